@@ -1,0 +1,68 @@
+//! A time series that keeps its peaks in bounded memory.
+
+use alloc::vec::Vec;
+
+#[derive(Clone, Copy, Debug)]
+struct Bucket {
+    index: i64,
+    lowest: (f64, f64),
+    highest: (f64, f64),
+}
+
+/// Keeps the lowest and the highest sample of each bucket of time, and the first and last of all.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    buckets_per_second: f64,
+    buckets: Vec<Bucket>,
+    ends: Option<[(f64, f64); 2]>,
+}
+
+impl Trace {
+    /// For a run of about `duration`, drawn with at most twice `buckets` points.
+    pub fn new(duration: f64, buckets: usize) -> Self {
+        Self { buckets_per_second: buckets as f64 / duration, buckets: Vec::new(), ends: None }
+    }
+
+    /// Samples come in order of time.
+    #[inline]
+    pub fn push(&mut self, time: f64, value: f64) {
+        let (index, sample) = ((time * self.buckets_per_second) as i64, (time, value));
+        self.ends.get_or_insert([sample; 2])[1] = sample;
+        match self.buckets.last_mut() {
+            Some(bucket) if bucket.index == index => {
+                if value < bucket.lowest.1 {
+                    bucket.lowest = sample;
+                } else if value > bucket.highest.1 {
+                    bucket.highest = sample;
+                }
+            }
+            _ => self.buckets.push(Bucket { index, lowest: sample, highest: sample }),
+        }
+    }
+
+    /// The kept samples as (time, value), in order of time.
+    pub fn points(&self) -> Vec<(f64, f64)> {
+        let Some([first, last]) = self.ends else { return Vec::new() };
+        let mut points = alloc::vec![first];
+        for &Bucket { lowest, highest, .. } in &self.buckets {
+            points.extend(if lowest.0 <= highest.0 { [lowest, highest] } else { [highest, lowest] });
+        }
+        points.push(last);
+        points.dedup();
+        points
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lone_peak_survives_thinning() {
+        let mut trace = Trace::new(1e6, 100);
+        (0..1_000_000).for_each(|i| trace.push(f64::from(i), if i == 123_457 { 9.0 } else { 0.0 }));
+        let points = trace.points();
+        assert!(points.len() <= 202 && points.contains(&(123_457.0, 9.0)));
+        assert_eq!(points.last(), Some(&(999_999.0, 0.0)));
+    }
+}

@@ -1,1 +1,23 @@
-//! The synapse_loss models.
+//! Synapse loss and its repair in a sparse network of integrate-and-fire neurons, after Bachmann et al.
+//! (2020, doi:10.1371/journal.pcbi.1007790): an exact simulation and its mean-field theory.
+//!
+//! Times are in s, rates in Hz and potentials in mV above rest. Arrays of two are indexed by [`E`] and [`I`].
+
+mod drive;
+pub mod mean_field;
+pub mod measures;
+mod membranes;
+mod model;
+mod neuron;
+pub mod search;
+mod simulation;
+pub mod special;
+#[cfg(test)]
+mod tests;
+pub mod transfer;
+mod wiring;
+
+pub use membranes::Spike;
+pub use model::{E, I, LossType, MAX_SCALE, Model, Neuron};
+pub use simulation::{MAX_EVENTS, MAX_SPIKES, Progress, Simulation};
+pub use wiring::Wiring;

@@ -1,0 +1,146 @@
+//! One neuron followed exactly from input to input.
+//!
+//! Between inputs, at time s after the start of a window and with `β = 1 − τ_m/τ_s`,
+//! `V(s) = a·e^(−s/τ_m) + b·e^(−s/τ_s)` and `u(s) = β·b·e^(−s/τ_s)`.
+
+use super::model::Neuron;
+use libm::{exp, log};
+
+/// Spike times are solved to this, in s.
+const TIME_TOLERANCE: f64 = 1e-16;
+
+/// A time in a window with its two exponentials, which all neurons share.
+#[derive(Clone, Copy)]
+pub(super) struct Instant {
+    pub offset: f64,
+    /// `e^(−offset/τ_m)`
+    pub slow: f64,
+    /// `e^(−offset/τ_s)`
+    pub fast: f64,
+}
+
+impl Instant {
+    pub const START: Self = Self { offset: 0.0, slow: 1.0, fast: 1.0 };
+}
+
+/// A neuron's course from the instant `since` on.
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    /// Without meaning while the neuron is refractory.
+    pub a: f64,
+    pub b: f64,
+    pub since: Instant,
+    /// The offset at which the refractory time ends.
+    pub release: Option<f64>,
+}
+
+impl Course {
+    #[inline]
+    fn potential(&self, at: Instant) -> f64 {
+        self.a * at.slow + self.b * at.fast
+    }
+}
+
+/// A neuron's parameters in the form that the solution uses.
+#[derive(Clone, Copy)]
+pub(super) struct Dynamics {
+    pub neuron: Neuron,
+    slow_rate: f64,
+    fast_rate: f64,
+    beta: f64,
+    /// An input of peak w at offset 0 adds this times w to a, and takes as much from b.
+    pub a_per_peak: f64,
+}
+
+impl Dynamics {
+    pub fn new(neuron: Neuron) -> Self {
+        let Neuron { tau_m, tau_s, .. } = neuron;
+        let a_per_peak = neuron.kappa() * tau_m / (tau_m - tau_s);
+        Self { neuron, slow_rate: 1.0 / tau_m, fast_rate: 1.0 / tau_s, beta: 1.0 - tau_m / tau_s, a_per_peak }
+    }
+
+    #[inline]
+    pub fn instant(&self, offset: f64) -> Instant {
+        Instant { offset, slow: exp(-offset * self.slow_rate), fast: exp(-offset * self.fast_rate) }
+    }
+
+    /// A neuron that reaches θ in a window would end it above this level, were it spared the reset and
+    /// the inhibition that arrives in the window.
+    ///
+    /// V rises through θ only with u ≥ θ. Leaving out inhibition raises both V and u at that moment, and so
+    /// does any later excitation. V therefore stays above the free course from V = u = θ, which falls, and
+    /// so is lowest after a whole window. The margin of a millionth covers rounding.
+    pub fn alert_level(&self, end: Instant) -> f64 {
+        let b = self.neuron.theta / self.beta;
+        ((self.neuron.theta - b) * end.slow + b * end.fast) * (1.0 - 1e-6)
+    }
+
+    /// Follows a course without input up to `to`, and calls `fire` with the offset of each spike.
+    #[inline]
+    pub fn follow(&self, course: &mut Course, to: Instant, mut fire: impl FnMut(f64)) {
+        loop {
+            if let Some(release) = course.release {
+                if release >= to.offset {
+                    return;
+                }
+                let since = self.instant(release);
+                let a = (self.neuron.v_reset - course.b * since.fast) / since.slow;
+                *course = Course { a, b: course.b, since, release: None };
+            }
+            let Some(latest) = self.time_above_threshold(course, to) else {
+                course.since = to;
+                return;
+            };
+            let offset = self.crossing(course, latest);
+            fire(offset);
+            course.release = Some(offset + self.neuron.tau_ref);
+        }
+    }
+
+    /// `dV/ds`, in mV/s.
+    #[inline]
+    fn slope(&self, course: &Course, at: Instant) -> f64 {
+        -(course.a * at.slow * self.slow_rate + course.b * at.fast * self.fast_rate)
+    }
+
+    /// An offset up to `to` at which V ≥ θ: the end itself or else a peak on the way.
+    #[inline]
+    fn time_above_threshold(&self, course: &Course, to: Instant) -> Option<f64> {
+        let (from, theta) = (course.since, self.neuron.theta);
+        if course.potential(to) >= theta {
+            return Some(to.offset);
+        }
+        // On its way to θ, V is concave and lies below its tangent.
+        let rise = self.slope(course, from);
+        if course.potential(from) + rise * (to.offset - from.offset) < theta
+            || rise <= 0.0
+            || self.slope(course, to) >= 0.0
+        {
+            return None;
+        }
+        let peak =
+            log(-course.b * self.fast_rate / (course.a * self.slow_rate)) / (self.fast_rate - self.slow_rate);
+        (course.potential(self.instant(peak)) >= theta).then_some(peak.max(from.offset))
+    }
+
+    /// The first offset with V = θ, by Newton's method: V is concave there, so no step overshoots.
+    fn crossing(&self, course: &Course, latest: f64) -> f64 {
+        let mut at = course.since;
+        // Even at a double root every step halves the distance.
+        for _ in 0..64 {
+            let (gap, slope) = (self.neuron.theta - course.potential(at), self.slope(course, at));
+            if gap <= 0.0 || slope <= 0.0 {
+                break;
+            }
+            let step = gap / slope;
+            let offset = at.offset + step;
+            // A step leaves an error of step²·|V''|/2V', and |V''| = (u/τ_s + V')/τ_m.
+            let bend = (self.beta * course.b * at.fast * self.fast_rate + slope) * self.slow_rate;
+            if offset >= latest || step * step * bend.abs() < TIME_TOLERANCE * slope {
+                return offset.min(latest);
+            }
+            at = self.instant(offset);
+        }
+        at.offset
+    }
+}

@@ -1,0 +1,159 @@
+//! The rate theory of the spiking network: its bounds on τ₃, and its answer to a step of input.
+
+use super::neuron::SetPoint;
+use super::{Bin, Controller, DT, STEPS_PER_BIN};
+use alloc::vec::Vec;
+use core::f64::consts::TAU;
+use libm::sqrt;
+
+/// The f-I table reaches from this many pA below the set point...
+const BELOW: usize = 50;
+/// ...to this many above.
+const ABOVE: usize = 150;
+const POINTS_PER_PA: usize = 10;
+
+/// The f-I curve `f(x)` about a set point, in a table.
+#[derive(Clone, Debug)]
+pub struct FiCurve {
+    pub set_point: SetPoint,
+    rates: Vec<f64>,
+}
+
+fn current_of(index: usize) -> f64 {
+    (index as f64 - (BELOW * POINTS_PER_PA) as f64) / POINTS_PER_PA as f64
+}
+
+impl FiCurve {
+    pub fn new(set_point: SetPoint) -> Self {
+        let rates = (0..=(BELOW + ABOVE) * POINTS_PER_PA).map(|i| set_point.rate(current_of(i))).collect();
+        Self { set_point, rates }
+    }
+
+    /// Interpolates the table, which is constant beyond its ends.
+    pub fn rate(&self, extra: f64) -> f64 {
+        let last = self.rates.len() - 1;
+        let place = ((extra + BELOW as f64) * POINTS_PER_PA as f64).clamp(0.0, last as f64);
+        let index = (place as u32 as usize).min(last - 1);
+        self.rates[index] + (place - index as f64) * (self.rates[index + 1] - self.rates[index])
+    }
+
+    /// The steepest chord from the set point, as (the current at its far end, its slope).
+    pub fn envelope(&self) -> (f64, f64) {
+        let SetPoint { goal, slope, .. } = self.set_point;
+        let chord = |(i, rate): (usize, &f64)| {
+            let x = current_of(i);
+            (x, if x == 0.0 { slope } else { (rate - goal) / x })
+        };
+        self.rates.iter().enumerate().map(chord).fold((0.0, slope), |a, b| if b.1 > a.1 { b } else { a })
+    }
+}
+
+/// The loop linearised about the set point: `τ₃s (τ₁s + 1 − w)(τ₂s + 1) + h · slope = 0`.
+#[derive(Clone, Copy, Debug)]
+pub struct LinearLoop {
+    pub set_point: SetPoint,
+    pub tau1: f64,
+    pub tau2: f64,
+    pub h: f64,
+}
+
+impl LinearLoop {
+    pub fn gain(&self) -> f64 {
+        self.h * self.set_point.slope
+    }
+
+    /// The τ₃ above which the loop is stable if the f-I curve has this `slope` (Routh-Hurwitz).
+    /// `None` when that slope lifts the recurrence to 1 or more.
+    pub fn tau3_stable_at(&self, slope: f64) -> Option<f64> {
+        let leak = 1.0 - self.set_point.w * slope / self.set_point.slope;
+        (leak > 0.0).then(|| self.h * slope * self.tau1 * self.tau2 / (leak * (self.tau1 + leak * self.tau2)))
+    }
+
+    /// The τ₃ above which all roots are real: the gain over the peak of `−x (1 − w + τ₁x)(1 + τ₂x)`.
+    pub fn tau3_no_oscillation(&self) -> f64 {
+        let leak = 1.0 - self.set_point.w;
+        let sum = self.tau1 + leak * self.tau2;
+        let x = -leak / (sum + sqrt(sum * sum - 3.0 * self.tau1 * self.tau2 * leak));
+        self.gain() / (-x * (leak + self.tau1 * x) * (1.0 + self.tau2 * x))
+    }
+
+    /// The rhythm at the linear bound, in Hz.
+    pub fn frequency(&self) -> f64 {
+        sqrt((1.0 - self.set_point.w) / (self.tau1 * self.tau2)) / TAU
+    }
+}
+
+/// The nonlinear rate model `τ₁ r₁′ = −r₁ + f(stimulus − h r₃ + w (r₁ − goal)/slope)` with its controller.
+#[derive(Clone, Debug)]
+pub struct RateModel {
+    tau1: f64,
+    r1: f64,
+    r2: f64,
+    r3: f64,
+}
+
+impl RateModel {
+    /// At rest at the `goal` rate.
+    pub fn new(tau1: f64, goal: f64) -> Self {
+        Self { tau1, r1: goal, r2: goal, r3: 0.0 }
+    }
+
+    /// Takes one bin of Euler steps.
+    pub fn advance(&mut self, curve: &FiCurve, controller: &Controller, stimulus: f64) -> Bin {
+        let Controller { tau2, goal, h, .. } = *controller;
+        // Rest is kept exactly, even where it is unstable and rounding would start an oscillation.
+        if stimulus == 0.0 && (self.r1, self.r2, self.r3) == (goal, goal, 0.0) {
+            return Bin { rate: goal, r3: 0.0 };
+        }
+        let feedback = curve.set_point.w / curve.set_point.slope;
+        let (pace1, pace2, pace3) = (DT / self.tau1, DT / tau2, DT * controller.speed());
+        let mut sum = 0.0;
+        for _ in 0..STEPS_PER_BIN {
+            let target = curve.rate(stimulus - h * self.r3 + feedback * (self.r1 - goal));
+            self.r3 += pace3 * (self.r2 - goal);
+            self.r2 += pace2 * (self.r1 - self.r2);
+            self.r1 += pace1 * (target - self.r1);
+            sum += self.r1;
+        }
+        // In silence the rates would decay into subnormal numbers, which are slow.
+        (self.r1, self.r2) = (self.r1.max(1e-200), self.r2.max(1e-200));
+        Bin { rate: sum / STEPS_PER_BIN as f64, r3: self.r3 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Sensor;
+    use super::*;
+
+    /// How far the rate model strays from the goal in the last of 30 s after a small step.
+    fn late_swing(linear: &LinearLoop, tau3: f64) -> f64 {
+        let curve = FiCurve::new(linear.set_point);
+        let controller = Controller { sensor: Sensor::Own, tau2: linear.tau2, tau3, goal: 4.0, h: linear.h };
+        let mut model = RateModel::new(linear.tau1, 4.0);
+        let swings = (0..3000).map(|_| (model.advance(&curve, &controller, 0.01).rate - 4.0).abs());
+        swings.collect::<Vec<_>>()[2900..].iter().copied().fold(0.0, f64::max)
+    }
+
+    fn linear() -> LinearLoop {
+        LinearLoop { set_point: SetPoint::calibrate(4.0, 0.6, 75.0), tau1: 0.0115, tau2: 0.05, h: 2.0 }
+    }
+
+    #[test]
+    fn the_rate_model_loses_stability_at_the_linear_bound() {
+        let bound = linear().tau3_stable_at(linear().set_point.slope).unwrap();
+        assert!(late_swing(&linear(), 1.15 * bound) < 1e-6);
+        assert!(late_swing(&linear(), 0.9 * bound) > 0.5);
+    }
+
+    #[test]
+    fn the_discriminant_vanishes_where_ringing_ends() {
+        let LinearLoop { tau1, tau2, .. } = linear();
+        let (a, b, c) = (tau1 * tau2, tau1 + 0.4 * tau2, 0.4);
+        let d = linear().gain() / linear().tau3_no_oscillation();
+        let discriminant = 18.0 * a * b * c * d - 4.0 * b * b * b * d + b * b * c * c
+            - 4.0 * a * c * c * c
+            - 27.0 * a * a * d * d;
+        assert!(discriminant.abs() < 1e-12 * b * b * c * c);
+    }
+}

@@ -1,0 +1,132 @@
+//! A running lab's line to its host.
+
+use super::Table;
+use super::cache::Cache;
+use homeolab_schema::{Datum, Error, Value, View};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::task::Poll;
+
+pub enum Demand {
+    Everything,
+    /// These values, and no figure.
+    Values(Vec<&'static str>),
+    Live,
+}
+
+pub struct Shared {
+    pub demand: Demand,
+    pub cache: Rc<Cache>,
+    pub values: RefCell<Vec<(&'static str, Datum)>>,
+    pub warnings: RefCell<Vec<String>>,
+    pub view: RefCell<Option<View>>,
+    pub progress: Cell<f64>,
+    pub wants_preview: Cell<bool>,
+    pub update: RefCell<Option<Vec<Value>>>,
+}
+
+#[derive(Clone)]
+pub struct Context(pub(crate) Rc<Shared>);
+
+impl Context {
+    pub(crate) fn new(demand: Demand, cache: Rc<Cache>) -> Self {
+        Self(Rc::new(Shared {
+            demand,
+            cache,
+            values: RefCell::default(),
+            warnings: RefCell::default(),
+            view: RefCell::default(),
+            progress: Cell::default(),
+            wants_preview: Cell::default(),
+            update: RefCell::default(),
+        }))
+    }
+
+    /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
+    #[inline]
+    pub fn wants(&self, names: &[&str]) -> bool {
+        match &self.0.demand {
+            Demand::Values(wanted) => names.iter().any(|name| wanted.contains(name)),
+            Demand::Everything | Demand::Live => true,
+        }
+    }
+
+    pub fn wants_figures(&self) -> bool {
+        !matches!(self.0.demand, Demand::Values(_))
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        matches!(self.0.demand, Demand::Live)
+    }
+
+    /// Reports a result; the last report counts. One that is never reported is `null`.
+    #[inline]
+    pub fn value(&self, name: &'static str, value: impl Into<Datum>) {
+        if self.wants(&[name]) {
+            self.store(name, value.into());
+        }
+    }
+
+    fn store(&self, name: &'static str, value: Datum) {
+        let mut values = self.0.values.borrow_mut();
+        match values.iter_mut().find(|(known, _)| *known == name) {
+            Some(entry) => entry.1 = value,
+            None => values.push((name, value)),
+        }
+    }
+
+    pub fn warn(&self, sentence: &str) {
+        let mut warnings = self.0.warnings.borrow_mut();
+        if !warnings.iter().any(|known| known == sentence) {
+            warnings.push(sentence.to_owned());
+        }
+    }
+
+    /// Draws the whole view anew, unless this is a sweep.
+    pub fn draw(&self, draw: impl FnOnce(&mut View)) {
+        if self.wants_figures() {
+            let mut view = View::default();
+            draw(&mut view);
+            self.0.view.replace(Some(view));
+        }
+    }
+
+    /// Draws the view so far, if the host is waiting for one. Call it before each pause.
+    pub fn preview(&self, draw: impl FnOnce(&mut View)) {
+        if self.0.wants_preview.replace(false) {
+            self.draw(draw);
+        }
+    }
+
+    /// Lets the host report progress (0 to 1), serve others, or drop the run.
+    pub fn pause(&self, progress: f64) -> impl Future<Output = ()> + use<> {
+        self.0.progress.set(progress);
+        let mut resumed = false;
+        std::future::poll_fn(move |_| {
+            if std::mem::replace(&mut resumed, true) { Poll::Ready(()) } else { Poll::Pending }
+        })
+    }
+
+    /// In live mode, the parameters if they have changed since the last call.
+    pub fn changed<P: Table>(&self) -> Option<P> {
+        self.0.update.take().map(|values| P::read(&mut values.iter()))
+    }
+
+    /// The `T` that was made for `key`, which must name all its inputs. Warnings belong outside `make`.
+    pub fn cached<T: 'static>(
+        &self,
+        key: &str,
+        make: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<Rc<T>, Error> {
+        self.recall(key).map_or_else(|| Ok(self.remember(key, make()?)), Ok)
+    }
+
+    /// The two halves of [`Context::cached`], for a stage that pauses.
+    pub fn recall<T: 'static>(&self, key: &str) -> Option<Rc<T>> {
+        self.0.cache.get(key)
+    }
+
+    pub fn remember<T: 'static>(&self, key: &str, value: T) -> Rc<T> {
+        self.0.cache.put(key, value)
+    }
+}

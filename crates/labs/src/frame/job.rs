@@ -1,0 +1,97 @@
+//! A run that advances in slices.
+
+use super::{Context, Work};
+use crate::catalogue::entry;
+use homeolab_schema::{Error, LabSpec, Link, Outcome, View};
+use std::task::{Poll, Waker};
+
+pub struct Job {
+    lab: &'static LabSpec,
+    link: String,
+    seconds: f64,
+    work: Work,
+    cx: Context,
+}
+
+/// Runs `work` to its next pause. True once it has finished.
+pub fn advance(work: &mut Work) -> Result<bool, Error> {
+    match work.as_mut().poll(&mut std::task::Context::from_waker(Waker::noop())) {
+        Poll::Ready(end) => end.map(|()| true),
+        Poll::Pending => Ok(false),
+    }
+}
+
+impl Job {
+    pub(super) fn new(link: &Link, cx: Context) -> Result<Self, Error> {
+        let (seconds, work) = (entry(link.lab).start)(&link.values, cx.clone())?;
+        Ok(Self { lab: link.lab, link: link.to_string(), seconds, work, cx })
+    }
+
+    /// A rough time for the whole run in a browser, in s.
+    pub fn estimate(&self) -> f64 {
+        self.seconds
+    }
+
+    /// Does a few ms of work. True once the run has finished; do not call it again then.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        advance(&mut self.work)
+    }
+
+    /// From 0 to 1, or in live mode the model's time in s.
+    pub fn progress(&self) -> f64 {
+        self.cx.0.progress.get()
+    }
+
+    /// Asks the lab to draw what it has, when it next can.
+    pub fn request_preview(&self) {
+        self.cx.0.wants_preview.set(true);
+    }
+
+    /// The outcome so far, if the lab has drawn since the last call.
+    pub fn take_preview(&self) -> Option<Outcome> {
+        self.cx.0.view.take().map(|view| self.outcome(view, false))
+    }
+
+    /// Hands a live run the parameters of `link`, unless the lab refuses them.
+    pub fn update(&mut self, link: &Link) -> Result<(), Error> {
+        if link.lab.name != self.lab.name {
+            return Err(Error::new("lab", "a live run cannot change its lab"));
+        }
+        drop((entry(self.lab).start)(&link.values, self.cx.clone())?);
+        self.link = link.to_string();
+        self.cx.0.update.replace(Some(link.values.clone()));
+        Ok(())
+    }
+
+    /// The outcome of a run that has finished.
+    pub fn into_outcome(self) -> Outcome {
+        self.outcome(self.cx.0.view.take().unwrap_or_default(), true)
+    }
+
+    /// Runs to the end, and reports progress on the way.
+    pub fn finish(mut self, mut on_progress: impl FnMut(f64)) -> Result<Outcome, Error> {
+        while !self.advance()? {
+            on_progress(self.progress());
+        }
+        Ok(self.into_outcome())
+    }
+
+    fn outcome(&self, view: View, finished: bool) -> Outcome {
+        let reported = self.cx.0.values.borrow();
+        for (name, _) in reported.iter() {
+            debug_assert!(self.lab.result(name).is_some(), "{} does not declare {name}", self.lab.name);
+        }
+        let values = self.lab.results.iter().filter_map(|result| {
+            let value =
+                reported.iter().find(|(name, _)| *name == result.name).map(|(_, value)| value.clone());
+            (finished || value.is_some()).then(|| (result.name.to_owned(), value.unwrap_or_default()))
+        });
+        Outcome {
+            lab: self.lab.name.to_owned(),
+            link: self.link.clone(),
+            values: values.collect(),
+            warnings: self.cx.0.warnings.borrow().clone(),
+            view,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! What all labs stand on. `docs/adding-a-lab.md` is the guide.
+#![allow(dead_code, unused_macros, unused_imports)] // FRAME-ALLOW
+
+#[macro_use]
+mod table;
+mod cache;
+mod context;
+mod job;
+mod session;
+
+pub use context::Context;
+pub use job::Job;
+pub use session::Session;
+pub use table::{Choice, Field, InputFile, Table, Values};
+
+use homeolab_schema::{Error, LabSpec, Value};
+use std::pin::Pin;
+
+/// All that a lab's module needs.
+pub mod prelude {
+    pub use super::{Choice, Context, InputFile, Lab};
+    pub use homeolab_schema::figure::*;
+    pub use homeolab_schema::{Error, FigureSpec, LabSpec, Param, Preset, ResultSpec, Tone, View, human};
+}
+
+/// A lab. It is implemented by the struct that `params!` makes of the lab's table.
+pub trait Lab: Table + 'static {
+    /// All but `params`, which come from the table.
+    fn describe() -> LabSpec;
+
+    /// Checks the rules between parameters and the limit on work, at once. Gives a rough time in a browser, in s.
+    fn plan(&self) -> Result<f64, Error>;
+
+    /// Reports values and figures to `cx`, and pauses every few ms.
+    async fn run(self, cx: Context) -> Result<(), Error>;
+
+    /// Runs without end, for a lab with `live` parameters. Each pause reports the model's time in s.
+    async fn live(self, _cx: Context) -> Result<(), Error> {
+        Err(Error::new("lab", "this lab has no live mode"))
+    }
+}
+
+pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
+
+/// A lab's line in the catalogue.
+pub struct Entry {
+    pub describe: fn() -> LabSpec,
+    /// The estimated seconds and the work, not yet begun.
+    pub start: fn(&[Value], Context) -> Result<(f64, Work), Error>,
+}
+
+impl Entry {
+    pub const fn of<L: Lab>() -> Self {
+        Self {
+            describe: || {
+                let mut spec = L::describe();
+                L::rows(&mut spec.params);
+                spec
+            },
+            start: |values, cx| {
+                let lab = L::read(&mut values.iter());
+                let seconds = lab.plan()?;
+                Ok((seconds, if cx.is_live() { Box::pin(lab.live(cx)) } else { Box::pin(lab.run(cx)) }))
+            },
+        }
+    }
+}
+
+pub struct TopicEntry {
+    pub question: &'static str,
+    pub paper: &'static str,
+    pub doi: &'static str,
+    pub labs: &'static [Entry],
+}

@@ -1,0 +1,73 @@
+//! What one thread keeps between runs: files and costly stages.
+
+use super::cache::Cache;
+use super::context::Demand;
+use super::{Context, Job};
+use crate::catalogue::catalogue;
+use homeolab_schema::link::pack::File;
+use homeolab_schema::{Error, Kind, Link, Value};
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Session {
+    cache: Rc<Cache>,
+}
+
+impl Session {
+    /// Reads a link and joins it with its files: those given here by name, and large ones given before.
+    pub fn read(&mut self, text: &str, files: Vec<(String, Vec<u8>)>) -> Result<Link, Error> {
+        let mut link = Link::parse(text, catalogue())?;
+        for (name, bytes) in files {
+            self.attach(&mut link, &name.to_lowercase(), bytes)?;
+        }
+        for (param, value) in link.lab.params.iter().zip(&mut link.values) {
+            if let Value::File(Some(file)) = value
+                && file.bytes().is_none()
+            {
+                let known =
+                    self.cache.get::<File>(file.token()).ok_or_else(|| Error::missing_file(param.name))?;
+                *file = File::clone(&known);
+            }
+        }
+        Ok(link)
+    }
+
+    fn attach(&self, link: &mut Link, name: &str, bytes: Vec<u8>) -> Result<(), Error> {
+        let slots: Vec<_> =
+            link.lab.params.iter().filter(|param| param.kind == Kind::File).map(|param| param.name).collect();
+        if !slots.contains(&name) {
+            let allowed = if slots.is_empty() { "no file".into() } else { slots.join(", ") };
+            return Err(Error::new(
+                name,
+                &format!("not a file parameter of {}; allowed: {allowed}", link.lab.name),
+            ));
+        }
+        let (index, file) = (link.index(name)?, File::new(name, bytes)?);
+        if let Value::File(Some(named)) = &link.values[index]
+            && !named.is_packed()
+            && *named != file
+        {
+            let problem = "this is not the file that the link names, as its SHA-256 differs; supply that file, or \
+                           drop the link's part after # to use this one";
+            return Err(Error::new(name, problem));
+        }
+        if !file.is_packed() {
+            self.cache.put(file.token(), file.clone());
+        }
+        link.values[index] = Value::File(Some(file));
+        Ok(())
+    }
+
+    /// A job for a link that [`Session::read`] gave. Work past a lab's limit is refused here.
+    pub fn start(&self, link: &Link) -> Result<Job, Error> {
+        Job::new(link, self.context(Demand::Everything))
+    }
+
+    pub fn start_live(&self, link: &Link) -> Result<Job, Error> {
+        Job::new(link, self.context(Demand::Live))
+    }
+
+    pub(crate) fn context(&self, demand: Demand) -> Context {
+        Context::new(demand, Rc::clone(&self.cache))
+    }
+}

@@ -1,0 +1,203 @@
+//! One row of a lab's parameter table.
+
+use crate::figure::Scale;
+use crate::link::number::{write_number, write_time};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Kind {
+    Number,
+    Whole,
+    /// Held in s, written with a unit.
+    Time,
+    /// One of [`Param::words`].
+    Choice,
+    Switch,
+    /// Free text that keeps its case, such as labels from a file.
+    Text,
+    File,
+}
+
+/// The useful part of a parameter's range, in the unit that it is held in.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Slider {
+    pub from: f64,
+    pub to: f64,
+    pub scale: Scale,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Param {
+    pub name: &'static str,
+    /// As printed, such as `τ₃`. `_` starts a subscript that lasts to the end of the word, as in `τ_syn`.
+    pub symbol: &'static str,
+    /// Two or three words, such as "Integrator".
+    pub label: &'static str,
+    pub help: &'static str,
+    pub unit: &'static str,
+    pub kind: Kind,
+    /// As a link would write it. A bare time takes the unit that stands here.
+    pub default: &'static str,
+    pub min: f64,
+    pub max: f64,
+    /// Whether `min` itself is refused.
+    pub above_min: bool,
+    /// The least and the greatest length, if this is a list.
+    pub length: Option<(usize, usize)>,
+    #[serde(deserialize_with = "crate::leak")]
+    pub words: &'static [&'static str],
+    /// Whether the word `auto` may stand for a number.
+    pub auto: bool,
+    pub slider: Option<Slider>,
+    /// It matters only while this other parameter has one of these comma-separated values.
+    /// A file parameter counts as `none` or `given`.
+    pub only_if: Option<(&'static str, &'static str)>,
+    /// Whether it acts on a running simulation in live mode.
+    pub live: bool,
+}
+
+impl Param {
+    const fn new(kind: Kind, default: &'static str, min: f64, max: f64) -> Self {
+        Self {
+            name: "",
+            symbol: "",
+            label: "",
+            help: "",
+            unit: "",
+            kind,
+            default,
+            min,
+            max,
+            above_min: false,
+            length: None,
+            words: &[],
+            auto: false,
+            slider: None,
+            only_if: None,
+            live: false,
+        }
+    }
+
+    /// A number from `min` to `max`, both included, with a linear slider over all of that.
+    pub const fn number(default: &'static str, min: f64, max: f64) -> Self {
+        Self::new(Kind::Number, default, min, max).slider(min, max)
+    }
+
+    pub const fn whole(default: &'static str, min: f64, max: f64) -> Self {
+        Self::new(Kind::Whole, default, min, max).slider(min, max)
+    }
+
+    /// A time from `min` to `max` in s. Its slider is logarithmic; if `min` is 0, the left end means 0.
+    pub const fn time(default: &'static str, min: f64, max: f64) -> Self {
+        Self::new(Kind::Time, default, min, max).unit("s").log_slider(if min > 0.0 { min } else { 1e-4 }, max)
+    }
+
+    pub const fn choice(default: &'static str, words: &'static [&'static str]) -> Self {
+        Self { words, ..Self::new(Kind::Choice, default, 0.0, 0.0) }
+    }
+
+    pub const fn switch(default: bool) -> Self {
+        Self::new(Kind::Switch, if default { "true" } else { "false" }, 0.0, 0.0)
+    }
+
+    /// Empty by default.
+    pub const fn text() -> Self {
+        Self::new(Kind::Text, "", 0.0, 0.0)
+    }
+
+    pub const fn file() -> Self {
+        Self::new(Kind::File, "none", 0.0, 0.0)
+    }
+
+    pub const fn seed() -> Self {
+        Self::new(Kind::Whole, "1", 0.0, u32::MAX as f64).about("", "Seed", "Picks the random numbers.")
+    }
+
+    pub const fn named(self, name: &'static str) -> Self {
+        Self { name, ..self }
+    }
+
+    /// `symbol` may be empty. `help` is one sentence.
+    pub const fn about(self, symbol: &'static str, label: &'static str, help: &'static str) -> Self {
+        Self { symbol, label, help, ..self }
+    }
+
+    pub const fn default(self, default: &'static str) -> Self {
+        Self { default, ..self }
+    }
+
+    pub const fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    pub const fn above_min(self) -> Self {
+        Self { above_min: true, ..self }
+    }
+
+    pub const fn list(self, shortest: usize, longest: usize) -> Self {
+        Self { length: Some((shortest, longest)), ..self }
+    }
+
+    pub const fn or_auto(self) -> Self {
+        Self { auto: true, ..self }
+    }
+
+    pub const fn slider(self, from: f64, to: f64) -> Self {
+        Self { slider: Some(Slider { from, to, scale: Scale::Linear }), ..self }
+    }
+
+    pub const fn log_slider(self, from: f64, to: f64) -> Self {
+        Self { slider: Some(Slider { from, to, scale: Scale::Log }), ..self }
+    }
+
+    /// A slider that is logarithmic in 1 − value, for a recurrence.
+    pub const fn near_one_slider(self, from: f64, to: f64) -> Self {
+        Self { slider: Some(Slider { from, to, scale: Scale::NearOne }), ..self }
+    }
+
+    pub const fn only_if(self, other: &'static str, values: &'static str) -> Self {
+        Self { only_if: Some((other, values)), ..self }
+    }
+
+    pub const fn live(self) -> Self {
+        Self { live: true, ..self }
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.kind, Kind::Number | Kind::Whole | Kind::Time)
+    }
+
+    pub fn contains(&self, x: f64) -> bool {
+        x <= self.max && if self.above_min { x > self.min } else { x >= self.min }
+    }
+
+    /// One number of this parameter, as a link writes it.
+    pub fn write_one(&self, x: f64) -> String {
+        if self.kind == Kind::Time { write_time(x) } else { write_number(x) }
+    }
+
+    /// The values that it takes, in words.
+    pub fn allowed(&self) -> String {
+        match self.kind {
+            Kind::Choice => return self.words.join(", "),
+            Kind::Switch => return "true, false".into(),
+            Kind::Text => return "any text".into(),
+            Kind::File => return "a file".into(),
+            Kind::Number | Kind::Whole | Kind::Time => {}
+        }
+        let (min, max) = (self.write_one(self.min), self.write_one(self.max));
+        let mut text =
+            if self.above_min { format!("above {min}, up to {max}") } else { format!("{min} to {max}") };
+        if self.kind == Kind::Whole {
+            text = format!("a whole number, {text}");
+        } else if self.kind == Kind::Number && !self.unit.is_empty() {
+            text = format!("{text} (in {})", self.unit);
+        }
+        match self.length {
+            Some((least, most)) if least == most => format!("{most} values, each {text}"),
+            Some((least, most)) => format!("{least} to {most} values, each {text}"),
+            None if self.auto => format!("auto, or {text}"),
+            None => text,
+        }
+    }
+}

@@ -1,1 +1,31 @@
-//! The circuit models.
+//! Whole circuits under homeostasis, after Harnack et al. (2015), doi:10.1371/journal.pcbi.1004357: any weight
+//! matrix, unequal neurons, and any f-I curve.
+
+mod components;
+mod crossing;
+mod curve;
+mod heterogeneous;
+mod measured;
+mod modes;
+mod nonlinear;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod unequal;
+mod weights;
+
+pub use crossing::{Crossing, Loss};
+pub use curve::{Curve, SetPoint};
+pub use heterogeneous::{Draws, critical_recurrence};
+pub use homeolab_eigen::NoConvergence;
+pub use measured::Measured;
+pub use modes::{Gain, Modes};
+pub use nonlinear::{Empirical, Ending, NonlinearLoop, Run};
+pub use spectrum::Spectrum;
+pub use unequal::{Circuit, Neuron};
+pub use weights::{Pattern, Weights};
+
+/// Sorts upwards. Every sort here goes through this one, since each instance adds kilobytes to the download.
+fn sort_by_key(values: &mut [num_complex::Complex64], key: fn(&num_complex::Complex64) -> f64) {
+    values.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)).then(a.im.total_cmp(&b.im)));
+}

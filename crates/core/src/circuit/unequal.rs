@@ -1,0 +1,127 @@
+//! A network of unequal neurons, whose modes are coupled: the eigenvalues of the whole state matrix decide.
+//!
+//! `τ₁ᵢ drᵢ/dt = −rᵢ + Σⱼ Wᵢⱼ rⱼ − αθᵢ`, `τ₂ᵢ dyᵢ/dt = rᵢ − yᵢ`, `τ₃ᵢ dθᵢ/dt = yᵢ`.
+
+use alloc::vec::Vec;
+
+use homeolab_eigen::{NoConvergence, eigenvalues};
+use libm::sqrt;
+use num_complex::Complex64;
+
+use super::components::components;
+use super::{Crossing, Weights, sort_by_key};
+
+/// Time constants, in s.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Neuron {
+    pub tau1: f64,
+    pub tau2: f64,
+    /// `None` for a neuron with no sensor and no threshold.
+    pub tau3: Option<f64>,
+}
+
+/// Raw weights, split into the parts that have roots of their own.
+pub struct Circuit {
+    components: Vec<(Vec<usize>, Weights)>,
+    alpha: f64,
+}
+
+impl Circuit {
+    pub fn new(weights: &Weights, alpha: f64) -> Self {
+        let with_weights = |members: Vec<usize>| (weights.among(&members), members);
+        Self {
+            components: components(weights).into_iter().map(with_weights).map(|(w, m)| (m, w)).collect(),
+            alpha,
+        }
+    }
+
+    /// All roots, in 1/s, when the weights are multiplied by `gain`.
+    pub fn roots(&self, gain: f64, neurons: &[Neuron]) -> Result<Vec<Complex64>, NoConvergence> {
+        let mut roots = Vec::new();
+        for (members, weights) in &self.components {
+            let n = members.len();
+            let controlled =
+                || members.iter().map(|&i| neurons[i]).enumerate().filter(|(_, x)| x.tau3.is_some());
+            let mut times: Vec<_> = members.iter().map(|&i| neurons[i].tau1).collect();
+            times.extend(controlled().flat_map(|(_, neuron)| [neuron.tau2].into_iter().chain(neuron.tau3)));
+            let mut coupling = Weights::from_fn(times.len(), |i, j| match i.max(j) < n {
+                true => gain * weights.at(i, j) - f64::from(i == j),
+                false => 0.0,
+            });
+            for ((rate, _), sensor) in controlled().zip((n..).step_by(2)) {
+                coupling.outgoing_mut(rate)[sensor] = 1.0;
+                coupling.outgoing_mut(sensor)[sensor..sensor + 2].copy_from_slice(&[-1.0, 1.0]);
+                coupling.outgoing_mut(sensor + 1)[rate] = -self.alpha;
+            }
+            roots.extend(state_roots(&coupling, &times)?);
+        }
+        Ok(roots)
+    }
+
+    /// The largest real part of a root, in 1/s.
+    pub fn growth_rate(&self, gain: f64, neurons: &[Neuron]) -> Result<f64, NoConvergence> {
+        Ok(self.roots(gain, neurons)?.iter().map(|root| root.re).fold(f64::NEG_INFINITY, f64::max))
+    }
+
+    /// A search down from far on the slow side, 20 % at a time, over a factor on every τ₃. `None` if slowing down
+    /// never helps. `recurrence` is that of the weights after `gain`.
+    ///
+    /// When all integrators are slow the rates follow at once, and `dθ/dt = −α diag(1/τ₃)(I − W)⁻¹ θ`. That
+    /// decays if the eigenvalues μ of `diag(1/τ₃)(I − W)⁻¹` have positive real parts, and the lag T of rate and
+    /// sensor cannot turn it round while `α |μ|² T ≪ Re μ`.
+    pub fn slow_side(
+        &self,
+        gain: f64,
+        recurrence: f64,
+        neurons: &[Neuron],
+    ) -> Result<Option<Crossing>, NoConvergence> {
+        if recurrence >= 1.0 {
+            return Ok(None);
+        }
+        let mut far: f64 = 0.0;
+        for (members, weights) in &self.components {
+            let leak = Weights::from_fn(members.len(), |i, j| f64::from(i == j) - gain * weights.at(i, j));
+            let Some(response) = leak.inverse() else { return Ok(None) };
+            let column_sum = |j| response.outgoing(j).iter().map(|x| x.abs()).sum();
+            let amplification = (0..members.len()).map(column_sum).fold(1.0 / (1.0 - recurrence), f64::max);
+            let neurons = || members.iter().map(|&i| neurons[i]);
+            let lag = neurons().map(|x| x.tau2 + x.tau1 * amplification).fold(0.0, f64::max);
+            let (controlled, times): (Vec<_>, Vec<_>) =
+                neurons().enumerate().filter_map(|(i, neuron)| Some((i, neuron.tau3?))).unzip();
+            let mut speed = times.iter().map(|tau3| amplification / tau3).fold(0.0, f64::max);
+            for mu in state_roots(&response.among(&controlled), &times)? {
+                if mu.re <= 1e-12 * mu.im.abs() {
+                    return Ok(None);
+                }
+                speed = speed.max(mu.norm_sqr() / mu.re);
+            }
+            far = far.max(30.0 * self.alpha * speed * lag);
+        }
+        // A loop of three lags is unstable once it is fast enough, so the search ends long before the path.
+        let path = core::iter::successors(Some(far), |factor| Some(0.8 * factor)).take(1000);
+        Ok(Some(Crossing::new(path.collect(), 1e-10)))
+    }
+}
+
+/// The roots of `diag(times) dx/dt = coupling · x`.
+///
+/// QR finds each eigenvalue to within rounding of the largest. With milliseconds beside days that would lose the
+/// slow ones, which are therefore taken from the inverse matrix, where they are the largest.
+fn state_roots(coupling: &Weights, times: &[f64]) -> Result<Vec<Complex64>, NoConvergence> {
+    let n = times.len();
+    let mut roots = eigenvalues(n, Weights::from_fn(n, |i, j| coupling.at(i, j) / times[i]).into_columns())?;
+    let fastest = roots.iter().map(Complex64::l1_norm).fold(0.0, f64::max);
+    if roots.iter().any(|root| root.l1_norm() < 1e-6 * fastest)
+        && let Some(inverse) = coupling.inverse()
+        && let Ok(mut slow) =
+            eigenvalues(n, Weights::from_fn(n, |i, j| inverse.at(i, j) * times[j]).into_columns())
+    {
+        sort_by_key(&mut roots, Complex64::l1_norm);
+        sort_by_key(&mut slow, |time| -time.l1_norm());
+        let divide = sqrt(slow[0].l1_norm() / fastest);
+        for (root, time) in roots.iter_mut().zip(slow).take_while(|(_, time)| time.l1_norm() > divide) {
+            *root = time.inv();
+        }
+    }
+    Ok(roots)
+}

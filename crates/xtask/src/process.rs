@@ -1,0 +1,71 @@
+//! Running other programs.
+
+use anyhow::{Context, Result, ensure};
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+/// Runs a command so that its failure is an error which quotes it.
+pub trait Run {
+    /// Runs it with its output on the terminal.
+    fn run(&mut self) -> Result<()>;
+    /// Runs it and returns its standard output.
+    fn read(&mut self) -> Result<String>;
+}
+
+impl Run for Command {
+    fn run(&mut self) -> Result<()> {
+        let status = self.status().with_context(|| format!("cannot start `{}`", quoted(self)))?;
+        ensure!(status.success(), "`{}` failed ({status})", quoted(self));
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<String> {
+        let output = self.stderr(Stdio::inherit()).output();
+        let output = output.with_context(|| format!("cannot start `{}`", quoted(self)))?;
+        ensure!(output.status.success(), "`{}` failed ({})", quoted(self), output.status);
+        Ok(String::from_utf8(output.stdout)?)
+    }
+}
+
+fn quoted(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+}
+
+/// The cargo that started this task, with arguments separated by spaces.
+pub fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(arguments.split_whitespace());
+    forget_package(&mut command);
+    command
+}
+
+/// Drops what `cargo run` said about this package: build scripts that watch it would run again.
+pub fn forget_package(command: &mut Command) {
+    for (name, _) in env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(&name);
+        }
+    }
+}
+
+/// The program of this name in a folder, if it is there.
+pub fn program_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    let endings: &[&str] = if cfg!(windows) { &[".exe", ".cmd"] } else { &[""] };
+    endings.iter().map(|ending| folder.join(format!("{name}{ending}"))).find(|path| path.is_file())
+}
+
+/// The program of this name on the user's PATH.
+pub fn on_path(name: &str) -> Option<PathBuf> {
+    env::split_paths(&env::var_os("PATH")?).find_map(|folder| program_in(&folder, name))
+}
+
+/// Puts folders at the front of one command's PATH.
+pub fn prepend_path(command: &mut Command, folders: &[PathBuf]) -> Result<()> {
+    let inherited = env::var_os("PATH").unwrap_or_default();
+    let path = env::join_paths(folders.iter().cloned().chain(env::split_paths(&inherited)))?;
+    command.env("PATH", path);
+    Ok(())
+}

@@ -184,8 +184,8 @@ pub enum Scaling {
 /// All that the theory says of one damaged network.
 #[derive(Clone, Debug)]
 pub struct Prediction {
-    /// The rate of the intact network, Hz; `None` if no fixed point was found.
-    pub rate_intact: Option<f64>,
+    /// The highest fixed point before the loss; `None` if none was found.
+    pub intact: Option<WorkingPoint>,
     pub scale: f64,
     /// Homeostasis restores the intact rate.
     pub held: bool,
@@ -207,7 +207,8 @@ impl Prediction {
         };
         let intact = Theory::new(&model.intact(), 1.0);
         let intact_solution = solve(&intact);
-        let rate_intact = intact_solution.0.last().map(|rates| rates[E]);
+        let intact_point = intact_solution.0.last().map(|&rates| intact.linearise(rates));
+        let rate_intact = intact_point.map(|point| point.rates[E]);
 
         let (scale, held, capped) = match scaling {
             Scaling::Fixed(scale) => (scale, false, false),
@@ -224,7 +225,7 @@ impl Prediction {
             insert_fixed_point(&mut fixed_points, rates);
         }
         let working_point = held_rates.or(fixed_points.last().copied()).map(|rates| theory.linearise(rates));
-        Self { rate_intact, scale, held, capped, theory, scan, fixed_points, working_point }
+        Self { intact: intact_point, scale, held, capped, theory, scan, fixed_points, working_point }
     }
 
     /// The rates of the highest fixed point, if that is not the working point.

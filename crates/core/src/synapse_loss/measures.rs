@@ -8,6 +8,12 @@ use libm::{exp, floor, sqrt};
 /// Filtered trains that span less than this count as equal across neurons.
 const FLAT: f64 = 1e-100;
 
+/// The spikes of the first `excitatory` neurons, and of the rest.
+pub fn counts_by_population(spikes: &[Spike], excitatory: usize) -> [usize; 2] {
+    let count = spikes.iter().filter(|spike| usize::from(spike.neuron) < excitatory).count();
+    [count, spikes.len() - count]
+}
+
 /// The coefficient of variation of the intervals, over the neurons with at least three spikes.
 pub fn interval_cvs(spikes: &[Spike], size: usize) -> Moments {
     let mut neurons = vec![(None, Moments::default()); size];

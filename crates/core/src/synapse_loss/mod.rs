@@ -19,5 +19,5 @@ mod wiring;
 
 pub use membranes::Spike;
 pub use model::{E, I, LossType, MAX_SCALE, Model, Neuron};
-pub use simulation::{MAX_EVENTS, MAX_SPIKES, Progress, Simulation};
+pub use simulation::{MAX_EVENTS, MAX_SPIKES, Progress, Simulation, window};
 pub use wiring::Wiring;

@@ -83,6 +83,11 @@ impl Model {
         self.sizes[E] + self.sizes[I]
     }
 
+    /// The rate of all neurons, from those of the populations.
+    pub fn mean_rate(&self, rates: [f64; 2]) -> f64 {
+        rates[E] + (rates[I] - rates[E]) * self.sizes[I] as f64 / self.size() as f64
+    }
+
     /// The same network before the loss.
     pub fn intact(&self) -> Self {
         Self { loss: 0.0, ..*self }

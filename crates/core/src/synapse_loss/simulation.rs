@@ -16,6 +16,11 @@ const LONGEST_WINDOW: f64 = 1e-3;
 /// The exponentials of one arriving spike cost about as much as this many synaptic events.
 const EVENTS_PER_ARRIVAL: u64 = 20;
 
+/// The time that the neurons advance at once, given the synaptic delay.
+pub fn window(delay: f64) -> f64 {
+    delay.min(LONGEST_WINDOW)
+}
+
 /// Why [`Simulation::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
@@ -50,7 +55,7 @@ pub struct Simulation {
 impl Simulation {
     /// The run at t = 0, with affected synapses multiplied by `scale`. `wiring` is that of `model` and `seed`.
     pub fn new(model: &Model, wiring: Rc<Wiring>, scale: f64, delay: f64, seed: u32) -> Self {
-        let window = delay.min(LONGEST_WINDOW);
+        let window = window(delay);
         let mut random = Random::new(seed, Stream::Potentials as u32);
         Self {
             membranes: Membranes::new(model.neuron, window, &wiring, || {

@@ -1,10 +1,16 @@
 //! What can homeostasis repair?
 
-use crate::frame::TopicEntry;
+mod mean_field;
+mod network;
+mod shared;
+#[cfg(test)]
+mod tests;
+
+use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {
     question: "What can homeostasis repair?",
     paper: "Bachmann et al. (2020)",
     doi: "10.1371/journal.pcbi.1007790",
-    labs: &[],
+    labs: &[Entry::of::<network::SynapseLoss>(), Entry::of::<mean_field::MeanField>()],
 };

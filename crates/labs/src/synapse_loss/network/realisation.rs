@@ -1,0 +1,278 @@
+//! The runs of one random network. No stretch of time is simulated twice: the intact run doubles as the
+//! measured one if nothing is lost, trials of the search are continued, and the twin starts at its perturbation.
+
+use super::results::{Averages, OF_INTACT, OF_RUN, OF_SCALE, OF_TWIN};
+use super::{SynapseLoss, figures};
+use crate::frame::prelude::*;
+use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
+use homeolab_core::synapse_loss::measures::{self, Divergence};
+use homeolab_core::synapse_loss::search::Search;
+use homeolab_core::synapse_loss::{E, I, Model, Progress, Simulation, Spike, Wiring};
+use homeolab_core::trace::Trace;
+use std::rc::Rc;
+
+/// Synaptic events between two pauses: a few ms.
+const SLICE: u64 = 1_000_000;
+/// Twins whose S ends above this have parted.
+pub const PARTED: f64 = 0.01;
+/// S(t) is sampled this often, in Hz.
+const SAMPLING_RATE: f64 = 1000.0;
+
+/// What outlasts a realisation.
+pub struct Study<'a> {
+    pub lab: &'a SynapseLoss,
+    pub cx: &'a Context,
+    pub prediction: Option<Prediction>,
+    pub averages: Averages,
+    /// The figures of the first realisation, once it is done.
+    pub first_figures: Option<Vec<Figure>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Intact,
+    /// After the loss, at scale 1.
+    Damaged,
+    /// After the loss, at the chosen scale or that of the best trial so far.
+    Scaled,
+    Trial,
+    Twin,
+}
+
+/// A run has reached the limit on work.
+struct Exhausted;
+
+pub struct Realisation {
+    number: u32,
+    model: Model,
+    /// Of the intact and of the damaged network, each made when first needed.
+    wirings: [Option<Rc<Wiring>>; 2],
+    runs: [Option<Simulation>; 5],
+    /// The chosen scale, or the best so far.
+    pub scale: f64,
+    pub search: Option<Search>,
+    /// Whether the scale is final.
+    pub is_settled: bool,
+    simulated_seconds: f64,
+    /// S(t) so far, and the samples taken. Only a realisation that is drawn has it.
+    pub divergence: Option<(Divergence, Trace, u32)>,
+}
+
+impl Realisation {
+    pub fn new(study: &Study, number: u32) -> Self {
+        let (lab, model) = (study.lab, study.lab.model());
+        let is_drawn = number == 0 && study.cx.wants_figures();
+        Self {
+            number,
+            model,
+            wirings: Default::default(),
+            runs: Default::default(),
+            scale: if let Scaling::Fixed(scale) = lab.scaling() { scale } else { 1.0 },
+            search: None,
+            is_settled: !lab.searches(),
+            simulated_seconds: 0.0,
+            divergence: is_drawn
+                .then(|| (Divergence::new(model.size(), lab.tau_filter), Trace::new(lab.duration, 1000), 0)),
+        }
+    }
+
+    /// The run that stands for the network at `scale`.
+    pub fn role_at(&self, scale: f64) -> Role {
+        match (scale == 1.0, self.model.loses_synapses()) {
+            (true, false) => Role::Intact,
+            (true, true) => Role::Damaged,
+            (false, _) => Role::Scaled,
+        }
+    }
+
+    /// The spikes of a run before `end`, and the time up to which they are known.
+    pub fn record(&self, role: Role, end: f64) -> (&[Spike], f64) {
+        self.runs[role as usize]
+            .as_ref()
+            .map_or((&[], 0.0), |run| (run.spikes_before(end), run.time().min(end)))
+    }
+
+    /// Simulates what is asked for and adds its results to the averages.
+    pub async fn run(&mut self, study: &mut Study<'_>) {
+        let (lab, cx) = (study.lab, study.cx);
+        let needs_twin = lab.twin && study.averages.needs(cx, OF_TWIN);
+        let needs_run = needs_twin || study.averages.needs(cx, OF_RUN);
+
+        if study.averages.needs(cx, OF_INTACT) {
+            match self.complete(study, Role::Intact).await {
+                Ok(spikes) => study
+                    .averages
+                    .add("rate_intact", spikes.len() as f64 / (lab.model().size() as f64 * lab.duration)),
+                Err(Exhausted) => study.averages.give_up(OF_INTACT),
+            }
+        }
+        if !(needs_run || study.averages.needs(cx, OF_SCALE)) {
+            return;
+        }
+        if self.choose_scale(study).await.is_err() {
+            return study.averages.give_up(&[OF_SCALE, OF_RUN, OF_TWIN].concat());
+        }
+        if !needs_run {
+            return;
+        }
+        match self.complete(study, self.role_at(self.scale)).await {
+            Ok(spikes) => measure(study, spikes),
+            Err(Exhausted) => return study.averages.give_up(&[OF_RUN, OF_TWIN].concat()),
+        }
+        if needs_twin && self.compare_with_twin(study).await.is_err() {
+            study.averages.give_up(OF_TWIN);
+        }
+        if self.divergence.is_some() {
+            // The unrepaired network is only drawn, and the figures show as much of it as there is.
+            let _ = self.complete(study, self.role_at(1.0)).await;
+        }
+    }
+
+    async fn choose_scale(&mut self, study: &mut Study<'_>) -> Result<(), Exhausted> {
+        let mut is_capped = false;
+        if let Scaling::Homeostatic { limit } = study.lab.scaling() {
+            let matches = self.search_scale(study).await?;
+            is_capped = self.scale > limit;
+            if is_capped {
+                (self.scale, self.runs[Role::Scaled as usize]) = (limit, None);
+            }
+            self.is_settled = true;
+            study.averages.add("matched_fraction", f64::from(matches && !is_capped));
+        }
+        let surviving_share = self.model.surviving(E, E) as f64 / self.model.in_degrees[E] as f64;
+        study.averages.add("capped_fraction", f64::from(is_capped));
+        study.averages.add("scale", self.scale);
+        study.averages.add("j_ee", self.scale * self.model.j);
+        study.averages.add("tsca", self.scale * surviving_share);
+        Ok(())
+    }
+
+    /// Leaves the best scale in `self.scale`, and tells whether it matches.
+    async fn search_scale(&mut self, study: &Study<'_>) -> Result<bool, Exhausted> {
+        let length = study.lab.calibration;
+        let goal = self.advance(study, Role::Intact, 1.0, length, usize::MAX).await?.len();
+        let mut search = Search::new(goal, study.lab.tolerance, self.model.surviving(E, E) > 0);
+        while let Some(scale) = search.next_scale() {
+            self.search = Some(search.clone());
+            let role = if scale == 1.0 { self.role_at(scale) } else { Role::Trial };
+            let most_spikes = search.cut_off();
+            search.record(self.advance(study, role, scale, length, most_spikes).await?.len());
+            let trial = self.runs[Role::Trial as usize].take();
+            if search.best().is_some_and(|best| best.scale == scale) {
+                (self.scale, self.runs[Role::Scaled as usize]) = (scale, trial);
+            }
+        }
+        let matches = search.best().is_some_and(|best| search.matches(best));
+        self.search = Some(search);
+        Ok(matches)
+    }
+
+    async fn compare_with_twin(&mut self, study: &mut Study<'_>) -> Result<(), Exhausted> {
+        let (lab, measured) = (study.lab, self.role_at(self.scale));
+        self.runs[Role::Twin as usize] =
+            self.runs[measured as usize].as_mut().and_then(Simulation::take_twin);
+        self.complete(study, Role::Twin).await?;
+        let runs = [measured, Role::Twin].map(|role| self.record(role, lab.duration).0);
+        let sensitivity = measures::sensitivity(runs, self.model.size(), lab.tau_filter, lab.duration);
+        study.averages.add("sensitivity", sensitivity);
+        study.averages.add("sensitive_fraction", f64::from(sensitivity > PARTED));
+        Ok(())
+    }
+
+    async fn complete(&mut self, study: &Study<'_>, role: Role) -> Result<&[Spike], Exhausted> {
+        let scale = if role == Role::Scaled { self.scale } else { 1.0 };
+        self.advance(study, role, scale, study.lab.duration, usize::MAX).await
+    }
+
+    /// Takes a run, which is started at `scale` if it is new, to `end` or past `most_spikes`.
+    async fn advance(
+        &mut self,
+        study: &Study<'_>,
+        role: Role,
+        scale: f64,
+        end: f64,
+        most_spikes: usize,
+    ) -> Result<&[Spike], Exhausted> {
+        let lab = study.lab;
+        loop {
+            let mut run = self.runs[role as usize].take().unwrap_or_else(|| self.start(lab, role, scale));
+            let before = run.time();
+            let progress = run.advance(end, most_spikes, SLICE);
+            self.simulated_seconds += run.time() - before;
+            self.runs[role as usize] = Some(run);
+            if role == Role::Twin {
+                self.sample_divergence(lab.duration);
+            }
+            if progress == Progress::Exhausted {
+                study.cx.warn(
+                    "A run was stopped at the limit of 10⁹ synaptic events or 10⁷ spikes, so the results that need it are \
+                     missing. Shorten it or lower the activity.",
+                );
+                return Err(Exhausted);
+            }
+            study.cx.preview(|view| self.preview(view, study, role));
+            let share = (self.simulated_seconds / lab.simulated_seconds()).min(0.99);
+            study.cx.pause((f64::from(self.number) + share) / f64::from(lab.trials)).await;
+            if progress == Progress::Reached {
+                return Ok(self.record(role, end).0);
+            }
+        }
+    }
+
+    fn start(&mut self, lab: &SynapseLoss, role: Role, scale: f64) -> Simulation {
+        let seed = lab.seed.wrapping_add(self.number);
+        let is_damaged = role != Role::Intact && self.model.loses_synapses();
+        let model = if is_damaged { self.model } else { self.model.intact() };
+        let wiring =
+            self.wirings[usize::from(is_damaged)].get_or_insert_with(|| Rc::new(Wiring::new(&model, seed)));
+        let mut run = Simulation::new(&model, Rc::clone(wiring), scale, lab.delay, seed);
+        if lab.twin {
+            run.plan_twin(lab.perturb_time, lab.perturb_shift);
+        }
+        run
+    }
+
+    fn sample_divergence(&mut self, duration: f64) {
+        let Some((mut divergence, mut trace, mut taken)) = self.divergence.take() else { return };
+        let (measured, (twin, known)) =
+            (self.record(self.role_at(self.scale), duration).0, self.record(Role::Twin, duration));
+        while f64::from(taken) / SAMPLING_RATE <= known {
+            let time = f64::from(taken) / SAMPLING_RATE;
+            trace.push(time, divergence.at([measured, twin], time));
+            taken += 1;
+        }
+        self.divergence = Some((divergence, trace, taken));
+    }
+
+    fn preview(&self, view: &mut View, study: &Study, role: Role) {
+        let doing = match role {
+            _ if self.number > 0 => {
+                format!("Simulating network {} of {}…", self.number + 1, study.lab.trials)
+            }
+            Role::Intact => "Simulating the intact network…".into(),
+            Role::Twin => "Repeating the run with one input spike late…".into(),
+            _ if !self.is_settled => "Searching for the weight that brings the rate back…".into(),
+            _ => "Simulating the damaged network…".into(),
+        };
+        view.verdict(Tone::Neutral, &doing);
+        view.figures = study.first_figures.clone().unwrap_or_else(|| figures::draw(study, self));
+        view.figure(figures::recovery(study));
+    }
+}
+
+fn measure(study: &mut Study, spikes: &[Spike]) {
+    let (lab, model, averages) = (study.lab, study.lab.model(), &mut study.averages);
+    let rate = |count: usize, neurons: usize| count as f64 / (neurons as f64 * lab.duration);
+    let counts = measures::counts_by_population(spikes, model.sizes[E]);
+    averages.add("rate", rate(spikes.len(), model.size()));
+    averages.add("rate_e", rate(counts[E], model.sizes[E]));
+    averages.add("rate_i", rate(counts[I], model.sizes[I]));
+    if study.cx.wants(&["cv", "cv_fraction"]) {
+        let cvs = measures::interval_cvs(spikes, model.size());
+        averages.add("cv", (cvs.count() > 0.0).then(|| cvs.mean()));
+        averages.add("cv_fraction", cvs.count() / model.size() as f64);
+    }
+    if study.cx.wants(&["fano"]) {
+        averages.add("fano", measures::fano_factor(spikes, lab.fano_bin, lab.duration));
+    }
+}

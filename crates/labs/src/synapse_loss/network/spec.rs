@@ -1,0 +1,125 @@
+//! What `synapse_loss` declares: its presets, results and equations.
+
+use super::figures::FIGURES;
+use crate::frame::prelude::*;
+
+const PRESETS: [Preset; 11] = [
+    Preset::new(
+        "bachmann_1",
+        "Fig 1: loss and repair",
+        "loss=0.3&homeostasis=unlimited&twin=false",
+        "The network falls quiet when 30% of its EE synapses go, and recovers when the rest grow.",
+    ),
+    Preset::new(
+        "bachmann_2",
+        "Fig 2: rate, weight and contact area",
+        "loss=0.3&homeostasis=unlimited&twin=false&trials=10",
+        "In ten networks, restoring the rate nearly restores the total contact area too.",
+    ),
+    Preset::new(
+        "bachmann_3",
+        "Fig 3: irregularity and synchrony",
+        "loss=0.3&twin=false&trials=10",
+        "Without repair, spiking gets more regular (CV) and much less synchronous (Fano factor).",
+    ),
+    Preset::new(
+        "bachmann_4a",
+        "Fig 4A: intact",
+        "twin=false",
+        "The reference network fires in irregular bursts.",
+    ),
+    Preset::new(
+        "bachmann_4b",
+        "Fig 4B: loss without repair",
+        "loss=0.3&twin=false",
+        "With 30% of the EE synapses gone, few bursts catch on.",
+    ),
+    Preset::new(
+        "bachmann_4c",
+        "Fig 4C: the printed weight",
+        "loss=0.3&homeostasis=manual&manual_j_ee=2.02&twin=false",
+        "The paper's example weight of 2.02 mV brings the bursts back; in most networks it overshoots.",
+    ),
+    Preset::new(
+        "bachmann_4d",
+        "Fig 4D: limited repair",
+        "loss=0.3&homeostasis=limited&twin=false",
+        "Synapses that may grow by only 20% restore only part of the activity.",
+    ),
+    Preset::new(
+        "bachmann_5a",
+        "Fig 5A: stable twins",
+        "j=0.45",
+        "With weak synapses, one late input spike is soon forgotten.",
+    ),
+    Preset::new(
+        "bachmann_5b",
+        "Fig 5B: chaotic twins",
+        "j=1.75",
+        "With strong synapses, one late input spike sends about every second network on another course.",
+    ),
+    Preset::new(
+        "bachmann_6",
+        "Fig 6: loss dulls the network",
+        "j=1.75&loss=0.3&trials=10",
+        "Few damaged networks still react to the late spike; switch homeostasis on to bring that back.",
+    ),
+    Preset::new(
+        "bachmann_7a",
+        "Fig 7A: the rate predicts sensitivity",
+        "j=2&loss=0.2&trials=10",
+        "Sensitivity goes with the excitatory rate, whatever the mix of weight and loss that sets it.",
+    ),
+];
+
+const RESULTS: [ResultSpec; 26] = [
+    ResultSpec::number("rate", "Mean rate", "Hz").beside("rate_theory").headline(),
+    ResultSpec::number("rate_e", "Excitatory rate", "Hz").beside("rate_e_theory"),
+    ResultSpec::number("rate_i", "Inhibitory rate", "Hz").beside("rate_i_theory"),
+    ResultSpec::number("rate_intact", "Rate when intact", "Hz").beside("rate_intact_theory"),
+    ResultSpec::number("rate_ratio", "Rate relative to intact", "").beside("rate_ratio_theory").headline(),
+    ResultSpec::number("k_ee", "EE inputs left", "").beside("k_ee_theory"),
+    ResultSpec::number("scale", "Scale c", "").beside("scale_theory"),
+    ResultSpec::number("j_ee", "EE weight", "mV").beside("j_ee_theory").headline(),
+    ResultSpec::number("tsca", "Relative EE contact area", "").beside("tsca_theory"),
+    ResultSpec::number("matched_fraction", "Share of searches that matched", ""),
+    ResultSpec::number("capped_fraction", "Share of networks at the limit", ""),
+    ResultSpec::number("cv", "CV of the intervals", ""),
+    ResultSpec::number("cv_fraction", "Share of neurons with a CV", ""),
+    ResultSpec::number("fano", "Fano factor of the population", ""),
+    ResultSpec::number("sensitivity", "Sensitivity S", "").headline(),
+    ResultSpec::number("sensitive_fraction", "Share of twins that parted", ""),
+    ResultSpec::number("rate_theory", "Mean rate in theory", "Hz"),
+    ResultSpec::number("rate_e_theory", "Excitatory rate in theory", "Hz"),
+    ResultSpec::number("rate_i_theory", "Inhibitory rate in theory", "Hz"),
+    ResultSpec::number("rate_intact_theory", "Intact rate in theory", "Hz"),
+    ResultSpec::number("rate_ratio_theory", "Relative rate in theory", ""),
+    ResultSpec::number("k_ee_theory", "EE inputs left, not rounded", ""),
+    ResultSpec::number("scale_theory", "Scale in theory", ""),
+    ResultSpec::number("j_ee_theory", "EE weight in theory", "mV"),
+    ResultSpec::number("tsca_theory", "Contact area in theory", ""),
+    ResultSpec::number("radius_theory", "Spectral radius ρ in theory", ""),
+];
+
+pub fn describe() -> LabSpec {
+    LabSpec {
+        name: "synapse_loss",
+        title: "Synapse loss",
+        question: "Can a network make up for lost synapses?",
+        summary: "A network of 1,250 spiking neurons loses excitatory synapses, as in early Alzheimer's disease. It falls \
+                  quiet and stops reacting to small disturbances. Drag the loss, then let homeostasis strengthen the \
+                  surviving synapses until the rate is back.",
+        featured: vec!["j", "loss", "homeostasis", "limit", "manual_j_ee", "twin"],
+        presets: PRESETS.into(),
+        results: RESULTS.into(),
+        figures: FIGURES.into(),
+        equations: vec![
+            r"τ_m \frac{dV}{dt} = −V + u \quad τ_s \frac{du}{dt} = −u + κ τ_m Σ_k J_k δ(t − t_k − d)",
+            r"V = θ: \quad \text{a spike, then} \quad V = V_r \quad \text{for} \quad τ_{\text{ref}}",
+            r"K_{EE} = (1 − \text{loss}) K_E \quad J_{EE} = c J \quad \text{contact area} = \frac{K_{EE} J_{EE}}{K_E J}",
+            r"x_i(t) = Σ_k e^{−(t − t_{ik}) / τ_f} \quad S(t) = 1 − |\text{corr}(x, x^{\text{twin}})|",
+        ],
+        inks: vec![("S", Ink::Contrast)],
+        ..LabSpec::default()
+    }
+}

@@ -1,0 +1,46 @@
+//! What `synapse_loss` found, in words.
+
+use super::super::shared::{damage_in_words, hertz, offer_next_step};
+use super::realisation::Study;
+use crate::frame::prelude::*;
+
+pub fn explain(view: &mut View, study: &Study) {
+    let (lab, model, averages) = (study.lab, study.lab.model(), &study.averages);
+    let Some((rate, scale)) = averages.mean("rate").zip(averages.mean("scale")) else {
+        return view.verdict(Tone::Bad, "This network is too active to be simulated for so long.");
+    };
+    let activity = if rate == 0.0 { "is silent".into() } else { format!("fires at {}", hertz(rate)) };
+    let before = averages.mean("rate_intact").filter(|_| model.loss > 0.0 || scale != 1.0);
+    let before = before.map_or_else(String::new, |rate| format!(" ({} when intact)", hertz(rate)));
+    let late_spike = format!("One input spike that comes {} late", human::time(lab.perturb_shift));
+    let reaction =
+        match averages.mean("sensitive_fraction").map(|share| (share * f64::from(lab.trials)).round()) {
+            None => String::new(),
+            Some(parted) if lab.trials > 1 => {
+                format!(" {late_spike} changes the course of {parted} of {} networks.", lab.trials)
+            }
+            Some(0.0) => format!(" {late_spike} is forgotten."),
+            Some(_) => format!(" {late_spike} sends it on another course."),
+        };
+    let tone = match averages.rate_ratio() {
+        Some(0.75..=1.33) => Tone::Good,
+        Some(0.33..=3.0) | None => Tone::Caution,
+        Some(_) => Tone::Bad,
+    };
+    view.verdict(
+        tone,
+        &format!("{} the network {activity}{before}.{reaction}", damage_in_words(&model, scale)),
+    );
+
+    if averages.mean("capped_fraction").is_some_and(|share| share > 0.0) {
+        view.note("The synapses reached their limit before the rate was back.");
+    }
+    if lab.trials > 1 {
+        view.note(&format!(
+            "The numbers are means of {} networks; the time courses and the search are those of the first.",
+            lab.trials
+        ));
+    }
+    view.note("The mean-field theory is no fit: it gives every neuron the average external input and knows no bursts.");
+    offer_next_step(view, model.loss, lab.homeostasis);
+}

@@ -1,9 +1,9 @@
 //! The running network: membranes, controllers, refractory times and spike delivery.
 //!
 //! Between spikes a neuron's conductance `g` and sensor `r₂` only decay, at a rate that all neurons share, and
-//! `q = r₃ + (τ₂/τ₃) r₂` only falls by `goal · dt/τ₃` a step. So they are stored as of the start of the bin, a
-//! step scales them by shared factors, and only the voltage is written. This is Euler's scheme rearranged, not
-//! an approximation of it.
+//! `q = r₃ + (τ₂/τ₃) r₂` falls equally in all; a spike raises it by `1/τ₃`. So `g`, `r₂` and the distance of `q`
+//! from its mean are stored as of the start of the bin, a step applies shared factors to them, and only the
+//! voltage is written. This is Euler's scheme rearranged, not an approximation of it.
 
 use super::kernel::{self, Column, Membranes, NOISE_MEAN, NOISE_VARIANCE, Noise, Path, Step, TILE, Tile};
 use super::neuron::{SetPoint, jitter};
@@ -28,6 +28,8 @@ const RETENTION: f32 = (1.0 - DT / TAU_MEMBRANE) as f32;
 const NEGLIGIBLE: f32 = 1e-20;
 /// `advance` returns after this many synaptic events even within a bin.
 const EVENTS_PER_CALL: u64 = 4_000_000;
+/// This many spikes have their targets fetched together.
+const BATCH: usize = 16;
 
 /// The population in one bin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +58,7 @@ pub struct Network {
     tau_syn: f64,
     /// Voltages are counted in steps of the noise, which then needs no scaling. This many make one mV.
     per_mv: f64,
-    /// Holds `v`, `g · SHUNT`, `r₂`, and the voltage that `−h q` adds in a step.
+    /// Holds `v`, `g · SHUNT`, `r₂`, and the voltage that `−h (q − mean q)` adds in a step.
     membranes: Membranes,
     path: Path,
     /// The spikes of the last steps, in a ring.
@@ -112,7 +114,7 @@ impl Network {
         let staggered = controller.sensor == Sensor::OwnStaggered;
         for i in 0..neurons {
             let phase = if staggered { (i as f64 + 0.5) / neurons as f64 - 0.5 } else { 0.0 };
-            let q = (phase + controller.tau2 * controller.goal) * controller.speed();
+            let q = phase * controller.speed();
             let (tile, lane) = (&mut network.membranes.tiles[i / TILE], i % TILE);
             tile.v.0[lane] = (per_mv * (REST + (THRESHOLD - REST) * random.uniform())) as f32;
             tile.integral.0[lane] = (per_q * q) as f32;
@@ -137,16 +139,15 @@ impl Network {
         self.set_point = set_point;
     }
 
-    /// Changes τ₃ from now on, and leaves every r₃ where it is.
+    /// Changes τ₃ from now on. The mean r₃ stays, and each neuron's distance from it scales as `1/τ₃`.
+    ///
+    /// That distance counts how many spikes the neuron is ahead, so the network goes on like one that always
+    /// had the new τ₃. Leaving every r₃ in place would stagger the controllers a little with each change, and
+    /// after a slow drag no τ₃ would bring the rhythm back.
     pub fn set_tau3(&mut self, tau3: f64) {
-        let before = self.controller.speed();
+        let scale = (self.controller.tau3 / tau3) as f32;
         self.controller.tau3 = tau3;
-        let change = self.per_q() * (self.controller.speed() - before);
-        let per_sensor = (change * self.controller.tau2 * self.r2_decay) as f32;
-        let offset = (change * self.controller.goal * DT * self.steps_in_bin() as f64) as f32;
-        for Tile { integral, sensor, .. } in &mut self.membranes.tiles {
-            integral.0.iter_mut().zip(&sensor.0).for_each(|(q, r2)| *q += per_sensor * r2 + offset);
-        }
+        self.membranes.tiles.iter_mut().flat_map(|tile| &mut tile.integral.0).for_each(|q| *q *= scale);
     }
 
     /// Runs to the end of the bin and returns it, or returns `None` earlier if that would take long.
@@ -165,6 +166,10 @@ impl Network {
         self.steps % STEPS_PER_BIN as u64
     }
 
+    fn mean_spikes_in_bin(&self) -> f64 {
+        f64::from(self.spikes_in_bin) / self.wiring.neurons() as f64
+    }
+
     fn has_own_controllers(&self) -> bool {
         matches!(self.controller.sensor, Sensor::Own | Sensor::OwnStaggered)
     }
@@ -175,11 +180,12 @@ impl Network {
     }
 
     fn shared_terms(&self) -> Step {
-        let Controller { tau2, goal, .. } = self.controller;
-        let speed = self.controller.speed();
+        let (tau2, speed) = (self.controller.tau2, self.controller.speed());
         let own_controllers = self.has_own_controllers();
-        let shared_r3 =
-            if own_controllers { -speed * goal * DT * self.steps_in_bin() as f64 } else { self.mean_r3 };
+        // With controllers of their own, this is the mean q less what the stored values have gained in this bin.
+        let own_part =
+            if own_controllers { speed * (tau2 * self.mean_r2 - self.mean_spikes_in_bin()) } else { 0.0 };
+        let shared_r3 = self.mean_r3 + own_part;
         // The leak is taken from the rounded retention, so that rounding does not move the resting potential.
         let pull = (1.0 - f64::from(RETENTION)) * REST + SHUNT * (self.set_point.drive + self.stimulus);
         Step {
@@ -237,15 +243,22 @@ impl Network {
         let weight = self.set_point.weight(self.wiring.inputs(), self.tau_syn);
         let kick = flushed((SHUNT * weight / self.g_decay) as f32);
         let banks = cast_slice_mut::<_, f32>(&mut self.membranes.g).as_chunks_mut::<BANK>().0;
-        for (bank, g) in banks.iter_mut().enumerate() {
-            for &source in spikes {
-                let targets = self.wiring.targets(bank, source);
-                self.events += targets.len() as u64;
-                let (eights, rest) = targets.as_chunks::<8>();
-                for eight in eights {
-                    eight.iter().for_each(|&target| g[usize::from(target)] += kick);
+        for batch in spikes.chunks(BATCH) {
+            for (bank, g) in banks.iter_mut().enumerate() {
+                let mut rows: [&[u16]; BATCH] = [&[]; BATCH];
+                rows.iter_mut()
+                    .zip(batch)
+                    .for_each(|(row, &source)| *row = self.wiring.targets(bank, source));
+                let rows = &rows[..batch.len()];
+                warm(rows);
+                for row in rows {
+                    self.events += row.len() as u64;
+                    let (eights, rest) = row.as_chunks::<8>();
+                    for eight in eights {
+                        eight.iter().for_each(|&target| g[usize::from(target)] += kick);
+                    }
+                    rest.iter().for_each(|&target| g[usize::from(target)] += kick);
                 }
-                rest.iter().for_each(|&target| g[usize::from(target)] += kick);
             }
         }
     }
@@ -253,7 +266,7 @@ impl Network {
     /// Brings the stored values up to the present, and reports the bin.
     fn close_bin(&mut self) -> Bin {
         let (g_decay, r2_decay) = (self.g_decay as f32, self.r2_decay as f32);
-        let fall = (self.per_q() * self.controller.speed() * self.controller.goal * BIN) as f32;
+        let fall = (self.per_q() * self.controller.speed() * self.mean_spikes_in_bin()) as f32;
         for (tile, g) in self.membranes.tiles.iter_mut().zip(&mut self.membranes.g) {
             g.0.iter_mut().for_each(|g| *g = flushed(*g * g_decay));
             tile.sensor.0.iter_mut().for_each(|r2| *r2 = flushed(*r2 * r2_decay));
@@ -264,6 +277,18 @@ impl Network {
         let spikes = f64::from(core::mem::take(&mut self.spikes_in_bin));
         Bin { rate: spikes / (self.wiring.neurons() as f64 * BIN), r3: self.mean_r3 }
     }
+}
+
+/// Reads one target from each cache line, so that the rows come from memory together and not one after another.
+fn warm(rows: &[&[u16]]) {
+    let length = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+    let mut sum = 0;
+    for place in (0..length + 31).step_by(32) {
+        for row in rows {
+            sum ^= row.get(place.min(row.len().wrapping_sub(1))).copied().unwrap_or(0);
+        }
+    }
+    core::hint::black_box(sum);
 }
 
 fn flushed(x: f32) -> f32 {

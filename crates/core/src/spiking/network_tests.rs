@@ -70,7 +70,11 @@ fn voltages_follow_the_plain_euler_scheme_through_live_changes() {
         for step in 0..6000 {
             match step {
                 1000 => network.stimulus = 3.0,
-                2537 => network.set_tau3(0.07),
+                2537 => {
+                    network.set_tau3(0.07);
+                    let mean = cells.iter().map(|cell| cell.r3).sum::<f64>() / N as f64;
+                    cells.iter_mut().for_each(|cell| cell.r3 = mean + (cell.r3 - mean) * 0.2 / 0.07);
+                }
                 4011 => network.set_recurrence(SetPoint::calibrate(4.0, 0.8, 75.0)),
                 _ => {}
             }

@@ -2,6 +2,7 @@
 
 use super::neuron::SetPoint;
 use super::{Bin, Controller, DT, STEPS_PER_BIN};
+use crate::feedback::Mode;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
 use libm::sqrt;
@@ -62,19 +63,14 @@ impl LinearLoop {
         self.h * self.set_point.slope
     }
 
-    /// The τ₃ above which the loop is stable if the f-I curve has this `slope` (Routh-Hurwitz).
-    /// `None` when that slope lifts the recurrence to 1 or more.
-    pub fn tau3_stable_at(&self, slope: f64) -> Option<f64> {
-        let leak = 1.0 - self.set_point.w * slope / self.set_point.slope;
-        (leak > 0.0).then(|| self.h * slope * self.tau1 * self.tau2 / (leak * (self.tau1 + leak * self.tau2)))
+    /// The loop as it would be if the f-I curve had this `slope`, which scales gain and recurrence alike.
+    pub fn at_slope(&self, slope: f64) -> Mode {
+        let w = self.set_point.w * (slope / self.set_point.slope);
+        Mode { tau1: self.tau1, tau2: self.tau2, alpha: self.h * slope, w: w.into() }
     }
 
-    /// The τ₃ above which all roots are real: the gain over the peak of `−x (1 − w + τ₁x)(1 + τ₂x)`.
-    pub fn tau3_no_oscillation(&self) -> f64 {
-        let leak = 1.0 - self.set_point.w;
-        let sum = self.tau1 + leak * self.tau2;
-        let x = -leak / (sum + sqrt(sum * sum - 3.0 * self.tau1 * self.tau2 * leak));
-        self.gain() / (-x * (leak + self.tau1 * x) * (1.0 + self.tau2 * x))
+    pub fn at_set_point(&self) -> Mode {
+        self.at_slope(self.set_point.slope)
     }
 
     /// The rhythm at the linear bound, in Hz.
@@ -141,19 +137,8 @@ mod tests {
 
     #[test]
     fn the_rate_model_loses_stability_at_the_linear_bound() {
-        let bound = linear().tau3_stable_at(linear().set_point.slope).unwrap();
+        let bound = linear().at_set_point().tau3_stable().unwrap();
         assert!(late_swing(&linear(), 1.15 * bound) < 1e-6);
         assert!(late_swing(&linear(), 0.9 * bound) > 0.5);
-    }
-
-    #[test]
-    fn the_discriminant_vanishes_where_ringing_ends() {
-        let LinearLoop { tau1, tau2, .. } = linear();
-        let (a, b, c) = (tau1 * tau2, tau1 + 0.4 * tau2, 0.4);
-        let d = linear().gain() / linear().tau3_no_oscillation();
-        let discriminant = 18.0 * a * b * c * d - 4.0 * b * b * b * d + b * b * c * c
-            - 4.0 * a * c * c * c
-            - 27.0 * a * a * d * d;
-        assert!(discriminant.abs() < 1e-12 * b * b * c * c);
     }
 }

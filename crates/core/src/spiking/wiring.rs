@@ -3,17 +3,26 @@
 use crate::random::Random;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 /// Targets are numbered within banks of this many neurons, so that a synapse takes two bytes.
 pub(super) const BANK: usize = 1 << 16;
+/// Synapses are sorted in groups of this many sources, each small enough for the cache.
+const GROUP: usize = 256;
+/// One call of `Builder::advance` handles about this many synapses.
+const SLICE: usize = 1_000_000;
 const PURPOSE: u32 = 0;
 
 /// Who sends to whom. Each neuron has `inputs` distinct sources, and never itself.
 pub struct Wiring {
     neurons: usize,
     inputs: u32,
-    /// Row `bank * neurons + source` of `targets` starts here.
+    groups: Vec<Group>,
+}
+
+/// The synapses that leave one group of sources.
+#[derive(Clone)]
+struct Group {
+    /// Row `source * banks + bank` of `targets` starts here.
     starts: Vec<u32>,
     targets: Vec<u16>,
 }
@@ -22,19 +31,24 @@ impl Wiring {
     /// Neurons whose synapses would have no weight need no wiring.
     pub fn unconnected(neurons: u32) -> Self {
         let neurons = neurons as usize;
-        Self {
-            neurons,
-            inputs: 1,
-            starts: vec![0; neurons.div_ceil(BANK) * neurons + 1],
-            targets: Vec::new(),
-        }
+        let empty = Group { starts: vec![0; GROUP * neurons.div_ceil(BANK) + 1], targets: Vec::new() };
+        Self { neurons, inputs: 1, groups: vec![empty; neurons.div_ceil(GROUP)] }
     }
 
     /// Starts to draw a wiring. `inputs` must be below `neurons`.
     pub fn builder(neurons: u32, inputs: u32, seed: u32) -> Builder {
-        let targets = vec![0; neurons as usize * inputs as usize];
-        let wiring = Self { inputs, targets, ..Self::unconnected(neurons) };
-        Builder { sources: Sources::new(&wiring, seed), wiring, seed, done: 0 }
+        let mut wiring = Self { inputs, ..Self::unconnected(neurons) };
+        // Five standard deviations above the mean, so that a group hardly ever has to grow.
+        let mean = GROUP * inputs as usize;
+        wiring.groups.iter_mut().for_each(|group| group.targets.reserve_exact(mean + 5 * mean.isqrt()));
+        Builder {
+            random: Random::new(seed, PURPOSE),
+            taken_by: vec![u32::MAX; wiring.neurons],
+            marks: vec![Vec::new(); wiring.groups.len()],
+            unsorted: Vec::new(),
+            done: 0,
+            wiring,
+        }
     }
 
     pub fn neurons(&self) -> usize {
@@ -48,62 +62,39 @@ impl Wiring {
     /// The targets of `source` in one bank.
     #[inline]
     pub(super) fn targets(&self, bank: usize, source: u32) -> &[u16] {
-        let row = bank * self.neurons + source as usize;
-        &self.targets[self.starts[row] as usize..self.starts[row + 1] as usize]
+        let Group { starts, targets } = &self.groups[source as usize / GROUP];
+        let row = source as usize % GROUP * self.neurons.div_ceil(BANK) + bank;
+        &targets[starts[row] as usize..starts[row + 1] as usize]
     }
 }
 
-/// Draws the sources of one neuron after another.
-struct Sources {
-    random: Random,
-    /// The last target that took each source, or that it is itself.
-    taken_by: Vec<u32>,
-}
-
-impl Sources {
-    fn new(wiring: &Wiring, seed: u32) -> Self {
-        Self { random: Random::new(seed, PURPOSE), taken_by: vec![u32::MAX; wiring.neurons] }
-    }
-
-    /// Floyd's sampling without replacement, which never has to draw again.
-    #[inline]
-    fn draw(&mut self, target: u32, inputs: u32, mut each: impl FnMut(usize)) {
-        let others = self.taken_by.len() as u32 - 1;
-        let mut random = self.random.clone();
-        for limit in others - inputs..others {
-            let drawn = random.below(limit + 1);
-            let other = if self.taken_by[drawn as usize] == target { limit } else { drawn };
-            self.taken_by[other as usize] = target;
-            each((other + u32::from(other >= target)) as usize);
-        }
-        self.random = random;
-    }
-}
-
-/// A wiring under construction. It makes the same draws twice, first to size the rows and then to fill them,
-/// and so needs no second copy of the synapses.
+/// A wiring under construction.
+///
+/// Sources are drawn by target but stored by source. Writing each synapse straight to its row would miss the
+/// cache every time, so it first goes to the end of its source's group, as the low bytes of source and target,
+/// and each group is sorted afterwards.
 pub struct Builder {
     wiring: Wiring,
-    sources: Sources,
-    seed: u32,
-    /// Neurons visited, over both passes.
+    random: Random,
+    /// The last target that drew each number.
+    taken_by: Vec<u32>,
+    /// For each group, its length after each 256 targets, which gives the targets their high bits back.
+    marks: Vec<Vec<u32>>,
+    unsorted: Vec<u16>,
+    /// Blocks of targets drawn, and then groups sorted.
     done: usize,
 }
 
 impl Builder {
     /// Does a few milliseconds of the work, and returns the share that is done.
     pub fn advance(&mut self) -> f64 {
-        let neurons = self.wiring.neurons;
-        let slice = 1 + 1_000_000 / self.wiring.inputs as usize;
-        let from = self.done;
-        if from < neurons {
-            self.done = neurons.min(from + slice);
-            self.count(from..self.done);
-        } else {
-            self.done = (2 * neurons).min(from + slice);
-            self.fill(from - neurons..self.done - neurons);
+        let groups = self.wiring.groups.len();
+        let until = (2 * groups).min(self.done + SLICE.div_ceil(GROUP * self.wiring.inputs as usize));
+        for task in self.done..until {
+            if task < groups { self.draw(task) } else { self.sort(task - groups) }
         }
-        self.done as f64 / (2 * neurons) as f64
+        self.done = until;
+        until as f64 / (2 * groups) as f64
     }
 
     /// Does whatever work is left.
@@ -112,28 +103,52 @@ impl Builder {
         self.wiring
     }
 
-    fn count(&mut self, targets: Range<usize>) {
-        let Wiring { neurons, inputs, ref mut starts, .. } = self.wiring;
-        for target in targets.clone() {
-            let lengths = &mut starts[1 + target / BANK * neurons..];
-            self.sources.draw(target as u32, inputs, |source| lengths[source] += 1);
+    /// Floyd's sampling without replacement, which never has to draw again, for one block of targets.
+    fn draw(&mut self, block: usize) {
+        let Wiring { neurons, inputs, ref mut groups } = self.wiring;
+        let (groups, taken_by) = (groups.as_mut_slice(), self.taken_by.as_mut_slice());
+        let others = neurons as u32 - 1;
+        let mut random = self.random.clone();
+        for target in (block * GROUP) as u32..neurons.min((block + 1) * GROUP) as u32 {
+            for limit in others - inputs..others {
+                let drawn = random.below(limit + 1);
+                let other = if taken_by[drawn as usize] == target { limit } else { drawn };
+                taken_by[other as usize] = target;
+                let source = other + u32::from(other >= target);
+                groups[source as usize / GROUP]
+                    .targets
+                    .push(u16::from_le_bytes([target as u8, source as u8]));
+            }
         }
-        if targets.end == neurons {
-            // Each row's start stands one place late; filling the row turns it into the start of the next.
-            starts[1..].iter_mut().fold(0, |start, length| start + core::mem::replace(length, start));
-            self.sources = Sources::new(&self.wiring, self.seed);
-        }
+        self.random = random;
+        groups.iter().zip(&mut self.marks).for_each(|(group, marks)| marks.push(group.targets.len() as u32));
     }
 
-    fn fill(&mut self, targets: Range<usize>) {
-        let Wiring { neurons, inputs, ref mut starts, targets: ref mut rows } = self.wiring;
-        let rows = rows.as_mut_slice();
-        for target in targets {
-            let ends = &mut starts[1 + target / BANK * neurons..];
-            self.sources.draw(target as u32, inputs, |source| {
-                rows[ends[source] as usize] = (target % BANK) as u16;
-                ends[source] += 1;
-            });
+    /// A counting sort by source, which keeps each source's targets in order.
+    fn sort(&mut self, group: usize) {
+        let banks = self.wiring.neurons.div_ceil(BANK);
+        let Group { starts, targets } = &mut self.wiring.groups[group];
+        self.unsorted.clone_from(targets);
+        let mut ends = [0; GROUP];
+        self.unsorted.iter().for_each(|&pair| ends[usize::from(pair >> 8)] += 1);
+        starts[GROUP * banks] =
+            ends.iter_mut().fold(0, |start, length| start + core::mem::replace(length, start));
+        let (targets, mut from) = (targets.as_mut_slice(), 0);
+        for (block, &mark) in self.marks[group].iter().enumerate() {
+            let first = block * GROUP;
+            if first.is_multiple_of(BANK) {
+                starts[first / BANK..]
+                    .iter_mut()
+                    .step_by(banks)
+                    .zip(ends)
+                    .for_each(|(start, end)| *start = end);
+            }
+            for &pair in &self.unsorted[from..mark as usize] {
+                let end = &mut ends[usize::from(pair >> 8)];
+                targets[*end as usize] = first as u16 | pair & 0xff;
+                *end += 1;
+            }
+            from = mark as usize;
         }
     }
 }

@@ -1,10 +1,20 @@
 //! Does the theory hold for spiking neurons?
 
-use crate::frame::TopicEntry;
+mod activity;
+mod lab;
+mod lag;
+mod live;
+mod simulation;
+mod step;
+#[cfg(test)]
+mod tests;
+mod theory;
+
+use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {
     question: "Does the theory hold for spiking neurons?",
     paper: "Harnack et al. (2015)",
     doi: "10.1371/journal.pcbi.1004357",
-    labs: &[],
+    labs: &[Entry::of::<lab::Spiking>()],
 };

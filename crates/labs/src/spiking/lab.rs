@@ -1,0 +1,200 @@
+//! The table, presets and results of the lab `spiking`.
+
+use super::{activity, lag, live, step, theory};
+use crate::frame::prelude::*;
+use homeolab_core::spiking::measures::Verdict;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Step,
+    Lag,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sensing {
+    Own,
+    Population,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    Aligned,
+    Staggered,
+}
+
+choices!(Mode { Step = "step", Lag = "lag" });
+choices!(Sensing { Own = "own", Population = "population" });
+choices!(Start { Aligned = "aligned", Staggered = "staggered" });
+
+/// At two bytes each, 100 MB.
+const MOST_SYNAPSES: u32 = 50_000_000;
+
+params! {
+    pub struct Spiking {
+        mode: Mode = Param::choice("step", Mode::WORDS)
+            .about("", "Experiment", "One step of input, or the network's lag behind a square wave at several recurrences."),
+        n: u32 = Param::whole("2000", 200.0, 100_000.0).log_slider(200.0, 100_000.0)
+            .about("N", "Neurons", "More neurons give a smoother rate and a longer run. The paper has 16,000."),
+        indegree: u32 = Param::whole("320", 100.0, 1000.0)
+            .about("K", "Inputs per neuron", "The weight scales with it, so the mean input stays the same."),
+        w: f64 = Param::number("0.6", 0.0, 0.95).live()
+            .about("w", "Recurrence", "The share of a change of rate that comes back through the synapses."),
+        tau1: f64 = Param::time("11.5ms", 1e-3, 0.1)
+            .about("τ₁", "Neuron, in theory", "The rate theory's time constant. The spikes do not depend on it."),
+        tau2: f64 = Param::time("50ms", 5e-3, 2.0)
+            .about("τ₂", "Sensor", "The time over which the sensor averages spikes."),
+        tau3: f64 = Param::time("380ms", 0.01, 100.0).log_slider(0.01, 10.0).live().only_if("mode", "step")
+            .about("τ₃", "Integrator", "How slowly homeostasis acts. Too fast, and the network oscillates."),
+        goal: f64 = Param::number("4", 1.0, 20.0).unit("Hz")
+            .about("r_goal", "Target rate", "The rate that each controller steers towards."),
+        h: f64 = Param::number("1", 0.05, 20.0).unit("pA/Hz").log_slider(0.05, 20.0)
+            .about("h", "Controller strength", "The current that one Hz of r₃ takes away."),
+        homeostasis: bool = Param::switch(true).only_if("mode", "step")
+            .about("", "Homeostasis", "Without it, r₃ stays at 0 and nothing brings the rate back."),
+        sensor: Sensing = Param::choice("own", Sensing::WORDS).only_if("mode", "step")
+            .about("", "Sensor reads", "A controller in each neuron, or one for all that reads the mean rate."),
+        start: Start = Param::choice("aligned", Start::WORDS).only_if("mode", "step")
+            .about("", "Controllers start", "All at r₃ = 0, or spread out so that they call for spikes in turn."),
+        tau_syn: f64 = Param::time("5ms", 1e-3, 0.1)
+            .about("τ_syn", "Synapse", "The decay time of the synaptic conductance."),
+        sigma: f64 = Param::number("75", 40.0, 300.0).unit("pA")
+            .about("σ", "Noise", "The SD of the noise current, drawn anew for each neuron every 0.1 ms."),
+        step: f64 = Param::number("2", -20.0, 20.0).unit("pA").slider(-5.0, 5.0).live()
+            .about("I", "Input step", "The extra current that every neuron gets, and that homeostasis must cancel."),
+        duration: f64 = Param::time("20s", 4.0, 200.0)
+            .about("", "Duration", "The length of a run. The step comes after a quarter of it."),
+        ws: Vec<f64> = Param::number("0,0.2,0.4,0.6,0.7", 0.0, 0.8).list(1, 10).only_if("mode", "lag")
+            .about("", "Recurrences", "The lag is measured in one run for each of these."),
+        seed: u32 = Param::seed(),
+    }
+}
+
+const VERDICTS: &[(&str, Ink)] = &[
+    ("stable", Ink::Good),
+    ("damped", Ink::Rate),
+    ("edge", Ink::Caution),
+    ("oscillating", Ink::Bad),
+    ("silent", Ink::Faint),
+];
+
+pub fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Stable => "stable",
+        Verdict::Damped => "damped",
+        Verdict::Edge => "edge",
+        Verdict::Oscillating => "oscillating",
+        Verdict::Silent => "silent",
+    }
+}
+
+#[rustfmt::skip]
+const PRESETS: &[Preset] = &[
+    Preset::new("harnack_4a", "Fig 4A: recurrence slows the network", "mode=lag&n=16000&duration=5s",
+        "The lag of 16,000 neurons grows as τ₁/(1 − w), which gives the theory its τ₁."),
+    Preset::new("harnack_4b_380", "Fig 4B: τ₃ = 380 ms, stable", "n=16000&tau3=380ms",
+        "Above the envelope estimate, the rate rings briefly and returns to its goal."),
+    Preset::new("harnack_4b_240", "Fig 4B: τ₃ = 240 ms, just stable", "n=16000&tau3=240ms",
+        "The fastest homeostasis that the paper found stable."),
+    Preset::new("harnack_4b_200", "Fig 4B: τ₃ = 200 ms, on the edge", "n=16000&tau3=200ms",
+        "A weak rhythm lasts, at three times the τ₃ that the linear theory calls safe."),
+    Preset::new("harnack_4b_64", "Fig 4B: τ₃ = 64 ms, oscillating", "n=16000&tau3=64ms",
+        "At the paper's linear bound, the neurons fire in volleys."),
+    Preset::new("harnack_4b_off", "Fig 4B: no homeostasis", "n=16000&homeostasis=false",
+        "Recurrence amplifies the step, and the rate stays high."),
+    Preset::new("slow", "Slow homeostasis", "tau3=1500ms",
+        "Too slow to ring: the rate peaks higher and then glides back."),
+    Preset::new("staggered", "Staggered controllers", "tau3=64ms&start=staggered",
+        "Each controller is also a clock for its neuron. Set the clocks apart, and the volleys vanish."),
+    Preset::new("shared_sensor", "One shared controller", "tau3=40ms&sensor=population",
+        "A single controller that is too fast gives the oscillation of the rate theory."),
+];
+
+const RESULTS: &[ResultSpec] = &[
+    ResultSpec::word("verdict", "Verdict", VERDICTS),
+    ResultSpec::number("rate", "Late rate", "Hz").headline(),
+    ResultSpec::number("rate_before", "Rate before the step", "Hz"),
+    ResultSpec::number("rate_peak", "Peak rate", "Hz").beside("rate_peak_theory").headline(),
+    ResultSpec::number("r3_shift", "Shift of r₃", "Hz"),
+    ResultSpec::number("overshoot", "Overshoot of r₃", ""),
+    ResultSpec::number("oscillation", "Rhythm over mean rate", "").headline(),
+    ResultSpec::number("frequency", "Frequency of the rhythm", "Hz").beside("frequency_theory"),
+    ResultSpec::number("noise_floor", "Rhythm that may be chance", ""),
+    ResultSpec::list("tau_network", "Network time constant", "s"),
+    ResultSpec::list("slope_network", "Network f-I slope", "Hz/pA"),
+    ResultSpec::number("tau1_fit", "Fitted τ₁", "s"),
+    ResultSpec::number("drive", "Constant drive", "pA"),
+    ResultSpec::number("weight", "Synaptic weight", "nS"),
+    ResultSpec::number("slope", "f-I slope at the goal", "Hz/pA"),
+    ResultSpec::number("gain", "Loop gain", ""),
+    ResultSpec::number("envelope_slope", "Slope of the f-I envelope", "Hz/pA"),
+    ResultSpec::number("tau3_stable", "Linear bound on τ₃", "s"),
+    ResultSpec::number("tau3_envelope", "Envelope bound on τ₃", "s").headline(),
+    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s"),
+    ResultSpec::number("frequency_theory", "Frequency at the linear bound", "Hz"),
+    ResultSpec::number("rate_peak_theory", "Peak rate of the rate model", "Hz"),
+];
+
+impl Lab for Spiking {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "spiking",
+            title: "Spiking network",
+            question: "How slow must homeostasis be when neurons spike?",
+            summary: "Thousands of noisy integrate-and-fire neurons excite one another, and each steers its own \
+                      rate to a goal. A step of input tests them, beside the rate theory's prediction. Drag τ₃ \
+                      down and watch the spikes gather into volleys, well before the linear theory expects it.",
+            featured: vec!["tau3", "w", "step", "n", "homeostasis"],
+            presets: PRESETS.to_vec(),
+            results: RESULTS.to_vec(),
+            figures: vec![
+                activity::COURSE,
+                theory::BOUNDS,
+                activity::SPECTRUM,
+                lag::TIME_CONSTANT,
+                lag::CYCLES,
+                theory::FI_CURVE,
+            ],
+            equations: vec![
+                r"τ_m \frac{dv}{dt} = v_{\text{rest}} − v + R (−g v + I_0 + I − h r_3 + σ z)",
+                r"τ_{\text{syn}} \frac{dg}{dt} = −g \quad \text{and each incoming spike adds a weight}",
+                r"τ_2 \frac{d r_2}{dt} = r − r_2",
+                r"τ_3 \frac{d r_3}{dt} = r_2 − r_{\text{goal}}",
+            ],
+            inks: vec![("r", Ink::Rate), ("r_2", Ink::Sensor), ("r_3", Ink::Threshold), ("I", Ink::Input)],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        if self.n * self.inputs() > MOST_SYNAPSES {
+            let problem = format!(
+                "{} neurons with indegree {} have too many synapses; allowed: n × indegree up to {}, so n up to {} here",
+                self.n,
+                self.indegree,
+                human::count(MOST_SYNAPSES as usize),
+                MOST_SYNAPSES / self.indegree,
+            );
+            return Err(Error::new("n", &problem).with("indegree"));
+        }
+        if self.mode == Mode::Lag && self.step == 0.0 {
+            let problem = "0 leaves mode lag without a wave to follow; allowed: -20 to 20 (in pA), but not 0";
+            return Err(Error::new("step", problem).with("mode"));
+        }
+        let runs = if self.mode == Mode::Lag { self.ws.len() as f64 } else { 1.0 };
+        Ok(self.wiring_seconds() + runs * self.run_seconds())
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        match self.mode {
+            Mode::Step => step::run(&self, &cx).await,
+            Mode::Lag => lag::run(&self, &cx).await,
+        }
+        Ok(())
+    }
+
+    async fn live(mut self, cx: Context) -> Result<(), Error> {
+        loop {
+            self = live::run(self, &cx).await;
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Mode `step`: the network and the rate model answer one step of input.
+
+use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure};
+use super::lab::{Sensing, Spiking, Start, word};
+use super::simulation::next_bin;
+use super::theory::Theory;
+use crate::frame::prelude::*;
+use homeolab_core::spiking::BIN;
+use homeolab_core::spiking::measures::{StepResponse, Verdict, Windows, mean, peak_rate};
+use homeolab_core::spiking::theory::RateModel;
+
+const MEASURED: &[&str] = &[
+    "verdict",
+    "rate",
+    "rate_before",
+    "rate_peak",
+    "r3_shift",
+    "overshoot",
+    "oscillation",
+    "frequency",
+    "noise_floor",
+];
+const MODEL_BINS_PER_SLICE: usize = 2000;
+
+struct Experiment<'a> {
+    lab: &'a Spiking,
+    theory: Theory,
+    at: Windows,
+    activity: Activity,
+}
+
+pub async fn run(lab: &Spiking, cx: &Context) {
+    let (theory, at) = (Theory::report(lab, cx), Windows::new(lab.bins()));
+    let mut experiment = Experiment { lab, theory, at, activity: Activity::default() };
+    if cx.wants_figures() || cx.wants(&["rate_peak_theory"]) {
+        experiment.predict(cx).await;
+    }
+    if cx.wants(MEASURED) {
+        let response = experiment.simulate(cx).await;
+        response.iter().for_each(|response| report(cx, response));
+        cx.draw(|view| {
+            experiment.draw(view, response.as_ref());
+            experiment.conclude(view, response.as_ref());
+        });
+    }
+}
+
+fn report(cx: &Context, response: &StepResponse) {
+    cx.value("verdict", word(response.verdict));
+    cx.value("rate", response.rate);
+    cx.value("rate_before", response.rate_before);
+    cx.value("rate_peak", response.rate_peak);
+    cx.value("r3_shift", response.r3_shift);
+    cx.value("overshoot", response.overshoot);
+    report_rhythm(cx, response.rhythm.as_ref());
+}
+
+impl Experiment<'_> {
+    fn stimulus(&self, bin: usize) -> f64 {
+        if bin < self.at.step { 0.0 } else { self.lab.step }
+    }
+
+    async fn predict(&mut self, cx: &Context) {
+        let (mut model, controller) = (RateModel::new(self.lab.tau1, self.lab.goal), self.lab.controller());
+        for bin in 0..if cx.wants_figures() { self.at.end } else { self.at.late } {
+            self.activity.model.push(model.advance(self.theory.curve(), &controller, self.stimulus(bin)));
+            if (bin + 1).is_multiple_of(MODEL_BINS_PER_SLICE) {
+                cx.pause(0.0).await;
+            }
+        }
+        cx.value("rate_peak_theory", peak_rate(&self.activity.model[self.at.step..self.at.late]));
+    }
+
+    /// `None` if the run went past the limit on work.
+    async fn simulate(&mut self, cx: &Context) -> Option<StepResponse> {
+        let lab = self.lab;
+        let wired = lab.wiring_seconds() / (lab.wiring_seconds() + lab.run_seconds());
+        let wiring = lab.wiring(cx, lab.w > 0.0, |done| {
+            cx.preview(|view| self.draw(view, None));
+            done * wired
+        });
+        let mut network = lab.network(wiring.await, self.theory.linear.set_point);
+        for bin in 0..self.at.end {
+            let progress = wired + (1.0 - wired) * bin as f64 / self.at.end as f64;
+            if lab.ends_slice(bin) {
+                cx.preview(|view| self.draw(view, None));
+                cx.pause(progress).await;
+            }
+            network.stimulus = self.stimulus(bin);
+            self.activity.network.push(next_bin(cx, &mut network, progress).await);
+            self.activity.add_spikes(&mut network.watched, lab.duration);
+            if lab.is_over_limit(cx, &network) {
+                return None;
+            }
+        }
+        let full_shift = (lab.homeostasis && lab.step != 0.0).then(|| lab.step / lab.h);
+        Some(StepResponse::of(&self.activity.network, lab.n as usize, lab.w, full_shift))
+    }
+
+    fn draw(&self, view: &mut View, response: Option<&StepResponse>) {
+        let (lab, bins) = (self.lab, &self.activity.network);
+        let expectation = if lab.homeostasis { self.theory.expectation(lab.tau3) } else { String::new() };
+        view.verdict(
+            Tone::Neutral,
+            format!("Simulating {} neurons. {expectation}", human::count(lab.n as usize)).trim_end(),
+        );
+
+        let before = &bins[self.at.before.min(bins.len())..self.at.step.min(bins.len())];
+        let mut panels =
+            self.activity.panels((0.0, self.at.end as f64 * BIN), lab.goal, mean(before, |bin| bin.r3));
+        if lab.step != 0.0 {
+            let label = format!("step of {}", human::quantity(lab.step, "pA"));
+            for (i, panel) in panels.iter_mut().enumerate() {
+                let rule = Layer::vertical(Ink::Input, self.at.step as f64 * BIN);
+                panel.layers.insert(0, if i == 2 { rule.label(&label) } else { rule });
+            }
+        }
+        view.figure(COURSE.stacked(panels));
+        view.figure(self.theory.bounds_figure(lab.tau3));
+        view.figure(spectrum_figure(response.and_then(|response| response.rhythm.as_ref())));
+        view.figure(self.theory.fi_figure());
+    }
+
+    fn conclude(&self, view: &mut View, response: Option<&StepResponse>) {
+        let lab = self.lab;
+        let Some(response) = response else {
+            return view.verdict(Tone::Bad, "The rate ran far above its goal, and the run was stopped.");
+        };
+        let rhythm = response.rhythm.as_ref().and_then(describe_rhythm);
+        let has_clocks = lab.homeostasis && lab.sensor == Sensing::Own;
+        if has_clocks && rhythm.is_some() && lab.start == Start::Aligned {
+            view.note("Each controller also acts as a clock for its own neuron, and here all the clocks started together.");
+            view.offer("Stagger the controllers", "start=staggered");
+        } else if has_clocks && lab.start == Start::Staggered {
+            view.offer("Align the controllers", "start=aligned");
+        }
+        if let Some(floor) = response.rhythm.as_ref().map(|rhythm| rhythm.noise_floor)
+            && floor > 0.25
+            && rhythm.is_none()
+        {
+            view.note(&format!(
+                "With so few spikes, a rhythm under {} of the mean rate cannot be told from chance. More neurons or a \
+                 longer run would show it.",
+                human::percent(floor)
+            ));
+        }
+        let (tone, finding) = rhythm.unwrap_or_else(|| describe_calm(lab, response));
+        let expectation = if lab.homeostasis { self.theory.expectation(lab.tau3) } else { String::new() };
+        view.verdict(tone, format!("{finding} {expectation}").trim_end());
+    }
+}
+
+/// The tone and the words for a run without a lasting rhythm.
+fn describe_calm(lab: &Spiking, response: &StepResponse) -> (Tone, String) {
+    let (rate, goal) = (hertz(response.rate), hertz(lab.goal));
+    match response.verdict {
+        Verdict::Silent => {
+            (Tone::Caution, "The network is silent: no neuron spikes in the second half of the run.".into())
+        }
+        _ if !lab.homeostasis && lab.step == 0.0 => {
+            (Tone::Neutral, format!("Without homeostasis or a step, the network fires at {rate}."))
+        }
+        _ if !lab.homeostasis => (
+            Tone::Neutral,
+            format!(
+                "Without homeostasis the rate goes from {} to {rate}, and stays there.",
+                hertz(response.rate_before)
+            ),
+        ),
+        _ if (response.rate / lab.goal - 1.0).abs() > 0.1 => (
+            Tone::Caution,
+            format!("No rhythm, but homeostasis has not caught up: the rate is {rate}, and the goal {goal}."),
+        ),
+        Verdict::Damped => {
+            (Tone::Good, format!("Stable: the rate rings after the step, then settles at {rate}."))
+        }
+        _ => (Tone::Good, format!("Stable: the rate settles at {rate}.")),
+    }
+}

@@ -7,13 +7,16 @@ use super::model::{E, I, MAX_SCALE, Model};
 use super::special::SQRT_PI;
 use super::transfer::{Response, Transfer};
 use crate::solve::{bisect, linspace};
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 use libm::{exp, log, sqrt};
 
 /// A network whose E rate is below this, in Hz, counts as silent.
 pub const SILENT_RATE: f64 = 1e-6;
 /// Rates that differ by less than this fraction are the same.
 const RATE_TOLERANCE: f64 = 1e-6;
+/// A step of the scan is halved, at most so often, while ν_E moves by more than this fraction of `1/τ_ref`.
+const MOST_REFINEMENTS: u32 = 16;
+const LARGEST_LEAP: f64 = 0.02;
 
 /// The equations of one network at one scale.
 #[derive(Clone, Copy, Debug)]
@@ -60,8 +63,27 @@ impl Theory {
     /// The scan, by falling ν_I.
     pub fn scan(&self) -> Vec<ScanPoint> {
         let mut guess = 0.0;
-        let steps = linspace(0.0, 5.0, 251).chain(linspace(5.2, 25.0, 100));
-        steps.map(|z| self.scan_point(z, &mut guess)).collect()
+        let mut scan = vec![self.scan_point(0.0, &mut guess)];
+        for z in linspace(0.02, 5.0, 250).chain(linspace(5.2, 25.0, 100)) {
+            let point = self.scan_point(z, &mut guess);
+            self.extend_scan(&mut scan, point, MOST_REFINEMENTS);
+        }
+        scan
+    }
+
+    /// Appends `point`, after more points if ν_E leaps to it. Where the I population saturates, ν_E crosses
+    /// most of its range within one step of z, and the highest fixed points would hide there.
+    fn extend_scan(&self, scan: &mut Vec<ScanPoint>, point: ScanPoint, refinements: u32) {
+        let last = scan[scan.len() - 1];
+        if refinements > 0
+            && (point.rates[E] - last.rates[E]).abs() * self.model.neuron.tau_ref > LARGEST_LEAP
+        {
+            let middle = self.scan_point(0.5 * (last.z + point.z), &mut { point.rates[E] });
+            self.extend_scan(scan, middle, refinements - 1);
+            self.extend_scan(scan, point, refinements - 1);
+        } else {
+            scan.push(point);
+        }
     }
 
     /// `guess` is the last ν_E and becomes this one.

@@ -49,7 +49,6 @@ struct Pairs {
 #[derive(Clone)]
 pub(super) struct Membranes {
     dynamics: Dynamics,
-    window_end: Instant,
     pub(super) alert_level: f64,
     pairs: Pairs,
     at_window_start: Pairs,
@@ -71,8 +70,7 @@ pub(super) struct Membranes {
 impl Membranes {
     /// Neurons without current at the given potentials, which are below threshold.
     pub fn new(neuron: Neuron, window: f64, wiring: &Wiring, mut potential: impl FnMut() -> f64) -> Self {
-        let dynamics = Dynamics::new(neuron);
-        let window_end = dynamics.instant(window);
+        let dynamics = Dynamics::new(neuron, window);
         let mut own = vec![f64x2::from_array([OUT_OF_REACH, 0.0]); wiring.neuron_in_slot.len()];
         for &slot in &wiring.slot_of_neuron {
             own[usize::from(slot)] = f64x2::from_array([potential(), 0.0]);
@@ -80,8 +78,7 @@ impl Membranes {
         let pairs = Pairs { own, of_group: vec![f64x2::ZERO; wiring.groups] };
         Self {
             dynamics,
-            window_end,
-            alert_level: dynamics.alert_level(window_end),
+            alert_level: dynamics.alert_level(),
             at_window_start: pairs.clone(),
             pairs,
             decay: f64x2::ONE,
@@ -100,7 +97,7 @@ impl Membranes {
     /// and I targets, have one sign; those of a source are equal.
     #[inline]
     pub fn expect(&mut self, offset: f64, sender: usize, peaks: [f64; 2]) {
-        let at = self.dynamics.instant(offset.max(0.0).min(self.window_end.offset));
+        let at = self.dynamics.instant(offset.max(0.0).min(self.dynamics.end.offset));
         let jump = f64x2::splat(self.dynamics.a_per_peak) / f64x2::from_array([at.slow, -at.fast]);
         let inhibits = peaks[E] + peaks[I] < 0.0;
         self.arrivals.push(Arrival { at, sender, jumps: peaks.map(|peak| jump * peak), inhibits });
@@ -125,7 +122,7 @@ impl Membranes {
         }
         self.arrivals.clear();
 
-        self.decay *= f64x2::from_array([self.window_end.slow, self.window_end.fast]);
+        self.decay *= f64x2::from_array([self.dynamics.end.slow, self.dynamics.end.fast]);
         if self.decay.to_array()[1] < EPOCH_DECAY {
             for pair in self.pairs.own.iter_mut().chain(&mut self.pairs.of_group) {
                 let decayed = *pair * self.decay;
@@ -160,7 +157,7 @@ impl Membranes {
     fn pick(&mut self, wiring: &Wiring, start: f64) {
         // a·slow + b·fast > level, divided by slow and with the group's share moved to the right.
         let [slow, fast] =
-            (self.decay * f64x2::from_array([self.window_end.slow, self.window_end.fast])).to_array();
+            (self.decay * f64x2::from_array([self.dynamics.end.slow, self.dynamics.end.fast])).to_array();
         let (ratio, level) = (fast / slow, self.alert_level / slow);
         for (group_level, pair) in self.group_levels.iter_mut().zip(&self.pairs.of_group) {
             let [a, b] = pair.to_array();
@@ -179,7 +176,7 @@ impl Membranes {
         }
 
         self.refractory.retain(|&(neuron, release)| {
-            let stays = release - start >= self.window_end.offset;
+            let stays = release - start >= self.dynamics.end.offset;
             if !stays {
                 self.courses[neuron].release = Some((release - start).max(0.0));
                 self.picked.push(neuron);
@@ -230,7 +227,7 @@ impl Membranes {
         for neuron in self.picked.drain(..) {
             let (slot, group) = slot_and_group(neuron);
             let course = &mut self.courses[neuron];
-            follow(course, neuron, self.window_end);
+            follow(course, neuron, self.dynamics.end);
             let a = match course.release.take() {
                 Some(release) => {
                     self.refractory.push((neuron, start + release));

@@ -5,9 +5,32 @@
 
 use super::model::Neuron;
 use libm::{exp, log};
+use wide::f64x2;
 
 /// Spike times are solved to this, in s.
 const TIME_TOLERANCE: f64 = 1e-16;
+
+/// `1/n!`. Fifteen terms of the exponential series leave less than 3e-17 for arguments up to ½ in size.
+const SERIES: [f64; 15] = {
+    let (mut series, mut n) = ([1.0; 15], 1);
+    while n < series.len() {
+        series[n] = series[n - 1] / n as f64;
+        n += 1;
+    }
+    series
+};
+
+/// `e^x` in both lanes, for |x| ≤ ½. Each Newton step waits for this, so it has no branch and no division,
+/// and sums the terms as a tree (Estrin's scheme).
+#[inline(always)]
+fn small_exp(x: f64x2) -> f64x2 {
+    let square = x * x;
+    let fourth = square * square;
+    let two = |n: usize| SERIES[n] + x * SERIES[n + 1];
+    let four = |n: usize| two(n) + square * two(n + 2);
+    let tail = (four(3) + fourth * four(7)) + fourth * fourth * four(11);
+    1.0 + (x + (square * SERIES[2] + square * x * tail))
+}
 
 /// A time in a window with its two exponentials, which all neurons share.
 #[derive(Clone, Copy)]
@@ -48,20 +71,41 @@ pub(super) struct Dynamics {
     slow_rate: f64,
     fast_rate: f64,
     beta: f64,
+    /// The exponents are halved this often to suit [`small_exp`], and the results squared as often.
+    halvings: u32,
+    halved_rates: f64x2,
+    /// The end of a window.
+    pub end: Instant,
     /// An input of peak w at offset 0 adds this times w to a, and takes as much from b.
     pub a_per_peak: f64,
 }
 
 impl Dynamics {
-    pub fn new(neuron: Neuron) -> Self {
+    pub fn new(neuron: Neuron, window: f64) -> Self {
         let Neuron { tau_m, tau_s, .. } = neuron;
-        let a_per_peak = neuron.kappa() * tau_m / (tau_m - tau_s);
-        Self { neuron, slow_rate: 1.0 / tau_m, fast_rate: 1.0 / tau_s, beta: 1.0 - tau_m / tau_s, a_per_peak }
+        let (slow_rate, fast_rate) = (1.0 / tau_m, 1.0 / tau_s);
+        let parts = (libm::ceil(2.0 * window * fast_rate) as u32).next_power_of_two();
+        let dynamics = Self {
+            neuron,
+            slow_rate,
+            fast_rate,
+            beta: 1.0 - tau_m / tau_s,
+            halvings: parts.ilog2(),
+            halved_rates: f64x2::from_array([slow_rate, fast_rate]) / f64::from(parts),
+            end: Instant::START,
+            a_per_peak: neuron.kappa() * tau_m / (tau_m - tau_s),
+        };
+        // The error of this one builds up from window to window, so it is not left to the squaring.
+        let [slow, fast] = [tau_m, tau_s].map(|tau| exp(-window / tau));
+        Self { end: Instant { offset: window, slow, fast }, ..dynamics }
     }
 
-    #[inline]
+    /// `offset` is within the window.
+    #[inline(always)]
     pub fn instant(&self, offset: f64) -> Instant {
-        Instant { offset, slow: exp(-offset * self.slow_rate), fast: exp(-offset * self.fast_rate) }
+        let decay = (0..self.halvings).fold(small_exp(self.halved_rates * -offset), |decay, _| decay * decay);
+        let [slow, fast] = decay.to_array();
+        Instant { offset, slow, fast }
     }
 
     /// A neuron that reaches θ in a window would end it above this level, were it spared the reset and
@@ -70,13 +114,13 @@ impl Dynamics {
     /// V rises through θ only with u ≥ θ. Leaving out inhibition raises both V and u at that moment, and so
     /// does any later excitation. V therefore stays above the free course from V = u = θ, which falls, and
     /// so is lowest after a whole window. The margin of a millionth covers rounding.
-    pub fn alert_level(&self, end: Instant) -> f64 {
+    pub fn alert_level(&self) -> f64 {
         let b = self.neuron.theta / self.beta;
-        ((self.neuron.theta - b) * end.slow + b * end.fast) * (1.0 - 1e-6)
+        ((self.neuron.theta - b) * self.end.slow + b * self.end.fast) * (1.0 - 1e-6)
     }
 
     /// Follows a course without input up to `to`, and calls `fire` with the offset of each spike.
-    #[inline]
+    #[inline(always)]
     pub fn follow(&self, course: &mut Course, to: Instant, mut fire: impl FnMut(f64)) {
         loop {
             if let Some(release) = course.release {
@@ -104,7 +148,7 @@ impl Dynamics {
     }
 
     /// An offset up to `to` at which V ≥ θ: the end itself or else a peak on the way.
-    #[inline]
+    #[inline(always)]
     fn time_above_threshold(&self, course: &Course, to: Instant) -> Option<f64> {
         let (from, theta) = (course.since, self.neuron.theta);
         if course.potential(to) >= theta {
@@ -124,6 +168,7 @@ impl Dynamics {
     }
 
     /// The first offset with V = θ, by Newton's method: V is concave there, so no step overshoots.
+    #[inline(never)]
     fn crossing(&self, course: &Course, latest: f64) -> f64 {
         let mut at = course.since;
         // Even at a double root every step halves the distance.
@@ -142,5 +187,28 @@ impl Dynamics {
             at = self.instant(offset);
         }
         at.offset
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::linspace;
+    use crate::synapse_loss::Model;
+
+    #[test]
+    fn the_series_gives_both_exponentials_to_rounding() {
+        for (tau_s, tolerance) in [(4e-3, 4e-16), (2e-3, 4e-16), (1e-4, 1e-14)] {
+            let dynamics = Dynamics::new(Neuron { tau_s, ..Model::default().neuron }, 1e-3);
+            for at in linspace(0.0, 1e-3, 1000).map(|offset| dynamics.instant(offset)) {
+                for (found, tau) in [(at.slow, 0.02), (at.fast, tau_s)] {
+                    assert!(
+                        (found / exp(-at.offset / tau) - 1.0).abs() < tolerance,
+                        "{tau} at {}",
+                        at.offset
+                    );
+                }
+            }
+        }
     }
 }

@@ -252,3 +252,30 @@ fn random_networks_have_a_working_point_that_solves_the_equations() {
         assert!(point.radius.is_finite(), "{model:?}");
     }
 }
+
+#[test]
+fn fixed_points_near_saturation_are_found() {
+    // SciPy's quadrature and root finder give 4620.4468 and 4665.5486 Hz; the ceiling is 4667.8 Hz.
+    let neuron = Neuron {
+        tau_m: 0.034_338_653,
+        tau_s: 0.002_546_600_4,
+        tau_ref: 0.000_214_235_166,
+        theta: 36.313_142_94,
+        v_reset: 35.814_184_58,
+    };
+    let model = Model {
+        neuron,
+        j: 3.388_524_8,
+        g: 6.676_027_5,
+        loss: 0.940_423_05,
+        loss_type: LossType::Ee,
+        sizes: [2000, 1100],
+        in_degrees: [261, 1],
+        sources: 591,
+        source_targets: 277,
+        source_rate: 34.066_434,
+        j_x: 0.818_493_5,
+    };
+    let rates = Prediction::new(&model, Scaling::Fixed(1.2)).working_point.unwrap().rates;
+    assert!((rates[E] - 4620.4468).abs() < 1e-3 && (rates[I] - 4665.5486).abs() < 1e-3, "{rates:?}");
+}

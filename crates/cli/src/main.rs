@@ -1,20 +1,52 @@
-use homeolab_labs::host::Session;
+//! homeolab in the shell. `docs/shell.md` is the manual.
 
-fn main() {
-    let args: Vec<String> = std::env::args().collect();
-    let files = args.windows(2).filter(|pair| pair[0] == "--file").filter_map(|pair| pair[1].split_once('='));
-    let files = files.map(|(name, path)| (name.to_owned(), std::fs::read(path).unwrap())).collect();
+mod args;
+mod compute;
+mod failure;
+mod input;
+mod labs;
+mod output;
+mod shard;
+mod summary;
+
+use args::{Args, Command, Run};
+use clap::Parser;
+use failure::Failure;
+use homeolab_labs::host::Session;
+use homeolab_schema::sweep::Plan;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+fn run(args: &Run) -> Result<(), Failure> {
     let mut session = Session::default();
-    match session.read(&args[2], files).and_then(|link| session.start(&link)?.finish(|_| {})) {
-        Ok(outcome) if args.iter().any(|arg| arg == "--json") => {
-            println!("{}", serde_json::to_string(&outcome.result()).unwrap());
-        }
-        Ok(outcome) => {
-            println!("{}\n{:?}\n{:?}", outcome.view.verdict.sentence, outcome.values, outcome.warnings)
-        }
-        Err(fault) => {
-            eprintln!("{fault}");
-            std::process::exit(2);
-        }
+    let link = session.read(&input::link(&args.link)?, input::files(&args.files)?)?;
+    if let Some(shard) = args.shard {
+        return shard::run(Plan::new(&link)?, shard, args);
     }
+    args.output.prepare()?;
+    let outcome = match link.sweep {
+        Some(_) => compute::sweep(Arc::new(Plan::new(&link)?), args.threads)?,
+        None => compute::single(session.start(&link)?)?,
+    };
+    args.output.write(&link, &outcome)
+}
+
+fn main() -> ExitCode {
+    let ended = match Args::parse().command {
+        Command::Run(args) => run(&args),
+        Command::Labs { lab, json } => labs::list(lab.as_deref(), json),
+        Command::Merge { shards, output } => output
+            .prepare()
+            .and_then(|()| shard::merge(&shards))
+            .and_then(|(link, outcome)| output.write(&link, &outcome)),
+    };
+    let (message, code) = match ended {
+        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
+        Err(Failure::BadInput(message)) => (message, 2),
+        Err(Failure::System(message)) => (message, 1),
+    };
+    // If stderr is closed too, the exit code is all that is left to say.
+    let _ = writeln!(std::io::stderr(), "{}", output::printable(&message));
+    ExitCode::from(code)
 }

@@ -1,7 +1,7 @@
 //! Every lab, grouped by the question that it answers.
 
 use crate::frame::{Entry, TopicEntry};
-use crate::{circuit, dual_control, feedback, spiking, synapse_loss};
+use crate::{circuit, dual_control, feedback, spiking, sweep, synapse_loss};
 use homeolab_schema::{Catalogue, LabSpec, Topic};
 use std::sync::OnceLock;
 
@@ -14,9 +14,14 @@ pub fn catalogue() -> &'static Catalogue {
         question,
         paper,
         doi,
-        labs: labs.iter().map(|entry| (entry.describe)()).collect(),
+        labs: labs.iter().map(|entry| with_sweeps((entry.describe)())).collect(),
     };
     CATALOGUE.get_or_init(|| Catalogue { topics: TOPICS.iter().map(describe).collect() })
+}
+
+fn with_sweeps(mut lab: LabSpec) -> LabSpec {
+    lab.presets.extend(sweep::presets(lab.name));
+    lab
 }
 
 pub fn entry(lab: &LabSpec) -> &'static Entry {

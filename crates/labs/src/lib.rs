@@ -20,9 +20,10 @@ pub use homeolab_schema::Error;
 pub mod host {
     pub use crate::catalogue::catalogue;
     pub use crate::frame::{Job, Session};
+    pub use crate::sweep::{Share, estimate as estimate_sweep};
 }
 
-/// Runs `link` to its end. `files` pairs the names of file parameters with their bytes.
+/// Runs `link`, a single run or a sweep, to its end on this thread. `files` pairs the names of file parameters with their bytes.
 ///
 /// The result serialises to the document that `homeolab run LINK --json` prints.
 ///

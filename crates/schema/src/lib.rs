@@ -3,6 +3,7 @@
 //! Internal to homeolab. It holds no model.
 
 pub mod challenge;
+mod csv;
 mod error;
 pub mod figure;
 pub mod human;

@@ -2,7 +2,7 @@
 
 use super::Table;
 use super::cache::Cache;
-use homeolab_schema::{Datum, Error, Value, View};
+use homeolab_schema::{Datum, Error, Outcome, Value, View};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::task::Poll;
@@ -20,6 +20,8 @@ pub struct Shared {
     pub values: RefCell<Vec<(&'static str, Datum)>>,
     pub warnings: RefCell<Vec<String>>,
     pub view: RefCell<Option<View>>,
+    /// Set by a sweep, whose values are not those of a lab.
+    pub outcome: RefCell<Option<Outcome>>,
     pub progress: Cell<f64>,
     pub wants_preview: Cell<bool>,
     pub update: RefCell<Option<Vec<Value>>>,
@@ -36,6 +38,7 @@ impl Context {
             values: RefCell::default(),
             warnings: RefCell::default(),
             view: RefCell::default(),
+            outcome: RefCell::default(),
             progress: Cell::default(),
             wants_preview: Cell::default(),
             update: RefCell::default(),
@@ -128,5 +131,34 @@ impl Context {
 
     pub fn remember<T: 'static>(&self, key: &str, value: T) -> Rc<T> {
         self.0.cache.put(key, value)
+    }
+}
+
+/// What a sweep needs, and no lab.
+impl Context {
+    /// Makes it ready for another run, and keeps its memory.
+    pub(crate) fn clear(&self) {
+        self.0.values.borrow_mut().clear();
+        self.0.warnings.borrow_mut().clear();
+        self.0.progress.set(0.0);
+    }
+
+    /// Lends the values and the warnings that have been reported.
+    pub(crate) fn read(&self, read: impl FnOnce(&[(&'static str, Datum)], &[String])) {
+        read(&self.0.values.borrow(), &self.0.warnings.borrow());
+    }
+
+    pub(crate) fn progress(&self) -> f64 {
+        self.0.progress.get()
+    }
+
+    pub(crate) fn set_outcome(&self, outcome: Outcome) {
+        self.0.outcome.replace(Some(outcome));
+    }
+
+    pub(crate) fn preview_outcome(&self, make: impl FnOnce() -> Outcome) {
+        if self.0.wants_preview.replace(false) {
+            self.set_outcome(make());
+        }
     }
 }

@@ -1,8 +1,11 @@
 //! A run that advances in slices.
 
-use super::{Context, Work};
+use super::{Context, Session, Work};
 use crate::catalogue::entry;
+use crate::sweep;
+use homeolab_schema::sweep::Plan;
 use homeolab_schema::{Error, LabSpec, Link, Outcome, View};
+use std::sync::Arc;
 use std::task::{Poll, Waker};
 
 pub struct Job {
@@ -27,6 +30,13 @@ impl Job {
         Ok(Self { lab: link.lab, link: link.to_string(), seconds, work, cx })
     }
 
+    pub(super) fn sweep(session: &Session, link: &Link, cx: Context) -> Result<Self, Error> {
+        let plan = Arc::new(Plan::new(link)?);
+        let seconds = sweep::estimate(session, &plan);
+        let work = sweep::whole(session.clone(), plan, cx.clone());
+        Ok(Self { lab: link.lab, link: link.to_string(), seconds, work, cx })
+    }
+
     /// A rough time for the whole run in a browser, in s.
     pub fn estimate(&self) -> f64 {
         self.seconds
@@ -39,7 +49,7 @@ impl Job {
 
     /// From 0 to 1, or in live mode the model's time in s.
     pub fn progress(&self) -> f64 {
-        self.cx.0.progress.get()
+        self.cx.progress()
     }
 
     /// Asks the lab to draw what it has, when it next can.
@@ -49,7 +59,7 @@ impl Job {
 
     /// The outcome so far, if the lab has drawn since the last call.
     pub fn take_preview(&self) -> Option<Outcome> {
-        self.cx.0.view.take().map(|view| self.outcome(view, false))
+        self.cx.0.outcome.take().or_else(|| self.cx.0.view.take().map(|view| self.outcome(view, false)))
     }
 
     /// Hands a live run the parameters of `link`, unless the lab refuses them.
@@ -65,7 +75,11 @@ impl Job {
 
     /// The outcome of a run that has finished.
     pub fn into_outcome(self) -> Outcome {
-        self.outcome(self.cx.0.view.take().unwrap_or_default(), true)
+        self.cx
+            .0
+            .outcome
+            .take()
+            .unwrap_or_else(|| self.outcome(self.cx.0.view.take().unwrap_or_default(), true))
     }
 
     /// Runs to the end, and reports progress on the way.

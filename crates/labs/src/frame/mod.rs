@@ -8,8 +8,8 @@ mod context;
 mod job;
 mod session;
 
-pub use context::Context;
-pub use job::Job;
+pub use context::{Context, Demand};
+pub use job::{Job, advance};
 pub use session::Session;
 pub use table::{Choice, Field, InputFile, Table, Values};
 

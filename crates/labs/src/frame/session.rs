@@ -8,7 +8,8 @@ use homeolab_schema::link::pack::File;
 use homeolab_schema::{Error, Kind, Link, Value};
 use std::rc::Rc;
 
-#[derive(Default)]
+/// Its clones share what it keeps.
+#[derive(Clone, Default)]
 pub struct Session {
     cache: Rc<Cache>,
 }
@@ -60,10 +61,14 @@ impl Session {
 
     /// A job for a link that [`Session::read`] gave. Work past a lab's limit is refused here.
     pub fn start(&self, link: &Link) -> Result<Job, Error> {
-        Job::new(link, self.context(Demand::Everything))
+        let cx = self.context(Demand::Everything);
+        if link.sweep.is_some() { Job::sweep(self, link, cx) } else { Job::new(link, cx) }
     }
 
     pub fn start_live(&self, link: &Link) -> Result<Job, Error> {
+        if link.sweep.is_some() {
+            return Err(Error::new("sweep_x", "a sweep cannot run live; allowed: a single run"));
+        }
         Job::new(link, self.context(Demand::Live))
     }
 

@@ -1,26 +1,90 @@
 //! Sweeps: any parameter as an axis, any scalar result as a curve or a map.
+//!
+//! A [`Sweep`] is what a link asks for. A [`Plan`] numbers its runs from coarse to fine, so that any thread, worker
+//! or machine can take some [`Runs`] and hand back a [`Batch`]. A [`Collection`] takes batches in any order.
+
+mod axis;
+mod batch;
+mod collection;
+mod contour;
+mod figures;
+mod keys;
+mod pick;
+mod plan;
+mod verdict;
+
+pub use axis::Span;
+pub use batch::{Batch, Runs, Tally};
+pub use collection::Collection;
+pub use plan::{Cell, Grid, Plan};
 
 use crate::link::Keys;
-use crate::{Catalogue, Error, LabSpec};
+use crate::{LabSpec, Value};
 
+pub const MOST_POINTS: usize = 1000;
+pub const MOST_REPEATS: usize = 1000;
+pub const MOST_RUNS: usize = 1_000_000;
+
+/// The sweep keys of a link, checked. Parameters and results are held as rows of the lab's tables.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    lab: &'static LabSpec,
+    pub x: Span,
+    pub y: Option<Span>,
+    pub measures: Vec<usize>,
+    pub repeats: usize,
+    pub overlay: Option<Overlay>,
+    /// The result that takes the place of x in the figures.
+    pub against: Option<usize>,
+    pub contours: Option<Contours>,
+    /// One for each measure.
+    figures: Vec<String>,
+}
+
+/// The whole sweep once for each of a few values of a parameter.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sweep {}
+pub struct Overlay {
+    pub row: usize,
+    pub values: Vec<Value>,
+    /// The values as a link writes them.
+    pub words: Vec<String>,
+    name: &'static str,
+}
+
+/// Lines on a map where a result, perhaps another lab's, has given values.
+#[derive(Clone, Debug)]
+pub struct Contours {
+    pub lab: &'static LabSpec,
+    pub result: usize,
+    pub levels: Vec<f64>,
+}
+
+impl PartialEq for Sweep {
+    fn eq(&self, other: &Self) -> bool {
+        let (mut own, mut others) = (Keys::default(), Keys::default());
+        self.write(&mut own);
+        other.write(&mut others);
+        self.lab.name == other.lab.name && own == others
+    }
+}
 
 impl Sweep {
-    pub const KEYS: &[&str] = &[];
-
-    /// Removes all of [`Sweep::KEYS`] from `keys`, also when it refuses them.
-    pub fn take_from(
-        _keys: &mut Keys,
-        _lab: &'static LabSpec,
-        _catalogue: &'static Catalogue,
-    ) -> Result<Option<Self>, Error> {
-        Ok(None)
+    pub fn figure_names(&self) -> Vec<&str> {
+        self.figures.iter().map(String::as_str).collect()
     }
 
-    pub fn write(&self, _keys: &mut Keys) {}
+    /// Whether the sweep sets the parameter in this row, so that the link's own value has no effect.
+    pub fn varies(&self, row: usize) -> bool {
+        self.spans().any(|span| span.row == row)
+            || self.overlay.as_ref().is_some_and(|overlay| overlay.row == row)
+    }
 
-    pub fn figure_names(&self) -> Vec<&str> {
-        Vec::new()
+    /// The results that stand in `values`: the measures, then the one that they are drawn against.
+    fn reported(&self) -> Vec<usize> {
+        self.measures.iter().copied().chain(self.against.filter(|row| !self.measures.contains(row))).collect()
+    }
+
+    fn spans(&self) -> impl Iterator<Item = &Span> {
+        std::iter::once(&self.x).chain(&self.y)
     }
 }

@@ -1,0 +1,142 @@
+//! `homeolab labs`: the catalogue, for people and for scripts.
+
+use crate::failure::Failure;
+use crate::output;
+use crate::summary::table;
+use homeolab_labs::host::catalogue;
+use homeolab_schema::{Kind, LabSpec, Param, RESULT_VERSION, ResultKind, ResultSpec};
+use serde_json::{Value, json};
+use std::io::Write;
+
+pub fn list(name: Option<&str>, json: bool) -> Result<(), Failure> {
+    let lab = name.map(|name| catalogue().lab(Some(name))).transpose()?;
+    if json {
+        let labs = catalogue().labs().filter(|other| lab.is_none_or(|lab| lab.name == other.name));
+        return output::print_json(
+            &json!({ "version": RESULT_VERSION, "labs": labs.map(lab_json).collect::<Vec<_>>() }),
+        );
+    }
+    output::print(|out| out.write_all(lab.map_or_else(overview, detail).as_bytes()))
+}
+
+fn overview() -> String {
+    let width = catalogue().labs().map(|lab| lab.name.len()).max().unwrap_or(0);
+    let mut text = String::new();
+    for topic in &catalogue().topics {
+        text += &format!("{} After {}.\n", topic.question, topic.paper);
+        text.extend(topic.labs.iter().map(|lab| format!("  {:width$}  {}\n", lab.name, lab.question)));
+        text += "\n";
+    }
+    text + "`homeolab labs NAME` describes one, and `homeolab run lab=NAME` runs it.\n"
+}
+
+fn detail(lab: &LabSpec) -> String {
+    let param = |param: &Param| {
+        let only = param
+            .only_if
+            .map(|(other, values)| format!("; only if {other} is {}", values.replace(',', " or ")));
+        format!(
+            "  {}={}\n      {}\n      Allowed: {}{}\n",
+            param.name,
+            param.default,
+            param.help,
+            param.allowed(),
+            only.unwrap_or_default()
+        )
+    };
+    let result = |result: &ResultSpec| {
+        let words: Vec<_> = result.words.iter().map(|word| word.0).collect();
+        let form = match result.kind {
+            ResultKind::Number => result.unit.to_owned(),
+            ResultKind::List => format!("a list, {}", result.unit).trim_end_matches([',', ' ']).to_owned(),
+            ResultKind::Word => words.join(", "),
+            ResultKind::Switch => "true, false".into(),
+        };
+        vec![
+            result.name.into(),
+            if form.is_empty() { result.label.into() } else { format!("{} ({form})", result.label) },
+        ]
+    };
+    let sections: [(&str, String); 4] = [
+        ("Parameters, with their defaults", lab.params.iter().map(param).collect()),
+        (
+            "Presets",
+            table(
+                &lab.presets
+                    .iter()
+                    .map(|preset| vec![preset.name.into(), preset.title.into()])
+                    .collect::<Vec<_>>(),
+            ),
+        ),
+        ("Results", table(&lab.results.iter().map(result).collect::<Vec<_>>())),
+        (
+            "Figures",
+            table(
+                &lab.figures
+                    .iter()
+                    .map(|figure| vec![figure.name.into(), figure.title.into()])
+                    .collect::<Vec<_>>(),
+            ),
+        ),
+    ];
+    let sections = sections
+        .iter()
+        .filter(|(_, body)| !body.is_empty())
+        .map(|(title, body)| format!("\n{title}:\n{body}"));
+    format!(
+        "{} (lab={}): {}\n\n{}\n{}",
+        lab.title,
+        lab.name,
+        lab.question,
+        lab.summary,
+        sections.collect::<String>()
+    )
+}
+
+fn kind_name(kind: impl std::fmt::Debug) -> String {
+    format!("{kind:?}").to_lowercase()
+}
+
+fn param_json(param: &Param) -> Value {
+    let limit = |limit: f64| param.is_numeric().then_some(limit);
+    json!({
+        "name": param.name,
+        "symbol": param.symbol,
+        "label": param.label,
+        "help": param.help,
+        "kind": kind_name(param.kind),
+        "unit": param.unit,
+        "default": param.default,
+        "allowed": param.allowed(),
+        "min": limit(param.min),
+        "max": limit(param.max),
+        "min_excluded": param.above_min,
+        "length": param.length.map(|(least, most)| json!({ "min": least, "max": most })),
+        "choices": (param.kind == Kind::Choice).then_some(param.words),
+        "auto": param.auto,
+        "only_if": param.only_if.map(|(name, values)| json!({ "name": name, "values": values.split(',').collect::<Vec<_>>() })),
+    })
+}
+
+fn lab_json(lab: &LabSpec) -> Value {
+    let result = |result: &ResultSpec| {
+        let words = (result.kind == ResultKind::Word)
+            .then(|| result.words.iter().map(|word| word.0).collect::<Vec<_>>());
+        json!({ "name": result.name, "label": result.label, "kind": kind_name(result.kind), "unit": result.unit, "words": words })
+    };
+    let figures = lab
+        .figures
+        .iter()
+        .map(|figure| json!({ "name": figure.name, "title": figure.title, "caption": figure.caption }));
+    json!({
+        "name": lab.name,
+        "title": lab.title,
+        "question": lab.question,
+        "summary": lab.summary,
+        "paper": catalogue().topic_of(lab).map(|topic| json!({ "name": topic.paper, "doi": topic.doi })),
+        "parameters": lab.params.iter().map(param_json).collect::<Vec<_>>(),
+        "presets": lab.presets,
+        "results": lab.results.iter().map(result).collect::<Vec<_>>(),
+        "figures": figures.collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,187 @@
+//! Parts of a sweep that run apart, and their joining.
+
+use crate::args::Run;
+use crate::failure::Failure;
+use crate::{compute, output};
+use homeolab_labs::host::catalogue;
+use homeolab_schema::sweep::{Batch, Collection, MOST_RUNS, Plan, Runs, Tally};
+use homeolab_schema::{Link, Outcome};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Arc;
+
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// A message lists at most this many missing shards.
+const MOST_LISTED: usize = 20;
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    fn is_valid(&self) -> bool {
+        (1..=self.count).contains(&self.index) && self.count <= MOST_RUNS
+    }
+
+    fn runs(self, plan: &Plan) -> Runs {
+        plan.runs().shard(self.index - 1, self.count)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let read = |(index, count): (&str, &str)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        };
+        let shard = text.split_once('/').and_then(read).filter(Self::is_valid);
+        shard.ok_or_else(|| format!("allowed: K/N with 1 ≤ K ≤ N ≤ {MOST_RUNS}, such as 3/8"))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct ShardFile {
+    /// Seeded results are equal only within a release.
+    release: String,
+    link: String,
+    shard: Shard,
+    refused: Tally,
+    warned: Tally,
+    samples: Vec<Option<f64>>,
+}
+
+fn refuse(path: &Path, problem: &str) -> Failure {
+    Failure::BadInput(format!("shard: {path:?} {problem}"))
+}
+
+impl ShardFile {
+    fn read(path: &Path) -> Result<Self, Failure> {
+        let file = std::fs::File::open(path).map_err(|cause| Failure::unreadable("shard", path, &cause))?;
+        let read = serde_json::from_reader(std::io::BufReader::new(file))
+            .ok()
+            .filter(|file: &Self| file.shard.is_valid());
+        read.ok_or_else(|| {
+            refuse(path, "is no shard, or was cut short; allowed: what `homeolab run --shard K/N` wrote")
+        })
+    }
+
+    /// Its runs, if it is a whole shard, one of `count`, of the sweep that `collection` is for.
+    fn into_batch(self, path: &Path, collection: &Collection, count: usize) -> Result<Batch, Failure> {
+        let link = collection.plan().link.to_string();
+        let foreign = |own: &str, wanted: &str| {
+            Err(refuse(path, &format!("is foreign: it is {own}; allowed: {wanted}")))
+        };
+        if self.release != RELEASE {
+            return foreign(
+                &format!("from release {}", self.release),
+                &format!("shards from release {RELEASE}"),
+            );
+        } else if self.link != link {
+            return foreign(&format!("part of {}", self.link), &format!("parts of {link}"));
+        } else if self.shard.count != count {
+            return foreign(&format!("one of {} shards", self.shard.count), &format!("one of {count}"));
+        }
+        let samples = self.samples.into_iter().map(|sample| sample.unwrap_or(f64::NAN)).collect();
+        let batch = Batch {
+            runs: self.shard.runs(collection.plan()),
+            samples,
+            refused: self.refused,
+            warned: self.warned,
+        };
+        collection
+            .fits(&batch)
+            .then_some(batch)
+            .ok_or_else(|| refuse(path, "is damaged; delete it and run that shard again"))
+    }
+}
+
+pub fn run(plan: Plan, shard: Shard, args: &Run) -> Result<(), Failure> {
+    let plan = Arc::new(plan);
+    let path =
+        args.out.as_ref().map(|folder| folder.join(format!("shard-{}-of-{}.json", shard.index, shard.count)));
+    if let Some(path) = path.as_ref().filter(|path| path.exists()) {
+        let file = ShardFile::read(path)?;
+        if file.shard.index != shard.index {
+            return Err(refuse(path, &format!("holds shard {}; delete it and run again", file.shard.index)));
+        }
+        file.into_batch(path, &Collection::new(plan), shard.count)?;
+        return output::print(|out| writeln!(out, "{} is finished already", path.display()));
+    }
+    args.out.iter().try_for_each(|folder| output::make_folder(folder))?;
+    let (refused, warned) = Default::default();
+    let mut file = ShardFile {
+        release: RELEASE.into(),
+        link: plan.link.to_string(),
+        shard,
+        refused,
+        warned,
+        samples: Vec::new(),
+    };
+    for batch in compute::batches(&plan, shard.runs(&plan), args.threads)? {
+        file.samples.extend(batch.samples.iter().map(|sample| sample.is_finite().then_some(*sample)));
+        file.refused.add(&batch.refused);
+        file.warned.add(&batch.warned);
+    }
+    let Some(path) = path else { return output::print_json(&file) };
+    write_atomically(&path, &file).map_err(|cause| Failure::unwritable(&path, &cause))?;
+    output::print(|out| writeln!(out, "{}", path.display()))
+}
+
+/// Under its own name, a shard is whole or absent, however the process ends.
+fn write_atomically(path: &Path, shard: &ShardFile) -> std::io::Result<()> {
+    let draft = path.with_extension(format!("{}.part", std::process::id()));
+    let mut file = std::fs::File::create(&draft)?;
+    file.write_all(&serde_json::to_vec(shard)?)?;
+    file.sync_all()?;
+    std::fs::rename(draft, path)
+}
+
+/// The path itself, or the shard files in that folder.
+fn files_at(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let entries =
+        std::fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut files: Vec<PathBuf> = entries.map_err(|cause| Failure::unreadable("shard", path, &cause))?;
+    let is_shard = |name: &str| name.starts_with("shard-") && name.ends_with(".json");
+    files.retain(|file| file.file_name().and_then(|name| name.to_str()).is_some_and(is_shard));
+    files.sort();
+    if files.is_empty() { Err(refuse(path, "holds no file named shard-K-of-N.json")) } else { Ok(files) }
+}
+
+/// The first file says which sweep is meant. Merging runs nothing, so it needs none of the sweep's input files.
+pub fn merge(paths: &[PathBuf]) -> Result<(Link, Outcome), Failure> {
+    let files = paths.iter().map(|path| files_at(path)).collect::<Result<Vec<_>, _>>()?.concat();
+    let first = ShardFile::read(&files[0])?;
+    let (link, count) = (Link::parse(&first.link, catalogue())?, first.shard.count);
+    let (mut collection, mut seen) = (Collection::new(Arc::new(Plan::new(&link)?)), BTreeMap::new());
+    for path in &files {
+        let file = ShardFile::read(path)?;
+        let (index, batch) = (file.shard.index, file.into_batch(path, &collection, count)?);
+        if let Some(other) = seen.insert(index, path) {
+            return Err(refuse(
+                path,
+                &format!("is repeated: {other:?} is shard {index}/{count} too; allowed: each shard once"),
+            ));
+        }
+        collection.add(&batch);
+    }
+    let missing = (1..=count).filter(|index| !seen.contains_key(index)).take(MOST_LISTED);
+    let missing: Vec<_> = missing.map(|index| format!("{index}/{count}")).collect();
+    if missing.is_empty() {
+        return Ok((link, collection.outcome()));
+    }
+    let (absent, list) = (count - seen.len(), missing.join(", "));
+    let more = if absent > MOST_LISTED { ", …" } else { "" };
+    Err(Failure::BadInput(format!(
+        "shard: {absent} of {count} missing ({list}{more}); run what is missing, then merge again"
+    )))
+}

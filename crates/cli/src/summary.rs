@@ -1,0 +1,74 @@
+//! A result for people to read.
+
+use homeolab_schema::{Datum, Link, Outcome, human};
+
+const DIGITS: usize = 4;
+/// A longer list is shown by its ends.
+const MOST_LISTED: usize = 6;
+/// A curve with more points is left to `--csv`.
+const MOST_ROWS: usize = 40;
+
+/// Indented rows with their columns aligned.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|text| text.chars().count()).max();
+    let line = |row: &Vec<String>| {
+        let fields =
+            row.iter().enumerate().map(|(column, text)| format!("  {text:0$}", width(column).unwrap_or(0)));
+        fields.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// With plain spaces, so that `grep` and `awk` see what the eye does.
+pub fn of(link: &Link, outcome: &Outcome) -> String {
+    let mut text = format!("{}: {}\n\n{}\n", link.lab.title, outcome.link, outcome.view.verdict.sentence);
+    text.extend(outcome.view.notes.iter().map(|note| format!("{note}\n")));
+    text += "\n";
+    text += &if link.sweep.is_some() { sweep(link, outcome) } else { single(link, outcome) };
+    text.extend(outcome.warnings.iter().map(|warning| format!("\nWarning: {warning}\n")));
+    text.extend(outcome.view.offers.iter().map(|offer| format!("\n{}: add &{}\n", offer.label, offer.keys)));
+    text.replace('\u{a0}', " ")
+}
+
+fn brief(datum: &Datum, unit: &str) -> String {
+    match datum {
+        Datum::List(items) if items.len() > MOST_LISTED => {
+            let (first, last) = (items[0].human(unit, DIGITS), items[items.len() - 1].human(unit, DIGITS));
+            format!("{first}, …, {last} ({} values)", human::count(items.len()))
+        }
+        Datum::List(items) if items.is_empty() => "none".into(),
+        _ => datum.human(unit, DIGITS),
+    }
+}
+
+fn single(link: &Link, outcome: &Outcome) -> String {
+    let rows = link.lab.results.iter().filter_map(|result| {
+        Some(vec![result.name.into(), result.label.into(), brief(outcome.value(result.name)?, result.unit)])
+    });
+    table(&rows.collect::<Vec<_>>())
+}
+
+fn sweep(link: &Link, outcome: &Outcome) -> String {
+    let lists = outcome
+        .values
+        .iter()
+        .filter_map(|(name, datum)| if let Datum::List(items) = datum { Some((name, items)) } else { None });
+    let curve = link
+        .sweep
+        .as_ref()
+        .filter(|sweep| sweep.y.is_none() && sweep.overlay.is_none() && sweep.x.count <= MOST_ROWS);
+    let Some(sweep) = curve else {
+        return "  --csv PATH or --json gives every cell, and --svg DIR the figures.\n".into();
+    };
+    let mut rows = vec![Vec::new(); sweep.x.count + 1];
+    for (name, items) in lists {
+        let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
+        let (name, unit) =
+            result.map_or((sweep.x.param.name, sweep.x.param.unit), |result| (name, result.unit));
+        let column =
+            std::iter::once(name.to_owned()).chain(items.iter().map(|item| item.human(unit, DIGITS)));
+        rows.iter_mut().zip(column).for_each(|(row, text)| row.push(text));
+    }
+    table(&rows)
+}

@@ -1,0 +1,261 @@
+//! A sweep as curves and maps, one figure for each measure.
+
+use super::axis::in_sentence;
+use super::collection::Field;
+use super::{Cell, Collection, contour, plan};
+use crate::figure::{
+    Arrangement, Axis, Figure, Heat, Ink, Layer, Marker, Palette, Panel, Scale, Shape, Stroke,
+};
+use crate::{ResultKind, Value, human};
+
+/// A map shows at most this many cells along an axis. `values` holds them all.
+const MOST_SHOWN: usize = 256;
+/// Up to this many points, a curve marks each.
+const MOST_MARKED: usize = 30;
+/// Of the curves of one measure against another, at most this many values of y are drawn.
+const MOST_PATHS: usize = 32;
+
+pub fn of(collection: &Collection) -> Vec<Figure> {
+    let (plan, sweep) = (collection.plan(), &collection.plan().sweep);
+    let draw = |(&row, name): (&usize, &String)| {
+        let field = collection.field(row);
+        let (shape, panels) = match (sweep.against, &sweep.y) {
+            (Some(against), _) => (Shape::Half, vec![paths(collection, collection.field(against), field)]),
+            (None, Some(_)) if field.grid.layers() > 1 => (Shape::Wide, maps(collection, field)),
+            (None, Some(_)) => (Shape::Half, maps(collection, field)),
+            (None, None) if field.is_categorical() => (Shape::Strip, vec![strip(collection, field)]),
+            (None, None) => (Shape::Half, vec![curves(collection, field)]),
+        };
+        let alone = plan.sweep.measures.len() == 1 && sweep.y.is_none() && shape == Shape::Half;
+        let mut letters = field.result.label.chars();
+        Figure {
+            name: name.clone(),
+            title: letters
+                .next()
+                .into_iter()
+                .map(|first| first.to_ascii_uppercase())
+                .chain(letters)
+                .collect(),
+            caption: caption(collection, field),
+            shape: if alone { Shape::Wide } else { shape },
+            arrangement: if panels.len() > 1 { Arrangement::Row } else { Arrangement::Stacked },
+            panels,
+        }
+    };
+    sweep.measures.iter().zip(&sweep.figures).map(draw).collect()
+}
+
+fn caption(collection: &Collection, field: Field) -> String {
+    let sweep = &collection.plan().sweep;
+    let (mark, repeats) =
+        (if sweep.y.is_some() && sweep.against.is_none() { "cell" } else { "point" }, sweep.repeats);
+    let mut text = match field.result.kind {
+        _ if repeats == 1 => format!("Each {mark} is one run."),
+        ResultKind::Word => format!("Each {mark} is the commonest outcome of {repeats} runs."),
+        ResultKind::Switch => format!("Each {mark} is the share of {repeats} runs."),
+        _ if sweep.y.is_none() && sweep.against.is_none() => {
+            format!("The mean of {repeats} runs, in a band of one standard deviation.")
+        }
+        _ => format!("Each {mark} is the mean of {repeats} runs."),
+    };
+    if sweep.against.is_some() {
+        let start = plan::setting(sweep.x.param, &Value::Number(field.grid.xs()[0]));
+        text +=
+            &format!(" A curve starts at its ring, where {start}, and follows the {}.", sweep.x.axis().label);
+        if let Some(y) = &sweep.y {
+            text += &format!(" There is one for each {}.", y.axis().label);
+        }
+    }
+    if let Some(contours) = &sweep.contours {
+        let label = in_sentence(contours.lab.results[contours.result].label);
+        text += &format!(" Lines join points of equal {label}, from the lab “{}”.", contours.lab.title);
+    }
+    text
+}
+
+/// The indices of the points to show, by rising value: every 2ᵏth, so that they come early, and each value once.
+pub(super) fn shown(points: &[f64], most: usize) -> Vec<usize> {
+    let stride = points.len().div_ceil(most).next_power_of_two();
+    let mut indices: Vec<_> = (0..points.len().max(1)).step_by(stride).collect();
+    indices.dedup_by_key(|index| points.get(*index));
+    if points.first() > points.last() {
+        indices.reverse();
+    }
+    indices
+}
+
+/// The cells of a map that are shown, x fastest.
+pub(super) fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
+    let (columns, rows) = shown_axes(field);
+    rows.iter().flat_map(|&y| columns.iter().map(move |&x| Cell { x, y, layer })).collect()
+}
+
+fn shown_axes(field: Field) -> (Vec<usize>, Vec<usize>) {
+    let most = if field.grid.ys().is_empty() { usize::MAX } else { MOST_SHOWN };
+    (shown(field.grid.xs(), most), shown(field.grid.ys(), most))
+}
+
+fn pick(points: &[f64], indices: &[usize]) -> Vec<f64> {
+    indices.iter().map(|index| points[*index]).collect()
+}
+
+/// An axis for a measure, and its least and greatest value. It is logarithmic if a linear one would hide most values.
+fn measure_axis(field: Field, values: &[f64]) -> (Axis, (f64, f64)) {
+    let (label, unit) = (in_sentence(field.result.label), field.result.unit);
+    if field.result.kind == ResultKind::Switch {
+        return (Axis::new(&format!("{label} (share of runs)"), "").include(0.0).include(1.0), (0.0, 1.0));
+    }
+    let finite = || values.iter().copied().filter(|x| x.is_finite());
+    let (low, high) = (finite().fold(f64::INFINITY, f64::min), finite().fold(f64::NEG_INFINITY, f64::max));
+    let top = high.abs().max(low.abs());
+    // Values that are zero in all but name, such as the rate of a silent network, ask for no room.
+    let sizes = || finite().map(f64::abs).filter(|size| *size > 1e-12 * top);
+    let is_skewed = 2 * sizes().filter(|size| *size < top / 50.0).count() > sizes().count();
+    let scale = if !is_skewed {
+        Scale::Linear
+    } else if low > 1e-12 * top {
+        Scale::Log
+    } else {
+        let typical = sizes().map(|size| f64::from(libm::ilogb(size))).sum::<f64>() / sizes().count() as f64;
+        Scale::SymLog(libm::exp10((typical * std::f64::consts::LOG10_2).floor() - 1.0))
+    };
+    (Axis::new(&label, unit).scale(scale), (low, high))
+}
+
+fn colours(field: Field, values: &[f64]) -> (Axis, Palette) {
+    if field.is_categorical() {
+        let switch = [("no", Ink::Faint), ("yes", Ink::Rate)];
+        let words = if field.result.kind == ResultKind::Word { field.result.words } else { &switch };
+        let categories = words.iter().map(|(word, ink)| (word.replace('_', " "), *ink)).collect();
+        return (Axis::new(&in_sentence(field.result.label), ""), Palette::Categories(categories));
+    }
+    let (axis, (low, high)) = measure_axis(field, values);
+    let palette = if low < 0.0 && high > 0.0 { Palette::Diverging } else { Palette::Sequential };
+    (if low < high { axis.range(low, high) } else { axis }, palette)
+}
+
+/// The name of a series, which must differ between overlaid sweeps.
+fn series_name(collection: &Collection, name: &str, layer: usize) -> String {
+    let overlay = collection.plan().sweep.overlay.as_ref();
+    overlay.map_or_else(|| name.to_owned(), |overlay| format!("{name}:{}", overlay.words[layer]))
+}
+
+fn ink(field: Field, layer: usize) -> Ink {
+    if field.grid.layers() > 1 { Ink::Nth(layer as u8) } else { Ink::Rate }
+}
+
+fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
+    let (plan, (columns, rows)) = (collection.plan(), shown_axes(field));
+    let cells = (0..field.grid.layers()).flat_map(|layer| shown_cells(field, layer));
+    let values: Vec<_> = cells.map(|cell| field.value_or_coarser(cell)).collect();
+    let (axis, palette) = colours(field, &values);
+    let draw = |(layer, z): (usize, &[f64])| {
+        let (x, y) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
+        let heat = Layer::heat(Heat { x, y, z: z.to_vec(), axis: axis.clone(), palette: palette.clone() });
+        Panel::new(plan.sweep.x.axis(), plan.sweep.y.as_ref().unwrap_or(&plan.sweep.x).axis())
+            .title(&plan.layer_name(layer))
+            .with(heat.named(&series_name(collection, field.result.name, layer)))
+            .with_all(contours(collection, field, layer))
+    };
+    values.chunks(columns.len() * rows.len()).enumerate().map(draw).collect()
+}
+
+/// The first level is drawn boldest; those below it are dashed.
+fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
+    let sweep = &collection.plan().sweep;
+    let (Some(field), Some(contours), Some(y)) = (collection.contour_field(), &sweep.contours, &sweep.y)
+    else {
+        return Vec::new();
+    };
+    let (columns, rows) = shown_axes(field);
+    let cells = shown_cells(field, layer.min(field.grid.layers() - 1));
+    let z: Vec<_> = cells.into_iter().map(|cell| field.value(cell)).collect();
+    let (xs, ys) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
+    let draw = |&level: &f64| {
+        let points = contour::trace((&xs, sweep.x.scale()), (&ys, y.scale()), &z, level);
+        let stroke = match level.total_cmp(&contours.levels[0]) {
+            std::cmp::Ordering::Less => Stroke::Dashed,
+            std::cmp::Ordering::Equal => Stroke::Thick,
+            std::cmp::Ordering::Greater => Stroke::Thin,
+        };
+        let name = series_name(collection, &format!("{}_contour:{level}", map.result.name), layer);
+        let line = (!points.is_empty()).then(|| Layer::line(Ink::Contrast, points))?;
+        Some(line.stroke(stroke).label(&human::quantity(level, field.result.unit)).named(&name).unfitted())
+    };
+    contours.levels.iter().filter_map(draw).collect()
+}
+
+/// Words along one axis, with a row for each overlaid value.
+fn strip(collection: &Collection, field: Field) -> Panel {
+    let (plan, layers) = (collection.plan(), field.grid.layers());
+    let z: Vec<_> = (0..layers)
+        .flat_map(|layer| shown_cells(field, layer))
+        .map(|cell| field.value_or_coarser(cell))
+        .collect();
+    let ((axis, palette), x) = (colours(field, &z), pick(field.grid.xs(), &shown_axes(field).0));
+    let rows = match plan.sweep.overlay {
+        Some(_) => Axis::categories("", (0..layers).map(|layer| plan.layer_name(layer)).collect()),
+        None => Axis::hidden(-0.5, 0.5),
+    };
+    let heat = Heat { x, y: (0..layers).map(|layer| layer as f64).collect(), z, axis, palette };
+    Panel::new(plan.sweep.x.axis(), rows).with(Layer::heat(heat).named(field.result.name))
+}
+
+fn curves(collection: &Collection, field: Field) -> Panel {
+    let (plan, xs) = (collection.plan(), field.grid.xs());
+    let values: Vec<_> = field.grid.cells().map(|cell| field.value(cell)).collect();
+    let across = plan.sweep.x.axis().include(xs[0]).include(xs[xs.len() - 1]);
+    let mut panel = Panel::new(across, measure_axis(field, &values).0);
+    for layer in 0..field.grid.layers() {
+        let cells: Vec<_> = shown_cells(field, layer).into_iter().filter(|cell| field.has(*cell)).collect();
+        let points: Vec<_> = cells.iter().map(|&cell| (xs[cell.x], field.value(cell))).collect();
+        let (ink, name) = (ink(field, layer), field.result.name);
+        if field.has_spread() {
+            let band = |(&cell, &(x, mean)): (&Cell, &(f64, f64))| {
+                (x, mean - field.spread(cell), mean + field.spread(cell))
+            };
+            let band = Layer::band(ink, cells.iter().zip(&points).map(band).collect());
+            panel.layers.push(band.named(&series_name(collection, &format!("{name}_band"), layer)));
+        }
+        panel
+            .layers
+            .extend((xs.len() <= MOST_MARKED).then(|| Layer::points(ink, Marker::Dot, points.clone())));
+        panel.layers.push(
+            Layer::line(ink, points)
+                .label(&plan.layer_name(layer))
+                .named(&series_name(collection, name, layer)),
+        );
+    }
+    panel
+}
+
+/// The cells of each curve of one measure against another, in the order of x.
+pub(super) fn path_cells(field: Field, layer: usize) -> Vec<Vec<Cell>> {
+    let path = |y| {
+        (0..field.grid.xs().len()).map(|x| Cell { x, y, layer }).filter(|cell| field.has(*cell)).collect()
+    };
+    shown(field.grid.ys(), MOST_PATHS).into_iter().map(path).collect()
+}
+
+fn paths(collection: &Collection, across: Field, field: Field) -> Panel {
+    let (mut layers, mut xs, mut ys) = (Vec::new(), Vec::new(), Vec::new());
+    for layer in 0..field.grid.layers() {
+        let (mut line, mut starts, ink) = (Vec::new(), Vec::new(), ink(field, layer));
+        for path in path_cells(field, layer) {
+            let point = |cell: &Cell| (across.value(*cell), field.value(*cell));
+            starts.extend(path.first().filter(|cell| cell.x == 0).map(point));
+            line.extend((!line.is_empty()).then_some((f64::NAN, f64::NAN)));
+            line.extend(path.iter().map(point));
+        }
+        xs.extend(line.iter().map(|point| point.0));
+        ys.extend(line.iter().map(|point| point.1));
+        layers.extend(
+            (field.grid.xs().len() <= MOST_MARKED)
+                .then(|| Layer::points(ink, Marker::SmallDot, line.clone())),
+        );
+        let name = series_name(collection, field.result.name, layer);
+        layers.push(Layer::line(ink, line).label(&collection.plan().layer_name(layer)).named(&name));
+        layers.push(Layer::points(ink, Marker::Ring, starts));
+    }
+    Panel::new(measure_axis(across, &xs).0, measure_axis(field, &ys).0).with_all(layers)
+}

@@ -1,0 +1,58 @@
+//! A sweep in a sentence or two, about its first measure.
+
+use super::axis::in_sentence;
+use super::collection::Field;
+use super::{Cell, Collection};
+use crate::{ResultKind, Tone, Verdict, human};
+
+pub fn of(collection: &Collection) -> Verdict {
+    let (plan, done) = (collection.plan(), collection.done());
+    let field = collection.field(plan.sweep.measures[0]);
+    let sentence = if !collection.is_complete() {
+        Some(format!("{} of {} runs are in.", human::count(done), human::count(plan.runs().count)))
+    } else if field.is_categorical() {
+        shares(field)
+    } else {
+        extremes(collection, field)
+    };
+    let nothing = || format!("No run gave a value for “{}”.", in_sentence(field.result.label));
+    Verdict {
+        tone: if sentence.is_some() { Tone::Neutral } else { Tone::Caution },
+        sentence: sentence.unwrap_or_else(nothing),
+    }
+}
+
+fn shares(field: Field) -> Option<String> {
+    let is_word = field.result.kind == ResultKind::Word;
+    let words: Vec<_> =
+        if is_word { field.result.words.iter().map(|word| word.0).collect() } else { vec!["no", "yes"] };
+    let (mut counts, mut total) = (vec![0; words.len()], 0);
+    field.grid.cells().map(|cell| field.value(cell)).for_each(|word| {
+        total += 1;
+        if let Some(count) = counts.get_mut(word as usize).filter(|_| !word.is_nan()) {
+            *count += 1;
+        }
+    });
+    let share = |(word, count): (&&str, usize)| {
+        (count > 0).then(|| format!("{} in {}", word.replace('_', " "), human::count(count)))
+    };
+    let parts: Vec<_> = words.iter().zip(counts).filter_map(share).collect();
+    let (last, others) = parts.split_last()?;
+    let list = if others.is_empty() { last.clone() } else { format!("{} and {last}", others.join(", ")) };
+    Some(format!("Of {} settings, “{}” is {list}.", human::count(total), in_sentence(field.result.label)))
+}
+
+fn extremes(collection: &Collection, field: Field) -> Option<String> {
+    let mut values = field.grid.cells().map(|cell| (field.value(cell), cell)).filter(|(x, _)| x.is_finite());
+    let first = values.next()?;
+    let (low, high) = values.fold((first, first), |(low, high), next| {
+        (if next.0 < low.0 { next } else { low }, if next.0 > high.0 { next } else { high })
+    });
+    let (label, amount) = (in_sentence(field.result.label), |x| human::quantity(x, field.result.unit));
+    let at = |(x, cell): (f64, Cell)| format!("{} (at {})", amount(x), collection.plan().describe(cell));
+    Some(if low.0 == high.0 {
+        format!("In this sweep, “{label}” stays at {}.", amount(low.0))
+    } else {
+        format!("In this sweep, “{label}” runs from {} to {}.", at(low), at(high))
+    })
+}

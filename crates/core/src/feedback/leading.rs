@@ -62,7 +62,7 @@ impl Leading {
         self.verdict_if(self.ringing_frequency.is_none())
     }
 
-    fn verdict_if(&self, is_monotone: bool) -> Verdict {
+    pub(super) fn verdict_if(&self, is_monotone: bool) -> Verdict {
         match (self.is_stable(), is_monotone) {
             (false, _) => Verdict::Unstable,
             (true, true) => Verdict::Monotone,

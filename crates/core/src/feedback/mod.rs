@@ -3,10 +3,26 @@
 //!
 //! Throughout, `a = 1 − Re w`, `s` is a root in 1/s and `ω` an angular frequency.
 
+mod cascade;
+mod control_loop;
+pub mod course;
+mod crossing;
 mod cubic;
+mod delayed;
 mod leading;
+mod locus;
 mod mode;
+mod noise;
+mod parallel;
+mod product;
+mod response;
+mod search;
 
+pub use cascade::Cascade;
+pub use control_loop::Loop;
 pub use leading::{Leading, Verdict};
 pub use mode::Mode;
+pub use noise::{NoiseRun, NoisyLoop};
 pub use num_complex::Complex64;
+pub use parallel::{Controller, Parallel};
+pub use response::Response;

@@ -1,10 +1,24 @@
 //! How slow must homeostasis be?
 
-use crate::frame::TopicEntry;
+mod cascade;
+pub(crate) mod figures;
+mod maps;
+mod noise;
+mod parallel;
+pub(crate) mod shared;
+mod single_loop;
+pub(crate) mod verdict;
+
+use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {
     question: "How slow must homeostasis be?",
     paper: "Harnack et al. (2015)",
     doi: "10.1371/journal.pcbi.1004357",
-    labs: &[],
+    labs: &[
+        Entry::of::<single_loop::SingleLoop>(),
+        Entry::of::<cascade::Stages>(),
+        Entry::of::<parallel::Controllers>(),
+        Entry::of::<noise::Noise>(),
+    ],
 };

@@ -1,0 +1,226 @@
+//! A feedback path of many stages.
+
+use super::verdict::{self, Integrator};
+use super::{figures, shared};
+use crate::frame::prelude::*;
+use homeolab_core::feedback::{Cascade, Leading};
+use homeolab_core::solve::geomspace;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Custom,
+    Linear,
+    LinearWide,
+    Constant,
+    Doubling,
+    Tripling,
+}
+
+choices!(Family { Custom = "custom", Linear = "linear", LinearWide = "linear_wide", Constant = "constant", Doubling = "doubling", Tripling = "tripling" });
+
+impl Family {
+    const LISTED: [Self; 5] =
+        [Self::Linear, Self::LinearWide, Self::Constant, Self::Doubling, Self::Tripling];
+
+    /// The time constants of so many stages, in s.
+    fn taus(self, stages: usize) -> Vec<f64> {
+        let mut milliseconds = vec![10.0];
+        for k in 1..stages {
+            milliseconds.push(match self {
+                Self::Custom | Self::Linear => 10.0 * (k + 1) as f64,
+                Self::LinearWide => 100.0 * k as f64,
+                Self::Constant if k + 1 < stages => 500.0,
+                Self::Constant => 5000.0,
+                Self::Doubling => 2.0 * milliseconds[k - 1],
+                Self::Tripling => 3.0 * milliseconds[k - 1],
+            });
+        }
+        milliseconds.into_iter().map(|time| time / 1000.0).collect()
+    }
+}
+
+params! {
+    pub struct Stages {
+        alpha: f64 = shared::ALPHA,
+        taus: Vec<f64> = shared::time("10ms,50ms,500ms").list(2, 50).log_slider(1e-3, 3600.0).only_if("family", "custom").about(
+            "τ", "Stages", "The time constants of the rate, of each filter in turn, and last of the integrator."),
+        family: Family = Param::choice("custom", Family::WORDS).about(
+            "", "Family", "Your own stages, or a rule for them: even steps, all alike, or each two or three times slower."),
+        stages: usize = Param::whole("10", 2.0, 50.0).only_if("family", "linear,linear_wide,constant,doubling,tripling").about(
+            "K", "Number of stages", "How many stages the family has, with the rate and the integrator."),
+        w: f64 = shared::W,
+    }
+}
+
+const ROOTS: FigureSpec = FigureSpec::new(
+    "roots",
+    "Roots",
+    Shape::Half,
+    "Each stage adds one root. The lag of every added filter pushes the leading pair to the right, towards growth.",
+);
+const RESPONSE: FigureSpec = FigureSpec::new(
+    "step_response",
+    "Step response",
+    Shape::Half,
+    "The rate after the input steps up by 1, without rectification. The correction has to pass through every stage.",
+);
+const BY_STAGES: FigureSpec = FigureSpec::new(
+    "by_stages",
+    "More stages",
+    Shape::Half,
+    "Adding stages lowers the recurrence that a network can bear, unless each is much slower than the one before.",
+);
+const THIRD_STAGE: FigureSpec = FigureSpec::new(
+    "third_stage",
+    "A third stage",
+    Shape::Half,
+    "Two stages are stable up to w = 1, and any third costs stability. It costs least as a slow integrator or as \
+     a quick filter.",
+);
+
+impl Lab for Stages {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "cascade",
+            title: "A cascade of stages",
+            question: "Do more stages in the feedback path help?",
+            summary: "In a cell the signal passes from calcium through kinases and genes before it changes a \
+                      channel. Each stage smooths it, but also makes it late. Add stages and watch the roots.",
+            featured: vec!["taus", "family", "stages", "w"],
+            presets: vec![
+                Preset::new(
+                    "harnack_5a",
+                    "Fig 5A: a third stage",
+                    "taus=10ms,50ms,100ms",
+                    "With three stages the network is stable only up to a recurrence of 0.77.",
+                ),
+                Preset::new(
+                    "harnack_5b",
+                    "Fig 5B: ever slower stages",
+                    "family=tripling",
+                    "When each stage is three times slower than the last, a long cascade regains stability.",
+                ),
+            ],
+            results: verdict::results_with(&[
+                ResultSpec::number("tau_last_stable", "Stable above τ_K", "s").headline(),
+                ResultSpec::number("tau_last_no_oscillation", "No ringing above τ_K", "s").headline(),
+                shared::W_MAX.headline(),
+                ResultSpec::list("w_max_by_stages", "Unstable from w, for 2 to K stages", ""),
+            ]),
+            figures: vec![ROOTS, RESPONSE, BY_STAGES, THIRD_STAGE],
+            equations: vec![
+                r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ)",
+                r"τ_k \frac{dy_k}{dt} = y_{k−1} − y_k, \quad y_1 = r",
+                r"τ_K \frac{dθ}{dt} = y_{K−1}",
+                r"τ_K s (1 − w + τ_1 s)(1 + τ_2 s) ⋯ (1 + τ_{K−1} s) + α = 0",
+            ],
+            inks: shared::INKS.to_vec(),
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        Ok(0.002)
+    }
+
+    async fn run(mut self, cx: Context) -> Result<(), Error> {
+        if self.family != Family::Custom {
+            self.taus = self.family.taus(self.stages);
+            if cx.wants(&["w_max_by_stages"]) {
+                cx.value("w_max_by_stages", self.w_max_by_stages(self.family, self.stages));
+            }
+        }
+        let model = self.with(&self.taus);
+        if cx.wants(&verdict::NAMES) {
+            let leading = model.leading();
+            verdict::report(&cx, &leading, leading.verdict());
+        }
+        if cx.wants(&["tau_last_stable", "tau_last_no_oscillation"]) {
+            cx.value("tau_last_stable", model.tau_last_stable());
+            cx.value("tau_last_no_oscillation", model.tau_last_no_oscillation());
+        }
+        if cx.wants(&["w_max"]) {
+            cx.value("w_max", model.w_max());
+        }
+        cx.draw(|view| self.draw(view));
+        Ok(())
+    }
+}
+
+impl Stages {
+    fn with<'a>(&self, taus: &'a [f64]) -> Cascade<'a> {
+        Cascade { taus, alpha: self.alpha, w: self.w }
+    }
+
+    fn w_max_by_stages(&self, family: Family, most: usize) -> Vec<f64> {
+        (2..=most).map(|stages| self.with(&family.taus(stages)).w_max()).collect()
+    }
+
+    fn draw(&self, view: &mut View) {
+        let model = self.with(&self.taus);
+        let (roots, count) = (model.roots(), self.taus.len());
+        let leading = Leading::of(roots.iter().copied());
+        let subscript = |digit: char| char::from_u32(u32::from(digit) - u32::from('0') + u32::from('₀'));
+        let symbol: String = "τ".chars().chain(count.to_string().chars().filter_map(subscript)).collect();
+        let (stable, no_oscillation) = (Some(model.tau_last_stable()), Some(model.tau_last_no_oscillation()));
+        let integrator = Integrator { symbol: &symbol, tau: self.taus[count - 1], stable, no_oscillation };
+        view.verdict(verdict::tone(leading.verdict()), &integrator.sentence(&leading, leading.verdict()));
+        view.figure(ROOTS.single(figures::root_plane(&roots, &[])));
+        view.figure(RESPONSE.single(figures::step_response(&model.response(&roots))));
+        view.figure(self.by_stages());
+        view.figure(self.third_stage());
+    }
+
+    fn by_stages(&self) -> Figure {
+        let (count, w_max) = (self.taus.len(), self.with(&self.taus).w_max());
+        let most = count.next_multiple_of(10);
+        let curves = Family::LISTED.into_iter().zip(0..).map(|(family, nth)| {
+            let points = (2..).map(f64::from).zip(self.w_max_by_stages(family, most)).collect();
+            Layer::line(Ink::Nth(nth), points)
+                .stroke(if family == self.family { Stroke::Thick } else { Stroke::Solid })
+                .named(&format!("w_max_{}", family.word()))
+                .label(&family.word().replace('_', " "))
+        });
+        let present = match self.family {
+            Family::Custom => {
+                Layer::points(Ink::Theory, Marker::Diamond, vec![(count as f64, w_max)]).label("yours")
+            }
+            _ => Layer::handle((count as f64, w_max), Some(Bind::to("stages")), None),
+        };
+        // Below 0 even a lone neuron is unstable, so the families that plunge may leave the panel.
+        let lowest = if w_max < -1.0 { -figures::round_up(-w_max) } else { -1.0 };
+        let panel = Panel::new(
+            Axis::new("number of stages K", "").range(2.0, most as f64),
+            figures::w_max_axis().range(lowest, 1.05),
+        );
+        BY_STAGES.single(panel.with(Layer::horizontal(Ink::Faint, 0.0)).with_all(curves).with(present))
+    }
+
+    fn third_stage(&self) -> Figure {
+        let (first, second) = (self.taus[0], self.taus[1]);
+        let (from, to) =
+            (figures::decade_below(0.2 * first.min(second)), figures::decade_above(50.0 * first.max(second)));
+        let curve = |ink, taus: &dyn Fn(f64) -> [f64; 3]| {
+            Layer::line(ink, geomspace(from, to, 80).map(|x| (x, self.with(&taus(x)).w_max())).collect())
+        };
+        let panel = Panel::new(
+            Axis::new("time constant of the added stage", "s").log().range(from, to),
+            figures::w_max_axis().range(0.0, 1.05),
+        )
+        .with(Layer::horizontal(Ink::Faint, 1.0).label("two stages"))
+        .with(
+            curve(Ink::Threshold, &|x| [first, second, x])
+                .named("w_max_added_last")
+                .label("as the integrator"),
+        )
+        .with(curve(Ink::Sensor, &|x| [first, x, second]).named("w_max_added_between").label("as a filter"));
+        let handle = (self.family == Family::Custom && self.taus.len() == 3).then(|| {
+            Layer::handle(
+                (self.taus[2], self.with(&self.taus).w_max()),
+                Some(Bind::to("taus").entry(2)),
+                None,
+            )
+        });
+        THIRD_STAGE.single(panel.with_all(handle))
+    }
+}

@@ -1,0 +1,71 @@
+//! The panels that several rate-model labs draw.
+
+use crate::frame::prelude::*;
+use homeolab_core::feedback::{Complex64, Mode, Response};
+use libm::{exp10, log10};
+
+/// The power of ten at or below `x`. Axes that move in such steps hold still under a slider.
+pub fn decade_below(x: f64) -> f64 {
+    exp10(log10(x).floor())
+}
+
+pub fn decade_above(x: f64) -> f64 {
+    exp10(log10(x).ceil())
+}
+
+/// The least of 1, 2 and 5 times a power of ten that reaches `x`.
+pub fn round_up(x: f64) -> f64 {
+    let decade = decade_below(x);
+    decade * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= x).unwrap_or(10.0)
+}
+
+/// The linear response of one mode to a unit step of input.
+pub fn mode_step_response(mode: Mode, tau3: f64) -> Panel {
+    step_response(&Response::of_mode(mode, tau3))
+}
+
+/// The rate after a unit step of input, as the series `step_response`.
+pub fn step_response(response: &Response) -> Panel {
+    let duration = round_up(0.6 * response.natural_duration());
+    Panel::new(Axis::time(0.0, duration), Axis::new("change of rate", "Hz").include(0.0))
+        .with(Layer::horizontal(Ink::Faint, 0.0))
+        .with(Layer::line(Ink::Rate, response.points(duration)).named("step_response"))
+}
+
+fn coordinates(roots: &[Complex64]) -> Vec<(f64, f64)> {
+    roots.iter().map(|root| (root.re, root.im)).collect()
+}
+
+/// The complex plane with `roots`, over the `path` that they would take if the integrator changed its speed.
+pub fn root_plane(roots: &[Complex64], path: &[Complex64]) -> Panel {
+    let largest = |part: fn(&Complex64) -> f64| roots.iter().map(part).fold(0.0, f64::max);
+    let smallest =
+        roots.iter().map(Complex64::l1_norm).filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
+    let linear = decade_below(smallest.min(1e9));
+    let reach = |size: f64, least: f64| 3.0 * decade_above((0.5 * size).max(least));
+    let (left, right) = (reach(largest(|s| -s.re), 10.0 * linear), reach(largest(|s| s.re), linear));
+    let top = reach(largest(|s| s.im.abs()), 10.0 * linear);
+    let axis = |label: &str| Axis::new(label, "1/s").scale(Scale::SymLog(linear));
+
+    let rightmost = roots.iter().map(|root| root.re).fold(f64::NEG_INFINITY, f64::max);
+    let leading: Vec<_> = roots.iter().copied().filter(|root| root.re == rightmost).collect();
+    let unstable = vec![(0.0, -top), (right, -top), (right, top), (0.0, top)];
+    Panel::new(axis("real part").range(-left, right), axis("imaginary part").range(-top, top))
+        .with(Layer::region(Ink::Bad, unstable).label("grows"))
+        .with(Layer::horizontal(Ink::Faint, 0.0))
+        .with(Layer::vertical(Ink::Bad, 0.0))
+        .with(Layer::points(Ink::Faint, Marker::SmallDot, coordinates(path)).unfitted())
+        .with(Layer::points(Ink::Rate, Marker::Dot, coordinates(roots)).named("roots"))
+        .with(Layer::points(Ink::Contrast, Marker::Ring, coordinates(&leading)).label("leading"))
+}
+
+/// A logarithmic axis of time over at least `from` to `to`, widened by decades to hold `value`.
+pub fn time_range(from: f64, to: f64, value: f64) -> (f64, f64) {
+    // The slack keeps a handle that is dragged to an end from pushing the end away.
+    (from.min(decade_below(1.001 * value)), to.max(decade_above(0.999 * value)))
+}
+
+/// The axis for a largest stable recurrence.
+pub fn w_max_axis() -> Axis {
+    Axis::new("largest stable recurrence", "").include(1.0)
+}

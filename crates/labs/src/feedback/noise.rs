@@ -1,0 +1,249 @@
+//! The loop under a fluctuating input.
+
+use super::shared::{self, Neuron};
+use crate::frame::prelude::*;
+use homeolab_core::feedback::{Loop, NoiseRun, NoisyLoop};
+use homeolab_core::solve::linspace;
+
+params! {
+    pub struct Noise {
+        neuron: Neuron,
+        tau3: f64 = shared::TAU3.default("100ms").log_slider(1e-2, 100.0),
+        w: f64 = shared::W.default("0.6").near_one_slider(0.0, 0.99),
+        goal: f64 = shared::GOAL,
+        sigma: f64 = Param::number("0.1", 1e-6, 100.0).log_slider(1e-3, 10.0).about(
+            "σ", "Noise", "The standard deviation of the input."),
+        tau_noise: f64 = shared::time("1ms").log_slider(1e-3, 10.0).about(
+            "τ_n", "Correlation time", "How long a fluctuation of the input lasts."),
+        duration: f64 = shared::time("200s").log_slider(1.0, 3600.0).about(
+            "", "Duration", "The length of the run, of which the last 80% is measured."),
+        seed: u32 = Param::seed(),
+    }
+}
+
+const SPREAD: FigureSpec = FigureSpec::new(
+    "fluctuations",
+    "Fluctuations against recurrence",
+    Shape::Wide,
+    "Without noise the oscillation sets in sharply. Noise excites it earlier and blurs the onset, but does not \
+     move it. The dots come from shorter runs.",
+);
+const COURSE: FigureSpec = FigureSpec::new(
+    "time_course",
+    "The end of the run",
+    Shape::Wide,
+    "Close to the instability the loop picks its own frequency out of the noise.",
+);
+
+const MOST_STEPS: f64 = 1e8;
+const STEPS_PER_SLICE: u64 = 100_000;
+const SECONDS_PER_STEP: f64 = 2e-8;
+/// The figure's runs: how many, and the most steps that each may take.
+const SCAN_POINTS: usize = 20;
+const SCAN_STEPS: f64 = 2e6;
+const RUN_RESULTS: [&str; 3] = ["mean_simulated", "sd_simulated", "sd_noise_free"];
+
+impl Lab for Noise {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "noise",
+            title: "Noise in the loop",
+            question: "Does noise move the transition?",
+            summary: "The input now fluctuates. Homeostasis cancels slow fluctuations, but it resonates with quick \
+                      ones, and more so the closer the network is to oscillating. Raise w, then slow the noise down.",
+            featured: vec!["w", "tau3", "sigma", "tau_noise"],
+            presets: vec![
+                Preset::new(
+                    "harnack_3b",
+                    "Fig 3B: just short of oscillating",
+                    "w=0.75",
+                    "The network is still stable, yet homeostasis triples its fluctuations.",
+                ),
+                Preset::new(
+                    "slow_noise",
+                    "Slow noise",
+                    "tau_noise=1s",
+                    "Fluctuations that are slower than the loop are cancelled, not amplified.",
+                ),
+            ],
+            results: vec![
+                shared::W_MAX.headline(),
+                ResultSpec::number("sd_open", "SD without homeostasis", "Hz"),
+                ResultSpec::number("sd_exact", "SD in linear theory", "Hz"),
+                ResultSpec::number("amplification", "Amplification by homeostasis", "").headline(),
+                ResultSpec::number("mean_simulated", "Mean rate", "Hz"),
+                ResultSpec::number("sd_simulated", "SD of the rate", "Hz").beside("sd_exact").headline(),
+                ResultSpec::number("sd_noise_free", "SD without noise", "Hz"),
+            ],
+            figures: vec![SPREAD, COURSE],
+            equations: vec![
+                r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
+                shared::SENSOR_EQUATION,
+                r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
+                r"τ_n \frac{du}{dt} = −u + σ \sqrt{2 τ_n} ξ(t)",
+            ],
+            inks: shared::INKS.to_vec(),
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let steps = self.model(self.w).steps(self.duration);
+        Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let model = self.model(self.w);
+        cx.value("w_max", self.w_max());
+        cx.value("sd_open", model.sd_open());
+        cx.value("sd_exact", model.sd_exact());
+        cx.value("amplification", model.sd_exact().map(|sd| sd / model.sd_open()));
+        let (steps, mut scan) = (model.steps(self.duration), Vec::new());
+        if !cx.wants(&RUN_RESULTS) {
+            return Ok(());
+        }
+        if steps > MOST_STEPS {
+            let longest = human::time(MOST_STEPS * model.time_step());
+            cx.warn(&format!("The simulation is skipped: it would take over 10⁸ steps. A duration under {longest} would fit."));
+            cx.draw(|view| self.draw(view, None, &scan));
+            return Ok(());
+        }
+
+        let share = if cx.wants_figures() { steps / (steps + self.scan_steps()) } else { 1.0 };
+        let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed);
+        while !run.advance(STEPS_PER_SLICE) {
+            cx.preview(|view| self.draw(view, Some(&run), &scan));
+            cx.pause(share * run.progress()).await;
+        }
+        if run.has_diverged() {
+            cx.warn("The simulated rate passes 10¹² Hz, so its results are left out.");
+        } else {
+            let values = [self.goal + run.moments[0].mean(), run.moments[0].sd(), run.moments[1].sd()];
+            RUN_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
+        }
+        for (done, w) in self.recurrences(if cx.wants_figures() { SCAN_POINTS } else { 0 }).enumerate() {
+            let model = self.model(w);
+            let duration = (0.125 * self.duration).min(SCAN_STEPS * model.time_step());
+            let mut short = NoiseRun::new(model, duration, 0.0, self.seed);
+            while !short.advance(STEPS_PER_SLICE) {
+                cx.preview(|view| self.draw(view, Some(&run), &scan));
+                cx.pause(share + (1.0 - share) * (done as f64 + short.progress()) / SCAN_POINTS as f64).await;
+            }
+            scan.extend((!short.has_diverged()).then(|| (w, short.moments.map(|moments| moments.sd()))));
+        }
+        cx.draw(|view| self.draw(view, Some(&run), &scan));
+        Ok(())
+    }
+}
+
+impl Noise {
+    fn model(&self, w: f64) -> NoisyLoop {
+        let Self { tau3, goal, sigma, tau_noise, .. } = *self;
+        NoisyLoop { mode: self.neuron.mode(w), tau3, goal, sigma, tau_noise }
+    }
+
+    fn w_max(&self) -> f64 {
+        Loop::ideal(self.neuron.mode(self.w), self.tau3).w_max()
+    }
+
+    fn scan_steps(&self) -> f64 {
+        SCAN_POINTS as f64 * self.model(self.w).steps(0.125 * self.duration).min(SCAN_STEPS)
+    }
+
+    /// The part of the run that is drawn: some fifteen periods of the loop at its instability.
+    fn stretch(&self) -> f64 {
+        let marginal = Loop::ideal(self.neuron.mode(self.w_max()), self.tau3).leading().frequency;
+        super::figures::round_up((12.0 / marginal).max(10.0 * self.tau_noise).min(1e12)).min(self.duration)
+    }
+
+    /// From a lone neuron, or the present `w`, to well past the instability.
+    fn w_axis(&self) -> Axis {
+        let margin = (1.0 - self.w_max()).clamp(1e-4, 11.0);
+        let from = self.w.min(1.0 - 2.0 * margin).floor().clamp(-10.0, 0.0);
+        let to = 1.0 - (0.25 * margin).min(1.0 - self.w);
+        Axis::new("recurrence w", "")
+            .scale(if to > 0.99 { Scale::NearOne } else { Scale::Linear })
+            .range(from, to)
+    }
+
+    fn recurrences(&self, count: usize) -> impl Iterator<Item = f64> + use<> {
+        let Axis { scale, range, .. } = self.w_axis();
+        let (from, to) = range.unwrap_or_default();
+        linspace(scale.forward(from), scale.forward(to), count).map(move |position| scale.inverse(position))
+    }
+
+    /// `scan` holds recurrences, each with the rate's standard deviation with noise and without.
+    fn draw(&self, view: &mut View, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) {
+        let (model, limit) = (self.model(self.w), human::number(self.w_max()));
+        let (tone, sentence) = match model.sd_exact().map(|sd| sd / model.sd_open()) {
+            Some(ratio) if ratio > 1.0 => (
+                Tone::Caution,
+                format!(
+                    "Stable, but homeostasis makes the fluctuations {} times as large. The network would oscillate by itself from w = {limit}.",
+                    human::number(ratio)
+                ),
+            ),
+            Some(ratio) => (
+                Tone::Good,
+                format!(
+                    "Stable, and homeostasis cuts the fluctuations to {} of their size. The network would oscillate from w = {limit}.",
+                    human::percent(ratio)
+                ),
+            ),
+            None => (
+                Tone::Bad,
+                format!(
+                    "Unstable: from w = {limit} the network oscillates by itself, with or without noise."
+                ),
+            ),
+        };
+        view.verdict(tone, &sentence);
+        let run = run.filter(|run| !run.has_diverged());
+        view.figure(self.spread(run, scan));
+        let trace = |k: usize| run.map(|run| run.traces[k].points()).unwrap_or_default();
+        let panel = Panel::new(
+            Axis::time(self.duration - self.stretch(), self.duration),
+            Axis::new("rate", "Hz").include(self.goal),
+        )
+        .with(Layer::line(Ink::Threshold, trace(1)).named("rate_noise_free").label("without noise"))
+        .with(Layer::line(Ink::Rate, trace(0)).stroke(Stroke::Thin).named("rate").label("with noise"));
+        view.figure(COURSE.single(panel));
+    }
+
+    fn spread(&self, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) -> Figure {
+        let theory = |sd: &dyn Fn(NoisyLoop) -> Option<f64>| {
+            self.recurrences(240).filter_map(|w| Some((w, sd(self.model(w))?))).collect()
+        };
+        let measured = |k: usize| scan.iter().map(|(w, sds)| (*w, sds[k])).collect();
+        let model = self.model(self.w);
+        let present = run.filter(|run| run.is_finished()).map(|run| run.moments[0].sd());
+        let height = present.or(model.sd_exact()).unwrap_or(model.sd_open());
+        let panel =
+            Panel::new(self.w_axis(), Axis::new("SD of the rate", "Hz").include(0.0).include(self.goal))
+                .with(Layer::vertical(Ink::Bad, self.w_max()).dashed().label("unstable from here").spoiler())
+                .with(
+                    Layer::line(Ink::Input, theory(&|model| Some(model.sd_open())))
+                        .dotted()
+                        .named("sd_open")
+                        .label("without homeostasis"),
+                )
+                .with(
+                    Layer::line(Ink::Theory, theory(&|model| model.sd_exact()))
+                        .unfitted()
+                        .named("sd_exact")
+                        .label("linear theory"),
+                )
+                .with(
+                    Layer::points(Ink::Threshold, Marker::Ring, measured(1))
+                        .named("sd_noise_free")
+                        .label("without noise"),
+                )
+                .with(
+                    Layer::points(Ink::Rate, Marker::Dot, measured(0))
+                        .named("sd_simulated")
+                        .label("with noise"),
+                )
+                .with(Layer::handle((self.w, height), Some(Bind::to("w")), None));
+        SPREAD.single(panel)
+    }
+}

@@ -1,0 +1,151 @@
+//! Several controllers on one rate.
+
+use super::{figures, shared, verdict};
+use crate::frame::prelude::*;
+use homeolab_core::feedback::{Controller, Leading, Parallel};
+use homeolab_core::solve::geomspace;
+
+params! {
+    pub struct Controllers {
+        tau1: f64 = shared::TAU1,
+        alpha: f64 = shared::ALPHA,
+        integrators: Vec<f64> = shared::time("500ms,5000ms").list(1, 10).log_slider(1e-2, 3600.0).about(
+            "T", "Integrators", "The time constant of each controller's integrator."),
+        sensors: Vec<f64> = shared::time("50ms").list(1, 10).log_slider(1e-3, 100.0).about(
+            "σ", "Sensors", "The time constant of the sensor that all controllers share, or one for each."),
+        w: f64 = shared::W,
+    }
+}
+
+const LIMIT: FigureSpec = FigureSpec::new(
+    "w_max",
+    "What the last controller costs",
+    Shape::Half,
+    "With a shared sensor, speeds add, so another controller can only lower the recurrence that the network \
+     bears. One with a quicker sensor of its own can raise it.",
+);
+const THRESHOLDS: FigureSpec = FigureSpec::new(
+    "thresholds",
+    "Who does the work",
+    Shape::Half,
+    "Each controller's threshold after the input steps up by 1. In a stable network they end up sharing the \
+     correction in proportion to their speeds.",
+);
+
+impl Lab for Controllers {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "parallel",
+            title: "Controllers in parallel",
+            question: "Does a second controller help?",
+            summary: "Neurons have several homeostatic mechanisms at once. Here each integrates the same error, and \
+                      their thresholds add. Add a slow one, then give it a quick sensor of its own.",
+            featured: vec!["integrators", "sensors", "w"],
+            presets: vec![
+                Preset::new(
+                    "harnack_6",
+                    "Fig 6: a second controller",
+                    "integrators=100ms,1000ms",
+                    "A second controller, however slow, makes the network a little less stable.",
+                ),
+                Preset::new(
+                    "quick_sensor",
+                    "A quick sensor helps",
+                    "integrators=100ms,100ms&sensors=50ms,1ms&w=0.8",
+                    "The first controller alone would oscillate; a second with a quick sensor steadies it.",
+                ),
+            ],
+            results: verdict::results_with(&[
+                shared::W_MAX.headline(),
+                ResultSpec::number("w_max_first", "With the first controller alone", "").headline(),
+                ResultSpec::number("tau3_effective", "Effective τ₃", "s").headline(),
+                ResultSpec::list("shares", "Shares of a lasting correction", ""),
+            ]),
+            figures: vec![LIMIT, THRESHOLDS],
+            equations: vec![
+                r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ_1 − θ_2 − ⋯)",
+                r"σ_k \frac{dy_k}{dt} = r − y_k",
+                r"T_k \frac{dθ_k}{dt} = y_k",
+                r"\frac{1}{τ_3} = \frac{1}{T_1} + \frac{1}{T_2} + ⋯",
+            ],
+            inks: shared::INKS.to_vec(),
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let (sensors, integrators) = (self.sensors.len(), self.integrators.len());
+        if sensors != 1 && sensors != integrators {
+            let problem = format!(
+                "it has {sensors} and integrators has {integrators}; allowed: one for all, or one each"
+            );
+            return Err(Error::new("sensors", &problem).with("integrators"));
+        }
+        Ok(0.001)
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let pairs = self.sensors.iter().cycle().zip(&self.integrators);
+        let controllers: Vec<_> =
+            pairs.map(|(&sensor, &integrator)| Controller { sensor, integrator }).collect();
+        let model = Parallel { tau1: self.tau1, alpha: self.alpha, w: self.w, controllers: &controllers };
+        let (leading, effective) = (Leading::of(model.roots()), model.tau3_effective());
+        verdict::report(&cx, &leading, leading.strict_verdict());
+        let (w_max, w_max_first) =
+            (model.w_max(), Parallel { controllers: &controllers[..1], ..model }.w_max());
+        cx.value("w_max", w_max);
+        cx.value("w_max_first", w_max_first);
+        cx.value("tau3_effective", effective);
+        cx.value("shares", self.integrators.iter().map(|time| effective / time).collect::<Vec<_>>());
+        cx.draw(|view| {
+            let verdict = leading.strict_verdict();
+            let behaviour = verdict::behaviour(&leading, verdict, "an effective τ₃", effective);
+            let limit = match controllers.len() {
+                1 => format!("It is stable up to w = {}.", human::number(w_max)),
+                _ => format!(
+                    "Together the controllers are stable up to w = {}, and the first alone up to {}.",
+                    human::number(w_max),
+                    human::number(w_max_first)
+                ),
+            };
+            view.verdict(verdict::tone(verdict), &format!("{behaviour} {limit}"));
+            view.figure(limit_figure(model, w_max_first));
+            view.figure(thresholds_figure(model));
+        });
+        Ok(())
+    }
+}
+
+fn limit_figure(model: Parallel, w_max_first: f64) -> Figure {
+    let (mut controllers, last) = (model.controllers.to_vec(), model.controllers.len() - 1);
+    let present = controllers[last].integrator;
+    let around = if last == 0 { 1.0 } else { controllers[0].integrator };
+    let (from, to) = figures::time_range(
+        figures::decade_below(0.2 * around),
+        figures::decade_above(100.0 * around),
+        present,
+    );
+    let curve = geomspace(from, to, 100).map(|integrator| {
+        controllers[last].integrator = integrator;
+        (integrator, Parallel { controllers: &controllers, ..model }.w_max())
+    });
+    let alone =
+        Layer::horizontal(Ink::Theory, w_max_first).dashed().named("w_max_first").label("the first alone");
+    let panel = Panel::new(Axis::new("last integrator", "s").log().range(from, to), figures::w_max_axis())
+        .with_all((last > 0).then_some(alone))
+        .with(Layer::line(Ink::Rate, curve.collect()).named("w_max").spoiler())
+        .with(Layer::handle((present, model.w_max()), Some(Bind::to("integrators").entry(last)), None));
+    LIMIT.single(panel)
+}
+
+fn thresholds_figure(model: Parallel) -> Figure {
+    let responses = model.thresholds();
+    let duration = figures::round_up(0.6 * responses[0].natural_duration());
+    let curves = responses.iter().zip(model.controllers).zip(0..).map(|((response, controller), nth)| {
+        Layer::line(Ink::Nth(nth), response.points(duration))
+            .named(&format!("threshold_{}", nth + 1))
+            .label(&format!("T = {}", human::time(controller.integrator)))
+    });
+    let panel = Panel::new(Axis::time(0.0, duration), Axis::new("threshold", "").include(0.0));
+    THRESHOLDS.single(panel.with(Layer::horizontal(Ink::Input, 1.0).label("input")).with_all(curves))
+}

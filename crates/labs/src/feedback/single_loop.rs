@@ -1,0 +1,256 @@
+//! One neuron, or one mode of a network, under homeostasis.
+
+use super::shared::{self, DAY, Neuron};
+use super::verdict::{self, Integrator};
+use super::{figures, maps};
+use crate::frame::prelude::*;
+use homeolab_core::feedback::course::{Course, Ending, MOST_STEPS, Protocol, Record};
+use homeolab_core::feedback::{Complex64, Loop};
+use homeolab_core::solve::geomspace;
+
+params! {
+    pub struct SingleLoop {
+        neuron: Neuron,
+        tau3: f64 = shared::TAU3,
+        w: f64 = Param { max: 2.0, ..shared::W },
+        w_imag: f64 = Param::number("0", -10.0, 10.0).slider(-2.0, 2.0).about(
+            "Im w", "Imaginary part", "Makes the mode rotate, as in a ring or an excitatory-inhibitory pair."),
+        leak: f64 = Param::number("0", 0.0, 10.0).slider(0.0, 2.0).about(
+            "λ", "Leak", "Pulls the threshold back to 0, so that a lasting input leaves a lasting error."),
+        delay: f64 = Param::time("0ms", 0.0, 100.0 * DAY).log_slider(1e-3, 100.0).about(
+            "D", "Delay", "How late the sensor's signal reaches the integrator."),
+        goal: f64 = shared::GOAL,
+        input_times: Vec<f64> = Param::time("0.5s", 0.0, 100.0 * DAY).list(1, 100).log_slider(0.01, 100.0).about(
+            "", "Input times", "The times, in rising order, at which the input switches."),
+        input_levels: Vec<f64> = Param::number("0.5", -1e6, 1e6).list(1, 100).slider(-2.0, 2.0).about(
+            "u", "Input levels", "The input from each of those times on."),
+        duration: f64 = shared::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
+        rectify: bool = Param::switch(true).about("", "Rectify", "Keeps the rate from going negative."),
+    }
+}
+
+const COURSE: FigureSpec = FigureSpec::new(
+    "time_course",
+    "Time course",
+    Shape::Wide,
+    "The input pushes the rate from its goal, and the threshold moves to cancel it. If the threshold moves too \
+     fast it overshoots, and the rate rings.",
+);
+const ROOTS: FigureSpec = FigureSpec::new(
+    "roots",
+    "Roots",
+    Shape::Half,
+    "A root off the horizontal axis rings, and one right of the vertical axis grows. Without a delay, grey dots \
+     show where other values of τ₃ would put them.",
+);
+
+const PRESETS: [Preset; 6] = [
+    Preset::new(
+        "harnack_1",
+        "Fig 1B: a damped oscillation",
+        "tau3=100ms&input_times=0.5s,1.5s&input_levels=0.5,0",
+        "A lone neuron returns to its goal after each change of input, with a little ringing.",
+    ),
+    Preset::new(
+        "harnack_1_slow",
+        "Fig 1B: slow and smooth",
+        "input_times=0.5s,1.5s&input_levels=0.5,0",
+        "A slower integrator brings the rate back without any overshoot.",
+    ),
+    Preset::new(
+        "harnack_1_fast",
+        "Fig 1B: too fast",
+        "tau3=5ms&input_times=0.5s,1.5s&input_levels=0.5,0",
+        "An integrator that outruns its sensor turns the neuron into an oscillator.",
+    ),
+    Preset::new(
+        "harnack_2a",
+        "Fig 2A: too much recurrence",
+        "w=0.95&input_levels=0.05&duration=6s",
+        "The τ₃ that suits a lone neuron makes a recurrent network oscillate; try w = 0 and 0.8.",
+    ),
+    Preset::new(
+        "harnack_2b",
+        "Fig 2B: a network of one second",
+        "w=0.99&tau3=7s&input_levels=0.005&duration=30s",
+        "Homeostasis 700 times slower than the neurons is barely stable, and rings for half a minute.",
+    ),
+    Preset::new(
+        "harnack_2c",
+        "Fig 2C: ringing spoils a memory",
+        "w=0.99&tau3=7s&input_times=2s,2.5s,10s,10.5s,11s&input_levels=0.01,0,0.01,-0.01,0&duration=20s",
+        "The network should integrate brief pulses, but rings instead; τ₃ = 420 s restores it.",
+    ),
+];
+
+const COURSE_RESULTS: [&str; 4] = ["rate_min", "rate_max", "rate_final", "threshold_final"];
+const STEPS_PER_SLICE: u32 = 4000;
+
+impl Lab for SingleLoop {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "loop",
+            title: "One feedback loop",
+            question: "How slow must homeostasis be, for one neuron or one network mode?",
+            summary: "A sensor averages the firing rate, and its error slowly moves the threshold. Raise the \
+                      recurrence w, and homeostasis that was safe for a lone neuron makes the network ring, then \
+                      oscillate. Slow the integrator τ₃ to calm it again.",
+            featured: vec!["tau3", "w", "tau2", "tau1", "duration"],
+            presets: PRESETS.to_vec(),
+            results: verdict::results_with(&[
+                shared::TAU3_STABLE.headline(),
+                shared::TAU3_NO_OSCILLATION.headline(),
+                shared::W_MAX.headline(),
+                ResultSpec::number("tau_network", "Network time constant", "s"),
+                ResultSpec::number("rate_min", "Lowest rate", "Hz"),
+                ResultSpec::number("rate_max", "Highest rate", "Hz"),
+                ResultSpec::number("rate_final", "Final rate", "Hz"),
+                ResultSpec::number("threshold_final", "Final threshold", ""),
+            ]),
+            figures: vec![COURSE, maps::BY_RECURRENCE, ROOTS, maps::BY_SENSOR, maps::BY_NETWORK_TIME],
+            equations: vec![
+                r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
+                shared::SENSOR_EQUATION,
+                r"τ_3 \frac{dθ}{dt} = y(t − D) − \text{goal} − λ θ",
+                r"(1 − w + τ_1 s)(1 + τ_2 s)(λ + τ_3 s) e^{s D} + α = 0",
+            ],
+            inks: shared::INKS.to_vec(),
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let (times, levels) = (self.input_times.len(), self.input_levels.len());
+        if times != levels {
+            let problem =
+                format!("it has {levels} and input_times has {times}; allowed: one level for each time");
+            return Err(Error::new("input_levels", &problem).with("input_times"));
+        }
+        if let Some(pair) = self.input_times.windows(2).find(|pair| pair[1] <= pair[0]) {
+            let (earlier, later) = (human::time(pair[0]), human::time(pair[1]));
+            let problem = format!("{later} follows {earlier}; allowed: times in rising order");
+            return Err(Error::new("input_times", &problem).with("input_levels"));
+        }
+        Ok(0.002)
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let model = self.model();
+        if cx.wants(&verdict::NAMES) {
+            let leading = model.leading();
+            verdict::report(&cx, &leading, model.verdict(&leading));
+        }
+        if cx.wants(&["tau3_stable", "tau3_no_oscillation", "tau_network"]) {
+            cx.value("tau3_stable", model.tau3_stable());
+            cx.value("tau3_no_oscillation", model.tau3_no_oscillation());
+            cx.value("tau_network", (self.w < 1.0).then(|| self.neuron.tau1 / (1.0 - self.w)));
+        }
+        if cx.wants(&["w_max"]) {
+            cx.value("w_max", model.w_max());
+        }
+        if cx.wants(&COURSE_RESULTS) {
+            // Boxed, so that a sweep of the verdict does not carry a simulation's state around.
+            Box::pin(self.simulate(&cx)).await;
+        }
+        Ok(())
+    }
+}
+
+impl SingleLoop {
+    fn model(&self) -> Loop {
+        let mode = self.neuron.mode(Complex64::new(self.w, self.w_imag));
+        Loop { mode, tau3: self.tau3, leak: self.leak, delay: self.delay }
+    }
+
+    async fn simulate(&self, cx: &Context) {
+        let switches = self.input_times.iter().copied().zip(self.input_levels.iter().copied()).collect();
+        let protocol = Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify };
+        let mut course = Course::new(self.model(), &protocol);
+        let mut open = Course::new(self.model().without_homeostasis(), &protocol);
+        let mut is_open_done = !cx.wants_figures();
+        let ending = loop {
+            is_open_done = is_open_done || open.advance(STEPS_PER_SLICE).is_some();
+            if let Some(ending) = course.advance(STEPS_PER_SLICE) {
+                break ending;
+            }
+            cx.preview(|view| self.draw(view, &course.record, &open.record));
+            cx.pause(course.record.time / self.duration).await;
+        };
+        while !is_open_done {
+            is_open_done = open.advance(STEPS_PER_SLICE).is_some();
+            cx.pause(1.0).await;
+        }
+        let record = &course.record;
+        let stopped = |why: &str| {
+            cx.warn(&format!(
+                "The time course stops at {}, {why}, so its results are left out.",
+                human::time(record.time)
+            ));
+        };
+        match ending {
+            Ending::Diverged => stopped("where the rate passes 10¹² Hz"),
+            Ending::TooManySteps => stopped(&format!(
+                "where it needs too many steps (the limit is {})",
+                human::count(MOST_STEPS as usize)
+            )),
+            Ending::Finished => {
+                let values = [record.rate_min, record.rate_max, record.rate_final, record.threshold_final];
+                COURSE_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
+            }
+        }
+        cx.draw(|view| self.draw(view, record, &open.record));
+    }
+
+    fn draw(&self, view: &mut View, record: &Record, open: &Record) {
+        let model = self.model();
+        let (leading, stable, no_oscillation) =
+            (model.leading(), model.tau3_stable(), model.tau3_no_oscillation());
+        let (integrator, verdict) =
+            (Integrator { symbol: "τ₃", tau: self.tau3, stable, no_oscillation }, model.verdict(&leading));
+        view.verdict(verdict::tone(verdict), &integrator.sentence(&leading, verdict));
+        if leading.is_stable() && stable.is_none_or(|bound| self.tau3 < bound) {
+            view.note("The leak makes this quick integrator a plain negative feedback. A slower one can be unstable.");
+        }
+        if self.w_imag != 0.0 {
+            view.note("A complex mode is never rectified, and the time course shows its real part.");
+        }
+        let speeds = geomspace(1e-4, 1e9, if self.delay > 0.0 { 0 } else { 131 });
+        let path: Vec<_> = speeds.flat_map(|tau3| Loop { tau3, ..model }.roots(3)).collect();
+        view.figure(self.time_course(record, open));
+        view.figure(maps::by_recurrence(model));
+        view.figure(ROOTS.single(figures::root_plane(&model.roots(12), &path)));
+        view.figure(maps::by_sensor(model));
+        view.figure(maps::by_network_time(model));
+    }
+
+    fn time_course(&self, record: &Record, open: &Record) -> Figure {
+        let (mut input, mut level) = (vec![(0.0, 0.0)], 0.0);
+        for (&time, &next) in
+            self.input_times.iter().zip(&self.input_levels).filter(|switch| *switch.0 < self.duration)
+        {
+            input.extend([(time, level), (time, next)]);
+            level = next;
+        }
+        input.push((self.duration, level));
+
+        // The dotted curve may leave the panel when it would flatten the one that matters.
+        let without =
+            Layer::line(Ink::Rate, open.rate.points()).dotted().light().label("without homeostasis");
+        let fits = open.rate_max - open.rate_min < 4.0 * (record.rate_max - record.rate_min);
+        let time = || Axis::time(0.0, self.duration);
+        COURSE.stacked(vec![
+            Panel::new(time(), Axis::new("rate", "Hz").include(self.goal))
+                .weight(1.7)
+                .with(Layer::horizontal(Ink::Faint, self.goal))
+                .with(if fits { without } else { without.unfitted() }.named("rate_without_homeostasis"))
+                .with(Layer::line(Ink::Rate, record.rate.points()).named("rate").label("rate r")),
+            Panel::new(time(), Axis::new("input", "").include(0.0))
+                .with(Layer::line(Ink::Input, input).named("input").label("input u"))
+                .with(
+                    Layer::line(Ink::Threshold, record.threshold.points())
+                        .named("threshold")
+                        .label("threshold θ"),
+                ),
+        ])
+    }
+}

@@ -1,0 +1,98 @@
+//! The verdict on a set of roots, as results and as a sentence.
+
+use crate::frame::prelude::*;
+use homeolab_core::feedback::{Leading, Verdict};
+
+const WORDS: &[(&str, Ink)] = &[("monotone", Ink::Good), ("damped", Ink::Caution), ("unstable", Ink::Bad)];
+
+/// What [`report`] reports.
+pub const RESULTS: [ResultSpec; 5] = [
+    ResultSpec::word("verdict", "Verdict", WORDS),
+    ResultSpec::number("growth_rate", "Growth rate", "1/s"),
+    ResultSpec::number("frequency", "Frequency of the leading root", "Hz"),
+    ResultSpec::number("recovery_time", "Recovery time", "s").headline(),
+    ResultSpec::number("ringing_frequency", "Ringing frequency", "Hz"),
+];
+
+/// For `Context::wants`.
+pub const NAMES: [&str; 5] = ["verdict", "growth_rate", "frequency", "recovery_time", "ringing_frequency"];
+
+/// [`RESULTS`], then the lab's own.
+pub fn results_with(own: &[ResultSpec]) -> Vec<ResultSpec> {
+    [&RESULTS, own].concat()
+}
+
+pub fn report(cx: &Context, leading: &Leading, verdict: Verdict) {
+    cx.value("verdict", WORDS[verdict as usize].0);
+    cx.value("growth_rate", leading.growth_rate);
+    cx.value("frequency", leading.frequency);
+    cx.value("recovery_time", leading.recovery_time());
+    cx.value("ringing_frequency", leading.ringing_frequency);
+}
+
+pub fn tone(verdict: Verdict) -> Tone {
+    [Tone::Good, Tone::Caution, Tone::Bad][verdict as usize]
+}
+
+/// An integrator's time constant and its bounds, in s.
+pub struct Integrator<'a> {
+    /// Such as `τ₃`.
+    pub symbol: &'a str,
+    pub tau: f64,
+    pub stable: Option<f64>,
+    pub no_oscillation: Option<f64>,
+}
+
+impl Integrator<'_> {
+    /// What happens, with the time constant beside the recovery time, and what would change it.
+    pub fn sentence(&self, leading: &Leading, verdict: Verdict) -> String {
+        let Self { symbol, tau, stable, no_oscillation } = *self;
+        let limit = stable.filter(|&bound| bound > 0.0);
+        let advice = match (verdict, limit, no_oscillation) {
+            (Verdict::Unstable, Some(bound), _) => {
+                format!("It would be stable above {symbol} = {}.", human::time_above(bound))
+            }
+            (Verdict::Unstable, None, _) => "Slowing homeostasis down does not help.".into(),
+            (Verdict::Damped, _, Some(calm)) => {
+                format!("It would stop ringing above {symbol} = {}.", human::time_above(calm))
+            }
+            (Verdict::Monotone, _, Some(calm)) if calm <= tau => {
+                format!("It would start to ring below {symbol} = {}.", human::time(calm))
+            }
+            (_, Some(bound), _) if bound <= tau => {
+                format!("It would be unstable below {symbol} = {}.", human::time(bound))
+            }
+            _ => return behaviour(leading, verdict, symbol, tau),
+        };
+        format!("{} {advice}", behaviour(leading, verdict, symbol, tau))
+    }
+}
+
+/// One sentence on what the rate does with an integrator `symbol` of time constant `tau`.
+pub fn behaviour(leading: &Leading, verdict: Verdict, symbol: &str, tau: f64) -> String {
+    let setting = format!("with {symbol} = {}", human::time(tau));
+    let pace = human::time(1.0 / leading.growth_rate.abs());
+    let pitch = leading.ringing_frequency.map(rhythm).unwrap_or_default();
+    match (verdict, leading.frequency > 0.0) {
+        (Verdict::Monotone, _) => {
+            format!("Stable and smooth: {setting} the rate recovers with a time constant of {pace}.")
+        }
+        (Verdict::Damped, _) => {
+            format!(
+                "Stable, but it rings {pitch}: {setting} the rate recovers with a time constant of {pace}."
+            )
+        }
+        (Verdict::Unstable, true) => {
+            format!("Unstable: {setting} the rate breaks into an oscillation {pitch}.")
+        }
+        (Verdict::Unstable, false) => format!("Unstable: {setting} the rate runs away from its goal."),
+    }
+}
+
+/// A slow oscillation is easier to picture by its period.
+fn rhythm(frequency: f64) -> String {
+    match frequency < 0.1 {
+        true => format!("with a period of {}", human::time(1.0 / frequency)),
+        false => format!("at {}", human::quantity(frequency, "Hz")),
+    }
+}

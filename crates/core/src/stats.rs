@@ -68,6 +68,67 @@ impl FromIterator<f64> for Moments {
     }
 }
 
+/// The moments of `N` quantities that are sampled together, and the covariance of the first two.
+#[derive(Clone, Copy, Debug)]
+pub struct JointMoments<const N: usize> {
+    origins: [f64; N],
+    sums: [f64; N],
+    squares: [f64; N],
+    products: f64,
+    count: f64,
+}
+
+impl<const N: usize> Default for JointMoments<N> {
+    fn default() -> Self {
+        Self { origins: [0.0; N], sums: [0.0; N], squares: [0.0; N], products: 0.0, count: 0.0 }
+    }
+}
+
+impl<const N: usize> JointMoments<N> {
+    /// No samples yet. Sums are taken about `origins`, which should lie near the samples to come.
+    pub fn about(origins: [f64; N]) -> Self {
+        Self { origins, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, sample: &[f64; N]) {
+        for (i, value) in sample.iter().enumerate() {
+            let offset = value - self.origins[i];
+            self.sums[i] += offset;
+            self.squares[i] += offset * offset;
+        }
+        self.products += (sample[0] - self.origins[0]) * (sample[1] - self.origins[1]);
+        self.count += 1.0;
+    }
+
+    /// Takes in all the samples of `other`.
+    pub fn merge(&mut self, other: &Self) {
+        if self.count == 0.0 {
+            self.origins = other.origins;
+        }
+        let [a, b] = [0, 1].map(|i| other.origins[i] - self.origins[i]);
+        self.products += other.products + a * other.sums[1] + b * other.sums[0] + other.count * a * b;
+        for i in 0..N {
+            let mut merged = self.of(i);
+            merged.merge(&other.of(i));
+            (self.sums[i], self.squares[i]) = (merged.sum, merged.squares);
+        }
+        self.count += other.count;
+    }
+
+    /// The moments of one of the quantities.
+    pub fn of(&self, i: usize) -> Moments {
+        Moments { count: self.count, origin: self.origins[i], sum: self.sums[i], squares: self.squares[i] }
+    }
+
+    /// Pearson's correlation of the first two quantities; 0 if either is constant.
+    pub fn correlation(&self) -> f64 {
+        let (count, scale) = (self.count.max(1.0), self.of(0).sd() * self.of(1).sd());
+        let covariance = (self.products - self.sums[0] * self.sums[1] / count) / count;
+        if scale > 0.0 { (covariance / scale).clamp(-1.0, 1.0) } else { 0.0 }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -78,5 +139,17 @@ mod tests {
         moments.merge(&[1e9 + 3.0, 1e9 + 6.0].into_iter().collect());
         moments.merge(&Moments::default());
         assert_eq!((moments.mean(), moments.variance()), (1e9 + 3.0, 3.5));
+    }
+
+    #[test]
+    fn merged_pairs_keep_their_correlation() {
+        let mut all = JointMoments::default();
+        for part in [[[1e9 + 1.0, 2.0], [1e9 + 2.0, 1.0]], [[1e9 + 3.0, 4.0], [1e9 + 4.0, 3.0]]] {
+            let mut moments = JointMoments::about(part[0]);
+            part.iter().for_each(|sample| moments.add(sample));
+            all.merge(&moments);
+        }
+        assert_eq!((all.of(1).mean(), all.of(0).variance()), (2.5, 1.25));
+        assert!((all.correlation() - 0.6).abs() < 1e-15);
     }
 }

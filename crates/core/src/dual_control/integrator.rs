@@ -69,8 +69,8 @@ impl NoisyNetwork {
             rate: f64x2::splat(rate),
             x: f64x2::splat(start.x),
             g: f64x2::splat(start.g),
-            x_target: f64x2::new([two[0].x, two[1].x]),
-            g_target_squared: f64x2::new([two[0].g * two[0].g, two[1].g * two[1].g]),
+            x_target: f64x2::from_array([two[0].x, two[1].x]),
+            g_target_squared: f64x2::from_array([two[0].g * two[0].g, two[1].g * two[1].g]),
         });
         Self {
             factors: Factors {
@@ -108,7 +108,8 @@ fn step_couples(
     let mut sums = [f64x2::ZERO; 3];
     for (couple, &z) in couples.iter_mut().zip(&*draws) {
         let targets = [couple.x_target, couple.g_target_squared];
-        let [rate, x, g] = factors.next([couple.rate, couple.x, couple.g], targets, shared, f64x2::new(z));
+        let [rate, x, g] =
+            factors.next([couple.rate, couple.x, couple.g], targets, shared, f64x2::from_array(z));
         (couple.rate, couple.x, couple.g) = (rate, x, g.fast_max(least));
         sums = [sums[0] + couple.rate, sums[1] + couple.x, sums[2] + couple.g];
     }

@@ -50,7 +50,7 @@ fn integrate(centre: f64, f: &dyn Fn(f64) -> f64) -> f64 {
 /// Where the rising function `f` crosses 0, searched outwards from `guess`, by the Illinois method.
 fn rising_root(guess: f64, stride: f64, f: &dyn Fn(f64) -> f64) -> Option<f64> {
     let (mut old, mut new) = ((guess, f(guess)), (guess, 0.0));
-    let mut strides = (0..12).map(|doublings| -stride.copysign(old.1) * f64::from(1 << doublings));
+    let mut strides = (0..12).map(move |doublings| -stride.copysign(old.1) * f64::from(1 << doublings));
     let below = old.1 < 0.0;
     loop {
         new.0 += strides.next()?;

@@ -1,10 +1,30 @@
 //! Can two controllers share one neuron?
 
-use crate::frame::TopicEntry;
+mod calcium;
+mod course;
+mod dual;
+mod dual_verdict;
+mod information;
+mod integrator;
+mod integrator_figures;
+mod neuron;
+mod plane;
+mod poisson;
+mod shared;
+mod sigmoid;
+
+use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {
     question: "Can two controllers share one neuron?",
     paper: "Cannon & Miller (2017)",
     doi: "10.1186/s13408-017-0043-7",
-    labs: &[],
+    labs: &[
+        Entry::of::<dual::Dual>(),
+        Entry::of::<poisson::Poisson>(),
+        Entry::of::<integrator::Integrator>(),
+        Entry::of::<information::Information>(),
+        Entry::of::<sigmoid::Sigmoid>(),
+        Entry::of::<calcium::Calcium>(),
+    ],
 };

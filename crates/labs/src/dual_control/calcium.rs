@@ -1,0 +1,383 @@
+//! Where in a biochemical pathway the integrator sits (Miller and Cannon 2018, Figs 5 to 7).
+
+use super::course::{Timeline, predicted, statistic};
+use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, THRESHOLD_END, THRESHOLD_MEAN};
+use super::shared::*;
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::Verdict;
+use homeolab_core::dual_control::calcium::{Cell, Integrator, KINASE, Pathway};
+use homeolab_core::dual_control::run::{Model, Run};
+use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, THRESHOLD};
+use homeolab_core::random::Gaussian;
+use homeolab_core::stats::Moments;
+
+choices!(Integrator { Messengers = "dual", Kinase = "single" });
+
+const fn loss(default: &'static str, controller: &'static str, slider_end: f64) -> Param {
+    Param::number(default, 0.0, 1e6).slider(0.0, slider_end).only_if("controller", controller)
+}
+
+const fn scale(default: &'static str, from: f64, to: f64) -> Param {
+    Param::number(default, 0.01, 1e5).log_slider(from, to)
+}
+
+params! {
+    pub struct Calcium {
+        neuron: NeuronRows,
+        controller: Integrator = Param::choice("dual", Integrator::WORDS)
+            .about("", "Design", "Which stage integrates: the two messengers (dual) or the kinase (single)."),
+        kinase_power: u32 = Param::whole("3", 1.0, 4.0).about("n", "Kinase power", "The power of calcium that activates the kinase."),
+        c_ref: f64 = Param::number("18", 0.1, 1000.0).log_slider(5.0, 50.0)
+            .about("C_ref", "Reference calcium", "The calcium level at which activation is the same for every power."),
+        tau_c: f64 = positive_time("0.1s", 0.1, 10.0).about("τ_C", "Calcium time", "How slowly calcium follows the rate."),
+        tau_k: f64 = positive_time("2s", 0.1, 100.0).only_if("controller", "dual")
+            .about("τ_K", "Kinase time", "How slowly the kinase follows its activation."),
+        tau_k_single: f64 = positive_time("30s", 1.0, 1000.0).only_if("controller", "single")
+            .about("τ_K", "Integrating kinase time", "How slowly the kinase integrates its activation."),
+        tau_messenger: f64 = positive_time("1800s", 100.0, 2e4).about("τ_m", "Messenger time", "How slowly the messengers change."),
+        tau_g: f64 = positive_time("300s", 10.0, 5000.0).about("τ_g", "Gain time", "How slowly the gain follows its messenger."),
+        tau_t: f64 = positive_time("30s", 1.0, 5000.0).about("τ_T", "Threshold time", "How slowly the threshold follows its messenger."),
+        d_k: f64 = loss("2", "dual", 20.0).about("d_K", "Kinase loss", "The constant part of the kinase's loss."),
+        d_k_single: f64 = loss("20", "single", 60.0)
+            .about("d_K", "Integrating kinase loss", "The kinase's constant loss, which is the set point of its activation."),
+        d_g: f64 = loss("400", "dual", 700.0).about("d_g", "Gain messenger loss", "A constant loss, and so the set point of the mean of K²."),
+        d_t: f64 = loss("18", "dual", 30.0).about("d_T", "Threshold messenger loss", "A constant loss, and so the set point of the mean of K."),
+        m_decay: f64 = scale("4", 0.5, 20.0).only_if("controller", "single")
+            .about("γ", "Messenger decay", "The first-order loss of messengers that do not integrate."),
+        g_max: f64 = scale("50", 5.0, 500.0).about("g_max", "Top gain", "The gain without any messenger."),
+        m_scale: f64 = scale("1000", 100.0, 1e4).about("m₀", "Messenger scale", "The level of the gain's messenger that silences the input."),
+        k_half: f64 = Param::number("0", 0.0, 1e6).slider(0.0, 1000.0)
+            .about("K_½", "Michaelis constant", "Above 0 the constant loss weakens at low levels, and the set point slips."),
+        seed: u32 = Param::seed(),
+    }
+}
+
+const DIAGRAM: FigureSpec = FigureSpec::new(
+    "pathway",
+    "The pathway",
+    Shape::Half,
+    "Calcium activates a kinase, which drives one messenger that lowers the gain and one that raises the \
+     threshold. A filled stage is removed at a constant rate, and so integrates.",
+);
+const OUTPUTS: FigureSpec = FigureSpec::new(
+    "outputs",
+    "Gain against threshold",
+    Shape::Half,
+    "Numbers mark where each epoch ends. One integrator ties gain and threshold to a falling line; two can \
+     reach any point, and raise both at once.",
+);
+const COURSE: FigureSpec = FigureSpec::new(
+    "time_course",
+    "Through the changes of input",
+    Shape::Wide,
+    "Watch the kinase (mean and standard deviation): under dual control it returns to one level after each change, \
+     while an integrating kinase stays shifted. That could tell the two designs apart in an experiment.",
+);
+
+const THEORY: &[ResultSpec] = &[
+    ResultSpec::number("kinase_target_mean", "Set point of the kinase's mean", ""),
+    ResultSpec::number("kinase_target_var", "Set point of the kinase's variance", ""),
+    ResultSpec::number("moment_target", "Set point of the mean of Cⁿ", ""),
+];
+
+const MEASURED: &[ResultSpec] = &[
+    RATE_MEAN,
+    RATE_VAR,
+    CORRELATION,
+    ResultSpec::number("correlation_mean", "Correlation over all epochs", ""),
+    ResultSpec::list("kinase_mean", "Mean of the kinase", "").beside("kinase_target_mean").headline(),
+    ResultSpec::list("kinase_var", "Variance of the kinase", "").beside("kinase_target_var").headline(),
+    G_MEAN,
+    THRESHOLD_MEAN,
+    G_END,
+    THRESHOLD_END,
+    ResultSpec::switch("g_saturated", "Gain at its limit"),
+    DIVERGED,
+    DIVERGED_AT,
+];
+
+impl Lab for Calcium {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "calcium",
+            title: "The calcium pathway",
+            question: "Where in the pathway does the integrator sit?",
+            summary: "A molecule that is removed at a constant rate integrates whatever makes it (Miller & Cannon 2018). \
+                      If that is true of two messengers, the cell has two controllers; if it is true of the kinase \
+                      before them, it has one with two outputs. Switch the design and compare.",
+            featured: vec!["controller", "kinase_power", "d_g", "d_t", "d_k_single", "k_half"],
+            presets: vec![
+                Preset::new(
+                    "miller_6a",
+                    "Fig 6A: two controllers",
+                    "",
+                    "Integrating messengers hold the kinase's mean and variance, and nearly those of the rate.",
+                ),
+                Preset::new(
+                    "miller_6b",
+                    "Fig 6B: one controller",
+                    "controller=single",
+                    "An integrating kinase holds only the mean of the cubed rate, and the gain falls whenever the threshold rises.",
+                ),
+                Preset::new(
+                    "miller_7a",
+                    "Fig 7A: two controllers, linear kinase",
+                    "kinase_power=1",
+                    "A linear kinase cannot vary enough, so the gain winds up to its limit.",
+                ),
+                Preset::new(
+                    "miller_7b",
+                    "Fig 7B: one controller, linear kinase",
+                    "controller=single&kinase_power=1",
+                    "The mean rate is held, but its variance follows the input.",
+                ),
+            ],
+            results: [THEORY, MEASURED].concat(),
+            figures: vec![DIAGRAM, OUTPUTS, COURSE],
+            equations: vec![
+                RATE_EQUATION,
+                r"τ_C \frac{dC}{dt} = r − C \quad A = C_{ref} (C/C_{ref})^n",
+                r"\text{dual:} \quad τ_K \frac{dK}{dt} = A − K − d_K",
+                r"τ_m \frac{dm_g}{dt} = K^2 − d_g \quad τ_m \frac{dm_T}{dt} = K − d_T",
+                r"\text{single:} \quad τ_K \frac{dK}{dt} = A − d_K",
+                r"τ_m \frac{dm_g}{dt} = K − γ m_g \quad τ_m \frac{dm_T}{dt} = K − γ m_T",
+                r"τ_g \frac{dg}{dt} = g_{max} (1 − m_g/m_0) − g \quad τ_T \frac{dT}{dt} = m_T − T",
+            ],
+            inks: vec![
+                ("r", Ink::Rate),
+                ("K", Ink::Sensor),
+                ("T", Ink::Threshold),
+                ("g", Ink::Gain),
+                ("I", Ink::Input),
+            ],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let times = [
+            ("tau_c", self.tau_c),
+            ("tau_k", self.tau_k),
+            ("tau_k_single", self.tau_k_single),
+            ("tau_messenger", self.tau_messenger),
+            ("tau_g", self.tau_g),
+            ("tau_t", self.tau_t),
+        ];
+        times.into_iter().try_for_each(|time| resolves(self.neuron.dt, 1.0, time))?;
+        Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let ((neuron, schedule), pathway) = (self.neuron.setup()?, self.pathway());
+        cx.value("kinase_target_mean", pathway.kinase_target().map(|kinase| kinase.mean));
+        cx.value("kinase_target_var", pathway.kinase_target().map(|kinase| kinase.variance));
+        cx.value("moment_target", pathway.moment_target());
+        let mut runs =
+            vec![Cell::new(&neuron, pathway, schedule.dt).into_run(schedule, Gaussian::new(self.seed, 0))];
+        stream(&cx, &mut runs, MEASURED, |view, runs| {
+            let (verdict, sentence) = self.verdict(&runs[0]);
+            judge(view, verdict, &sentence, runs);
+            view.figure(DIAGRAM.single(self.diagram()));
+            view.figure(OUTPUTS.single(self.outputs(&runs[0])));
+            view.figure(self.course(&runs[0], &neuron));
+        })
+        .await;
+        if let Some(halves) = Halves::of(&cx, &runs[0]) {
+            neuron::report(&cx, &halves);
+            halves.report_means(&[("kinase_mean", KINASE)]);
+            halves.report_variance("kinase_var", KINASE);
+            cx.value(
+                "correlation_mean",
+                halves.epochs.iter().map(neuron::correlation).collect::<Moments>().mean(),
+            );
+            cx.value("g_saturated", halves.epochs.iter().any(|half| self.is_saturated(half.of(GAIN))));
+        }
+        Ok(())
+    }
+}
+
+impl Calcium {
+    fn pathway(&self) -> Pathway {
+        let Self {
+            kinase_power,
+            c_ref,
+            tau_c,
+            tau_messenger,
+            tau_g,
+            tau_t,
+            d_g,
+            d_t,
+            m_decay,
+            g_max,
+            m_scale,
+            k_half,
+            ..
+        } = *self;
+        let integrator = self.controller;
+        let (tau_k, d_k) = match integrator {
+            Integrator::Messengers => (self.tau_k, self.d_k),
+            Integrator::Kinase => (self.tau_k_single, self.d_k_single),
+        };
+        Pathway {
+            integrator,
+            kinase_power,
+            c_ref,
+            tau_c,
+            tau_k,
+            tau_messenger,
+            tau_g,
+            tau_t,
+            d_k,
+            d_g,
+            d_t,
+            m_decay,
+            g_max,
+            m_scale,
+            k_half,
+        }
+    }
+
+    fn is_saturated(&self, gain: Moments) -> bool {
+        gain.mean() > 0.99 * self.g_max
+    }
+
+    /// No formula says whether the set points can be reached, so that is read from the finished run.
+    fn verdict(&self, run: &Run<Cell, 5>) -> (Verdict, String) {
+        let pathway = self.pathway();
+        let slips = if self.k_half > 0.0 {
+            " With a Michaelis constant the loss is not constant, so that is not held exactly."
+        } else {
+            ""
+        };
+        let Some(target) = pathway.kinase_target() else {
+            let (power, level) =
+                (["", "²", "³", "⁴"][self.kinase_power as usize - 1], human::number(pathway.moment_target()));
+            let sentence = format!(
+                "One controller: the kinase integrates, and steers the mean of C{power} to {level}. The other moments \
+                 of the rate follow the input.{slips}"
+            );
+            return (Verdict::Single, sentence);
+        };
+        let [mean, variance] = [target.mean, target.variance].map(human::number);
+        let asked =
+            format!("the messengers ask the kinase for a mean of {mean} and a variance of {variance}");
+        let halves = run.epoch_tails(2).unwrap_or_default();
+        let is_held = |kinase: Moments| {
+            (kinase.mean() - target.mean).abs() <= 0.05 * target.mean
+                && (kinase.variance() - target.variance).abs() <= 0.1 * target.variance
+        };
+        if let Some(epoch) = halves.iter().position(|half| self.is_saturated(half.of(GAIN))) {
+            let (reached, epoch) = (human::number(halves[epoch].of(KINASE).variance()), epoch + 1);
+            (
+                Verdict::WindUp,
+                format!(
+                    "Wind-up: {asked}, but in epoch {epoch} the gain is at its limit and the variance is {reached}."
+                ),
+            )
+        } else if target.variance <= 0.0 && self.k_half == 0.0 {
+            (
+                Verdict::Collapse,
+                format!("Collapse: {asked}, which leaves no room for any input. The gain dies."),
+            )
+        } else if halves.is_empty() {
+            (Verdict::Marginal, format!("Two controllers: {asked}.{slips}"))
+        } else if halves.iter().all(|half| is_held(half.of(KINASE))) {
+            (Verdict::Stable, format!("Two controllers cooperate: {asked}, and get both in every epoch."))
+        } else {
+            (
+                Verdict::Marginal,
+                format!("Two controllers: {asked}, but do not get both in every epoch.{slips}"),
+            )
+        }
+    }
+
+    fn diagram(&self) -> Panel {
+        const HEIGHT: f64 = 0.5;
+        let (dual, centre, left, right) = (self.controller == Integrator::Messengers, 0.0, -1.05_f64, 1.05);
+        let node = |ink, (x, y), label: &str, integrates: bool| {
+            let node = Layer::new(ink, Mark::Node { x, y, width: 1.7, height: HEIGHT }).label(label);
+            if integrates { node.stroke(Stroke::Thick).label(&format!("∫ {label}")) } else { node }
+        };
+        let down = |(x, y): (f64, f64), to_x: f64| {
+            Layer::new(
+                Ink::Input,
+                Mark::Arrow { from: (x, y - 0.5 * HEIGHT), to: (to_x, y - 1.0 + 0.5 * HEIGHT) },
+            )
+        };
+        let mut layers = vec![
+            node(Ink::Rate, (centre, 4.0), "rate r", false),
+            down((centre, 4.0), centre),
+            node(Ink::Input, (centre, 3.0), "calcium C", false),
+            down((centre, 3.0), centre),
+            Layer::note(
+                Ink::Theory,
+                (centre, 2.5),
+                Anchor::Right,
+                ["C", "C²", "C³", "C⁴"][self.kinase_power as usize - 1],
+            ),
+            node(Ink::Sensor, (centre, 2.0), "kinase K", !dual),
+        ];
+        let branches = [
+            (
+                left,
+                Ink::Gain,
+                if dual { "K²" } else { "K" },
+                "messenger m_g",
+                "lowers",
+                "gain g",
+                Anchor::Left,
+            ),
+            (right, Ink::Threshold, "K", "messenger m_T", "raises", "threshold T", Anchor::Right),
+        ];
+        for (x, ink, signal, messenger, effect, output, outside) in branches {
+            let rail = 2.2 * x.signum();
+            layers.extend([
+                down((0.4 * x, 2.0), x),
+                Layer::note(Ink::Theory, (0.85 * x, 1.55), outside, signal),
+                node(ink, (x, 1.0), messenger, dual),
+                down((x, 1.0), x),
+                Layer::note(Ink::Theory, (x, 0.5), outside, effect),
+                node(ink, (x, 0.0), output, false),
+                Layer::line(ink, vec![(x + 0.85 * x.signum(), 0.0), (rail, 0.0), (rail, 4.0)]),
+                Layer::new(ink, Mark::Arrow { from: (rail, 4.0), to: (0.85 * x.signum(), 4.0) }),
+            ]);
+        }
+        Panel::new(Axis::hidden(-2.3, 2.3), Axis::hidden(-0.35, 4.35)).with_all(layers)
+    }
+
+    fn outputs(&self, run: &Run<Cell, 5>) -> Panel {
+        let moved: Vec<_> =
+            run.blocks().iter().map(|block| (block.last[THRESHOLD], block.last[GAIN])).collect();
+        let ends: Vec<_> =
+            moved.chunks_exact(run.schedule.blocks_per_epoch()).map(|epoch| epoch[epoch.len() - 1]).collect();
+        let numbers = ends
+            .iter()
+            .zip(1..)
+            .map(|(&end, epoch): (_, u32)| Layer::note(Ink::Theory, end, Anchor::Right, &epoch.to_string()));
+        let path = [(Cell::START_THRESHOLD, Cell::START_GAIN)].into_iter().chain(moved).collect();
+        Panel::new(
+            Axis::new("threshold T", "").include(0.0),
+            Axis::new("gain g", "").range(0.0, 1.08 * self.g_max.max(Cell::START_GAIN)),
+        )
+        .with(Layer::horizontal(Ink::Input, self.g_max).dotted().label("g_max"))
+        .with(Layer::line(Ink::Rate, path).named("path"))
+        .with(Layer::points(Ink::Theory, Marker::Dot, ends.clone()).named("epoch_ends"))
+        .with_all(numbers)
+    }
+
+    fn course(&self, run: &Run<Cell, 5>, neuron: &Neuron) -> Figure {
+        let (means, sds) = (statistic(run, KINASE, Moments::mean), statistic(run, KINASE, Moments::sd));
+        let band = means
+            .iter()
+            .zip(sds)
+            .map(|(&(time, mean), (_, sd))| (time, (mean - sd).max(0.0), mean + sd))
+            .collect();
+        let kinase = (Timeline::from(run.schedule).panel(Axis::new("kinase K", "").include(0.0)))
+            .with(Layer::band(Ink::Sensor, band).light().named("kinase_band"))
+            .with(Layer::line(Ink::Sensor, means).named("kinase"))
+            .with_all(predicted(self.pathway().kinase_target().map(|target| target.mean), "d_T"));
+        let mut panels = neuron::course_panels(run, neuron, (Cell::START_GAIN, Cell::START_THRESHOLD), None);
+        panels.insert(3, kinase);
+        COURSE.stacked(panels)
+    }
+}

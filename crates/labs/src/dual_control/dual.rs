@@ -1,0 +1,395 @@
+//! A rate unit under intrinsic and synaptic control (Cannon and Miller 2017, Figs 1 to 5).
+
+use super::course::{CONTROLLERS, Expected, History, Timeline, moment_panels};
+use super::dual_verdict;
+use super::plane::{BACKGROUND, Background, PLANE, Portrait};
+use super::shared::*;
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
+use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};
+use homeolab_core::dual_control::run::{Halt, Model, Schedule};
+use homeolab_core::dual_control::trajectory::Trajectory;
+use homeolab_core::dual_control::{Point, Verdict};
+use homeolab_core::random::Gaussian;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Noisy,
+    Averaged,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rule {
+    Dual,
+    XOnly,
+    GOnly,
+}
+
+/// A control function; its value is its power.
+#[derive(Clone, Copy)]
+pub enum Function {
+    Linear = 1,
+    Quadratic = 2,
+    Cubic = 3,
+}
+
+choices!(Mode { Noisy = "noisy", Averaged = "averaged" });
+choices!(Rule { Dual = "dual", XOnly = "x_only", GOnly = "g_only" });
+choices!(Function { Linear = "linear", Quadratic = "quadratic", Cubic = "cubic" });
+
+params! {
+    pub struct Dual {
+        mode: Mode = Param::choice("noisy", Mode::WORDS)
+            .about("", "System", "Simulate the noisy rate, or solve the equations averaged over the noise."),
+        rule: Rule = Param::choice("dual", Rule::WORDS)
+            .about("", "Controllers", "Which variables adapt; the other stays at its start."),
+        f_x: Function = Param::choice("linear", Function::WORDS)
+            .about("f_x", "Intrinsic function", "The power of the rate that excitability watches."),
+        f_g: Function = Param::choice("quadratic", Function::WORDS)
+            .about("f_g", "Synaptic function", "The power of the rate that the gain watches."),
+        r_x: f64 = R_X,
+        r_g: f64 = R_G.default("24"),
+        tau_x: f64 = TAU_X,
+        tau_g: f64 = TAU_G,
+        tau_r: f64 = TAU_R,
+        phi: Vec<f64> = Param::number("0.5,2.5", -1000.0, 1000.0).list(1, 8).slider(-2.0, 4.0)
+            .about("φ", "Input mean", "The mean of the input in each epoch."),
+        sigma: Vec<f64> = Param::number("0.25,0.75", 0.0, 1000.0).list(1, 8).slider(0.0, 3.0)
+            .about("σ", "Input noise", "The amplitude of the input's noise in each epoch."),
+        tau_input: f64 = Param::time("0s", 0.0, 1e9).log_slider(0.1, 100.0)
+            .about("τ_I", "Input correlation", "How long the input's fluctuations last; 0 makes it white."),
+        eta: f64 = Param::number("0", 0.0, 1000.0).slider(0.0, 12.0)
+            .about("η", "Intrinsic noise", "Noise that the gain cannot turn down; it puts a floor under the variance."),
+        x0: Vec<f64> = X0.default("0").list(1, 4),
+        g0: Vec<f64> = G0.default("10").list(1, 4),
+        epoch: f64 = EPOCH.default("40000s"),
+        dt: f64 = DT.default("0.01s").only_if("mode", "noisy"),
+        background: Background = BACKGROUND,
+        seed: u32 = Param::seed().only_if("mode", "noisy"),
+    }
+}
+
+const MOMENTS: FigureSpec = FigureSpec::new(
+    "moments",
+    "Mean and variance",
+    Shape::Half,
+    "The rate's mean and variance against time. Two cooperating controllers bring both back to the dashed \
+     values, whatever the input.",
+);
+
+/// The setting of Figs 1 and 2.
+macro_rules! averaged {
+    ($keys:literal) => {
+        concat!("mode=averaged&phi=1&tau_x=1&tau_g=0.125&r_x=2.5&r_g=3.5&x0=0,4&g0=1,3&", $keys)
+    };
+}
+
+/// The setting of Figs 4 and 5.
+macro_rules! one_input {
+    ($keys:literal) => {
+        concat!("phi=0.5&sigma=0.25&x0=0,30&g0=10,30&", $keys)
+    };
+}
+
+const PRESETS: &[Preset] = &[
+    Preset::new(
+        "cannon_1",
+        "Fig 1: constant input",
+        averaged!("sigma=0&epoch=10"),
+        "Without fluctuations the two nullclines are parallel, and the controllers fight.",
+    ),
+    Preset::new(
+        "cannon_1a",
+        "Fig 1A: wind-up",
+        averaged!("sigma=0&epoch=10"),
+        "The gain wants a higher rate than excitability does, so one rises and the other falls for ever.",
+    ),
+    Preset::new(
+        "cannon_1b",
+        "Fig 1B: collapse",
+        averaged!("sigma=0&epoch=10&r_x=3.5&r_g=2.5"),
+        "The gain wants the lower rate, and loses the fight by going to zero.",
+    ),
+    Preset::new(
+        "cannon_1c",
+        "Fig 1C: equal targets",
+        averaged!("sigma=0&epoch=10&r_x=3&r_g=3"),
+        "The nullclines coincide, and each start stops somewhere else on them.",
+    ),
+    Preset::new(
+        "cannon_2a",
+        "Fig 2A: noise makes peace",
+        averaged!("sigma=0.0316227766&epoch=200"),
+        "A little noise bends the gain's nullcline until it crosses the other at a stable point.",
+    ),
+    Preset::new(
+        "cannon_2b",
+        "Fig 2B: targets exchanged",
+        averaged!("sigma=0.0316227766&epoch=10&r_x=3.5&r_g=2.5"),
+        "The targets ask for a negative variance, and the gain collapses.",
+    ),
+    Preset::new(
+        "cannon_2c",
+        "Fig 2C: mechanisms exchanged",
+        averaged!(
+            "sigma=0.0316227766&epoch=200&r_x=3.5&r_g=2.5&f_x=quadratic&f_g=linear&tau_x=0.125&tau_g=1&x0=-30,-35&g0=32,38"
+        ),
+        "The same fixed point is now a saddle: one start collapses and the other diverges.",
+    ),
+    Preset::new(
+        "cannon_3",
+        "Fig 3: the input changes",
+        "x0=0,30&g0=10,30",
+        "The fixed point moves with the input, so that the rate keeps its mean and its variance.",
+    ),
+    Preset::new(
+        "cannon_4a",
+        "Fig 4A: fast controllers",
+        one_input!("tau_x=10&tau_g=1000&epoch=10000"),
+        "Controllers that are fifty times faster wander widely, but stay near the fixed point.",
+    ),
+    Preset::new(
+        "cannon_4c",
+        "Fig 4C: slow input",
+        one_input!("tau_input=10&sigma=2.5125&epoch=100000"),
+        "An input with long fluctuations makes the controllers wander too.",
+    ),
+    Preset::new(
+        "cannon_5a",
+        "Fig 5A: some intrinsic noise",
+        one_input!("eta=2"),
+        "Intrinsic noise supplies a part of the variance, so a little less gain is needed.",
+    ),
+    Preset::new(
+        "cannon_5c",
+        "Fig 5C: too much intrinsic noise",
+        one_input!("eta=10"),
+        "Intrinsic noise alone exceeds the variance that is asked for, and the gain collapses.",
+    ),
+];
+
+const THEORY: &[ResultSpec] = &[
+    ResultSpec::word("verdict", "Verdict", &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("line", Ink::Rate)]),
+    ResultSpec::number("char_mean", "Characteristic mean", "Hz"),
+    ResultSpec::number("char_var", "Characteristic variance", "Hz²"),
+    ResultSpec::number("approx_var", "Variance to first order", "Hz²"),
+    ResultSpec::number("var_floor", "Variance at zero gain", "Hz²"),
+    ResultSpec::number("fixed_mean", "Mean at the fixed point", "Hz"),
+    ResultSpec::number("fixed_var", "Variance at the fixed point", "Hz²"),
+    X_FIXED,
+    G_FIXED,
+    ResultSpec::number("theorem2", "Stability condition of Theorem 2", ""),
+    ResultSpec::list("eigen_re", "Eigenvalues, real parts", "1/s"),
+    ResultSpec::number("eigen_im", "Eigenvalues, imaginary part", "1/s"),
+];
+
+const MEASURED: &[ResultSpec] = &[
+    RATE_MEAN.beside("fixed_mean"),
+    RATE_VAR.beside("fixed_var"),
+    X_MEAN,
+    G_MEAN.beside("g_fixed").headline(),
+    ResultSpec::list("g_sd", "Standard deviation of the gain", ""),
+    X_END,
+    G_END,
+    DIVERGED,
+    DIVERGED_AT,
+];
+
+impl Simulation for Trajectory {
+    fn work(&mut self, share: u32) -> f64 {
+        self.advance(4000 / share);
+        self.progress()
+    }
+
+    fn ending(&self) -> Option<(Halt, f64)> {
+        self.halt()
+    }
+}
+
+impl Lab for Dual {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "dual",
+            title: "Two controllers",
+            question: "Can two controllers share one firing rate?",
+            summary: "Excitability x shifts a neuron's rate and synaptic gain g scales it, and each chases its own \
+                      target. They need not fight: with a fluctuating input, one ends up holding the mean and the \
+                      other the variance. Drag r_g below r_x, or turn the noise off, to break the truce.",
+            featured: vec!["r_x", "r_g", "sigma", "eta", "mode"],
+            presets: PRESETS.to_vec(),
+            results: [THEORY, MEASURED].concat(),
+            figures: vec![PLANE, CONTROLLERS, MOMENTS],
+            equations: vec![
+                r"τ_r \frac{dr}{dt} = −r + g I + x + η ξ",
+                r"τ_x \frac{dx}{dt} = f_x(r_x) − f_x(r)",
+                r"τ_g \frac{dg}{dt} = g [f_g(r_g) − f_g(r)]",
+                r"τ_I \frac{dI}{dt} = φ − I + σ ξ′",
+            ],
+            inks: vec![("r", Ink::Rate), ("x", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
+        Ok(self.schedule(&unit, &starts)?.map_or(0.02, |schedule| seconds(schedule, starts.len(), 4e-8)))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
+        let schedule = self.schedule(&unit, &starts)?;
+        let systems = self.systems(&unit, self.pair(Rule::Dual));
+        let last = systems[systems.len() - 1];
+        report_theory(&cx, &last);
+        let portrait = Portrait {
+            adapts: [self.rule != Rule::GOnly, self.rule != Rule::XOnly],
+            verdict: last.verdict(),
+            timeline: schedule.map_or(Timeline { epochs: systems.len(), epoch: self.epoch }, Timeline::from),
+            systems,
+            starts,
+            start_lengths: [self.x0.len(), self.g0.len()],
+            background: self.background,
+            in_hertz: true,
+            headroom: if schedule.is_some() { 1.75 } else { 1.2 },
+        };
+        match schedule {
+            Some(schedule) => self.simulate(&cx, &unit, schedule, &portrait).await,
+            None => self.solve(&cx, &unit, &portrait).await,
+        }
+        Ok(())
+    }
+}
+
+fn report_theory(cx: &Context, system: &Averaged) {
+    cx.value("verdict", system.verdict().word());
+    cx.value("char_mean", system.pair.characteristic().map(|rate| rate.mean));
+    cx.value("char_var", system.pair.characteristic().map(|rate| rate.variance));
+    cx.value("approx_var", system.pair.approximate_variance());
+    cx.value("var_floor", system.response.floor);
+    let fixed = system.fixed_point();
+    cx.value("fixed_mean", fixed.map(|fixed| fixed.rate.mean));
+    cx.value("fixed_var", fixed.map(|fixed| fixed.rate.variance));
+    cx.value("x_fixed", fixed.map(|fixed| fixed.at.x));
+    cx.value("g_fixed", fixed.map(|fixed| fixed.at.g));
+    cx.value("theorem2", fixed.map(|fixed| fixed.theorem2));
+    cx.value("eigen_re", fixed.map(|fixed| fixed.eigen_re.to_vec()));
+    cx.value("eigen_im", fixed.map(|fixed| fixed.eigen_im));
+}
+
+impl Dual {
+    fn unit(&self) -> Result<RateUnit, Error> {
+        let inputs = inputs(("phi", &self.phi), ("sigma", &self.sigma))?;
+        Ok(RateUnit { tau_r: self.tau_r, tau_input: self.tau_input, eta: self.eta, inputs })
+    }
+
+    /// `None` for the averaged system, which picks its own steps.
+    fn schedule(&self, unit: &RateUnit, starts: &[Point]) -> Result<Option<Schedule>, Error> {
+        if self.mode == Mode::Averaged {
+            return Ok(None);
+        }
+        if self.tau_input > 0.0 {
+            resolves(self.dt, 10.0, ("tau_input", self.tau_input))?;
+        }
+        schedule(("epoch", self.epoch), self.dt, unit.inputs.len(), starts.len()).map(Some)
+    }
+
+    fn pair(&self, rule: Rule) -> Pair {
+        let tau = |tau: f64, frozen_by: Rule| if rule == frozen_by { f64::INFINITY } else { tau };
+        Pair {
+            x: Controller { power: self.f_x as u32, target: self.r_x, tau: tau(self.tau_x, Rule::GOnly) },
+            g: Controller { power: self.f_g as u32, target: self.r_g, tau: tau(self.tau_g, Rule::XOnly) },
+        }
+    }
+
+    fn systems(&self, unit: &RateUnit, pair: Pair) -> Vec<Averaged> {
+        unit.inputs.iter().map(|&input| Averaged { pair, response: unit.response(input) }).collect()
+    }
+
+    async fn simulate(&self, cx: &Context, unit: &RateUnit, schedule: Schedule, portrait: &Portrait) {
+        let run = |(&start, purpose): (&Point, u32)| {
+            NoisyUnit::new(unit, self.pair(self.rule), start, self.dt)
+                .into_run(schedule, Gaussian::new(self.seed, purpose))
+        };
+        let mut runs: Vec<_> = portrait.starts.iter().zip(0..).map(run).collect();
+        stream(cx, &mut runs, MEASURED, |view, runs| {
+            let histories: Vec<_> =
+                runs.iter().zip(&portrait.starts).map(|(run, &start)| History::of(run, start)).collect();
+            self.draw(view, portrait, &histories, runs);
+        })
+        .await;
+        if let Some(halves) = Halves::of(cx, &runs[0]) {
+            halves.report_means(&[("rate_mean", RATE), ("x_mean", X), ("g_mean", G)]);
+            halves.report_variance("rate_var", RATE);
+            halves.report("g_sd", &|half| half.of(G).sd());
+            cx.value("x_end", halves.last[X]);
+            cx.value("g_end", halves.last[G]);
+        }
+    }
+
+    async fn solve(&self, cx: &Context, unit: &RateUnit, portrait: &Portrait) {
+        let systems = self.systems(unit, self.pair(self.rule));
+        let mut paths: Vec<_> = portrait
+            .starts
+            .iter()
+            .map(|&start| Trajectory::new(systems.clone(), self.epoch, start))
+            .collect();
+        // Most solutions take a few ms; then the first picture is already the whole one.
+        for path in paths.iter_mut().filter(|_| cx.wants_figures()) {
+            path.work(1);
+        }
+        let history = |path: &Trajectory| {
+            let mut history = History::default();
+            for sample in path.samples() {
+                let rate = systems[sample.epoch].response.moments(sample.at);
+                history.points.push((sample.time, sample.at));
+                history.means.push((sample.time, rate.mean));
+                history.variances.push((sample.time, rate.variance));
+            }
+            history
+        };
+        stream(cx, &mut paths, MEASURED, |view, paths| {
+            self.draw(view, portrait, &paths.iter().map(history).collect::<Vec<_>>(), paths);
+        })
+        .await;
+        let Some(ends) = paths[0].epoch_ends() else { return };
+        let rates = || systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
+        cx.value("rate_mean", rates().map(|rate| rate.mean).collect::<Vec<_>>());
+        cx.value("rate_var", rates().map(|rate| rate.variance).collect::<Vec<_>>());
+        cx.value("x_mean", ends.iter().map(|at| at.x).collect::<Vec<_>>());
+        cx.value("g_mean", ends.iter().map(|at| at.g).collect::<Vec<_>>());
+        cx.value("g_sd", vec![0.0; ends.len()]);
+        cx.value("x_end", ends.last().map(|at| at.x));
+        cx.value("g_end", ends.last().map(|at| at.g));
+    }
+
+    fn draw<S: Simulation>(
+        &self,
+        view: &mut View,
+        portrait: &Portrait,
+        histories: &[History],
+        simulations: &[S],
+    ) {
+        let system = &portrait.systems[portrait.systems.len() - 1];
+        let sentence = dual_verdict::sentence(system);
+        if self.rule == Rule::Dual {
+            judge(view, portrait.verdict, &sentence, simulations);
+        } else {
+            let who = if self.rule == Rule::XOnly { "excitability" } else { "the gain" };
+            let alone =
+                format!("Only {who} adapts. It can hold one moment of the rate; the rest follows the input.");
+            judge(view, Verdict::Single, &alone, simulations);
+            view.note(&format!("The theory describes both controllers together. {sentence}"));
+        }
+        let asked = system.pair.demand();
+        let expected = Expected {
+            mean: asked.map(|rate| rate.mean),
+            variance: asked.map(|rate| rate.variance),
+            floor: system.response.floor,
+        };
+        portrait.draw(
+            view,
+            histories,
+            MOMENTS.stacked(moment_panels(portrait.timeline, histories, Ink::Rate, true, expected)),
+        );
+    }
+}

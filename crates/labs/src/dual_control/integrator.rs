@@ -1,0 +1,194 @@
+//! Dual control tunes a recurrent network into an integrator (Cannon and Miller 2017, Figs 6 and 7).
+
+use super::integrator_figures::{FIGURES, Scene};
+use super::shared::*;
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::integrator::NoisyNetwork;
+use homeolab_core::dual_control::integrator_theory::{Network, Targets, Tuned};
+use homeolab_core::dual_control::rate_unit::{G, RATE, X};
+use homeolab_core::dual_control::run::{Model, Schedule};
+use homeolab_core::dual_control::{Point, Verdict};
+use homeolab_core::random::Gaussian;
+
+params! {
+    pub struct Integrator {
+        n: u32 = Param::whole("1", 1.0, 2000.0).log_slider(1.0, 200.0)
+            .about("N", "Units", "How many units share the mean rate; one is a self-exciting unit."),
+        r_x: f64 = R_X,
+        r_g: f64 = R_G,
+        r_g_first: Option<f64> = R_G.default("auto").or_auto()
+            .about("r_g0", "First unit's target", "A synaptic target for the first unit alone; one such unit can tune the network."),
+        r_x_spread: f64 = Param::number("0", 0.0, 200.0).unit("Hz").slider(0.0, 4.0)
+            .about("", "Spread of targets", "The standard deviation of r_x over the units, up to r_x/5."),
+        gap_spread: f64 = Param::number("0", 0.0, 1.0)
+            .about("", "Spread of gaps", "By what share r_g − r_x differs between units."),
+        tau_x: f64 = TAU_X.default("40000s").log_slider(100.0, 1e6),
+        tau_g: f64 = TAU_G.default("4000000s").log_slider(1e4, 1e8),
+        tau_r: f64 = TAU_R.default("1s").log_slider(0.4, 10.0),
+        phi: f64 = Param::number("0", 0.0, 1000.0).slider(0.0, 10.0).about("φ", "Input mean", "The mean of the shared input."),
+        sigma: f64 = Param::number("1", 0.0, 1000.0).slider(0.0, 10.0)
+            .about("σ", "Input noise", "The amplitude of the noise that all units share."),
+        eta: f64 = Param::number("1", 0.01, 1000.0).slider(0.01, 10.0)
+            .about("η", "Private noise", "The amplitude of each unit's own noise."),
+        x0: Vec<f64> = X0.list(1, 4).slider(-5.0, 25.0),
+        g0: Vec<f64> = Param { max: 0.999, ..G0 }.default("0.5").list(1, 4).slider(0.01, 0.999),
+        duration: f64 = positive_time("2000000s", 1e3, 1e7).about("", "Duration", "How long the network adapts."),
+        dt: f64 = DT,
+        pulse_gap: f64 = positive_time("5s", 0.5, 100.0).about("", "Pulse gap", "The time between the pulses that probe the memory."),
+        seed: u32 = Param::seed(),
+    }
+}
+
+const THEORY: &[ResultSpec] = &[
+    ResultSpec::word("verdict", "Verdict", &[STABLE, COLLAPSE]),
+    ResultSpec::number("char_mean", "Mean that the units ask for", "Hz"),
+    ResultSpec::number("char_var", "Variance that the units ask for", "Hz²"),
+    ResultSpec::number("var_floor", "A unit's variance at zero gain", "Hz²"),
+    X_FIXED,
+    G_FIXED,
+    ResultSpec::number("var_fixed", "Variance of the mean rate at rest", "Hz²"),
+    ResultSpec::number("tau_fixed", "Memory at rest", "s").headline(),
+    ResultSpec::number("retention_before", "Retention before tuning", "").headline(),
+];
+
+const MEASURED: &[ResultSpec] = &[
+    ResultSpec::number("rate_mean", "Mean rate", "Hz").beside("char_mean"),
+    ResultSpec::number("rate_var", "Variance of the mean rate", "Hz²").beside("var_fixed"),
+    ResultSpec::number("x_mean", "Mean excitability", "").beside("x_fixed"),
+    ResultSpec::number("g_mean", "Mean gain", "").beside("g_fixed").headline(),
+    ResultSpec::number("retention_after", "Retention after tuning", "").headline(),
+    DIVERGED,
+    DIVERGED_AT,
+];
+
+impl Lab for Integrator {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "integrator",
+            title: "A self-tuning memory",
+            question: "Does asking for a large variance tune a memory?",
+            summary: "Units that excite themselves can vary widely only if their feedback almost cancels their leak. \
+                      So controllers that ask for a large variance push the gain to just below 1, and the network \
+                      becomes an integrator. Raise r_g for a longer memory.",
+            featured: vec!["r_g", "sigma", "eta", "pulse_gap"],
+            presets: vec![
+                Preset::new(
+                    "cannon_6",
+                    "Fig 6: variance against gain",
+                    "eta=2.2360679775",
+                    "The variance climbs without bound as the gain nears 1, so a large one is met only there.",
+                ),
+                Preset::new(
+                    "cannon_7a",
+                    "Fig 7A: one unit",
+                    "x0=10,2&g0=0.5,0.8",
+                    "From either start, a self-exciting unit tunes itself to hold its input for 42 s.",
+                ),
+                Preset::new(
+                    "cannon_7b",
+                    "Fig 7B: a network",
+                    "n=200&r_g=22&r_x_spread=1&gap_spread=1&tau_x=5000&tau_g=1000000&duration=120000&dt=0.25",
+                    "Two hundred units with different targets tune their mean gain to just below 1.",
+                ),
+            ],
+            results: [THEORY, MEASURED].concat(),
+            figures: FIGURES.to_vec(),
+            equations: vec![
+                r"τ_r \frac{dr_i}{dt} = −r_i + g_i (R + φ + σ ξ) + x_i + η ξ_i",
+                r"τ_x \frac{dx_i}{dt} = r_{x,i} − r_i",
+                r"τ_g \frac{dg_i}{dt} = g_i (r_{g,i}^2 − r_i^2)",
+                r"\text{var } R = \frac{G^2 σ^2 + η^2/N}{2 τ_r (1 − G)}",
+            ],
+            inks: vec![
+                ("r_i", Ink::Rate),
+                ("R", Ink::Rate),
+                ("x_i", Ink::Threshold),
+                ("g_i", Ink::Gain),
+                ("G", Ink::Gain),
+            ],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let (starts, schedule) = self.setup()?;
+        Ok(seconds(schedule, starts.len(), 2e-8 + 7e-9 * f64::from(self.n)))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let ((starts, schedule), network) = (self.setup()?, self.network());
+        let tuned = network.tuned();
+        let verdict = if tuned.is_some() { Verdict::Stable } else { Verdict::Collapse };
+        cx.value("verdict", verdict.word());
+        cx.value("char_mean", network.demand().mean);
+        cx.value("char_var", network.demand().variance);
+        cx.value("var_floor", network.variance_floor());
+        cx.value("x_fixed", tuned.map(|tuned| tuned.at.x));
+        cx.value("g_fixed", tuned.map(|tuned| tuned.at.g));
+        cx.value("var_fixed", tuned.map(|tuned| tuned.variance));
+        cx.value("tau_fixed", tuned.map(|tuned| tuned.memory));
+        cx.value("retention_before", network.retention(starts[0].g, self.pulse_gap));
+
+        let run = |(&start, purpose): (&Point, u32)| {
+            NoisyNetwork::new(&network, start, self.dt).into_run(schedule, Gaussian::new(self.seed, purpose))
+        };
+        let mut runs: Vec<_> = starts.iter().zip(0..).map(run).collect();
+        stream(&cx, &mut runs, MEASURED, |view, runs| {
+            judge(view, verdict, &self.sentence(&network, tuned), runs);
+            Scene { lab: &self, network: &network, tuned, starts: &starts, runs }.draw(view);
+        })
+        .await;
+
+        if let Some([tail]) = runs[0].epoch_tails(4).as_deref() {
+            cx.value("rate_mean", tail.of(RATE).mean());
+            cx.value("rate_var", tail.of(RATE).variance());
+            cx.value("x_mean", tail.of(X).mean());
+            cx.value("g_mean", tail.of(G).mean());
+            cx.value("retention_after", network.retention(tail.of(G).mean(), self.pulse_gap));
+        }
+        Ok(())
+    }
+}
+
+impl Integrator {
+    fn setup(&self) -> Result<(Vec<Point>, Schedule), Error> {
+        if self.r_x_spread > self.r_x / 5.0 * (1.0 + 1e-12) {
+            let [given, most] = [self.r_x_spread, self.r_x / 5.0].map(human::number);
+            let problem =
+                format!("{given} could make a target negative; allowed: 0 to r_x/5, which is {most}");
+            return Err(Error::new("r_x_spread", &problem).with("r_x"));
+        }
+        resolves(self.dt, 4.0, ("tau_r", self.tau_r))?;
+        let starts = starts(&self.x0, &self.g0)?;
+        let schedule = schedule(("duration", self.duration), self.dt, 1, starts.len() * self.n as usize)?;
+        Ok((starts, schedule))
+    }
+
+    fn network(&self) -> Network {
+        let Self { tau_r, tau_x, tau_g, phi, sigma, eta, .. } = *self;
+        let mut targets =
+            Targets { x: self.r_x, g: self.r_g }.scattered(self.n, self.r_x_spread, self.gap_spread);
+        targets[0].g = self.r_g_first.unwrap_or(targets[0].g);
+        Network { targets, tau_r, tau_x, tau_g, phi, sigma, eta }
+    }
+
+    fn sentence(&self, network: &Network, tuned: Option<Tuned>) -> String {
+        let Some(Tuned { at, memory, .. }) = tuned else {
+            return format!(
+                "Collapse: no unit asks for more variance than the {} that its own noise gives, so the feedback \
+                 dies and nothing is remembered.",
+                human::quantity(network.variance_floor(), "Hz²")
+            );
+        };
+        format!(
+            "Stable: the gain tunes itself to {}, which {} the memory from {} to {}. Then {} of a pulse is \
+             left after {}.",
+            human::number(at.g),
+            if at.g >= self.g0[0] { "stretches" } else { "shortens" },
+            human::time(self.tau_r / (1.0 - self.g0[0])),
+            human::time(memory),
+            human::percent(network.retention(at.g, self.pulse_gap)),
+            human::time(self.pulse_gap),
+        )
+    }
+}

@@ -1,0 +1,237 @@
+//! Dual control of a spiking neuron through a calcium-like sensor (Cannon and Miller 2017, Example 3).
+
+use super::course::{CONTROLLERS, Expected, History, moment_panels, predicted};
+use super::plane::{BACKGROUND, Background, PLANE, Portrait};
+use super::shared::*;
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::moments::{Controller, Pair};
+use homeolab_core::dual_control::poisson::{CLIPPED, PoissonNeuron, SPIKES, SpikingUnit};
+use homeolab_core::dual_control::rate_unit::{G, RATE, X};
+use homeolab_core::dual_control::run::{Model, Schedule};
+use homeolab_core::dual_control::{Point, Verdict};
+use homeolab_core::random::Gaussian;
+
+params! {
+    pub struct Poisson {
+        r_x: f64 = R_X.unit("").about("r_x", "Intrinsic target", "The sensor level at which excitability stops changing."),
+        r_g: f64 = R_G.unit("").about("r_g", "Synaptic target", "The sensor level at which the gain stops changing."),
+        tau_x: f64 = TAU_X,
+        tau_g: f64 = TAU_G,
+        tau_d: f64 = positive_time("0.5s", 0.01, 10.0).about("τ_d", "Sensor decay", "How long the sensor remembers a spike."),
+        tau_input: f64 = positive_time("1s", 0.2, 100.0).about("τ_I", "Input correlation", "How long the input's fluctuations last."),
+        delta: f64 = Param::number("2", 0.001, 100.0).log_slider(0.2, 10.0)
+            .about("δ", "Jump per spike", "What each spike adds to the sensor; larger jumps make more shot noise."),
+        input_mean: Vec<f64> = INPUT_MEAN,
+        input_sd: Vec<f64> = INPUT_SD,
+        x0: f64 = X0,
+        g0: f64 = G0,
+        epoch: f64 = EPOCH,
+        dt: f64 = DT.default("0.02s"),
+        background: Background = BACKGROUND,
+        seed: u32 = Param::seed(),
+    }
+}
+
+const MOMENTS: FigureSpec = FigureSpec::new(
+    "moments",
+    "The sensor's mean and variance",
+    Shape::Half,
+    "Both return to the dashed values after the input changes, as long as the variance asked for lies above \
+     the shot noise of the spikes.",
+);
+const EXCERPT: FigureSpec = FigureSpec::new(
+    "spikes",
+    "Spikes and sensor",
+    Shape::Wide,
+    "Ten seconds at the latest x and g (less if spikes are very dense). The sensor jumps at each spike and decays \
+     in between; it is all that the controllers see.",
+);
+
+const THEORY: &[ResultSpec] = &[
+    ResultSpec::word("verdict", "Verdict", &[STABLE, WIND_UP, COLLAPSE]),
+    ResultSpec::number("char_mean", "Characteristic mean", ""),
+    ResultSpec::number("char_var", "Characteristic variance", ""),
+    ResultSpec::number("var_floor", "Shot noise", ""),
+    X_FIXED,
+    G_FIXED,
+];
+
+const MEASURED: &[ResultSpec] = &[
+    ResultSpec::list("sensor_mean", "Mean of the sensor", "").beside("char_mean").headline(),
+    ResultSpec::list("sensor_var", "Variance of the sensor", "").beside("char_var").headline(),
+    ResultSpec::list("spike_rate", "Spike rate", "Hz"),
+    X_MEAN,
+    G_MEAN.beside("g_fixed").headline(),
+    ResultSpec::list("clipped", "Share of steps with a negative drive", ""),
+    X_END,
+    G_END,
+    DIVERGED,
+    DIVERGED_AT,
+];
+
+impl Lab for Poisson {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "poisson",
+            title: "Spikes and calcium",
+            question: "Does dual control survive spikes and a calcium sensor?",
+            summary: "The neuron now fires random spikes, and its controllers see only a calcium-like trace of them. \
+                      They still hold that trace's mean and variance, unless the spikes alone are noisier than the \
+                      targets allow. Raise δ or lower r_g to cross that limit.",
+            featured: vec!["r_x", "r_g", "delta", "input_sd"],
+            presets: vec![
+                Preset::new(
+                    "cannon_example_3",
+                    "Example 3: a Poisson neuron",
+                    "",
+                    "The input doubles, the gain halves, and the sensor keeps its mean and variance.",
+                ),
+                Preset::new(
+                    "poisson_floor",
+                    "Below the shot noise",
+                    "r_g=20.2",
+                    "The targets ask for less variance than the spikes alone make, and the gain collapses.",
+                ),
+            ],
+            results: [THEORY, MEASURED].concat(),
+            figures: vec![PLANE, CONTROLLERS, MOMENTS, EXCERPT],
+            equations: vec![
+                r"λ = \text{max}(0, g I + x)",
+                r"\frac{dρ}{dt} = −\frac{ρ}{τ_d} \quad ρ → ρ + δ \text{ at each spike}",
+                r"τ_x \frac{dx}{dt} = r_x − ρ",
+                r"τ_g \frac{dg}{dt} = g (r_g^2 − ρ^2)",
+            ],
+            inks: vec![
+                ("λ", Ink::Rate),
+                ("ρ", Ink::Sensor),
+                ("x", Ink::Threshold),
+                ("g", Ink::Gain),
+                ("I", Ink::Input),
+            ],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        let (_, schedule) = self.setup()?;
+        Ok(seconds(schedule, 1, 4e-8 + 4e-8 * self.spikes_per_step()))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let (neuron, schedule) = self.setup()?;
+        let (input, start) = (neuron.inputs[schedule.epochs - 1], Point { x: self.x0, g: self.g0 });
+        let (verdict, fixed) =
+            (neuron.verdict(input), neuron.averaged(input).fixed_point().map(|fixed| fixed.at));
+        cx.value("verdict", verdict.word());
+        cx.value("char_mean", self.r_x);
+        cx.value("char_var", neuron.demanded_variance());
+        cx.value("var_floor", neuron.shot_noise());
+        cx.value("x_fixed", fixed.map(|at| at.x));
+        cx.value("g_fixed", fixed.map(|at| at.g));
+
+        let portrait = Portrait {
+            systems: neuron.inputs.iter().map(|&input| neuron.averaged(input)).collect(),
+            adapts: [true; 2],
+            verdict,
+            timeline: schedule.into(),
+            starts: vec![start],
+            start_lengths: [1; 2],
+            background: self.background,
+            in_hertz: false,
+            headroom: 1.4,
+        };
+        let mut noise = Gaussian::new(self.seed, 0);
+        let mut runs =
+            vec![SpikingUnit::new(&neuron, start, self.dt, &mut noise.random).into_run(schedule, noise)];
+        stream(&cx, &mut runs, MEASURED, |view, runs| {
+            judge(view, verdict, &sentence(&neuron, verdict), runs);
+            let histories = [History::of(&runs[0], start)];
+            let expected = Expected {
+                mean: Some(self.r_x),
+                variance: Some(neuron.demanded_variance()),
+                floor: neuron.shot_noise(),
+            };
+            let moments = moment_panels(portrait.timeline, &histories, Ink::Sensor, false, expected);
+            portrait.draw(view, &histories, MOMENTS.stacked(moments));
+            view.figure(self.excerpt(&runs[0].model));
+        })
+        .await;
+
+        let Some(halves) = Halves::of(&cx, &runs[0]) else { return Ok(()) };
+        halves.report_means(&[("sensor_mean", RATE), ("x_mean", X), ("g_mean", G), ("clipped", CLIPPED)]);
+        halves.report_variance("sensor_var", RATE);
+        halves.report("spike_rate", &|half| half.of(SPIKES).mean() / self.dt);
+        cx.value("x_end", halves.last[X]);
+        cx.value("g_end", halves.last[G]);
+        let clipped = halves.epochs.iter().map(|half| half.of(CLIPPED).mean()).fold(0.0, f64::max);
+        if clipped > 0.01 {
+            cx.warn(&format!(
+                "The drive g I + x is negative in up to {} of an epoch's steps. The theory ignores that the rate \
+                 stops at zero, so the run departs from its fixed point.",
+                human::percent(clipped)
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn sentence(neuron: &PoissonNeuron, verdict: Verdict) -> String {
+    let [mean, asked, floor] =
+        [neuron.pair.x.target, neuron.demanded_variance(), neuron.shot_noise()].map(human::number);
+    match verdict {
+        Verdict::Collapse => format!(
+            "Collapse: the targets ask the sensor for a variance of {asked}, but the spikes alone give it {floor}. \
+             The gain dies, and the neuron no longer hears its input."
+        ),
+        Verdict::WindUp => format!(
+            "Wind-up: the targets ask for a variance of {asked}, the spikes give {floor}, and no gain can make the \
+             rest from a constant input."
+        ),
+        _ => format!(
+            "Stable: the sensor holds a mean of {mean} and a variance of {asked}. Of that, {floor} is the shot noise \
+             of the spikes, and the gain draws the rest from the input."
+        ),
+    }
+}
+
+impl Poisson {
+    /// Once the sensor is at its target.
+    fn spikes_per_step(&self) -> f64 {
+        self.dt * self.r_x / (self.delta * self.tau_d)
+    }
+
+    fn setup(&self) -> Result<(PoissonNeuron, Schedule), Error> {
+        let inputs = inputs(("input_mean", &self.input_mean), ("input_sd", &self.input_sd))?;
+        resolves(self.dt, 10.0, ("tau_input", self.tau_input))?;
+        let schedule = schedule(("epoch", self.epoch), self.dt, inputs.len(), 1)?;
+        let spikes = schedule.steps as f64 * schedule.epochs as f64 * self.spikes_per_step();
+        if spikes > MOST_WORK {
+            let problem = format!(
+                "the run would have about {} spikes, at r_x/(delta tau_d) a second; allowed: 2×10⁹, whatever dt is",
+                human::number(spikes)
+            );
+            return Err(Error::new("epoch", &problem).with("delta").with("tau_d").with("r_x"));
+        }
+        let x = Controller { power: 1, target: self.r_x, tau: self.tau_x };
+        let pair = Pair { x, g: Controller { power: 2, target: self.r_g, tau: self.tau_g } };
+        Ok((
+            PoissonNeuron { pair, delta: self.delta, tau_d: self.tau_d, tau_input: self.tau_input, inputs },
+            schedule,
+        ))
+    }
+
+    fn excerpt(&self, unit: &SpikingUnit) -> Figure {
+        let excerpt = unit.excerpt(10.0, 600, &mut Gaussian::new(self.seed, 1));
+        let time = Axis::time(0.0, excerpt.duration);
+        let ticks =
+            Layer::points(Ink::Rate, Marker::Tick, excerpt.spikes.iter().map(|&time| (time, 0.0)).collect());
+        EXCERPT.stacked(vec![
+            Panel::new(time.clone(), Axis::hidden(-0.6, 0.6))
+                .weight(0.2)
+                .with(ticks.named("spikes").label("spikes")),
+            Panel::new(time, Axis::new("sensor ρ", "").include(0.0).include(2.0 * self.r_x))
+                .with(Layer::line(Ink::Sensor, excerpt.sensor).named("sensor"))
+                .with_all(predicted(Some(self.r_x), "r_x")),
+        ])
+    }
+}

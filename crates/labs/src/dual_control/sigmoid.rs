@@ -1,0 +1,332 @@
+//! Pairs of controllers that cooperate or wind up (Miller and Cannon 2018, Figs 1, 3 and 4).
+
+use super::course::{POOLED, Timeline};
+use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, Resting, THRESHOLD_END, THRESHOLD_MEAN};
+use super::shared::*;
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::Verdict;
+use homeolab_core::dual_control::run::{Model, Run};
+use homeolab_core::dual_control::sigmoid::{
+    ABOVE_G, ABOVE_T, BINS, Control, ControlledNeuron, Controls, Neuron, Rule,
+};
+use homeolab_core::dual_control::sigmoid_theory::Drive;
+use homeolab_core::random::Gaussian;
+
+choices!(Rule { Dual = "dual", BangBang = "bang_bang", ThresholdOnly = "threshold_only", GainOnly = "gain_only" });
+
+const GRADED: &str = "dual,threshold_only,gain_only";
+const RATE: Param = Param::number("10", 0.0, 1000.0).above_min().unit("Hz").slider(0.5, 40.0);
+const POWER: Param = Param::whole("1", 1.0, 4.0).only_if("rule", GRADED);
+const SHARE: Param = Param::number("0.5", 0.001, 0.999).only_if("rule", "bang_bang");
+const TAU: Param = positive_time("50s", 1.0, 5000.0);
+
+params! {
+    pub struct Sigmoid {
+        neuron: NeuronRows,
+        rule: Rule = Param::choice("dual", Rule::WORDS).about("", "Rule", "Two graded controllers, two on-off ones, or one alone."),
+        r_t: f64 = RATE.about("r_T", "Threshold's target", "The rate at which the graded rule leaves the threshold alone."),
+        r_g: f64 = RATE.default("15").about("r_g", "Gain's target", "The rate at which the graded rule leaves the gain alone."),
+        power_t: u32 = POWER.about("j", "Threshold's power", "The power of the rate that the threshold watches."),
+        power_g: u32 = POWER.default("2").about("k", "Gain's power", "The power of the rate that the gain watches."),
+        step_t: f64 = RATE.default("1").about("s_T", "Threshold's switch", "The rate above which the bang-bang rule raises the threshold."),
+        step_g: f64 = RATE.default("15").about("s_g", "Gain's switch", "The rate above which the bang-bang rule lowers the gain."),
+        p_t: f64 = SHARE.about("p_T", "Threshold's share", "The share of the time that the threshold wants above its switch."),
+        p_g: f64 = SHARE.default("0.1").about("p_g", "Gain's share", "The share of the time that the gain wants above its switch."),
+        tau_t: f64 = TAU.about("τ_T", "Threshold time", "How slowly the threshold adapts."),
+        tau_g: f64 = TAU.about("τ_g", "Gain time", "How slowly the gain adapts."),
+        g0: f64 = Param::number("1", 0.0, 1e4).slider(0.0, 100.0).about("g₀", "Starting gain", "The gain at the start."),
+        threshold0: f64 = Param::number("50", -1e4, 1e4).slider(0.0, 300.0).about("T₀", "Starting threshold", "The threshold at the start."),
+        seed: u32 = Param::seed(),
+    }
+}
+
+const COURSE: FigureSpec = FigureSpec::new(
+    "time_course",
+    "Through the changes of input",
+    Shape::Wide,
+    "The input (mean and standard deviation) changes with each epoch. Controllers that cooperate bring both \
+     moments of the rate back and then rest; ones that compete keep climbing or die.",
+);
+const HISTOGRAM: FigureSpec = FigureSpec::new(
+    "histogram",
+    "Rate histogram",
+    Shape::Half,
+    "The rates now, against those just after the input last changed. Two cooperating controllers restore the \
+     whole dashed distribution.",
+);
+const HISTORY: FigureSpec = FigureSpec::new(
+    "histogram_history",
+    "The histogram as it adapts",
+    Shape::Half,
+    "Each column is a histogram of the rate. A change of input squeezes or stretches it, and the controllers \
+     then reshape it.",
+);
+
+const THEORY: &[ResultSpec] = &[
+    ResultSpec::word(
+        "verdict",
+        "Verdict",
+        &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("marginal", Ink::Rate), ("single", Ink::Faint)],
+    ),
+    ResultSpec::list("g_fixed", "Gain at the fixed point", ""),
+    ResultSpec::list("threshold_fixed", "Threshold at the fixed point", ""),
+    ResultSpec::number("fixed_mean", "Mean at the fixed point", "Hz"),
+    ResultSpec::number("fixed_var", "Variance at the fixed point", "Hz²"),
+];
+
+const MEASURED: &[ResultSpec] = &[
+    RATE_MEAN.beside("fixed_mean"),
+    RATE_VAR.beside("fixed_var"),
+    CORRELATION,
+    G_MEAN.beside("g_fixed"),
+    THRESHOLD_MEAN.beside("threshold_fixed"),
+    ResultSpec::list("above_t", "Share of time above the threshold's switch", ""),
+    ResultSpec::list("above_g", "Share of time above the gain's switch", ""),
+    G_END,
+    THRESHOLD_END,
+    DIVERGED,
+    DIVERGED_AT,
+];
+
+const PRESETS: &[Preset] = &[
+    Preset::new(
+        "miller_1",
+        "Fig 1: one controller",
+        "rule=threshold_only&epoch=7500",
+        "The threshold alone holds the mean rate, while the variance follows the input.",
+    ),
+    Preset::new(
+        "miller_3a",
+        "Fig 3A: cooperation",
+        "",
+        "A linear and a quadratic controller hold the mean and the variance through every change.",
+    ),
+    Preset::new(
+        "miller_3b",
+        "Fig 3B: wind-up",
+        "power_t=2&power_g=1",
+        "With the powers exchanged, gain and threshold climb against each other without end.",
+    ),
+    Preset::new(
+        "miller_3b_caption",
+        "Fig 3B as captioned: collapse",
+        "r_t=15&r_g=10",
+        "With the targets exchanged instead, the gain falls to zero and the rate is constant.",
+    ),
+    Preset::new(
+        "miller_4a",
+        "Fig 4A: bang-bang control",
+        "rule=bang_bang",
+        "Two on-off controllers fix two quantiles of the rate, and with them its whole distribution.",
+    ),
+    Preset::new(
+        "miller_4b",
+        "Fig 4B: bang-bang wind-up",
+        "rule=bang_bang&p_t=0.1&p_g=0.5",
+        "No rate can be above 15 Hz more often than it is above 1 Hz, so both controllers climb.",
+    ),
+];
+
+impl Lab for Sigmoid {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "sigmoid",
+            title: "Cooperate or wind up",
+            question: "Which pairs of controllers cooperate, and which wind up?",
+            summary: "A saturating neuron adapts its threshold and its gain while its input changes (Miller & Cannon \
+                      2018). The pair cooperates if the gain attends more to high rates and has the higher target. \
+                      Exchange the powers or the targets to see it fail.",
+            featured: vec!["rule", "r_t", "r_g", "power_t", "power_g"],
+            presets: PRESETS.to_vec(),
+            results: [THEORY, MEASURED].concat(),
+            figures: vec![COURSE, HISTOGRAM, HISTORY],
+            equations: vec![
+                RATE_EQUATION,
+                r"\text{graded:} \quad τ_T \frac{dT}{dt} = (r/r_T)^j − 1 \quad τ_g \frac{dg}{dt} = 1 − (r/r_g)^k",
+                r"\text{bang-bang:} \quad τ_T \frac{dT}{dt} = [r > s_T] − p_T \quad τ_g \frac{dg}{dt} = p_g − [r > s_g]",
+            ],
+            inks: vec![("r", Ink::Rate), ("T", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)],
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        for (name, rate) in
+            [("r_t", self.r_t), ("r_g", self.r_g), ("step_t", self.step_t), ("step_g", self.step_g)]
+        {
+            if rate >= self.neuron.r_max {
+                let [rate, top] = [rate, self.neuron.r_max].map(|rate| human::quantity(rate, "Hz"));
+                let problem = format!(
+                    "the neuron never reaches {rate}; allowed: above 0 and below r_max, which is {top}"
+                );
+                return Err(Error::new(name, &problem).with("r_max"));
+            }
+        }
+        Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let ((neuron, schedule), controls) = (self.neuron.setup()?, self.controls());
+        let verdict = controls.verdict(&neuron);
+        let drive = cx
+            .wants(&["g_fixed", "threshold_fixed", "fixed_mean", "fixed_var"])
+            .then(|| controls.fixed_drive(&neuron))
+            .flatten();
+        let resting = drive.map(|drive| {
+            let (gains, thresholds) =
+                neuron.inputs.iter().map(|&input| drive.gain_and_threshold(input, &neuron)).unzip();
+            Resting { rate: drive.rate(&neuron), gains, thresholds }
+        });
+        let resting = resting.as_ref();
+        cx.value("verdict", verdict.word());
+        cx.value("g_fixed", resting.map(|resting| resting.gains.clone()));
+        cx.value("threshold_fixed", resting.map(|resting| resting.thresholds.clone()));
+        cx.value("fixed_mean", resting.map(|resting| resting.rate.mean));
+        cx.value("fixed_var", resting.map(|resting| resting.rate.variance));
+
+        let model = ControlledNeuron::new(&neuron, controls, self.g0, self.threshold0, schedule.dt);
+        let mut runs = vec![model.into_run(schedule, Gaussian::new(self.seed, 0))];
+        stream(&cx, &mut runs, MEASURED, |view, runs| {
+            judge(view, verdict, &self.sentence(verdict, resting), runs);
+            view.figure(COURSE.stacked(neuron::course_panels(
+                &runs[0],
+                &neuron,
+                (self.g0, self.threshold0),
+                resting,
+            )));
+            view.figure(HISTOGRAM.single(histogram(&runs[0], &neuron, drive)));
+            view.figure(HISTORY.single(history(&runs[0], &neuron)));
+        })
+        .await;
+        if let Some(halves) = Halves::of(&cx, &runs[0]) {
+            neuron::report(&cx, &halves);
+            halves.report_means(&[("above_t", ABOVE_T), ("above_g", ABOVE_G)]);
+        }
+        Ok(())
+    }
+}
+
+impl Sigmoid {
+    fn controls(&self) -> Controls {
+        Controls {
+            rule: self.rule,
+            threshold: Control {
+                target: self.r_t,
+                power: self.power_t,
+                step: self.step_t,
+                share: self.p_t,
+                tau: self.tau_t,
+            },
+            gain: Control {
+                target: self.r_g,
+                power: self.power_g,
+                step: self.step_g,
+                share: self.p_g,
+                tau: self.tau_g,
+            },
+        }
+    }
+
+    fn sentence(&self, verdict: Verdict, resting: Option<&Resting>) -> String {
+        let (lead, order) = self.controls().lead_and_order();
+        let reason = match self.rule {
+            Rule::BangBang if order == 0.0 => {
+                "the controllers watch the same rate but want different shares of time above it"
+            }
+            Rule::BangBang => {
+                "the rate cannot be above the higher switch more often than above the lower one"
+            }
+            _ if order == 0.0 => "the controllers watch the same moment but want different values of it",
+            _ if lead * order > 0.0 => "the targets ask for more spread than a rate below r_max can have",
+            _ => {
+                "the controller with the higher power has the lower target, which asks for a negative variance"
+            }
+        };
+        match verdict {
+            Verdict::Stable => {
+                let held = resting.map_or("two moments of the rate".into(), |Resting { rate, .. }| {
+                    let (mean, variance) = (human::quantity(rate.mean, "Hz"), human::quantity(rate.variance, "Hz²"));
+                    format!("a mean of {mean} and a variance of {variance}")
+                });
+                format!("Stable: the controllers cooperate, and hold {held} whatever the input.")
+            }
+            Verdict::Unstable => "Unstable: a fixed point exists, but it is the threshold that attends to high rates, and a \
+                                  threshold cannot set the spread. The gain collapses or winds up, depending on the start."
+                .into(),
+            Verdict::WindUp => format!("Wind-up: {reason}. Gain and threshold climb against each other without end."),
+            Verdict::Collapse => format!("Collapse: {reason}. The gain falls to zero, and the neuron no longer hears its input."),
+            Verdict::Single => {
+                let who = if self.rule == Rule::GainOnly { "gain" } else { "threshold" };
+                format!("Only the {who} adapts. It can hold one moment of the rate; the rest follows the input.")
+            }
+            Verdict::Marginal | Verdict::Line => {
+                "Marginal: the targets are equal, so there is no single fixed point, and gain and threshold drift.".into()
+            }
+        }
+    }
+}
+
+/// The percentage of the steps of `blocks` in each of `bins` equal bins. NaN without steps.
+fn percentages(blocks: &[[u32; BINS]], bins: usize) -> Vec<f64> {
+    let mut totals = vec![0.0; bins];
+    for counts in blocks {
+        for (bin, &count) in counts.iter().enumerate() {
+            totals[bin * bins / BINS] += f64::from(count);
+        }
+    }
+    let steps: f64 = totals.iter().sum();
+    totals.into_iter().map(|total| 100.0 * total / steps).collect()
+}
+
+fn bin_centres(neuron: &Neuron, bins: usize) -> Vec<f64> {
+    (0..bins).map(|bin| (bin as f64 + 0.5) * neuron.r_max / bins as f64).collect()
+}
+
+fn histogram(run: &Run<ControlledNeuron, 6>, neuron: &Neuron, drive: Option<Drive>) -> Panel {
+    let (blocks, per_epoch) = (run.model.histograms(), run.schedule.blocks_per_epoch());
+    let (centres, width) = (bin_centres(neuron, BINS), neuron.r_max / BINS as f64);
+    let tops = |blocks: &[[u32; BINS]]| {
+        centres.iter().copied().zip(percentages(blocks, BINS)).filter(|top| top.1 >= 0.0).collect()
+    };
+    let epoch = &blocks[blocks.len().saturating_sub(1) / per_epoch * per_epoch..];
+    let theory = drive.map(|drive| {
+        let above = |rate: f64| 100.0 * drive.share_above(rate.max(0.0), neuron);
+        let shares =
+            centres.iter().map(|&rate| (rate, above(rate - 0.5 * width) - above(rate + 0.5 * width)));
+        Layer::line(Ink::Theory, shares.collect()).dashed().named("histogram_theory").label("theory")
+    });
+    let share = Axis::new("share of the time", "%").scale(Scale::SymLog(1.0)).range(0.0, 100.0);
+    Panel::new(Axis::new("rate", "Hz").range(0.0, neuron.r_max), share)
+        .with(
+            Layer::bars(Ink::Rate, width, tops(&epoch[epoch.len().saturating_sub(2 * POOLED)..]))
+                .named("histogram")
+                .label("now"),
+        )
+        .with(
+            Layer::line(Ink::Contrast, tops(&epoch[..epoch.len().min(1)]))
+                .named("histogram_at_change")
+                .label("after the change"),
+        )
+        .with_all(theory)
+}
+
+fn history(run: &Run<ControlledNeuron, 6>, neuron: &Neuron) -> Panel {
+    const ROWS: usize = BINS / 2;
+    let (timeline, per_epoch) = (Timeline::from(run.schedule), run.schedule.blocks_per_epoch() / POOLED);
+    let x: Vec<f64> = (0..per_epoch * timeline.epochs)
+        .map(|column| (column as f64 + 0.5) * timeline.epoch / per_epoch as f64)
+        .collect();
+    let mut z = vec![f64::NAN; x.len() * ROWS];
+    for (column, blocks) in run.model.histograms().chunks(POOLED).enumerate() {
+        for (row, share) in
+            percentages(blocks, ROWS).into_iter().enumerate().filter(|(_, share)| *share > 0.0)
+        {
+            z[row * x.len() + column] = share;
+        }
+    }
+    let axis = Axis::new("share of the time", "%").log().range(0.01, 100.0);
+    let heat = Heat { x, y: bin_centres(neuron, ROWS), z, axis, palette: Palette::Sequential };
+    let mut panel = timeline.panel(Axis::new("rate", "Hz").range(0.0, neuron.r_max));
+    panel.layers.insert(0, Layer::heat(heat).named("histograms"));
+    panel
+}

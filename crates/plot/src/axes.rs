@@ -1,0 +1,169 @@
+//! Fits the frames of a stack of panels between their headings and tick labels, and draws those.
+
+use crate::geometry::{Rect, crisp};
+use crate::heading::Heading;
+use crate::heat::Colouring;
+use crate::layout::weight;
+use crate::path::Path;
+use crate::picture::{Align, Pen, Picture};
+use crate::range::{Frame, Range, Ruler};
+use crate::text::{Text, block_size};
+use crate::ticks::{Room, Ticks};
+use homeolab_schema::figure::{Axis, Heat, Panel, Scale};
+
+/// A panel whose ranges are known.
+pub struct Ranged<'a> {
+    pub panel: &'a Panel,
+    pub y: Range,
+    /// Its first heat map, which gets a key.
+    pub map: Option<(&'a Heat, Colouring)>,
+}
+
+/// Panels above one another, on one x axis.
+pub struct Stack<'a> {
+    pub cell: Rect,
+    pub axis: &'a Axis,
+    pub x: Range,
+    pub panels: Vec<Ranged<'a>>,
+}
+
+const TICK: f64 = 4.0;
+
+impl Stack<'_> {
+    fn ticks(&self, axis: &Axis, ruler: &Ruler, across: bool, picture: &Picture) -> Ticks {
+        if picture.thumbnail {
+            return Ticks::default();
+        }
+        let room = Room { font_size: 11.5 * picture.zoom, across, name_width: 0.32 * self.cell.width() };
+        Ticks::new(axis, ruler, room)
+    }
+
+    /// Draws the headings, grids and axes, and returns the frames.
+    pub fn draw(&self, picture: &mut Picture) -> Vec<Frame> {
+        let (cell, zoom) = (self.cell, picture.zoom);
+        let bare = picture.thumbnail;
+        let ruler = |range, length| Ruler { range, start: 0.0, end: length };
+        let total: f64 = self.panels.iter().map(|ranged| weight(ranged.panel)).sum();
+
+        // Units, and so titles, hardly depend on an axis's length, so a guess at it will do for the headings.
+        let heading = |ranged: &Ranged<'_>| {
+            self.ticks(&ranged.panel.y, &ruler(ranged.y, cell.height()), false, picture).title
+        };
+        let headings: Vec<Heading> = (self.panels.iter())
+            .map(|ranged| {
+                let map = ranged.map.as_ref().map(|(heat, colouring)| (*heat, colouring));
+                Heading::new(ranged.panel, &heading(ranged), map, cell.width() - 2.0, picture)
+            })
+            .collect();
+        let guess = self.ticks(self.axis, &ruler(self.x, 0.62 * cell.width()), true, picture);
+        let below = if bare || self.axis.hidden {
+            6.0
+        } else {
+            guess.label_size().1.max(14.0 * zoom) + zoom * if guess.title.is_empty() { 8.0 } else { 26.0 }
+        };
+        let (above, between) = if bare { (6.0, 2.0) } else { (8.0 * zoom, 10.0 * zoom) };
+        let fixed: f64 = headings.iter().map(|heading| heading.height + above + between).sum();
+        let free = cell.height() - fixed + between - below;
+        let heights: Vec<f64> =
+            self.panels.iter().map(|ranged| (free * weight(ranged.panel) / total).floor().max(4.0)).collect();
+
+        // A generous least margin keeps the frame still when a tick label gains a digit.
+        let mut margin: f64 = 6.0;
+        for (ranged, &height) in
+            self.panels.iter().zip(&heights).filter(|pair| !bare && !pair.0.panel.y.hidden)
+        {
+            let ticks = self.ticks(&ranged.panel.y, &ruler(ranged.y, height), false, picture);
+            margin = margin.max(38.0 * zoom).max(ticks.label_size().0 + 9.0 * zoom);
+        }
+        let left = (cell.left + margin).round();
+        let right =
+            (cell.right - if bare || self.axis.hidden { 6.0 } else { 12.0 * zoom }).round().max(left + 4.0);
+
+        let mut frames = Vec::new();
+        let mut top = cell.top;
+        for ((ranged, heading), height) in self.panels.iter().zip(headings).zip(heights) {
+            let frame_top = (top + heading.height + above).round();
+            let room = Rect { left, top: frame_top, right, bottom: frame_top + height };
+            let frame = self.frame(ranged, room);
+            heading.draw((cell.left + 1.0, top), picture);
+            self.draw_axes(ranged, &frame, frames.len() + 1 == self.panels.len(), picture);
+            frames.push(frame);
+            top = room.bottom + between;
+        }
+        frames
+    }
+
+    /// With equal scales, a fitted axis shows more, or else the frame shrinks.
+    fn frame(&self, ranged: &Ranged, room: Rect) -> Frame {
+        let (x, y) = (self.x, ranged.y);
+        let excess = (room.width() / x.span()) / (room.height() / y.span());
+        if !ranged.panel.equal_scales || !(1e-6..1e6).contains(&excess) {
+            Frame::new(room, x, y)
+        } else if excess > 1.0 && self.axis.range.is_none() && self.panels.len() == 1 && ranged.map.is_none()
+        {
+            Frame::new(room, x.stretched(excess), y)
+        } else if excess <= 1.0 && ranged.panel.y.range.is_none() && ranged.map.is_none() {
+            Frame::new(room, x, y.stretched(1.0 / excess))
+        } else {
+            let size =
+                ((room.width() / excess.max(1.0)).max(4.0), (room.height() * excess.min(1.0)).max(4.0));
+            // The names of the axes are at the top left, and a frame stays with them.
+            let indent = if ranged.panel.y.hidden { (room.width() - size.0) / 2.0 } else { 0.0 };
+            let corner = ((room.left + indent).round(), room.top);
+            Frame::new(Rect::spanning(corner, (corner.0 + size.0.round(), corner.1 + size.1.round())), x, y)
+        }
+    }
+
+    fn draw_axes(&self, ranged: &Ranged, frame: &Frame, is_last: bool, picture: &mut Picture) {
+        let (rect, zoom, theme) = (frame.rect, picture.zoom, picture.theme);
+        let (mut grid, mut lines) = (Path::default(), Path::default());
+        let up = &ranged.panel.y;
+        let gridded = ranged.map.is_none() && up.categories.is_empty();
+
+        for tick in self.ticks(up, &frame.y, false, picture).marks {
+            let y = crisp(tick.pixel);
+            if gridded {
+                grid.line(&[(rect.left, y), (rect.right, y)]);
+            } else if up.categories.is_empty() {
+                lines.line(&[(rect.left - TICK * zoom, y), (rect.left, y)]);
+            }
+            let first = 0.5 - tick.label.len() as f64 / 2.0;
+            for (i, line) in tick.label.into_iter().enumerate() {
+                let at = (rect.left - 7.0 * zoom, tick.pixel + (first + i as f64) * line.line_height());
+                picture.write(line, at, Align::End, theme.muted());
+            }
+        }
+        if !self.axis.hidden {
+            let base = crisp(rect.bottom);
+            lines.line(&[(rect.left, base), (rect.right, base)]);
+            let ticks = self.ticks(self.axis, &frame.x, true, picture);
+            let labels_top = rect.bottom + (TICK + 2.5) * zoom;
+            let title_at =
+                (rect.centre().0, labels_top + ticks.label_size().1.max(14.0 * zoom) + 10.0 * zoom);
+            // On a plane both coordinates are read alike. Along time, ticks are enough.
+            let is_plane = self.axis.unit != "s" || frame.x.range.scale != Scale::Linear;
+            let mut taken: Option<Rect> = None;
+            for tick in ticks.marks {
+                let x = crisp(tick.pixel.min(rect.right - 0.5));
+                lines.line(&[(x, base), (x, base + TICK * zoom)]);
+                if is_plane && ranged.map.is_none() && self.axis.categories.is_empty() {
+                    grid.line(&[(x, rect.top), (x, rect.bottom)]);
+                }
+                let size = block_size(&tick.label);
+                let bounds = Rect { bottom: f64::MAX, ..self.cell };
+                let place = Rect::around((tick.pixel, labels_top + size.1 / 2.0), size).pushed_into(bounds);
+                if is_last && taken.is_none_or(|taken| taken.grown(1.0).cut(place).area() == 0.0) {
+                    picture.write_block(tick.label, place, theme.muted(), None);
+                    taken = Some(place);
+                }
+            }
+            if is_last {
+                let title = Text::new(&ticks.title, 12.5 * zoom).squeezed(self.cell.width());
+                let place = Rect::around(title_at, (title.width(), 0.0)).pushed_into(self.cell);
+                picture.write(title, place.centre(), Align::Middle, theme.caption());
+            }
+        }
+        picture.stroke(&grid, Pen::solid(theme.grid(), 1.0));
+        picture.stroke(&lines, Pen::solid(theme.axis(), 1.0));
+    }
+}

@@ -1,0 +1,158 @@
+//! Heat maps and dense clouds of points, as bitmaps whose cost follows the pixels and not the data.
+
+use crate::geometry::{Point, Rect};
+use crate::picture::{Bitmap, Picture};
+use crate::range::{Extent, Frame, Range, Ruler, scale_of};
+use crate::symbols::Hatch;
+use crate::theme::Colour;
+use homeolab_schema::figure::{Heat, Palette, Scale};
+
+/// The index of a pixel that shows nothing. Colours follow from 1.
+const EMPTY: u8 = 0;
+
+/// How the values of a map become colours.
+pub struct Colouring {
+    pub range: Range,
+}
+
+impl Colouring {
+    pub fn new(heat: &Heat) -> Self {
+        let fitted = || {
+            let mut extent = Extent::new(scale_of(&heat.axis));
+            extent.cover(&heat.z, 0.0);
+            extent.cover(&heat.axis.include, 0.0);
+            extent.tight()
+        };
+        let range = Range::fixed(&heat.axis).unwrap_or_else(fitted);
+        let reach = range.from.abs().max(range.to.abs());
+        Self {
+            range: if heat.palette == Palette::Diverging {
+                Range::new(range.scale, -reach, reach)
+            } else {
+                range
+            },
+        }
+    }
+}
+
+/// The positions of the edges of cells, halfway between their centres.
+pub fn cell_edges(centres: &[f64], scale: Scale) -> Vec<f64> {
+    let at: Vec<f64> = centres.iter().map(|&centre| scale.forward(centre)).collect();
+    let (first, last) = match at[..] {
+        [] => return at,
+        [only] => (only - 0.5, only + 0.5),
+        _ => (1.5 * at[0] - 0.5 * at[1], 1.5 * at[at.len() - 1] - 0.5 * at[at.len() - 2]),
+    };
+    [first].into_iter().chain(at.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0)).chain([last]).collect()
+}
+
+/// For each of `count` equal steps from pixel `from` to pixel `to`, the cell at its middle.
+pub fn cells_along(
+    centres: &[f64],
+    ruler: &Ruler,
+    (from, to): (f64, f64),
+    count: usize,
+) -> Vec<Option<usize>> {
+    let step_at = |edge: f64| (ruler.pixel_at_position(edge) - from) / (to - from) * count as f64;
+    let mut cells = vec![None; count];
+    for (cell, pair) in cell_edges(centres, ruler.range.scale).windows(2).enumerate() {
+        let (a, b) = (step_at(pair[0]), step_at(pair[1]));
+        if a.is_finite() && b.is_finite() {
+            let index = |step: f64| (step.round() as usize).min(count);
+            cells[index(a.min(b))..index(a.max(b))].fill(Some(cell));
+        }
+    }
+    cells
+}
+
+/// The columns and rows of a bitmap over `rect`.
+fn resolution(rect: Rect, picture: &Picture) -> (usize, usize) {
+    let count = |length: f64| ((length / if picture.thumbnail { 2.0 } else { 1.0 }) as usize).clamp(1, 4096);
+    (count(rect.width()), count(rect.height()))
+}
+
+pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut Picture) {
+    let (rect, theme) = (frame.rect, picture.theme);
+    let (columns, rows) = resolution(rect, picture);
+    let levels: u8 = if picture.thumbnail { 24 } else { 200 };
+    let mut palette = vec![Colour::CLEAR];
+    let categories = if let Palette::Categories(categories) = &heat.palette {
+        palette.extend(categories.iter().take(255).map(|category| theme.category(category.1)));
+        &categories[..palette.len() - 1]
+    } else {
+        palette.extend((0..levels).map(|i| theme.ramp(&heat.palette, f64::from(i) / f64::from(levels - 1))));
+        &[]
+    };
+    let shades = Ruler { range: colouring.range, start: 1.5, end: f64::from(levels) + 0.5 };
+    let index = |z: f64| match heat.palette {
+        _ if z.is_nan() => EMPTY,
+        Palette::Categories(_) if z >= 0.0 && z < categories.len() as f64 => z as u8 + 1,
+        Palette::Categories(_) => EMPTY,
+        _ => (shades.edge(z) as u8).clamp(1, levels),
+    };
+
+    let across = cells_along(&heat.x, &frame.x, (rect.left, rect.right), columns);
+    let down = cells_along(&heat.y, &frame.y, (rect.top, rect.bottom), rows);
+    let mut pixels: Vec<u8> = Vec::with_capacity(columns * rows);
+    for same_rows in down.chunk_by(|a, b| a == b) {
+        let start = pixels.len();
+        for same in across.chunk_by(|a, b| a == b) {
+            let z = same[0].zip(same_rows[0]).and_then(|(i, j)| heat.z.get(j.checked_mul(heat.x.len())? + i));
+            pixels.extend(std::iter::repeat_n(z.map_or(EMPTY, |&z| index(z)), same.len()));
+        }
+        for _ in 1..same_rows.len() {
+            pixels.extend_from_within(start..start + columns);
+        }
+    }
+
+    let behind = picture.items.len();
+    let step = (rect.width() / columns as f64, rect.height() / rows as f64);
+    for (i, &(_, ink)) in categories.iter().enumerate() {
+        let Some(hatch) = Hatch::of_category(ink).filter(|_| pixels.contains(&(i as u8 + 1))) else {
+            continue;
+        };
+        hatch.draw(rect, ink, picture, &|slope, level| {
+            let mut chords: Vec<(f64, f64)> = Vec::new();
+            let mut joined = false;
+            for column in 0..columns {
+                let left = rect.left + column as f64 * step.0;
+                let row = (level - slope * (left + step.0 / 2.0) - rect.top) / step.1;
+                let inside =
+                    row >= 0.0 && row < rows as f64 && pixels[row as usize * columns + column] == i as u8 + 1;
+                match chords.last_mut() {
+                    Some(chord) if inside && joined => chord.1 = left + step.0,
+                    _ if inside => chords.push((left, left + step.0)),
+                    _ => {}
+                }
+                joined = inside;
+            }
+            chords
+        });
+    }
+    picture.paste(Bitmap { rect, columns, pixels, palette });
+    picture.items[behind..].rotate_right(1);
+}
+
+/// Stamps a box of `size` at each point. Where they pile up, the ink deepens.
+pub fn draw_cloud(points: &[Point], size: Point, colour: Colour, rect: Rect, picture: &mut Picture) {
+    const DEEPEST: u8 = 6;
+    let (columns, rows) = resolution(rect, picture);
+    let density = (columns as f64 / rect.width(), rows as f64 / rect.height());
+    let stamp = ((size.0 * density.0).round().max(1.0), (size.1 * density.1).round().max(1.0));
+    let mut pixels = vec![EMPTY; columns * rows];
+    for point in points {
+        let left = (((point.0 - rect.left) * density.0 - stamp.0 / 2.0 + 0.5) as usize).min(columns - 1);
+        let top = (((point.1 - rect.top) * density.1 - stamp.1 / 2.0 + 0.5) as usize).min(rows - 1);
+        for row in pixels.chunks_exact_mut(columns).skip(top).take(stamp.1 as usize) {
+            for pixel in row[left..].iter_mut().take(stamp.0 as usize) {
+                *pixel = DEEPEST.min(*pixel + 1);
+            }
+        }
+    }
+    // Paler stamps in a crowd keep it from turning into a solid block.
+    let crowding = points.len() as f64 * stamp.0 * stamp.1 / pixels.len() as f64;
+    let through = (0.1 + 1.2 * crowding).min(0.7);
+    let palette =
+        (0..=DEEPEST).map(|depth| colour.faded(1.0 - libm::pow(through, f64::from(depth)))).collect();
+    picture.paste(Bitmap { rect, columns, pixels, palette });
+}

@@ -1,0 +1,108 @@
+//! How tall a figure is, and how its panels share the room.
+
+use crate::geometry::{Rect, limited};
+use crate::theme::Theme;
+use homeolab_schema::figure::{Arrangement, Figure, Panel, Shape};
+
+const USUAL_FONT_SIZE: f64 = 13.0;
+
+#[derive(Clone, Copy)]
+pub struct Style<'a> {
+    pub theme: Theme,
+    /// In CSS pixels.
+    pub width: f64,
+    /// In CSS pixels: 13 usually, up to 18 on a projector. Heights and line widths grow with it.
+    pub font_size: f64,
+    pub hide_spoilers: bool,
+    /// The same figure of another run, whose curves are drawn faintly behind.
+    pub pinned: Option<&'a Figure>,
+    /// A 4:3 picture of the first panel or two, without text and with few points.
+    pub thumbnail: bool,
+}
+
+impl Style<'_> {
+    pub fn new(theme: Theme, width: f64) -> Self {
+        Self {
+            theme,
+            width,
+            font_size: USUAL_FONT_SIZE,
+            hide_spoilers: false,
+            pinned: None,
+            thumbnail: false,
+        }
+    }
+
+    pub(crate) fn usable_width(&self) -> f64 {
+        limited(self.width, 60.0, 8192.0)
+    }
+
+    pub(crate) fn zoom(&self) -> f64 {
+        limited(self.font_size, 8.0, 40.0) / USUAL_FONT_SIZE
+    }
+}
+
+pub fn weight(panel: &Panel) -> f64 {
+    limited(panel.weight, 0.05, 20.0)
+}
+
+/// The panels that are drawn.
+pub fn panels<'a>(figure: &'a Figure, style: &Style) -> &'a [Panel] {
+    &figure.panels[..figure.panels.len().min(if style.thumbnail { 2 } else { 64 })]
+}
+
+/// How many panels of a row stand side by side, so that its lines are about equally full.
+fn columns(count: usize, style: &Style) -> usize {
+    let most = if style.thumbnail { 2 } else { (style.usable_width() / style.zoom() / 215.0) as usize };
+    count.max(1).div_ceil(count.max(1).div_ceil(most.max(1)))
+}
+
+/// The height of a figure in CSS pixels. It does not depend on the data, so a page can keep room for it.
+pub fn height(figure: &Figure, style: &Style) -> f64 {
+    if style.thumbnail {
+        return (style.usable_width() * 0.75).round();
+    }
+    let panels = panels(figure, style);
+    let width = style.usable_width() / style.zoom();
+    let single = match figure.shape {
+        Shape::Wide => (0.36 * width).clamp(230.0, 320.0),
+        Shape::Half => (0.86 * width).clamp(280.0, 440.0),
+        Shape::Strip => 150.0,
+    };
+    let total = if figure.arrangement == Arrangement::Row && panels.len() > 1 {
+        let columns = columns(panels.len(), style);
+        let line = (0.85 * width / columns as f64).clamp(225.0, if columns == 1 { 250.0 } else { 360.0 });
+        panels.len().div_ceil(columns) as f64 * if figure.shape == Shape::Strip { single } else { line }
+    } else {
+        let heaviest = panels.iter().map(weight).fold(0.05, f64::max);
+        let shares = panels.iter().map(weight).sum::<f64>() / heaviest;
+        let per_share = if figure.shape == Shape::Strip { 70.0 } else { (0.15 * width).clamp(105.0, 135.0) };
+        single.max(50.0 + 28.0 * panels.len() as f64 + per_share * shares)
+    };
+    (total * style.zoom()).round()
+}
+
+/// Boxes for the stacks of a figure, each with the indices of its panels. A panel of a row is a stack of one.
+pub fn stacks(figure: &Figure, style: &Style, whole: Rect) -> Vec<(Rect, std::ops::Range<usize>)> {
+    let panels = panels(figure, style);
+    if panels.is_empty() {
+        return Vec::new();
+    }
+    if figure.arrangement == Arrangement::Stacked {
+        return vec![(whole, 0..panels.len())];
+    }
+    let columns = columns(panels.len(), style);
+    let gap = if style.thumbnail { 0.0 } else { 10.0 * style.zoom() };
+    let pitch = (whole.height() + gap) / panels.len().div_ceil(columns) as f64;
+    let mut stacks = Vec::new();
+    for (row, line) in panels.chunks(columns).enumerate() {
+        let total = line.iter().map(weight).sum::<f64>() * columns as f64 / line.len() as f64;
+        let (mut left, top) = (whole.left, whole.top + row as f64 * pitch);
+        for panel in line {
+            let width = (whole.width() + gap) * weight(panel) / total;
+            let rect = Rect::spanning((left, top), (left + width - gap, top + pitch - gap));
+            stacks.push((rect, stacks.len()..stacks.len() + 1));
+            left += width;
+        }
+    }
+    stacks
+}

@@ -1,0 +1,353 @@
+//! Draws the layers of a panel, and says where each one's label may go.
+
+use crate::geometry::{
+    Point, Rect, between, chords, crisp, decimated, distance, is_finite, length, simplified,
+};
+use crate::heat::{Colouring, draw_cloud, draw_map};
+use crate::labels::Target;
+use crate::occupancy::{CURVE, Occupancy, PALE, SOLID};
+use crate::path::Path;
+use crate::picture::{Pen, Picture};
+use crate::range::Frame;
+use crate::symbols::{Hatch, add_arrow, draw_markers, marker_radius};
+use crate::text::{Text, block_size};
+use crate::theme::Colour;
+use homeolab_schema::figure::{Ink, Layer, Mark, Marker, Stroke};
+
+/// More points than this are stamped into a bitmap.
+const MOST_MARKERS: usize = 3000;
+
+pub struct Painter<'a> {
+    pub frame: Frame,
+    pub picture: &'a mut Picture,
+    pub occupancy: Occupancy,
+    /// Boxes that hold text already.
+    pub taken: Vec<Rect>,
+    /// The opacity of everything, which is low for a pinned run.
+    pub opacity: f64,
+}
+
+/// Points spread evenly along lines, cheapest at `favourite`, a share of the way along.
+fn stations(runs: &[Vec<Point>], favourite: f64) -> Vec<(Point, f64)> {
+    // Steep stretches count for little, or a noisy trace would get all its stations in its bursts.
+    let measure = |pair: &[Point]| (pair[1].0 - pair[0].0).abs() + 0.25 * (pair[1].1 - pair[0].1).abs();
+    let segments = || runs.iter().flat_map(|run| run.windows(2));
+    let total: f64 = segments().map(measure).sum();
+    let (mut stations, mut passed) = (Vec::new(), 0.0);
+    for pair in segments() {
+        let step = measure(pair);
+        while stations.len() < 24 && step > 0.0 {
+            let share = (stations.len() as f64 + 0.5) / 24.0;
+            if share * total > passed + step {
+                break;
+            }
+            stations.push((
+                between(pair[0], pair[1], (share * total - passed) / step),
+                8.0 * (share - favourite).abs(),
+            ));
+        }
+        passed += step;
+    }
+    stations
+}
+
+impl Painter<'_> {
+    fn colour(&self, layer: &Layer) -> Colour {
+        self.picture.theme.mark(layer.ink).faded(self.opacity * if layer.light { 0.42 } else { 1.0 })
+    }
+
+    fn pen(&self, layer: &Layer) -> Pen {
+        let zoom = self.picture.zoom;
+        let (width, dash) = match layer.stroke {
+            Stroke::Solid => (if layer.light { 1.4 } else { 1.9 }, None),
+            Stroke::Thin => (1.0, None),
+            Stroke::Thick => (3.0, None),
+            Stroke::Dashed => (1.5, Some((5.0 * zoom, 5.0 * zoom))),
+            Stroke::Dotted => (1.7, Some((0.1, 4.2 * zoom))),
+        };
+        Pen { colour: self.colour(layer), width: width * zoom, dash }
+    }
+
+    /// The width of a column that keeps four points, and how far a simplified line may stray.
+    fn fineness(&self) -> (f64, f64) {
+        if self.picture.thumbnail { (2.5, 0.4) } else { (1.0, 0.08) }
+    }
+
+    fn beside(&self, points: Vec<(Point, f64)>, radius: f64) -> Option<Target> {
+        Some(Target::Beside(points, radius + 4.0 * self.picture.zoom))
+    }
+
+    /// Draws a layer other than a handle. `None` if it has no place for a label.
+    pub fn draw(&mut self, layer: &Layer) -> Option<Target> {
+        let frame = self.frame;
+        let rect = frame.rect;
+        match &layer.mark {
+            Mark::Line { x, y } => {
+                self.line(layer, &mut x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)), 0.9)
+            }
+            Mark::Points { x, y, marker } => self.points(layer, x, y, *marker),
+            Mark::Band { x, low, high } => self.band(layer, x, low, high),
+            Mark::ErrorBars { x, low, high } => self.error_bars(layer, x, low, high),
+            Mark::Region { x, y } => {
+                self.region(layer, &mut x.iter().zip(y).map(|(&x, &y)| frame.corner(x, y)), false)
+            }
+            Mark::Bars { x, y, width } => self.bars(layer, x, y, *width),
+            Mark::Heat(heat) => {
+                draw_map(heat, &Colouring::new(heat), &frame, self.picture);
+                None
+            }
+            Mark::Field { x, y, u, v } => self.field(layer, [x, y, u, v]),
+            &Mark::HorizontalRule(y) => {
+                let y = crisp(frame.y.pixel(y));
+                self.line(layer, &mut [(rect.left, y), (rect.right, y)].into_iter(), 1.0)
+            }
+            &Mark::VerticalRule(x) => {
+                let x = crisp(frame.x.pixel(x));
+                self.line(layer, &mut [(x, rect.top), (x, rect.bottom)].into_iter(), 0.0)
+            }
+            &Mark::Span(from, to) => {
+                let (from, to) = (frame.x.edge(from), frame.x.edge(to));
+                let corners = [(from, rect.top), (to, rect.top), (to, rect.bottom), (from, rect.bottom)];
+                self.region(layer, &mut corners.into_iter(), true)
+            }
+            &Mark::Note { x, y, anchor } => {
+                Some(frame.point(x, y)).filter(|&at| frame.shows(at)).map(|at| Target::Fixed(at, anchor))
+            }
+            &Mark::Node { x, y, width, height } => {
+                let (a, b) = (
+                    frame.point(x - width / 2.0, y - height / 2.0),
+                    frame.point(x + width / 2.0, y + height / 2.0),
+                );
+                if is_finite(a) && is_finite(b) {
+                    self.node(layer, rect.grown(4.0).cut(Rect::spanning(a, b)));
+                }
+                None
+            }
+            Mark::Arrow { from, to } => {
+                let (from, to) =
+                    rect.grown(1.0).clip_segment(frame.point(from.0, from.1), frame.point(to.0, to.1))?;
+                let (mut shaft, mut head, pen) = (Path::default(), Path::default(), self.pen(layer));
+                let pen = Pen { width: 0.8 * pen.width, ..pen };
+                add_arrow(from, to, 5.5 * self.picture.zoom + 2.0 * pen.width, &mut shaft, &mut head);
+                self.picture.stroke(&shaft, pen);
+                self.picture.fill(&head, pen.colour);
+                self.occupancy.mark_line(&[from, to], CURVE);
+                self.beside(vec![(between(from, to, 0.5), 0.0)], 1.0)
+            }
+            Mark::Handle { .. } => None,
+        }
+    }
+
+    fn line(
+        &mut self,
+        layer: &Layer,
+        points: &mut dyn Iterator<Item = Point>,
+        favourite: f64,
+    ) -> Option<Target> {
+        let (column, tolerance) = self.fineness();
+        let points = decimated(points, column);
+        let mut runs = self.frame.rect.grown(1.0).clip_line(&points);
+        let (mut path, mut pen, mut total) = (Path::default(), self.pen(layer), 0.0);
+        for run in &mut runs {
+            *run = simplified(run, tolerance);
+            path.line(run);
+            total += length(run);
+            self.occupancy.mark_line(run, if layer.light || self.opacity < 1.0 { CURVE / 3 } else { CURVE });
+        }
+        // A dense trace is clearer with a fine pen, and a hairline is much quicker to paint.
+        if total > 5.0 * (self.frame.rect.width() + self.frame.rect.height()) {
+            pen.width = pen.width.min(self.picture.zoom);
+        }
+        self.picture.stroke(&path, pen);
+
+        // A value between two gaps has no line to show it.
+        let is_gap = |i: usize| points.get(i).is_none_or(|&point| !is_finite(point));
+        let is_lone = |&i: &usize| is_gap(i.wrapping_sub(1)) && is_gap(i + 1) && self.frame.shows(points[i]);
+        let lone: Vec<Point> =
+            (0..points.len()).filter(is_lone).map(|i| points[i]).take(MOST_MARKERS).collect();
+        draw_markers(&lone, Marker::SmallDot, pen.width, pen.colour, self.picture);
+        self.beside(if layer.label.is_empty() { Vec::new() } else { stations(&runs, favourite) }, 0.5)
+    }
+
+    fn points(&mut self, layer: &Layer, x: &[f64], y: &[f64], marker: Marker) -> Option<Target> {
+        let (frame, colour, zoom) = (self.frame, self.colour(layer), self.picture.zoom);
+        let mut points: Vec<Point> =
+            x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)).filter(|&p| frame.shows(p)).collect();
+        if self.picture.thumbnail {
+            let most = if marker == Marker::Tick { 1500 } else { 250 };
+            points = points.iter().copied().step_by(points.len() / most + 1).collect();
+        }
+        let crowding = if points.len() > 150 && marker != Marker::SmallDot { 0.65 } else { 1.0 };
+        let radius = marker_radius(marker) * zoom * crowding;
+        let is_many = points.len() > if self.picture.thumbnail { 300 } else { MOST_MARKERS };
+        if marker == Marker::Tick {
+            let height = (0.9 * frame.y.length() / frame.y.range.span()).clamp(1.6, 24.0)
+                * if is_many { 0.9 } else { 1.0 };
+            if is_many {
+                draw_cloud(&points, (1.0, height), colour, frame.rect, self.picture);
+            } else {
+                let mut path = Path::default();
+                for &(x, y) in &points {
+                    path.line(&[(x, y - height / 2.0 + 0.4), (x, y + height / 2.0 - 0.4)]);
+                }
+                self.picture.stroke(&path, Pen::solid(colour, 1.2 * zoom));
+            }
+        } else if is_many {
+            draw_cloud(&points, (2.0 * zoom, 2.0 * zoom), colour, frame.rect, self.picture);
+        } else {
+            draw_markers(
+                &points,
+                marker,
+                radius,
+                colour.faded(if points.len() > 150 { 0.75 } else { 1.0 }),
+                self.picture,
+            );
+        }
+        let ink = if points.len() > 150 { CURVE / 2 } else { SOLID };
+        for &point in points.iter().step_by(points.len() / MOST_MARKERS + 1) {
+            self.occupancy.mark_rect(Rect::around(point, (1.6 * radius, 1.6 * radius)), ink);
+        }
+        self.beside(
+            points.iter().rev().step_by(points.len() / 24 + 1).map(|&point| (point, 0.0)).collect(),
+            radius,
+        )
+    }
+
+    fn band(&mut self, layer: &Layer, x: &[f64], low: &[f64], high: &[f64]) -> Option<Target> {
+        let (frame, (column, tolerance)) = (self.frame, self.fineness());
+        let row = |((&x, &low), &high): ((&f64, &f64), &f64)| {
+            [frame.x.pixel(x), frame.y.edge(low), frame.y.edge(high)]
+        };
+        let rows: Vec<[f64; 3]> = x.iter().zip(low).zip(high).map(row).collect();
+        let (mut path, mut edges) = (Path::default(), Vec::new());
+        for stretch in rows.split(|row| row.iter().any(|v| v.is_nan())) {
+            let side = |i: usize| {
+                simplified(&decimated(&mut stretch.iter().map(|row| (row[0], row[i])), column), tolerance)
+            };
+            let (lower, mut outline) = (side(1), side(2));
+            edges.extend(frame.rect.clip_line(&outline));
+            for edge in frame.rect.clip_line(&lower) {
+                self.occupancy.mark_line(&edge, PALE);
+            }
+            outline.extend(lower.iter().rev());
+            path.polygon(&frame.rect.clip_polygon(outline));
+        }
+        for edge in &edges {
+            self.occupancy.mark_line(edge, PALE);
+        }
+        self.picture.fill(&path, self.colour(layer).faded(if layer.light { 0.28 } else { 0.2 }));
+        self.beside(stations(&edges, 0.7), 0.0)
+    }
+
+    fn error_bars(&mut self, layer: &Layer, x: &[f64], low: &[f64], high: &[f64]) -> Option<Target> {
+        let (frame, zoom) = (self.frame, self.picture.zoom);
+        let (mut path, mut tops) = (Path::default(), Vec::new());
+        for ((&x, &low), &high) in x.iter().zip(low).zip(high).step_by(x.len() / MOST_MARKERS + 1) {
+            let ends = [frame.corner(x, low), frame.corner(x, high)];
+            let Some((from, to)) = frame.rect.grown(0.5).clip_segment(ends[0], ends[1]) else { continue };
+            path.line(&[from, to]);
+            for (x, y) in ends.into_iter().filter(|&end| frame.shows(end)) {
+                path.line(&[(x - 2.5 * zoom, y), (x + 2.5 * zoom, y)]);
+            }
+            self.occupancy.mark_line(&[from, to], CURVE);
+            tops.push((to, 0.0));
+        }
+        self.picture.stroke(&path, Pen::solid(self.colour(layer), 1.2 * zoom));
+        self.beside(tops.split_off(tops.len().saturating_sub(24)), 2.0)
+    }
+
+    fn region(
+        &mut self,
+        layer: &Layer,
+        corners: &mut dyn Iterator<Item = Point>,
+        at_top: bool,
+    ) -> Option<Target> {
+        let (column, tolerance) = self.fineness();
+        let corners = decimated(&mut corners.filter(|&corner| is_finite(corner)), column);
+        let polygon = simplified(&self.frame.rect.clip_polygon(corners), tolerance);
+        let strength = if layer.ink == Ink::Faint { 0.2 } else { 0.12 } * if layer.light { 1.4 } else { 1.0 };
+        self.picture.fill(Path::default().polygon(&polygon), self.colour(layer).faded(strength));
+        if let Some(hatch) = Hatch::of_verdict(layer.ink).filter(|_| polygon.len() < 3000) {
+            hatch.draw(self.frame.rect, layer.ink, self.picture, &|slope, level| {
+                chords(&polygon, slope, level)
+            });
+        }
+        (polygon.len() >= 3).then_some(Target::Inside { polygon, at_top })
+    }
+
+    fn bars(&mut self, layer: &Layer, x: &[f64], y: &[f64], width: f64) -> Option<Target> {
+        let frame = self.frame;
+        let (mut path, mut tops) = (Path::default(), Vec::new());
+        for (&x, &y) in x.iter().zip(y).filter(|bar| bar.1.is_finite()) {
+            let (foot, top) = (frame.corner(x - width / 2.0, 0.0), frame.corner(x + width / 2.0, y));
+            let bar = frame.rect.cut(Rect::spanning(foot, top));
+            if is_finite(foot) && is_finite(top) && bar.area() > 0.0 {
+                let gap = if bar.width() > 4.0 { 0.5 } else { 0.0 };
+                path.rect(Rect { left: bar.left + gap, right: bar.right - gap, ..bar });
+                self.occupancy.mark_rect(bar, CURVE / 2);
+                tops.push((
+                    frame.rect.nearest((bar.centre().0, top.1)),
+                    10.0 * (1.0 - bar.height() / frame.rect.height()),
+                ));
+            }
+        }
+        self.picture.fill(&path, self.colour(layer).faded(0.78));
+        self.beside(tops.iter().copied().step_by(tops.len() / 40 + 1).collect(), 0.0)
+    }
+
+    fn field(&mut self, layer: &Layer, [x, y, u, v]: [&[f64]; 4]) -> Option<Target> {
+        let frame = self.frame;
+        let reach = (0.3 * (frame.rect.area() / x.len().max(1) as f64).sqrt()).min(8.0 * self.picture.zoom);
+        let (mut shafts, mut heads) = (Path::default(), Path::default());
+        let most = if self.picture.thumbnail { 0 } else { MOST_MARKERS };
+        for ((&x, &y), (&u, &v)) in x.iter().zip(y).zip(u.iter().zip(v)).take(most) {
+            let at = frame.point(x, y);
+            // The data that one pixel spans here turns a velocity into a direction on any scale.
+            let inner = frame.rect.grown(-1.0).nearest(at);
+            let per_pixel =
+                |ruler: &crate::range::Ruler, pixel: f64| ruler.value(pixel + 0.5) - ruler.value(pixel - 0.5);
+            let heading = (u / per_pixel(&frame.x, inner.0), v / per_pixel(&frame.y, inner.1));
+            let scale = reach / distance(heading, (0.0, 0.0));
+            let (dx, dy) = (heading.0 * scale, heading.1 * scale);
+            if frame.rect.grown(-0.5 * reach).contains(at) && is_finite((dx, dy)) {
+                add_arrow(
+                    (at.0 - dx, at.1 - dy),
+                    (at.0 + dx, at.1 + dy),
+                    0.65 * reach,
+                    &mut shafts,
+                    &mut heads,
+                );
+            }
+        }
+        let colour = self.colour(layer).faded(if layer.ink == Ink::Faint { 0.9 } else { 0.55 });
+        self.picture.stroke(&shafts, Pen::solid(colour, self.picture.zoom));
+        self.picture.fill(&heads, colour);
+        None
+    }
+
+    fn node(&mut self, layer: &Layer, rect: Rect) {
+        let (theme, zoom) = (self.picture.theme, self.picture.zoom);
+        let is_filled = layer.stroke == Stroke::Thick;
+        let mut path = Path::default();
+        path.rounded_rect(rect, 7.0 * zoom);
+        let tint = theme.background().towards(theme.mark(layer.ink), if layer.light { 0.03 } else { 0.09 });
+        self.picture.fill(&path, if is_filled { theme.text(layer.ink) } else { tint });
+        if !is_filled {
+            self.picture.stroke(&path, Pen { width: 1.2 * zoom, ..self.pen(layer) });
+        }
+        let room = rect.width() - 5.0;
+        let set = |size: f64| Text::new(&layer.label, size * zoom).wrapped(room, 4);
+        let fits = |lines: &Vec<Text>| block_size(lines).0 <= room && block_size(lines).1 <= rect.height();
+        if let Some(lines) =
+            [12.5, 11.5, 10.5, 9.5, 8.5].into_iter().map(set).find(fits).filter(|_| !self.picture.thumbnail)
+        {
+            self.picture.write_block(
+                lines,
+                rect,
+                if is_filled { theme.background() } else { theme.text(layer.ink) },
+                None,
+            );
+        }
+        self.taken.push(rect);
+    }
+}

@@ -1,0 +1,186 @@
+//! A figure, laid out.
+
+use crate::axes::{Ranged, Stack};
+use crate::geometry::{Point, Rect};
+use crate::heat::Colouring;
+use crate::labels::{Label, Placer, Target};
+use crate::layout::{Style, height, stacks};
+use crate::marks::Painter;
+use crate::occupancy::{Occupancy, SOLID};
+use crate::picture::Picture;
+use crate::range::{AxisMemory, Direction, Extent, Frame, Range, scale_of};
+use crate::symbols::{HANDLE_RADIUS, draw_handle};
+use homeolab_schema::figure::{Axis, Bind, Figure, Layer, Mark, Marker, Panel};
+
+/// A point that can be dragged, at its place in CSS pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlacedHandle {
+    pub panel: usize,
+    pub at: (f64, f64),
+    pub label: String,
+    pub bind_x: Option<Bind>,
+    pub bind_y: Option<Bind>,
+}
+
+pub struct Scene {
+    size: Point,
+    pub(crate) picture: Picture,
+    pub(crate) frames: Vec<Frame>,
+    pub(crate) hide_spoilers: bool,
+    handles: Vec<PlacedHandle>,
+}
+
+/// The layers of a panel that show.
+pub(crate) fn shown(panel: &Panel, hide_spoilers: bool) -> impl Iterator<Item = &Layer> + Clone {
+    panel.layers.iter().filter(move |layer| !(hide_spoilers && layer.spoiler))
+}
+
+/// The pinned run's twin of a panel, if it plots the same things.
+fn pinned_panel<'a>(figure: &Figure, index: usize, style: &Style<'a>) -> Option<&'a Panel> {
+    let own = &figure.panels[index];
+    style.pinned?.panels.get(index).filter(|other| other.x.unit == own.x.unit && other.y.unit == own.y.unit)
+}
+
+/// The range of an axis that some panels share.
+fn fit(
+    figure: &Figure,
+    panels: std::ops::Range<usize>,
+    axis: &Axis,
+    direction: Direction,
+    style: &Style,
+    memory: &mut AxisMemory,
+) -> Range {
+    memory.range((panels.start, direction), axis, &|| {
+        let mut own = Extent::new(scale_of(axis));
+        own.cover(&axis.include, 0.0);
+        for panel in &figure.panels[panels.clone()] {
+            own.cover_panel(panel, direction, style.hide_spoilers);
+        }
+        let mut both = own;
+        for panel in panels.clone().filter_map(|index| pinned_panel(figure, index, style)) {
+            both.cover_panel(panel, direction, style.hide_spoilers);
+        }
+        // A pinned run that blew up must not flatten the present one.
+        if both.span() <= 5.0 * own.span() { both } else { own }
+    })
+}
+
+impl Scene {
+    /// Lays a figure out. Keep one `memory` for each figure on a page.
+    pub fn new(figure: &Figure, style: &Style, memory: &mut AxisMemory) -> Self {
+        let size = (style.usable_width(), height(figure, style));
+        let zoom = if style.thumbnail { 0.9 } else { style.zoom() };
+        let picture = Picture { theme: style.theme, zoom, thumbnail: style.thumbnail, items: Vec::new() };
+        let mut scene = Self {
+            size,
+            picture,
+            frames: Vec::new(),
+            hide_spoilers: style.hide_spoilers,
+            handles: Vec::new(),
+        };
+        for (cell, indices) in stacks(figure, style, Rect::spanning((0.0, 0.0), size)) {
+            let axis = &figure.panels[indices.end - 1].x;
+            let x = fit(figure, indices.clone(), axis, Direction::Across, style, memory);
+            let ranged = |index: usize| {
+                let panel = &figure.panels[index];
+                let map = shown(panel, style.hide_spoilers).find_map(|layer| match &layer.mark {
+                    Mark::Heat(heat) => Some((&**heat, Colouring::new(heat))),
+                    _ => None,
+                });
+                Ranged {
+                    panel,
+                    y: fit(figure, index..index + 1, &panel.y, Direction::Up, style, memory),
+                    map,
+                }
+            };
+            let stack = Stack { cell, axis, x, panels: indices.map(ranged).collect() };
+            scene.frames.extend(stack.draw(&mut scene.picture));
+        }
+        let last = std::mem::take(&mut memory.labels);
+        for index in 0..scene.frames.len() {
+            let pinned = pinned_panel(figure, index, style);
+            memory.labels.extend(scene.draw_panel(index, &figure.panels[index], pinned, &last));
+        }
+        scene
+    }
+
+    /// Returns the centres of its labels, as `last` holds those of the last layout.
+    fn draw_panel(
+        &mut self,
+        index: usize,
+        panel: &Panel,
+        pinned: Option<&Panel>,
+        last: &[((usize, usize), Point)],
+    ) -> Vec<((usize, usize), Point)> {
+        let (frame, zoom) = (self.frames[index], self.picture.zoom);
+        let occupancy = Occupancy::new(frame.rect);
+        let mut painter =
+            Painter { frame, picture: &mut self.picture, occupancy, taken: Vec::new(), opacity: 1.0 };
+        let mut pinned = pinned.map(|panel| shown(panel, self.hide_spoilers).filter(|layer| is_trace(layer)));
+        let mut labels = Vec::new();
+        let mut knobs = Vec::new();
+        for (i, layer) in shown(panel, self.hide_spoilers).enumerate() {
+            // The pinned run goes over maps and regions, which would hide it, and under all else.
+            if !matches!(layer.mark, Mark::Heat(_) | Mark::Region { .. } | Mark::Span(..)) {
+                painter.opacity = 0.3;
+                for trace in pinned.take().into_iter().flatten() {
+                    painter.draw(trace);
+                }
+                painter.opacity = 1.0;
+            }
+            let mut target = painter.draw(layer);
+            if let Mark::Handle { x, y, bind_x, bind_y } = &layer.mark
+                && !x.is_nan()
+                && !y.is_nan()
+            {
+                // A handle beyond the axes waits at the edge, where it can still be grabbed.
+                let at = frame.rect.nearest(frame.corner(*x, *y));
+                let (label, bind_x, bind_y) = (layer.label.clone(), bind_x.clone(), bind_y.clone());
+                knobs.push((at, (bind_x.is_some(), bind_y.is_some()), layer.ink));
+                self.handles.push(PlacedHandle { panel: index, at, label, bind_x, bind_y });
+                let radius = HANDLE_RADIUS * zoom;
+                painter.occupancy.mark_rect(Rect::around(at, (1.6 * radius, 1.6 * radius)), SOLID);
+                target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
+            }
+            if let Some(target) = target.filter(|_| !layer.label.is_empty() && !painter.picture.thumbnail) {
+                labels.push(Label { key: (index, i), text: &layer.label, ink: layer.ink, target });
+            }
+        }
+        let Painter { occupancy, taken, .. } = painter;
+        let bounds = Rect {
+            left: frame.rect.left + 2.0,
+            top: frame.rect.top - 5.0 * zoom,
+            bottom: frame.rect.bottom - 1.0,
+            ..frame.rect
+        };
+        let centres =
+            Placer { bounds, ink: occupancy.summed(), zoom, last, taken }.draw(&labels, &mut self.picture);
+        for (at, freedom, ink) in knobs {
+            draw_handle(at, freedom, ink, &mut self.picture);
+        }
+        centres
+    }
+
+    /// Width and height in CSS pixels.
+    pub fn size(&self) -> (f64, f64) {
+        self.size
+    }
+
+    pub fn handles(&self) -> Vec<PlacedHandle> {
+        self.handles.clone()
+    }
+
+    /// The data at a point in CSS pixels, or at the nearest point of the panel. Zeros if there is no such panel.
+    pub fn data_at(&self, panel: usize, x: f64, y: f64) -> (f64, f64) {
+        self.frames.get(panel).map_or((0.0, 0.0), |frame| (frame.x.value(x), frame.y.value(y)))
+    }
+}
+
+/// Whether a layer of a pinned run is worth comparing.
+fn is_trace(layer: &Layer) -> bool {
+    match layer.mark {
+        Mark::Points { marker, .. } => marker != Marker::Tick,
+        Mark::Line { .. } | Mark::Bars { .. } => true,
+        _ => false,
+    }
+}

@@ -97,7 +97,7 @@ pub struct Output {
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,
-    /// The width of a figure [default: what suits its shape]
+    /// The width of a figure [default: 976, or 480 for a square one]
     #[arg(long, value_name = "PX", requires = "svg", value_parser = value_parser!(u16).range(200..=8000))]
     pub width: Option<u16>,
     /// Draw the figures light on dark

@@ -43,8 +43,11 @@ pub fn link(argument: &str) -> Result<String, Failure> {
     let bytes = read("link", path)?;
     let text = String::from_utf8_lossy(&bytes);
     let text = text.trim_start_matches('\u{feff}');
-    let link =
-        if is("json") { serde_json::from_str(text).ok().map(|export: Export| export.link) } else { None };
+    let link = if is("json") {
+        serde_json::from_str(text).ok().map(|export: Export| export.link)
+    } else {
+        homeolab_plot::link_in_svg(text)
+    };
     link.ok_or_else(|| {
         Failure::BadInput(format!(
             "link: {path:?} carries no link; allowed: a .json or .svg file that homeolab exported"

@@ -3,7 +3,9 @@
 use crate::args::Output;
 use crate::failure::Failure;
 use crate::summary;
-use homeolab_schema::{Link, Outcome};
+use homeolab_plot::{AxisMemory, Scene, Style, Theme};
+use homeolab_schema::figure::{Figure, Shape};
+use homeolab_schema::{Error, Link, Outcome};
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::Path;
 
@@ -71,7 +73,24 @@ impl Output {
         }
     }
 
-    fn save_figures(&self, _path: &Path, _link: &Link, _outcome: &Outcome) -> Result<(), Failure> {
-        Err(Failure::System("--svg: this build cannot draw".into()))
+    fn save_figures(&self, path: &Path, link: &Link, outcome: &Outcome) -> Result<(), Failure> {
+        let figures: Vec<_> =
+            outcome.view.figures.iter().filter(|figure| link.display.shows(&figure.name)).collect();
+        let Some(first) = figures.first() else {
+            let drawn: Vec<_> = outcome.view.figures.iter().map(|figure| figure.name.as_str()).collect();
+            let allowed = if drawn.is_empty() { "a run without --svg".into() } else { drawn.join(", ") };
+            return Err(
+                Error::new("show", &format!("this leaves no figure for --svg; allowed: {allowed}")).into()
+            );
+        };
+        let draw = |figure: &Figure| {
+            let width = self.width.unwrap_or(if figure.shape == Shape::Half { 480 } else { 976 });
+            let style = Style::new(if self.dark { Theme::Dark } else { Theme::Light }, width.into());
+            Scene::new(figure, &style, &mut AxisMemory::default()).svg(&figure.title, &outcome.link)
+        };
+        if is_svg_file(path) {
+            return save(path, &draw(first));
+        }
+        figures.iter().try_for_each(|figure| save(&path.join(format!("{}.svg", figure.name)), &draw(figure)))
     }
 }

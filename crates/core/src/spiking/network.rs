@@ -7,7 +7,7 @@
 
 use super::kernel::{self, Column, Membranes, NOISE_MEAN, NOISE_VARIANCE, Noise, Path, Step, TILE, Tile};
 use super::neuron::{SetPoint, jitter};
-use super::wiring::{BANK, Wiring};
+use super::wiring::{BANK, BATCH, Wiring};
 use super::{
     BIN, Controller, DT, REFRACTORY_STEPS, RESISTANCE, REST, STEPS_PER_BIN, Sensor, TAU_MEMBRANE, THRESHOLD,
 };
@@ -28,8 +28,6 @@ const RETENTION: f32 = (1.0 - DT / TAU_MEMBRANE) as f32;
 const NEGLIGIBLE: f32 = 1e-20;
 /// `advance` returns after this many synaptic events even within a bin.
 const EVENTS_PER_CALL: u64 = 4_000_000;
-/// This many spikes have their targets fetched together.
-const BATCH: usize = 16;
 
 /// The population in one bin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -244,14 +242,10 @@ impl Network {
         let kick = flushed((SHUNT * weight / self.g_decay) as f32);
         let banks = cast_slice_mut::<_, f32>(&mut self.membranes.g).as_chunks_mut::<BANK>().0;
         for batch in spikes.chunks(BATCH) {
+            self.wiring.warm(batch);
             for (bank, g) in banks.iter_mut().enumerate() {
-                let mut rows: [&[u16]; BATCH] = [&[]; BATCH];
-                rows.iter_mut()
-                    .zip(batch)
-                    .for_each(|(row, &source)| *row = self.wiring.targets(bank, source));
-                let rows = &rows[..batch.len()];
-                warm(rows);
-                for row in rows {
+                for &source in batch {
+                    let row = self.wiring.targets(bank, source);
                     self.events += row.len() as u64;
                     let (eights, rest) = row.as_chunks::<8>();
                     for eight in eights {
@@ -277,18 +271,6 @@ impl Network {
         let spikes = f64::from(core::mem::take(&mut self.spikes_in_bin));
         Bin { rate: spikes / (self.wiring.neurons() as f64 * BIN), r3: self.mean_r3 }
     }
-}
-
-/// Reads one target from each cache line, so that the rows come from memory together and not one after another.
-fn warm(rows: &[&[u16]]) {
-    let length = rows.iter().map(|row| row.len()).max().unwrap_or(0);
-    let mut sum = 0;
-    for place in (0..length + 31).step_by(32) {
-        for row in rows {
-            sum ^= row.get(place.min(row.len().wrapping_sub(1))).copied().unwrap_or(0);
-        }
-    }
-    core::hint::black_box(sum);
 }
 
 fn flushed(x: f32) -> f32 {

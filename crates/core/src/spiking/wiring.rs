@@ -6,6 +6,8 @@ use alloc::vec::Vec;
 
 /// Targets are numbered within banks of this many neurons, so that a synapse takes two bytes.
 pub(super) const BANK: usize = 1 << 16;
+/// The most sources that `Wiring::warm` takes at once.
+pub(super) const BATCH: usize = 32;
 /// Synapses are sorted in groups of this many sources, each small enough for the cache.
 const GROUP: usize = 256;
 /// One call of `Builder::advance` handles about this many synapses.
@@ -62,9 +64,31 @@ impl Wiring {
     /// The targets of `source` in one bank.
     #[inline]
     pub(super) fn targets(&self, bank: usize, source: u32) -> &[u16] {
+        self.rows(source, bank, bank + 1)
+    }
+
+    /// Reads one target from each cache line of each source, so that all those lines come from memory together
+    /// and not one after another.
+    pub(super) fn warm(&self, sources: &[u32]) {
+        let mut rows: [&[u16]; BATCH] = [&[]; BATCH];
+        let banks = self.neurons.div_ceil(BANK);
+        rows.iter_mut().zip(sources).for_each(|(row, &source)| *row = self.rows(source, 0, banks));
+        let rows = &rows[..sources.len()];
+        let longest = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+        let mut sum = 0;
+        for place in (0..longest + 31).step_by(32) {
+            for row in rows {
+                sum ^= row.get(place.min(row.len().wrapping_sub(1))).copied().unwrap_or(0);
+            }
+        }
+        core::hint::black_box(sum);
+    }
+
+    #[inline]
+    fn rows(&self, source: u32, from_bank: usize, to_bank: usize) -> &[u16] {
         let Group { starts, targets } = &self.groups[source as usize / GROUP];
-        let row = source as usize % GROUP * self.neurons.div_ceil(BANK) + bank;
-        &targets[starts[row] as usize..starts[row + 1] as usize]
+        let first = source as usize % GROUP * self.neurons.div_ceil(BANK);
+        &targets[starts[first + from_bank] as usize..starts[first + to_bank] as usize]
     }
 }
 
@@ -104,16 +128,21 @@ impl Builder {
     }
 
     /// Floyd's sampling without replacement, which never has to draw again, for one block of targets.
+    #[inline(never)]
     fn draw(&mut self, block: usize) {
         let Wiring { neurons, inputs, ref mut groups } = self.wiring;
         let (groups, taken_by) = (groups.as_mut_slice(), self.taken_by.as_mut_slice());
         let others = neurons as u32 - 1;
-        let mut random = self.random.clone();
+        let (mut random, mut drawn) = (self.random.clone(), vec![0; inputs as usize]);
         for target in (block * GROUP) as u32..neurons.min((block + 1) * GROUP) as u32 {
-            for limit in others - inputs..others {
-                let drawn = random.below(limit + 1);
-                let other = if taken_by[drawn as usize] == target { limit } else { drawn };
-                taken_by[other as usize] = target;
+            for (limit, other) in (others - inputs..others).zip(&mut drawn) {
+                *other = random.below(limit + 1);
+                // A branch, so that the next draw need not wait for this load.
+                if core::mem::replace(&mut taken_by[*other as usize], target) == target {
+                    (*other, taken_by[limit as usize]) = (limit, target);
+                }
+            }
+            for &other in &drawn {
                 let source = other + u32::from(other >= target);
                 groups[source as usize / GROUP]
                     .targets
@@ -125,6 +154,7 @@ impl Builder {
     }
 
     /// A counting sort by source, which keeps each source's targets in order.
+    #[inline(never)]
     fn sort(&mut self, group: usize) {
         let banks = self.wiring.neurons.div_ceil(BANK);
         let Group { starts, targets } = &mut self.wiring.groups[group];

@@ -77,6 +77,13 @@ pub struct Membranes {
     pub crossed: Vec<u32>,
 }
 
+/// A loop written out, so that its addresses become constant offsets.
+macro_rules! unrolled {
+    ($index:ident in [$($value:literal),*], below $count:expr, $body:block) => {
+        $(let $index: usize = $value; if $index < $count $body)*
+    };
+}
+
 /// Defines `step` from the vector operations of the module that calls it.
 ///
 /// Generator `j` feeds neurons `2j`, `2j + 1`, `2j + 16` and `2j + 17` of each 32. A vector of `WIDTH` floats
@@ -121,10 +128,11 @@ macro_rules! sweep {
                 let (v, g) = (tile.v.0.as_chunks_mut::<WIDTH>().0, g.0.as_chunks::<WIDTH>().0);
                 let integral = tile.integral.0.as_chunks::<WIDTH>().0;
                 let sensor = tile.sensor.0.as_chunks::<WIDTH>().0;
-                let mut highest = threshold;
-                for part in 0..16 / WIDTH {
+                let mut any = 0;
+                unrolled!(part in [0, 1, 2, 3], below 16 / WIDTH, {
                     let stored_older = &mut noise.older.as_chunks_mut::<{ WIDTH / 2 }>().0[part];
                     let stored_newer = &mut noise.newer.as_chunks_mut::<{ WIDTH / 2 }>().0[part];
+                    let mut highest = threshold;
                     let (mut older, mut newer) = (words(*stored_older), words(*stored_newer));
                     for group in 0..TILE / 32 {
                         let mixed = xor(older, shift_left_23(older));
@@ -144,10 +152,12 @@ macro_rules! sweep {
                         }
                     }
                     (*stored_older, *stored_newer) = (cast(older), cast(newer));
-                }
+                    // Tested after each part: one maximum over the tile makes wasm compilers spill registers.
+                    any |= above(highest, threshold);
+                });
                 // Listed without a branch, which would be mispredicted at every spike.
                 crossed[count] = index as u32;
-                count += usize::from(above(highest, threshold) != 0);
+                count += usize::from(any != 0);
                 index = index.wrapping_add(stride);
             }
             count

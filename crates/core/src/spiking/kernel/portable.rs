@@ -12,7 +12,7 @@ operations! {
     fn mul(a: Floats, b: Floats) -> Floats = a * b;
     fn raise(highest: Floats, v: Floats) -> Floats =
         if cfg!(target_feature = "sse2") { v.fast_max(highest) } else { highest.max(v) };
-    fn above(v: Floats, threshold: Floats) -> u32 = v.simd_gt(threshold).to_bitmask() as u32;
+    fn above(v: Floats, threshold: Floats) -> u32 = v.simd_gt(threshold).to_bitmask();
     fn xor(a: Words, b: Words) -> Words = a ^ b;
     fn add_words(a: Words, b: Words) -> Words = a + b;
     fn shift_left_23(a: Words) -> Words = a << 23u32;

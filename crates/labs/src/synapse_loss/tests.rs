@@ -63,3 +63,25 @@ fn broken_rules_are_refused_under_their_rows() {
         assert_eq!(crate::run(&format!("lab=synapse_loss&{keys}"), &[]).err().unwrap().key(), row);
     }
 }
+
+#[test]
+fn the_cached_intact_run_changes_no_result() {
+    let mut session = crate::host::Session::default();
+    for keys in ["loss=0.3", "loss=0", "perturb_shift=2ms", "loss=0.2&homeostasis=unlimited", "j=2", "seed=2"]
+    {
+        let keys = format!("j=2.5&duration=0.6s&calibration=0.2s&{keys}");
+        let link = session.read(&format!("lab=synapse_loss&{keys}"), Vec::new()).unwrap();
+        let outcome = session.start(&link).unwrap().finish(|_| {}).unwrap();
+        assert!(serde_json::to_value(outcome.result()).unwrap() == result(&keys), "{keys}");
+    }
+}
+
+#[test]
+fn a_sweep_of_one_result_equals_the_whole_run() {
+    let keys = "homeostasis=unlimited&calibration=0.2s&duration=0.6s";
+    let whole = values(&format!("{keys}&loss=0.3"));
+    for name in ["rate_intact", "rate_ratio", "tsca", "fano", "sensitivity", "radius_theory"] {
+        let swept = values(&format!("{keys}&sweep_x=loss:0:0.3:2&measure={name}"));
+        assert!(whole[name].is_number() && swept[name][1] == whole[name], "{name}");
+    }
+}

@@ -13,8 +13,10 @@ use std::rc::Rc;
 
 /// Synaptic events between two pauses: a few ms.
 const SLICE: u64 = 1_000_000;
+/// A run with more spikes is not worth its memory in the cache.
+const MOST_KEPT_SPIKES: usize = 500_000;
 /// Twins whose S ends above this have parted.
-pub const PARTED: f64 = 0.01;
+const PARTED: f64 = 0.01;
 /// S(t) is sampled this often, in Hz.
 const SAMPLING_RATE: f64 = 1000.0;
 
@@ -99,7 +101,7 @@ impl Realisation {
         let needs_run = needs_twin || study.averages.needs(cx, OF_RUN);
 
         if study.averages.needs(cx, OF_INTACT) {
-            match self.complete(study, Role::Intact).await {
+            match self.complete_intact(study).await {
                 Ok(spikes) => study
                     .averages
                     .add("rate_intact", spikes.len() as f64 / (lab.model().size() as f64 * lab.duration)),
@@ -177,6 +179,25 @@ impl Realisation {
         study.averages.add("sensitivity", sensitivity);
         study.averages.add("sensitive_fraction", f64::from(sensitivity > PARTED));
         Ok(())
+    }
+
+    /// The intact run does not change with the loss or its repair, so the drawn one is kept for the next link.
+    async fn complete_intact(&mut self, study: &Study<'_>) -> Result<&[Spike], Exhausted> {
+        let (lab, cx) = (study.lab, study.cx);
+        let key = self.divergence.is_some().then(|| {
+            let twin = lab.twin.then_some((lab.perturb_time, lab.perturb_shift));
+            format!("{:?} {:?}", self.model.intact(), (lab.delay, lab.duration, lab.seed, twin))
+        });
+        let kept = key.as_ref().and_then(|key| cx.recall::<Simulation>(key));
+        self.runs[Role::Intact as usize] = kept.as_deref().cloned();
+        let spikes = self.complete(study, Role::Intact).await?.len();
+        if let (Some(key), Some(run)) = (key, &self.runs[Role::Intact as usize])
+            && kept.is_none()
+            && spikes <= MOST_KEPT_SPIKES
+        {
+            cx.remember(&key, run.clone());
+        }
+        Ok(self.record(Role::Intact, lab.duration).0)
     }
 
     async fn complete(&mut self, study: &Study<'_>, role: Role) -> Result<&[Spike], Exhausted> {

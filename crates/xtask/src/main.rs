@@ -1,9 +1,16 @@
 //! homeolab's chores. `cargo xtask --help` lists them.
 
+mod bench;
 mod files;
+mod generate;
+mod package;
 mod process;
 mod serve;
+mod shell;
+mod single_file;
 mod site;
+mod test;
+mod test_tools;
 mod tools;
 mod wasm;
 
@@ -33,6 +40,14 @@ enum Task {
         #[arg(long)]
         port: Option<u16>,
     },
+    /// Run the lints and the tests
+    Test(test::Options),
+    /// Write the site zip, the npm package and the single HTML file to packages/
+    Package,
+    /// Update the lab reference, and pin new names and results
+    Generate,
+    /// Measure speed and memory, beside other simulators
+    Bench(bench::Options),
 }
 
 fn profile(quick: bool) -> Profile {
@@ -47,6 +62,10 @@ fn perform(task: Task) -> Result<()> {
             site::build(profile(quick))?;
             serve::serve(site::DIST.as_ref(), port)
         }
+        Task::Test(options) => test::run(&options),
+        Task::Package => package::write(&site::build(Profile::Optimised)?),
+        Task::Generate => generate::update(&shell::Shell::debug()?),
+        Task::Bench(options) => bench::run(&options),
     }
 }
 

@@ -57,6 +57,5 @@ export async function shell(link, files = {}) {
  * @returns {Promise<any[]>}
  */
 export async function labs() {
-  const listing = JSON.parse(await homeolab(["labs", "--json"]));
-  return listing.labs ?? listing;
+  return JSON.parse(await homeolab(["labs", "--json"])).labs;
 }

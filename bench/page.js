@@ -1,0 +1,109 @@
+// Benchmarks of the page itself: how soon it answers, and whether it ever freezes.
+import { labs } from "../tests/browser/support/shell.js";
+import { digits, median } from "./report.js";
+
+export const FRAME_MS = 16.7;
+const DUAL_LABS = ["dual", "poisson", "integrator", "information", "sigmoid", "calcium"];
+
+/** Runs in the page: nudges a parameter's slider, and times each input until its result is drawn. */
+async function timeInputs({ name, count }) {
+  const element = document.querySelector("homeo-lab");
+  const field = element.shadowRoot.querySelector(`[name="${name}"]`);
+  let row = field;
+  while (!row.querySelector("[type=range]")) row = row.parentElement;
+  const slider = [...row.querySelectorAll("[type=range]")].at(-1);
+  const [start, span] = [slider.valueAsNumber, Number(slider.max || 100) - Number(slider.min)];
+  const direction = start - Number(slider.min) > span / 2 ? -1 : 1;
+  const times = [];
+  for (let move = 1; move <= count; move++) {
+    // Pauses of uneven length put the inputs at every phase of the frame.
+    await new Promise((resolve) => setTimeout(resolve, 20 + (move % 17)));
+    const drawn = new Promise((resolve, reject) => {
+      element.addEventListener("result", () => resolve(performance.now()), { once: true });
+      setTimeout(reject, 30_000, new Error(`no result followed ${name}=${field.value}`));
+    });
+    const began = performance.now();
+    slider.value = start + direction * span * 0.002 * move;
+    slider.dispatchEvent(new Event("input", { bubbles: true, composed: true }));
+    times.push((await drawn) - began);
+  }
+  return { times, last: field.value };
+}
+
+/** Reports the median time from a slider's input to the finished redraw. */
+export async function reportRedraw(rig, report, what, link, name, most) {
+  const { times, last } = await rig.withLab(link, (page) => page.evaluate(timeInputs, { name, count: rig.short ? 9 : 41 }));
+  const note = `slowest ${digits(Math.max(...times))} ms; ended at ${name}=${last}`;
+  report.figure(what, median(times), "ms", { most, note });
+}
+
+export async function redraw(rig, report) {
+  const drags = [
+    ["loop", "lab=loop&w=0.8", "tau3"],
+    ["loop, τ₃ = 2 h for 12 h", "lab=loop&w=0.8&tau3=2h&duration=12h", "tau2"],
+    ["loop, τ₃ = 11 h and w = 0.999", "lab=loop&w=0.999&tau3=11h&duration=10min", "tau2"],
+    ["cascade", "lab=cascade", "w"],
+    ["cascade, last stage of 11 h", "lab=cascade&taus=10ms,50ms,1s,11h", "w"],
+    ["cascade, 50 stages", "lab=cascade&family=linear&stages=50", "w"],
+  ];
+  for (const [what, link, name] of drags) await reportRedraw(rig, report, what, link, name, FRAME_MS);
+}
+
+/** Runs in the page: sets the link, and returns the ms until the first picture and until the result. */
+function timeLink(link) {
+  const element = document.querySelector("homeo-lab");
+  const start = performance.now();
+  const next = (type) =>
+    new Promise((resolve, reject) => {
+      element.addEventListener(type, () => resolve(performance.now() - start), { once: true });
+      setTimeout(() => reject(new Error(`${link} is ${element.getAttribute("state")} after 2 min`)), 120_000);
+    });
+  const events = Promise.all([next("draw"), next("result")]);
+  element.setAttribute("link", link);
+  return events;
+}
+
+export async function dual(rig, report) {
+  const all = await labs();
+  for (const name of DUAL_LABS) {
+    // A preset that is a sweep makes hundreds of runs, and has no such target.
+    const presets = all.find((lab) => lab.name === name).presets.filter(({ link }) => !link.includes("sweep_x"));
+    for (const preset of rig.short ? presets.slice(0, 1) : presets) {
+      const link = `lab=${name}&preset=${preset.name}`;
+      const [first, end] = await rig.withLab("lab=loop", (page) => page.evaluate(timeLink, link));
+      report.figure(`${name} ${preset.name}: first picture`, first, "ms", { most: 100 });
+      report.figure(`${name} ${preset.name}: end`, end / 1000, "s", { most: 5 });
+    }
+  }
+}
+
+/** The longest task on the page's main thread while it runs a link, in ms, from Chromium's own trace. */
+function longestTask(rig, link) {
+  return rig.withLab("lab=loop&w=0.5", async (page) => {
+    await rig.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+    let trace;
+    await page.evaluate(timeLink, link).finally(async () => (trace = await rig.browser.stopTracing()));
+    const { traceEvents } = JSON.parse(trace);
+    const thread = ({ pid, tid }) => `${pid} ${tid}`;
+    const main = new Set(traceEvents.filter(({ args }) => args?.name === "CrRendererMain").map(thread));
+    const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
+    if (tasks.length === 0) throw new Error("the trace holds no task of the main thread");
+    const longest = (key) => tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000;
+    return { wall: longest("dur"), cpu: longest("tdur") };
+  });
+}
+
+export async function mainThread(rig, report) {
+  const links = [
+    "lab=loop&sweep_x=w:0:0.999:200&sweep_y=tau3:1ms:100000s:200:log&measure=verdict",
+    "lab=spiking&preset=harnack_4b_64",
+    "lab=network&kind=random&n=1000",
+    "lab=synapse_loss&loss=0.3&homeostasis=unlimited",
+    ...(await labs()).map((lab) => `lab=${lab.name}`),
+  ];
+  for (const link of rig.short ? [links[0], links.at(-1)] : links) {
+    const { wall, cpu } = await longestTask(rig, link);
+    const what = link.replace(/&sweep_x.*/, ", 200 × 200 sweep");
+    report.figure(what, wall, "ms", { most: 50, note: `${digits(cpu)} ms of processor time` });
+  }
+}

@@ -1,0 +1,41 @@
+// Runs the benchmarks that it is given by name. `cargo xtask bench` prepares everything and starts it.
+// A missed target is reported. A disagreement or an error also fails the run.
+import { availableParallelism, cpus, loadavg } from "node:os";
+import { parseArgs } from "node:util";
+import { parallel, scaling } from "./growth.js";
+import { dual, mainThread, redraw } from "./page.js";
+import { digits, Report } from "./report.js";
+import { Rig } from "./rig.js";
+import { eigenvalues, spiking, sweep, synapseLoss } from "./rivals.js";
+
+const BENCHMARKS = {
+  redraw: ["Input to finished redraw in Chromium, median", redraw],
+  spiking: ["The integrate-and-fire network", spiking],
+  eigenvalues: ["The eigenvalues of a weight matrix", eigenvalues],
+  dual: ["Dual-control presets in Chromium", dual],
+  "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
+  sweep: ["A stability map on one core", sweep],
+  parallel: ["A second core", parallel],
+  scaling: ["Ten times the work", scaling],
+  "main-thread": ["The longest task on the page's main thread", mainThread],
+};
+
+const { values, positionals } = parseArgs({ options: { short: { type: "boolean" } }, allowPositionals: true });
+const report = new Report();
+const rig = await Rig.start(Boolean(values.short));
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, load ${digits(loadavg()[0])}`;
+console.log(`\n${machine}; Chromium ${rig.browser.version()}`);
+if (values.short) console.log("Short runs: these figures only show that the benchmarks work.");
+
+for (const name of positionals) {
+  const [title, benchmark] = BENCHMARKS[name];
+  console.log(`\n${name}: ${title}`);
+  await benchmark(rig, report).catch((error) => {
+    console.error(`  ${error.message}`);
+    report.failed.push(`${name}: ${error.message.split("\n")[0]}`);
+  });
+}
+await rig.close();
+report.summarise();
+console.log(`\nThat took ${Math.round(performance.now() / 1000)} s.`);
+process.exitCode = report.failed.length > 0 ? 1 : 0;

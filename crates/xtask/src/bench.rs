@@ -1,0 +1,66 @@
+//! `cargo xtask bench`: builds everything, installs the peers and starts `bench/run.js`.
+
+use crate::process::Run;
+use crate::shell::Shell;
+use crate::site;
+use crate::test_tools::{Node, Python};
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+#[derive(Args)]
+pub struct Options {
+    /// The benchmarks to run [default: all]
+    names: Vec<Benchmark>,
+    /// Only check that they work: small runs of development builds, whose figures mean little
+    #[arg(long)]
+    short: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Benchmark {
+    /// From a slider's input to the finished redraw, for `loop` and `cascade`
+    Redraw,
+    /// 16,000 neurons beside Brian2, and their memory
+    Spiking,
+    /// The eigenvalues of 1,000 neurons beside NumPy, and their reuse
+    Eigenvalues,
+    /// The first picture and the end of each dual-control preset
+    Dual,
+    /// `synapse_loss` beside NEST, and its memory
+    SynapseLoss,
+    /// A map of 200 × 200 verdicts beside NumPy and python-control
+    Sweep,
+    /// Two workers or threads against one
+    Parallel,
+    /// Ten times the neurons or the duration, and 100,000 neurons
+    Scaling,
+    /// The longest task on the page's main thread
+    MainThread,
+}
+
+impl Benchmark {
+    /// The name of its peer's file in `bench/requirements`.
+    fn peer(self) -> Option<&'static str> {
+        match self {
+            Self::Spiking => Some("brian2"),
+            Self::SynapseLoss => Some("nest"),
+            Self::Eigenvalues | Self::Sweep => Some("numpy"),
+            _ => None,
+        }
+    }
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let chosen = if options.names.is_empty() { Benchmark::value_variants() } else { &options.names };
+    let mut peers = Vec::new();
+    for peer in chosen.iter().filter_map(|benchmark| benchmark.peer()) {
+        let python = Python::get(peer, &format!("bench/requirements/{peer}.txt"))?;
+        peers.push((format!("HOMEOLAB_PYTHON_{}", peer.to_uppercase()), python.program()));
+    }
+    let shell = if options.short { Shell::debug() } else { Shell::release() }?;
+    site::build(crate::profile(options.short))?;
+    let names =
+        chosen.iter().filter_map(|benchmark| Some(benchmark.to_possible_value()?.get_name().to_owned()));
+    let mut script = Node::get()?.with_browser("bench/run.js", &shell.path)?;
+    script.envs(peers).args(options.short.then_some("--short")).args(names).run()
+}

@@ -1,0 +1,49 @@
+//! The `homeolab` binary, from which the chores learn about labs and results.
+
+use crate::files;
+use crate::process::{Run, cargo};
+use anyhow::{Result, ensure};
+use serde_json::Value;
+use std::path::PathBuf;
+use std::process::Command;
+
+pub struct Shell {
+    pub path: PathBuf,
+}
+
+impl Shell {
+    pub fn debug() -> Result<Self> {
+        Self::build("", "debug")
+    }
+
+    /// Built with the features that `cargo test --workspace` picks, so that nothing compiles twice.
+    pub fn beside_tests() -> Result<Self> {
+        Self::build("--workspace --tests", "debug")
+    }
+
+    pub fn release() -> Result<Self> {
+        Self::build("--release", "release")
+    }
+
+    fn build(flags: &str, folder: &str) -> Result<Self> {
+        cargo(&format!("build --bin homeolab {flags}")).run()?;
+        let name = format!("homeolab{}", std::env::consts::EXE_SUFFIX);
+        Ok(Self { path: files::target().join(folder).join(name) })
+    }
+
+    /// The description of every lab.
+    pub fn labs(&self) -> Result<Value> {
+        self.json(&["labs"])
+    }
+
+    pub fn result(&self, link: &str) -> Result<Value> {
+        self.json(&["run", link])
+    }
+
+    fn json(&self, words: &[&str]) -> Result<Value> {
+        let output = Command::new(&self.path).args(words).arg("--json").output()?;
+        let message = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "`homeolab {}` failed: {}", words.join(" "), message.trim());
+        Ok(serde_json::from_slice(&output.stdout)?)
+    }
+}

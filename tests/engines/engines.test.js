@@ -1,0 +1,56 @@
+// One link, one result: every lab draws, and gives the shell's numbers, in all three browser engines.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import * as engines from "../browser/support/engines.js";
+import { host, labs, shell } from "../browser/support/index.js";
+
+/** Labs whose dense linear algebra agrees only to rounding. All others must match bit for bit. */
+const DENSE = new Set(["network"]);
+
+const links = [
+  ...(await labs()).map((lab) => `lab=${lab.name}`),
+  // A chaotic network turns one wrong bit into different spikes.
+  "lab=synapse_loss&j=1.75&duration=3s",
+  "lab=loop&sweep_x=w:0:0.99:12&sweep_y=tau3:10ms:100s:12:log&measure=growth_rate,verdict",
+];
+const expected = new Map();
+for (const link of links) expected.set(link, await shell(link));
+
+function assertClose(actual, wanted, path) {
+  if (typeof actual === "number" && typeof wanted === "number") {
+    const near = Math.abs(actual - wanted) <= 1e-9 * Math.max(1, Math.abs(wanted));
+    assert.ok(near, `${path} is ${actual}, and ${wanted} in the shell`);
+  } else if (actual instanceof Object && wanted instanceof Object) {
+    assert.deepEqual(Object.keys(actual), Object.keys(wanted), path);
+    for (const key of Object.keys(wanted)) assertClose(actual[key], wanted[key], `${path}.${key}`);
+  } else {
+    assert.equal(actual, wanted, path);
+  }
+}
+
+/** Runs in the page: waits until the element has drawn its result. */
+async function awaitResult() {
+  const element = document.querySelector("homeo-lab");
+  const state = () => element.getAttribute("state");
+  for (let waits = 0; waits < 2400 && !["ready", "error"].includes(state()); waits++) {
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  if (state() !== "ready") throw new Error(`${state()}: ${element.shadowRoot?.querySelector("[role=alert]")?.textContent}`);
+  return JSON.stringify(element.result);
+}
+
+for (const [name, start] of Object.entries(engines)) {
+  test(name, async (t) => {
+    const { url } = await host(t);
+    const engine = await start();
+    t.after(engine.close);
+    for (const [link, wanted] of expected) {
+      await t.test(link, async () => {
+        await engine.visit(`${url}embed.html?${link}`);
+        const actual = JSON.parse(await engine.evaluate(awaitResult, ""));
+        if (DENSE.has(wanted.lab)) assertClose(actual, wanted, "result");
+        else assert.deepEqual(actual, wanted);
+      });
+    }
+  });
+}

@@ -43,11 +43,6 @@ impl Crossing {
         Self::new(path.collect(), 1e-10)
     }
 
-    /// The points of the path that have been tested.
-    pub fn walked(&self) -> usize {
-        self.walked
-    }
-
     /// Makes one test, and returns the end if that settles it.
     pub fn advance(
         &mut self,

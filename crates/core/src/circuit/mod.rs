@@ -8,6 +8,7 @@ mod heterogeneous;
 mod measured;
 mod modes;
 mod nonlinear;
+mod response;
 mod spectrum;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub use homeolab_eigen::NoConvergence;
 pub use measured::Measured;
 pub use modes::{Gain, Modes};
 pub use nonlinear::{Empirical, Ending, NonlinearLoop, Run};
+pub use response::StepResponse;
 pub use spectrum::Spectrum;
 pub use unequal::{Circuit, Neuron};
 pub use weights::{Pattern, Weights};

@@ -89,6 +89,17 @@ fn the_modes_and_the_state_matrix_agree() {
 }
 
 #[test]
+fn a_uniform_network_answers_a_step_as_its_one_mode_does() {
+    let exact = crate::feedback::Response::of_mode(Mode { w: 0.8.into(), ..LONE }, 0.3);
+    let mut response =
+        StepResponse::new(&Weights::generate(Pattern::Uniform, 4, 1), 0.2, 1.0, &[neuron(0.3); 4], 0.02);
+    let rates = core::iter::repeat_with(|| response.advance().map(|rates| rates[3])).flatten();
+    for (sample, rate) in (1..100).zip(rates) {
+        assert!((rate - exact.at(0.02 * f64::from(sample))).abs() < 1e-7, "{rate} at sample {sample}");
+    }
+}
+
+#[test]
 fn equal_neurons_lose_stability_where_one_mode_does() {
     let circuit = Circuit::new(&Weights::generate(Pattern::Uniform, 6, 1), 1.0);
     let w = critical_recurrence(&circuit, 6.0, &Draws::new(neuron(0.1), 0.0, 1).trial(6)).unwrap();

@@ -39,20 +39,8 @@ impl Circuit {
     pub fn roots(&self, gain: f64, neurons: &[Neuron]) -> Result<Vec<Complex64>, NoConvergence> {
         let mut roots = Vec::new();
         for (members, weights) in &self.components {
-            let n = members.len();
-            let controlled =
-                || members.iter().map(|&i| neurons[i]).enumerate().filter(|(_, x)| x.tau3.is_some());
-            let mut times: Vec<_> = members.iter().map(|&i| neurons[i].tau1).collect();
-            times.extend(controlled().flat_map(|(_, neuron)| [neuron.tau2].into_iter().chain(neuron.tau3)));
-            let mut coupling = Weights::from_fn(times.len(), |i, j| match i.max(j) < n {
-                true => gain * weights.at(i, j) - f64::from(i == j),
-                false => 0.0,
-            });
-            for ((rate, _), sensor) in controlled().zip((n..).step_by(2)) {
-                coupling.outgoing_mut(rate)[sensor] = 1.0;
-                coupling.outgoing_mut(sensor)[sensor..sensor + 2].copy_from_slice(&[-1.0, 1.0]);
-                coupling.outgoing_mut(sensor + 1)[rate] = -self.alpha;
-            }
+            let (coupling, times) =
+                state_matrix(weights, gain, self.alpha, members.iter().map(|&i| neurons[i]));
             roots.extend(state_roots(&coupling, &times)?);
         }
         Ok(roots)
@@ -101,6 +89,28 @@ impl Circuit {
         let path = core::iter::successors(Some(far), |factor| Some(0.8 * factor)).take(1000);
         Ok(Some(Crossing::new(path.collect(), 1e-10)))
     }
+}
+
+/// `diag(times) dx/dt = coupling · x`. The rates come first, then each sensor with its threshold.
+pub(super) fn state_matrix(
+    weights: &Weights,
+    gain: f64,
+    alpha: f64,
+    neurons: impl Iterator<Item = Neuron> + Clone,
+) -> (Weights, Vec<f64>) {
+    let n = weights.size();
+    let controlled = neurons.clone().enumerate().filter(|(_, neuron)| neuron.tau3.is_some());
+    let mut times: Vec<_> = neurons.map(|neuron| neuron.tau1).collect();
+    times.extend(controlled.clone().flat_map(|(_, neuron)| [neuron.tau2].into_iter().chain(neuron.tau3)));
+    let among_rates =
+        |i: usize, j| if i.max(j) < n { gain * weights.at(i, j) - f64::from(i == j) } else { 0.0 };
+    let mut coupling = Weights::from_fn(times.len(), among_rates);
+    for ((rate, _), sensor) in controlled.zip((n..).step_by(2)) {
+        coupling.outgoing_mut(rate)[sensor] = 1.0;
+        coupling.outgoing_mut(sensor)[sensor..sensor + 2].copy_from_slice(&[-1.0, 1.0]);
+        coupling.outgoing_mut(sensor + 1)[rate] = -alpha;
+    }
+    (coupling, times)
 }
 
 /// The roots of `diag(times) dx/dt = coupling · x`.

@@ -1,10 +1,27 @@
 //! Will it hold in my circuit?
 
-use crate::frame::TopicEntry;
+mod fi_curve;
+mod heterogeneous;
+mod network;
+mod nonlinear;
+mod wiring;
+
+use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {
     question: "Will it hold in my circuit?",
     paper: "Harnack et al. (2015)",
     doi: "10.1371/journal.pcbi.1004357",
-    labs: &[],
+    labs: &[
+        Entry::of::<network::Network>(),
+        Entry::of::<nonlinear::Nonlinear>(),
+        Entry::of::<heterogeneous::Heterogeneous>(),
+    ],
 };
+
+/// A button that sets one parameter to a text from a file.
+fn offer(view: &mut homeolab_schema::View, label: &str, key: &str, value: &str) {
+    let mut keys = homeolab_schema::link::Keys::default();
+    keys.set(key, value);
+    view.offer(label, &keys.write());
+}

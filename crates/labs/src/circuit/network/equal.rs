@@ -1,0 +1,54 @@
+//! Equal speeds: one cubic for each eigenvalue.
+
+use homeolab_core::circuit::Modes;
+use homeolab_core::feedback::Mode;
+
+use super::findings::{Findings, judge, report_bound, report_scale_max};
+use super::{Study, figures};
+use crate::feedback::figures::mode_step_response;
+use crate::frame::prelude::*;
+
+pub fn run(cx: &Context, study: &Study, speed: f64) -> Result<(), Error> {
+    let (lab, spectrum, gain) = (study.lab, &study.wiring.spectrum, study.gain());
+    let lone = Mode { alpha: lab.neuron.alpha * speed, ..lab.neuron.mode(0.0) };
+    let modes = Modes::new(spectrum, lone);
+    let limit = modes.limit(gain);
+    let findings = Findings {
+        leading: judge(cx, &mut modes.roots(gain, lab.tau3)),
+        tau3_stable: limit.map(|limit| limit.0),
+    };
+    findings.report(cx, study);
+    if cx.wants(&["scale_max"]) {
+        report_scale_max(cx, modes.scale_max(study.unit_gain(), lab.tau3));
+    }
+    // Without a bound, the mode to look at is the one that runs away.
+    let raw = limit.map_or(spectrum.eigenvalues[0], |limit| limit.1);
+    let mode = modes.mode(gain, raw);
+    if limit.is_some() {
+        cx.value("limiting_w", mode.w.re);
+        cx.value("limiting_w_imag", mode.w.im);
+        let real = Mode { w: study.recurrence().into(), ..lone };
+        let is_real = spectrum.eigenvalues.iter().all(|&raw| modes.mode(gain, raw).w.im == 0.0);
+        let sufficient = lone.alpha * lone.tau2 / (1.0 - real.w.re);
+        report_bound(cx, ["tau3_real_only", "learning_rate_real_only"], real.tau3_stable());
+        report_bound(cx, ["tau3_sufficient", "learning_rate_sufficient"], Some(sufficient));
+        report_bound(
+            cx,
+            ["tau3_no_oscillation", "learning_rate_no_oscillation"],
+            real.tau3_no_oscillation().filter(|_| is_real),
+        );
+    }
+    cx.draw(|view| {
+        findings.tell(view, study);
+        study.tell(view);
+        view.figure(figures::eigenvalues(study, Some((lone, mode.w))));
+        let bound = |scale| (scale, modes.limit(study.unit_gain().times(scale)).map(|limit| limit.0));
+        let bounds: Vec<_> = figures::scales(study, 160).into_iter().map(bound).collect();
+        view.figure(figures::bound(study, lone, &bounds));
+        // The speed acts as a faster integrator, and leaves the response to the input as it is.
+        view.figure(figures::RESPONSE.single(mode_step_response(lab.neuron.mode(mode.w), lab.tau3 / speed)));
+        view.figure(figures::matrix(cx, study));
+        view.figure(figures::neurons(cx, study, raw));
+    });
+    Ok(())
+}

@@ -1,0 +1,118 @@
+//! The answer to a modeller's question, as results and as a sentence.
+
+use homeolab_core::circuit::Loss;
+use homeolab_core::feedback::{Complex64, Leading};
+
+use super::Study;
+use crate::feedback::shared::{TAU3_NO_OSCILLATION, TAU3_STABLE};
+use crate::feedback::verdict;
+use crate::frame::prelude::*;
+
+const DIAGNOSES: &[(&str, Ink)] = &[
+    ("stable", Ink::Good),
+    ("unstable_without_homeostasis", Ink::Bad),
+    ("too_fast", Ink::Caution),
+    ("slowing_never_helps", Ink::Gain),
+];
+
+#[derive(Clone, Copy)]
+enum Diagnosis {
+    Stable,
+    UnstableWithoutHomeostasis,
+    TooFast,
+    SlowingNeverHelps,
+}
+
+pub const RESULTS: [ResultSpec; 17] = [
+    ResultSpec::word("diagnosis", "Diagnosis", DIAGNOSES),
+    TAU3_STABLE.headline(),
+    ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s"),
+    ResultSpec::number("tau3_sufficient", "τ₃ that holds any such recurrence", "s"),
+    TAU3_NO_OSCILLATION,
+    ResultSpec::number("learning_rate_stable", "Stable below learning rate", "1/s").headline(),
+    ResultSpec::number("learning_rate_real_only", "Learning rate from real parts alone", "1/s"),
+    ResultSpec::number("learning_rate_sufficient", "Learning rate that holds any such recurrence", "1/s"),
+    ResultSpec::number("learning_rate_no_oscillation", "No ringing below learning rate", "1/s"),
+    ResultSpec::number("scale_max", "Unstable from scale", "").headline(),
+    ResultSpec::number("limiting_w", "Limiting eigenvalue, real part", ""),
+    ResultSpec::number("limiting_w_imag", "Limiting eigenvalue, imaginary part", ""),
+    ResultSpec::number("recurrence", "Recurrence", ""),
+    ResultSpec::number("raw_recurrence", "Recurrence before scaling", ""),
+    ResultSpec::number("size", "Neurons", ""),
+    ResultSpec::number("connections", "Connections", ""),
+    ResultSpec::number("inhibitory_count", "Inhibitory neurons", ""),
+];
+
+/// Reports a bound on τ₃ and its learning rate: `θ += η (y − goal)` every Δt has `η/Δt = 1/τ₃`.
+pub fn report_bound(cx: &Context, [time, rate]: [&'static str; 2], bound: Option<f64>) {
+    cx.value(time, bound);
+    cx.value(rate, bound.map(f64::recip));
+}
+
+pub fn report_scale_max(cx: &Context, loss: Loss) {
+    match loss {
+        Loss::AtStart => cx.value("scale_max", 0.0),
+        Loss::At(scale) => cx.value("scale_max", scale),
+        Loss::Never => {}
+    }
+}
+
+/// Makes the roots real whose imaginary part is only rounding, and reports their verdict.
+pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Leading {
+    roots.iter_mut().filter(|root| root.im.abs() <= 1e-6 * root.re.abs()).for_each(|root| root.im = 0.0);
+    let leading = Leading::of(roots.iter().copied());
+    verdict::report(cx, &leading, leading.strict_verdict());
+    leading
+}
+
+pub struct Findings {
+    pub leading: Leading,
+    pub tau3_stable: Option<f64>,
+}
+
+impl Findings {
+    fn diagnosis(&self, study: &Study) -> Diagnosis {
+        match self.tau3_stable {
+            _ if self.leading.is_stable() => Diagnosis::Stable,
+            _ if study.recurrence() >= 1.0 => Diagnosis::UnstableWithoutHomeostasis,
+            Some(_) => Diagnosis::TooFast,
+            None => Diagnosis::SlowingNeverHelps,
+        }
+    }
+
+    pub fn report(&self, cx: &Context, study: &Study) {
+        cx.value("diagnosis", DIAGNOSES[self.diagnosis(study) as usize].0);
+        report_bound(cx, ["tau3_stable", "learning_rate_stable"], self.tau3_stable);
+    }
+
+    pub fn tell(&self, view: &mut View, study: &Study) {
+        let verdict = self.leading.strict_verdict();
+        let behaviour = verdict::behaviour(&self.leading, verdict, "τ₃", study.lab.tau3);
+        let safe = self.tau3_stable.map(|bound| {
+            // Half a unit of the third digit, so that rounding never gives an unsafe rate.
+            let rate = (1.0 + 1e-9) / bound;
+            let rate = rate - 0.5 * (0.01 * crate::feedback::figures::decade_below(rate)).min(1.0);
+            format!(
+                "above {} is safe: a learning rate below {} per second",
+                human::time_above(bound),
+                human::number(rate)
+            )
+        });
+        let sentence = match (self.diagnosis(study), safe) {
+            (Diagnosis::Stable, Some(safe)) => format!("{behaviour} Any τ₃ {safe}."),
+            (Diagnosis::Stable, None) => format!("{behaviour} Much slower homeostasis would not hold it."),
+            (Diagnosis::TooFast, safe) => {
+                format!("Homeostasis is too fast for this network at τ₃ = {}. Any τ₃ {}.", human::time(study.lab.tau3), safe.unwrap_or_default())
+            }
+            (Diagnosis::UnstableWithoutHomeostasis, _) => format!(
+                "This network is unstable even without homeostasis: its recurrence of {} is not below 1, so slowing \
+                 homeostasis down cannot hold it. Weaken the weights.",
+                human::number(study.recurrence())
+            ),
+            (Diagnosis::SlowingNeverHelps, _) => "Unstable, and slowing homeostasis down never helps: at these relative \
+                                                  speeds the thresholds undo one another's work. Bring the speeds closer together."
+                .into(),
+        };
+        view.verdict(verdict::tone(verdict), &sentence);
+    }
+}

@@ -1,0 +1,314 @@
+//! Does the linear bound survive large perturbations?
+
+use homeolab_core::circuit::{Empirical, Ending, NonlinearLoop, Run};
+use homeolab_core::feedback::{Leading, Mode, Response};
+use homeolab_core::trace::Trace;
+
+use super::fi_curve::{self, CurveChoice};
+use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
+use crate::feedback::shared::{self, TAU1, TAU2, TAU3};
+use crate::frame::prelude::*;
+
+/// Steps of the solver between pauses.
+const SLICE: u32 = 2000;
+
+params! {
+    pub struct Nonlinear {
+        tau1: f64 = TAU1,
+        tau2: f64 = TAU2,
+        tau3: f64 = TAU3.default("50ms").log_slider(1e-3, 1000.0),
+        w: f64 = Param::number("0", 0.0, 0.99999).slider(0.0, 0.99).about(
+            "w",
+            "Recurrence",
+            "How much of its own rate the network feeds back at the set point.",
+        ),
+        curve: CurveChoice,
+        goal: Option<f64> = Param::number("auto", 0.001, 10000.0).or_auto().unit("Hz").log_slider(0.1, 500.0).about(
+            "goal",
+            "Target rate",
+            "The rate that homeostasis tries to hold; auto is 5 Hz, or midway up a measured curve.",
+        ),
+        step: Option<f64> = Param::number("auto", -1e6, 1e6).or_auto().slider(-50.0, 50.0).about(
+            "u",
+            "Step of input",
+            "The perturbation; auto is 20, or a quarter of the inputs that a measured curve spans.",
+        ),
+        duration: f64 = shared::time("30s").log_slider(1.0, 3600.0).about(
+            "",
+            "Duration",
+            "The length of each run. Its last tenth must stay within 1% of the goal to count as settled.",
+        ),
+    }
+}
+
+const COURSE: FigureSpec = FigureSpec::new(
+    "time_course",
+    "Response to the step",
+    Shape::Wide,
+    "The rate with the real curve, and dashed what the tangent alone predicts. The shaded last tenth decides whether \
+     it has settled.",
+);
+const LADDER: FigureSpec = FigureSpec::new(
+    "bounds",
+    "Five answers for τ₃",
+    Shape::Half,
+    "Each criterion accepts the τ₃ to the right of its dot. The simulated one depends on the step and on the \
+     duration, since a slow decay counts as not settling.",
+);
+
+impl Lab for Nonlinear {
+    fn describe() -> LabSpec {
+        LabSpec {
+            name: "nonlinear",
+            title: "Your f-I curve",
+            question: "Does the linear bound survive large perturbations?",
+            summary: "Linear theory sees only the slope at the set point. A large step reaches steeper parts of the \
+                      f-I curve, and can start an oscillation that a small one never would. Raise w, or drop in a \
+                      measured curve.",
+            featured: vec!["fi_curve", "shape", "tau3", "w", "step"],
+            presets: vec![
+                Preset::new(
+                    "envelope",
+                    "Fig 4A: the envelope",
+                    "shape=power&w=0.2&tau3=100ms",
+                    "On a curve that bends upwards the envelope is twice as steep as the tangent, and asks for slower homeostasis.",
+                ),
+                Preset::new(
+                    "hidden_cycle",
+                    "Fig 4B: a hidden oscillation",
+                    "w=0.8&tau3=55ms",
+                    "Linearly stable, yet a large step starts an oscillation that lasts; a step of 0.5 dies away.",
+                ),
+            ],
+            results: vec![
+                ResultSpec::switch("settles", "Settles"),
+                ResultSpec::number("late_min", "Lowest late rate", "Hz"),
+                ResultSpec::number("late_max", "Highest late rate", "Hz"),
+                ResultSpec::number("tau3_linear", "τ₃ for small steps", "s").headline(),
+                ResultSpec::number("tau3_empirical", "τ₃ that settles this step within the duration", "s")
+                    .headline(),
+                ResultSpec::number("tau3_envelope", "τ₃ by the envelope", "s").headline(),
+                ResultSpec::number("tau3_proven", "τ₃ proven for any step", "s").headline(),
+                ResultSpec::number("tau3_proven_network", "τ₃ proven for any symmetric network", "s"),
+                ResultSpec::number("goal_used", "Target rate", "Hz"),
+                ResultSpec::number("step_used", "Step of input", ""),
+                ResultSpec::number("set_point", "Input at the set point", ""),
+                ResultSpec::number("slope", "Slope α", ""),
+                ResultSpec::number("envelope_slope", "Envelope slope β", ""),
+                ResultSpec::number("w_envelope", "Recurrence along the envelope", ""),
+            ],
+            figures: vec![fi_curve::FIGURE, LADDER, COURSE],
+            equations: vec![
+                r"τ_1 \frac{dr}{dt} = −r + g(x_0 + u + \frac{w}{α} (r − \text{goal}) − θ)",
+                shared::SENSOR_EQUATION,
+                r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
+                r"α = g′(x_0) \quad β = \text{sup} \frac{g(x) − \text{goal}}{x − x_0}",
+            ],
+            inks: shared::INKS.to_vec(),
+            ..LabSpec::default()
+        }
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        // Some dozens of runs, each of which follows its oscillation until that has died or become steady.
+        let periods = self.duration / libm::sqrt(self.tau1 * self.tau2);
+        Ok((1e-4 * periods).min(20.0))
+    }
+
+    async fn run(self, cx: Context) -> Result<(), Error> {
+        let fi_curve = self.curve.curve(&cx)?;
+        let set_point = fi_curve.set_point(self.goal)?;
+        let step = self.step.unwrap_or(fi_curve.span().map_or(20.0, |(first, last)| 0.25 * (last - first)));
+        let Self { tau1, tau2, tau3, w, duration, .. } = self;
+        let model = NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration };
+        report_theory(&cx, &model);
+
+        let (mut ending, mut course) = (None, None);
+        if cx.wants(&["settles", "late_min", "late_max"]) {
+            let (end, whole) = simulate(&cx, model).await;
+            report_run(&cx, end);
+            ending = Some(end);
+            if cx.wants_figures() {
+                course = Some(time_course(&cx, model, whole).await);
+            }
+        }
+        let draw = |view: &mut View, empirical| {
+            if let Some(ending) = ending {
+                tell(view, &model, ending);
+            }
+            fi_curve.tell(view);
+            view.figures.extend(
+                [fi_curve.figure(&set_point), ladder(&model, empirical)].into_iter().chain(course.clone()),
+            );
+        };
+
+        if !cx.wants(&["tau3_empirical"]) {
+            return Ok(());
+        }
+        let key = format!("{:?} {}", [tau1, tau2, w, set_point.goal, step, duration], self.curve.key());
+        let found = match cx.recall::<Found>(&key) {
+            Some(found) => found,
+            None => {
+                let mut search = Empirical::new(model);
+                loop {
+                    cx.preview(|view| draw(view, None));
+                    cx.pause(0.2 + 0.8 * search.fraction()).await;
+                    if let Some(tau3) = search.advance(SLICE) {
+                        break cx.remember(&key, Found { tau3, gave_up: search.gave_up() });
+                    }
+                }
+            }
+        };
+        if found.gave_up {
+            cx.warn("The search for the τ₃ that settles was stopped after 20 million steps. Shorten the duration.");
+        }
+        cx.value("tau3_empirical", found.tau3);
+        cx.draw(|view| draw(view, found.tau3));
+        Ok(())
+    }
+}
+
+/// The end of the search for `tau3_empirical`, which does not depend on τ₃.
+struct Found {
+    tau3: Option<f64>,
+    gave_up: bool,
+}
+
+fn report_theory(cx: &Context, model: &NonlinearLoop) {
+    cx.value("goal_used", model.set_point.goal);
+    cx.value("step_used", model.step);
+    cx.value("set_point", model.set_point.input);
+    cx.value("slope", model.set_point.slope);
+    cx.value("envelope_slope", model.set_point.envelope_slope);
+    cx.value("w_envelope", model.w_envelope());
+    cx.value("tau3_linear", model.tau3_linear());
+    cx.value("tau3_envelope", model.tau3_envelope());
+    cx.value("tau3_proven", model.tau3_proven());
+    cx.value("tau3_proven_network", model.tau3_proven_network());
+}
+
+fn report_run(cx: &Context, ending: Ending) {
+    cx.value("settles", matches!(ending, Ending::Finished { settles: true, .. }));
+    match ending {
+        Ending::Finished { late_min, late_max, .. } => {
+            cx.value("late_min", late_min);
+            cx.value("late_max", late_max);
+        }
+        Ending::Diverged => cx.warn("The rate grew without bound, so the run was stopped."),
+        Ending::TooLong => cx.warn("The run was stopped after 5 million steps. Shorten the duration."),
+    }
+}
+
+async fn simulate(cx: &Context, model: NonlinearLoop<'_>) -> (Ending, Vec<(f64, f64)>) {
+    let mut run = Run::new(model, Some(Trace::new(model.duration, 600)));
+    loop {
+        if let Some(ending) = run.advance(SLICE) {
+            return (ending, run.trace.map_or_else(Vec::new, |trace| trace.points()));
+        }
+        cx.pause(0.2 * run.fraction()).await;
+    }
+}
+
+fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
+    let (linear, step) = (human::time_above(model.tau3_linear()), human::number(model.step));
+    let guarantee = match model.tau3_proven() {
+        Some(proven) if model.tau3 > proven => format!(
+            "Every step is proven to settle in the end, as τ₃ is above {}.",
+            human::time_above(proven)
+        ),
+        Some(proven) => format!("A guarantee for every step takes τ₃ above {}.", human::time_above(proven)),
+        None => "No τ₃ carries a guarantee, as the recurrence along the envelope is not below 1.".into(),
+    };
+    let is_proven = model.tau3_proven().is_some_and(|proven| model.tau3 > proven);
+    let (tone, outcome) = match ending {
+        _ if model.tau3 <= model.tau3_linear() => {
+            (Tone::Bad, format!("Unstable even to small steps, which need τ₃ above {linear}."))
+        }
+        Ending::Finished { settles: true, .. } => (
+            if is_proven { Tone::Good } else { Tone::Caution },
+            format!("The rate settles after a step of {step}."),
+        ),
+        Ending::Finished { late_min, late_max, .. } => {
+            let (low, high, goal) =
+                (human::number(late_min), human::quantity(late_max, "Hz"), model.set_point.goal);
+            match late_min < goal && late_max > goal && !is_proven {
+                true => (
+                    Tone::Bad,
+                    format!(
+                        "Stable to small steps, but after one of {step} the rate still swings from {low} to {high}."
+                    ),
+                ),
+                false => (
+                    Tone::Caution,
+                    format!(
+                        "After {} the rate has not yet settled: it lies between {low} and {high}.",
+                        human::time(model.duration)
+                    ),
+                ),
+            }
+        }
+        Ending::Diverged => {
+            (Tone::Bad, format!("Stable to small steps, but after one of {step} the rate runs away."))
+        }
+        Ending::TooLong => (Tone::Caution, "The rate was still moving when the run was stopped.".into()),
+    };
+    view.verdict(tone, &format!("{outcome} {guarantee}"));
+}
+
+/// The whole run beside a closer look at its start.
+async fn time_course(cx: &Context, model: NonlinearLoop<'_>, whole: Vec<(f64, f64)>) -> Figure {
+    let (goal, duration) = (model.set_point.goal, model.duration);
+    let tangent =
+        Mode { tau1: model.tau1, tau2: model.tau2, alpha: model.set_point.slope, w: model.w.into() };
+    let linear = Response::of_mode(tangent, model.tau3);
+    let is_stable = Leading::of(tangent.roots(model.tau3)).is_stable();
+    let start = round_up(if is_stable { 0.6 } else { 2.0 } * linear.natural_duration()).min(duration);
+    let predicted = linear.points(start).into_iter().map(|(time, change)| (time, goal + model.step * change));
+    let predicted = predicted.take_while(|point| point.1.abs() < 1e15).collect();
+    let panel = |end, title| {
+        Panel::new(Axis::time(0.0, end), Axis::new("rate", "Hz").include(goal))
+            .title(title)
+            .with(Layer::horizontal(Ink::Faint, goal))
+    };
+    let early = simulate(cx, NonlinearLoop { duration: start, ..model }).await.1;
+    COURSE.row(vec![
+        (panel(start, "The start").weight(1.5))
+            .with(
+                Layer::line(Ink::Sensor, predicted).named("linear_rate").label("tangent").dashed().unfitted(),
+            )
+            .with(Layer::line(Ink::Rate, early).named("early_rate")),
+        panel(duration, "The whole run")
+            .with(Layer::new(Ink::Faint, Mark::Span(0.9 * duration, duration)))
+            .with(Layer::line(Ink::Rate, whole).named("rate").stroke(Stroke::Thin)),
+    ])
+}
+
+fn ladder(model: &NonlinearLoop, empirical: Option<f64>) -> Figure {
+    let linear = model.tau3_linear();
+    let rungs = [
+        ("small steps", Some(linear), Ink::Sensor),
+        ("simulated", empirical, Ink::Rate),
+        ("envelope", model.tau3_envelope(), Ink::Threshold),
+        ("proven", model.tau3_proven(), Ink::Gain),
+        ("any network", model.tau3_proven_network(), Ink::Input),
+    ];
+    let highest = rungs.iter().filter_map(|rung| rung.1).fold(linear, f64::max);
+    let (left, right) = time_range(decade_below(0.7 * linear), decade_above(2.0 * highest), model.tau3);
+    let names = rungs.iter().map(|rung| rung.0.to_owned()).collect();
+    let mut panel = Panel::new(
+        Axis::new("τ₃", "s").log().range(left, right),
+        Axis::categories("", names).range(4.6, -1.0),
+    );
+    for (row, (_, bound, ink)) in (0..).map(f64::from).zip(rungs) {
+        panel.layers.extend(match bound {
+            Some(tau3) => vec![
+                Layer::line(ink, vec![(tau3, row), (right, row)]).stroke(Stroke::Thick).light().spoiler(),
+                Layer::points(ink, Marker::Dot, vec![(tau3, row)]).spoiler(),
+                Layer::note(ink, (tau3, row), Anchor::Above, &human::time(tau3)).spoiler(),
+            ],
+            None => vec![Layer::note(Ink::Input, (right, row), Anchor::Left, "none").spoiler()],
+        });
+    }
+    let handle = Layer::handle((model.tau3, -0.75), Some(Bind::to("tau3")), None);
+    LADDER.single(panel.with(Layer::vertical(Ink::Theory, model.tau3).dotted()).with(handle))
+}

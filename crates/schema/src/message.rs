@@ -1,1 +1,65 @@
-//! The messages between the page and a worker.
+//! The messages between the page and a worker. Both ends come from one build, so the format is not public.
+
+use crate::{Error, Outcome};
+use serde::{Deserialize, Serialize};
+
+pub type JobId = u32;
+
+/// A run that is estimated to take this long waits for a click.
+pub const LONG_RUN_SECONDS: f64 = 30.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Task {
+    /// Joins the link with the files that come with the message, and runs nothing.
+    Attach,
+    /// `ask_first` holds back a long run.
+    Run {
+        ask_first: bool,
+        previews: bool,
+    },
+    Live,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Request {
+    Describe {
+        id: JobId,
+    },
+    Start {
+        id: JobId,
+        link: String,
+        task: Task,
+    },
+    /// Takes a live job on to the model time `until`, with the parameters of `link` if there is one.
+    Update {
+        id: JobId,
+        link: Option<String>,
+        until: f64,
+    },
+    Cancel {
+        id: JobId,
+    },
+}
+
+/// What a worker says of a job.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Event {
+    /// The encoded catalogue.
+    Described(Vec<u8>),
+    /// The canonical link, with its files.
+    Attached(String),
+    /// The estimate in s of a run that was held back.
+    TooLong(f64),
+    Progress(f64),
+    /// The outcome so far, with the progress or, in live mode, the model time.
+    Preview(Outcome, f64),
+    Done(Outcome),
+    Failed(Error),
+    Cancelled,
+}
+
+impl Event {
+    pub fn ends_job(&self) -> bool {
+        !matches!(self, Self::Progress(_) | Self::Preview(..))
+    }
+}

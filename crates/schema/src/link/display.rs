@@ -1,8 +1,9 @@
 //! The keys of a link that change what is shown, and no number.
 
-use super::{Keys, number};
+use super::{Keys, Link, number};
+use crate::challenge::{Challenge, Condition};
 use crate::sweep::Sweep;
-use crate::{Error, LabSpec};
+use crate::{Error, Kind, LabSpec, Value};
 
 /// What `show` may list besides figures.
 pub const SECTIONS: [&str; 2] = ["results", "equations"];
@@ -13,6 +14,9 @@ pub struct Display {
     pub controls: Option<Vec<String>>,
     /// The figures and [`SECTIONS`] to show; `None` shows all.
     pub show: Option<Vec<String>>,
+    /// The canonical link of a run to draw behind this one. It shares this one's files, and holds none.
+    pub pin: Option<String>,
+    pub challenge: Challenge,
 }
 
 /// A list of `known` names. `none` is the empty list.
@@ -30,29 +34,94 @@ fn parse_names(key: &str, text: &str, what: &str, known: &[&str]) -> Result<Vec<
     Ok(names)
 }
 
+fn parse_pin(text: &str, lab: &'static LabSpec) -> Result<Option<String>, Error> {
+    let (mut keys, mut pinned) = (Keys::parse(text, |_| false), Link::defaults(lab));
+    if keys.is_empty() {
+        return Ok(None);
+    }
+    if keys.take("lab").is_some_and(|name| !name.trim().eq_ignore_ascii_case(lab.name)) {
+        return Err(Error::new(
+            "pin",
+            &format!("it is a run of another lab; allowed: a link of {}", lab.name),
+        ));
+    }
+    for (key, value) in keys.iter() {
+        let set = pinned.index(key).and_then(|_| pinned.set(key, value));
+        set.map_err(|fault| Error::new("pin", &fault.to_string()))?;
+    }
+    Ok(Some(pinned.as_pin()))
+}
+
+impl Link {
+    /// The parameters alone: no file, sweep or display key.
+    pub fn as_pin(&self) -> String {
+        let without_file =
+            |value: &Value| if matches!(value, Value::File(_)) { Value::File(None) } else { value.clone() };
+        Self { values: self.values.iter().map(without_file).collect(), ..Self::defaults(self.lab) }
+            .to_string()
+    }
+
+    /// The run that is pinned behind this one.
+    pub fn pinned(&self) -> Option<Self> {
+        let mut pinned = Self::defaults(self.lab);
+        let mut keys = Keys::parse(self.display.pin.as_ref()?, |_| false);
+        keys.take("lab");
+        keys.iter().try_for_each(|(key, text)| pinned.set(key, text)).ok()?;
+        for (index, (_, file)) in
+            self.entries().enumerate().filter(|(_, (param, _))| param.kind == Kind::File)
+        {
+            pinned.values[index] = file.clone();
+        }
+        Some(pinned)
+    }
+}
+
 impl Display {
-    pub const KEYS: &[&str] = &["controls", "show"];
+    pub const KEYS: &[&str] = &["controls", "show", "pin", "challenge", "require", "hint", "answer"];
 
     /// Reads one of [`Display::KEYS`].
-    pub fn set(&mut self, key: &str, text: &str, lab: &LabSpec, sweep: Option<&Sweep>) -> Result<(), Error> {
-        if key == "controls" {
-            self.controls = Some(parse_names(key, text, "parameter", &lab.param_names())?);
-        } else {
-            let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name).collect();
-            known.extend(sweep.map(Sweep::figure_names).unwrap_or_default());
-            known.extend(SECTIONS);
-            self.show = Some(parse_names(key, text, "figure", &known)?);
+    pub fn set(
+        &mut self,
+        key: &str,
+        text: &str,
+        lab: &'static LabSpec,
+        sweep: Option<&Sweep>,
+    ) -> Result<(), Error> {
+        match key {
+            "controls" => self.controls = Some(parse_names(key, text, "parameter", &lab.param_names())?),
+            "show" => {
+                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name).collect();
+                known.extend(sweep.map(Sweep::figure_names).unwrap_or_default());
+                known.extend(SECTIONS);
+                self.show = Some(parse_names(key, text, "figure", &known)?);
+            }
+            "pin" => self.pin = parse_pin(text, lab)?,
+            "challenge" => self.challenge.question = text.trim().to_owned(),
+            "require" => self.challenge.conditions = Condition::parse_all(text, lab)?,
+            "hint" => self.challenge.hint = text.trim().to_owned(),
+            _ => self.challenge.answer = text.trim().to_owned(),
         }
         Ok(())
     }
 
     pub(super) fn write(&self, keys: &mut Keys) {
-        for (key, names) in [("controls", &self.controls), ("show", &self.show)] {
-            match names.as_deref() {
-                Some([]) => keys.set(key, "none"),
-                Some(names) => keys.set(key, &names.join(",")),
-                None => {}
-            }
+        let list = |names: &Option<Vec<String>>| match names.as_deref() {
+            Some([]) => "none".to_owned(),
+            names => names.unwrap_or_default().join(","),
+        };
+        let Challenge { question, hint, answer, .. } = &self.challenge;
+        let pin = self.pin.clone().unwrap_or_default();
+        let texts = [
+            &list(&self.controls),
+            &list(&self.show),
+            &pin,
+            question,
+            &self.challenge.requirement(),
+            hint,
+            answer,
+        ];
+        for (key, text) in Self::KEYS.iter().zip(texts).filter(|(_, text)| !text.is_empty()) {
+            keys.set(key, text);
         }
     }
 

@@ -1,0 +1,166 @@
+//! A thin builder over the DOM. Text only ever enters as text nodes and attribute values.
+
+use js_sys::{Function, Promise, Reflect};
+use std::ops::Deref;
+use wasm_bindgen::prelude::*;
+use web_sys::{Document, Event, HtmlElement, Window};
+
+pub fn window() -> Window {
+    js_sys::global().unchecked_into()
+}
+
+fn document() -> Document {
+    window().document().expect("the element lives in a document")
+}
+
+/// A JavaScript function of one argument, freed when JavaScript lets go of it.
+pub fn callback(action: impl FnMut(JsValue) + 'static) -> JsValue {
+    fn wrap(action: Box<dyn FnMut(JsValue)>) -> JsValue {
+        Closure::wrap(action).into_js_value()
+    }
+    wrap(Box::new(action))
+}
+
+/// Calls `action` with the promise's value, or with `None` if it is rejected.
+pub fn when_settled(promise: &Promise, action: impl Fn(Option<JsValue>) + Clone + 'static) {
+    let on_failure = action.clone();
+    let then: Function = Reflect::get(promise, &"then".into()).unwrap_or_default().unchecked_into();
+    then.call2(promise, &callback(move |value| action(Some(value))), &callback(move |_| on_failure(None)))
+        .ok();
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Node(pub HtmlElement);
+
+impl Deref for Node {
+    type Target = HtmlElement;
+    fn deref(&self) -> &HtmlElement {
+        &self.0
+    }
+}
+
+/// `tag` or `tag.class names`.
+pub fn el(selector: &str) -> Node {
+    let (tag, class) = selector.split_once('.').unwrap_or((selector, ""));
+    let node = Node(document().create_element(tag).expect("tags are fixed").unchecked_into());
+    if class.is_empty() { node } else { node.attr("class", class) }
+}
+
+/// An SVG or MathML element.
+pub fn foreign(namespace: &str, tag: &str) -> Node {
+    Node(document().create_element_ns(Some(namespace), tag).expect("tags are fixed").unchecked_into())
+}
+
+pub fn button(label: &str) -> Node {
+    el("button").attr("type", "button").text(label)
+}
+
+/// A `<details>` that opens with `title`.
+pub fn fold(class: &str, title: &str) -> Node {
+    el("details").attr("class", class).with(&el("summary").text(title))
+}
+
+pub fn option(value: &str, label: &str) -> Node {
+    el("option").attr("value", value).text(label)
+}
+
+/// `control` inside its label.
+pub fn labelled(label: &str, control: &Node) -> Node {
+    el("label.labelled").with(&el("span").text(label)).with(control)
+}
+
+impl Node {
+    pub fn attr(self, name: &str, value: &str) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    pub fn text(self, text: &str) -> Self {
+        self.append_with_str_1(text).ok();
+        self
+    }
+
+    /// Appends text in which `_` after a lone letter starts a subscript, as in `τ_syn`.
+    pub fn prose(self, text: &str) -> Self {
+        let mut rest = text;
+        while let Some((before, after)) = rest.split_once('_') {
+            let mut letters = before.chars().rev().take_while(|c| c.is_alphanumeric());
+            let is_symbol = letters.next().is_some_and(char::is_alphabetic)
+                && letters.next().is_none_or(|c| !c.is_ascii());
+            let end = after.find(|c: char| !c.is_alphanumeric() || "²³".contains(c)).unwrap_or(after.len());
+            self.append_with_str_1(before).ok();
+            if is_symbol && end > 0 {
+                self.add(&el("sub").text(&after[..end]));
+                rest = &after[end..];
+            } else {
+                self.append_with_str_1("_").ok();
+                rest = after;
+            }
+        }
+        self.text(rest)
+    }
+
+    pub fn with(self, child: &Node) -> Self {
+        self.add(child);
+        self
+    }
+
+    pub fn add(&self, child: &Node) {
+        self.append_child(child).ok();
+    }
+
+    /// Empties it, to be filled anew.
+    pub fn cleared(&self) -> Self {
+        self.set_text_content(None);
+        self.clone()
+    }
+
+    pub fn set(&self, name: &str, value: &str) {
+        if self.get_attribute(name).as_deref() != Some(value) {
+            self.set_attribute(name, value).ok();
+        }
+    }
+
+    pub fn set_text(&self, text: &str) {
+        if self.text_content().as_deref() != Some(text) {
+            self.set_text_content(Some(text));
+        }
+    }
+
+    pub fn flag(&self, name: &str, on: bool) {
+        self.toggle_attribute_with_force(name, on).ok();
+    }
+
+    pub fn show(&self, shown: bool) {
+        self.flag("hidden", !shown);
+    }
+
+    /// Through the CSSOM, since a strict policy forbids `style` attributes.
+    pub fn css(&self, property: &str, value: &str) {
+        self.style().set_property(property, value).ok();
+    }
+
+    /// The `value` of a field, a menu or a text area.
+    pub fn value(&self) -> String {
+        Reflect::get(self, &"value".into()).ok().and_then(|value| value.as_string()).unwrap_or_default()
+    }
+
+    pub fn set_value(&self, value: &str) {
+        if self.value() != value {
+            Reflect::set(self, &"value".into(), &value.into()).ok();
+        }
+    }
+
+    pub fn is_checked(&self) -> bool {
+        self.unchecked_ref::<web_sys::HtmlInputElement>().checked()
+    }
+
+    pub fn set_checked(&self, checked: bool) {
+        self.unchecked_ref::<web_sys::HtmlInputElement>().set_checked(checked);
+    }
+
+    pub fn listen(&self, kind: &str, mut action: impl FnMut(Event) + 'static) {
+        let listener = callback(move |event| action(event.unchecked_into()));
+        self.add_event_listener_with_callback(kind, listener.unchecked_ref()).ok();
+    }
+}

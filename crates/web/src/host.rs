@@ -1,0 +1,66 @@
+//! What `homeolab.js` lends this crate, and the catalogue that a worker has described.
+
+use homeolab_schema::Catalogue;
+use js_sys::Uint8Array;
+use std::cell::{Cell, RefCell};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    #[derive(Clone)]
+    pub type Host;
+    #[wasm_bindgen(method, getter)]
+    fn site(this: &Host) -> String;
+    #[wasm_bindgen(method)]
+    pub fn spawn(this: &Host, on_message: &JsValue, on_crash: &JsValue) -> Port;
+    #[wasm_bindgen(method)]
+    pub fn copy(this: &Host, text: &str, done: &JsValue);
+    #[wasm_bindgen(method)]
+    pub fn save(this: &Host, name: &str, media_type: &str, bytes: &Uint8Array);
+
+    /// A worker. It holds messages back until it has started.
+    pub type Port;
+    #[wasm_bindgen(method)]
+    pub fn post(this: &Port, message: &JsValue);
+    #[wasm_bindgen(method)]
+    pub fn stop(this: &Port);
+}
+
+thread_local! {
+    static HOST: RefCell<Option<Host>> = const { RefCell::new(None) };
+    static CATALOGUE: Cell<Option<&'static Catalogue>> = const { Cell::new(None) };
+}
+
+pub fn set_host(host: Host) {
+    HOST.set(Some(host));
+}
+
+pub fn host() -> Host {
+    HOST.with_borrow(Clone::clone).expect("boot comes first")
+}
+
+pub fn set_catalogue(encoded: Vec<u8>) {
+    let catalogue =
+        postcard::from_bytes(encoded.leak()).expect("the page and the worker come from one build");
+    CATALOGUE.set(Some(Box::leak(Box::new(catalogue))));
+}
+
+pub fn catalogue() -> &'static Catalogue {
+    CATALOGUE.get().expect("boot comes first")
+}
+
+/// The address of one of the site's files. The single-file build stands in for its pages.
+/// `None` where there is no such file, as in a bundled script.
+pub fn address(file: &str) -> Option<String> {
+    let site = host().site();
+    if site.ends_with('/') {
+        Some(site + file)
+    } else {
+        (!site.is_empty() && file.ends_with(".html")).then_some(site)
+    }
+}
+
+/// The address that opens `link` in the page, or else the bare link.
+pub fn page_address(link: &str) -> String {
+    address("index.html").map_or_else(|| link.to_owned(), |page| format!("{page}?{link}"))
+}

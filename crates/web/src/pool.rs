@@ -1,0 +1,241 @@
+//! The workers that all figures of a page share.
+
+use crate::dom::{callback, window};
+use crate::host::{Port, catalogue, host};
+use crate::timer::Timer;
+use homeolab_schema::message::{Event, JobId, Request, Task};
+use homeolab_schema::{Error, Link, Value};
+use js_sys::{Array, Uint8Array};
+use std::cell::RefCell;
+use std::rc::Rc;
+use wasm_bindgen::prelude::*;
+
+/// Figures share this many workers at most. Only a sweep takes seats beyond them.
+const SHARED_SEATS: usize = 4;
+/// A worker that has not answered a cancel by then is replaced.
+const PATIENCE_MS: i32 = 200;
+/// Files too large for a link, kept to hand to new workers.
+const KEPT_FILES: usize = 4;
+
+pub type Listener = Rc<dyn Fn(Event)>;
+pub type Files = Vec<(String, Uint8Array)>;
+
+struct Worker {
+    port: Port,
+    /// Tells a replaced worker's late messages from its successor's.
+    serial: u32,
+    ready: bool,
+}
+
+struct Job {
+    id: JobId,
+    seat: usize,
+    request: Request,
+    files: Files,
+    /// `None` once it is cancelled.
+    listener: Option<Listener>,
+    watchdog: Option<Timer>,
+}
+
+#[derive(Default)]
+struct Pool {
+    workers: Vec<Option<Worker>>,
+    jobs: Vec<Job>,
+    files_by_token: Files,
+    last_id: u32,
+    seats_given: usize,
+}
+
+thread_local! {
+    static POOL: RefCell<Pool> = RefCell::default();
+}
+
+/// A job in a worker. Dropping it cancels the job.
+pub struct Ticket(JobId);
+
+pub fn cores() -> usize {
+    (window().navigator().hardware_concurrency() as usize).max(1)
+}
+
+/// The worker that a new element keeps to, so that its caches serve.
+pub fn next_seat() -> usize {
+    POOL.with_borrow_mut(|pool| {
+        pool.seats_given += 1;
+        (pool.seats_given - 1) % cores().min(SHARED_SEATS)
+    })
+}
+
+pub fn least_busy_seat() -> usize {
+    let load =
+        |seat: &usize| POOL.with_borrow(|pool| pool.jobs.iter().filter(|job| job.seat == *seat).count());
+    (0..cores().min(SHARED_SEATS)).min_by_key(load).unwrap_or(0)
+}
+
+pub fn describe(listener: Listener) -> Ticket {
+    submit(0, &|id| Request::Describe { id }, Vec::new(), listener)
+}
+
+/// Any `seat` below [`cores`] may be used.
+pub fn start(seat: usize, link: &str, task: &Task, files: Files, listener: Listener) -> Ticket {
+    submit(seat, &|id| Request::Start { id, link: link.to_owned(), task: task.clone() }, files, listener)
+}
+
+fn submit(seat: usize, request: &dyn Fn(JobId) -> Request, files: Files, listener: Listener) -> Ticket {
+    POOL.with_borrow_mut(|pool| {
+        pool.last_id += 1;
+        let (id, request) = (pool.last_id, request(pool.last_id));
+        pool.post(seat, &request, &files);
+        pool.jobs.push(Job { id, seat, request, files, listener: Some(listener), watchdog: None });
+        Ticket(id)
+    })
+}
+
+impl Ticket {
+    /// Takes a live job on to the model time `until`.
+    pub fn update(&self, link: Option<String>, until: f64) {
+        POOL.with_borrow_mut(|pool| {
+            if let Some(seat) = pool.job(self.0).map(|job| job.seat) {
+                pool.post(seat, &Request::Update { id: self.0, link, until }, &[]);
+            }
+        });
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        let id = self.0;
+        // The listener may own other tickets, so it is dropped after the pool is released.
+        let _listener = POOL.with_borrow_mut(|pool| {
+            let job = pool.job(id)?;
+            let (seat, listener) = (job.seat, job.listener.take());
+            pool.post(seat, &Request::Cancel { id }, &[]);
+            pool.watch_cancelled(seat);
+            listener
+        });
+    }
+}
+
+impl Pool {
+    fn job(&mut self, id: JobId) -> Option<&mut Job> {
+        self.jobs.iter_mut().find(|job| job.id == id)
+    }
+
+    fn post(&mut self, seat: usize, request: &Request, files: &[(String, Uint8Array)]) {
+        if self.workers.len() <= seat {
+            self.workers.resize_with(seat + 1, || None);
+        }
+        let worker = self.workers[seat].get_or_insert_with(|| {
+            self.last_id += 1;
+            let serial = self.last_id;
+            let on_message = callback(move |message| receive(seat, serial, &message));
+            let on_crash = callback(move |cause| crash(seat, serial, &cause.as_string().unwrap_or_default()));
+            Worker { port: host().spawn(&on_message, &on_crash), serial, ready: false }
+        });
+        let bytes = Uint8Array::from(&postcard::to_allocvec(request).expect("requests encode")[..]);
+        let files: Array = files.iter().map(|(name, bytes)| Array::of2(&name.into(), bytes)).collect();
+        worker.port.post(&Array::of2(&bytes, &files));
+    }
+
+    fn worker(&mut self, seat: usize, serial: u32) -> Option<&mut Worker> {
+        self.workers.get_mut(seat)?.as_mut().filter(|worker| worker.serial == serial)
+    }
+
+    fn watch_cancelled(&mut self, seat: usize) {
+        if self.workers[seat].as_ref().is_some_and(|worker| worker.ready) {
+            for job in self.jobs.iter_mut().filter(|job| job.seat == seat && job.listener.is_none()) {
+                job.watchdog.get_or_insert_with(|| Timer::after(PATIENCE_MS, move || replace(seat)));
+            }
+        }
+    }
+
+    /// Ends the worker and hands back its jobs.
+    fn dismiss(&mut self, seat: usize) -> Vec<Job> {
+        if let Some(worker) = self.workers[seat].take() {
+            worker.port.stop();
+        }
+        self.jobs.extract_if(.., |job| job.seat == seat).collect()
+    }
+
+    /// Sends a job again with the large file that its worker has not seen, if the page has it.
+    fn supply_file(&mut self, index: usize, fault: &Error) -> Option<()> {
+        let job = &self.jobs[index];
+        let Request::Start { link, .. } = &job.request else { return None };
+        let (_, bytes) = self.files_by_token.iter().find(|(token, _)| link.contains(token))?;
+        (fault.awaits_file() && job.files.is_empty() && job.listener.is_some()).then_some(())?;
+        let (seat, request, files) =
+            (job.seat, job.request.clone(), vec![(fault.key().to_owned(), bytes.clone())]);
+        self.post(seat, &request, &files);
+        self.jobs[index].files = files;
+        Some(())
+    }
+
+    fn keep_large_files(&mut self, link: &str, files: Files) {
+        let Ok(link) = Link::parse(link, catalogue()) else { return };
+        for (name, bytes) in files {
+            if let Some(Value::File(Some(file))) = link.get(&name.to_lowercase())
+                && !file.is_packed()
+            {
+                self.files_by_token.retain(|(token, _)| token != file.token());
+                self.files_by_token.insert(0, (file.token().to_owned(), bytes));
+                self.files_by_token.truncate(KEPT_FILES);
+            }
+        }
+    }
+
+    /// Does the bookkeeping for an event, and says who should hear of it.
+    fn route(&mut self, id: JobId, event: &Event) -> Option<Listener> {
+        let index = self.jobs.iter().position(|job| job.id == id)?;
+        if !event.ends_job() {
+            return self.jobs[index].listener.clone();
+        }
+        if matches!(event, Event::Failed(fault) if self.supply_file(index, fault).is_some()) {
+            return None;
+        }
+        let job = self.jobs.remove(index);
+        if let Event::Attached(link) = event {
+            self.keep_large_files(link, job.files);
+        }
+        job.listener
+    }
+}
+
+fn receive(seat: usize, serial: u32, message: &JsValue) {
+    let heard = POOL.with_borrow_mut(|pool| {
+        pool.worker(seat, serial)?.ready = true;
+        let Some(bytes) = message.dyn_ref::<Uint8Array>() else {
+            pool.watch_cancelled(seat);
+            return None;
+        };
+        let (id, event): (JobId, Event) = postcard::from_bytes(&bytes.to_vec()).ok()?;
+        Some((pool.route(id, &event), event))
+    });
+    if let Some((Some(listener), event)) = heard {
+        listener(event);
+    }
+    POOL.with_borrow_mut(|pool| {
+        if seat >= SHARED_SEATS && pool.jobs.iter().all(|job| job.seat != seat) {
+            pool.dismiss(seat);
+        }
+    });
+}
+
+/// Starts a deaf worker's other jobs again in a new one.
+fn replace(seat: usize) {
+    POOL.with_borrow_mut(|pool| {
+        for job in pool.dismiss(seat).into_iter().filter(|job| job.listener.is_some()) {
+            pool.post(seat, &job.request, &job.files);
+            if matches!(job.request, Request::Start { task: Task::Live, .. }) {
+                pool.post(seat, &Request::Update { id: job.id, link: None, until: 0.0 }, &[]);
+            }
+            pool.jobs.push(job);
+        }
+    });
+}
+
+fn crash(seat: usize, serial: u32, cause: &str) {
+    let jobs = POOL.with_borrow_mut(|pool| pool.worker(seat, serial).is_some().then(|| pool.dismiss(seat)));
+    let problem = format!("it stopped ({cause}), perhaps for lack of memory; the next run starts a new one");
+    for listener in jobs.into_iter().flatten().filter_map(|job| job.listener) {
+        listener(Event::Failed(Error::new("worker", &problem)));
+    }
+}

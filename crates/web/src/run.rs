@@ -1,0 +1,23 @@
+//! Runs a link, be it one run or a sweep.
+
+use crate::pool::{self, Listener};
+use homeolab_schema::Link;
+use homeolab_schema::message::Task;
+use std::any::Any;
+
+/// Work in progress. Dropping it stops the work.
+pub type Run = Box<dyn Any>;
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether a long run answers `TooLong` and waits.
+    pub ask_first: bool,
+    pub previews: bool,
+}
+
+/// `listener` hears `Progress` and `Preview`, then one of `TooLong`, `Done` and `Failed`. It is never called
+/// before this returns.
+pub fn start(seat: usize, link: &Link, manner: Manner, listener: Listener) -> Run {
+    let task = Task::Run { ask_first: manner.ask_first, previews: manner.previews };
+    Box::new(pool::start(seat, &link.to_string(), &task, Vec::new(), listener))
+}

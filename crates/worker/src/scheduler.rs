@@ -1,0 +1,138 @@
+//! Takes turns between jobs, a slice each, so that messages are heard in between.
+
+use crate::{now, reply};
+use homeolab_labs::host::{Job, Session, catalogue};
+use homeolab_schema::Error;
+use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
+
+// All in ms.
+const SLICE: f64 = 8.0;
+/// A quick run gets this long to finish without showing half a picture.
+const FIRST_REPORT: f64 = 25.0;
+const REPORT_GAP: f64 = 90.0;
+/// A live run that cannot keep up shows what it has after this long.
+const LIVE_FRAME: f64 = 30.0;
+
+enum Pace {
+    /// Runs to the end, and reports at this time.
+    Batch { next_report: f64, previews: bool },
+    /// Runs to the model time in the first number, or the clock time in the second. Rests without them.
+    Live(Option<(f64, f64)>),
+}
+
+struct Running {
+    id: JobId,
+    job: Job,
+    pace: Pace,
+}
+
+#[derive(Default)]
+pub struct Scheduler {
+    session: Session,
+    jobs: Vec<Running>,
+}
+
+impl Scheduler {
+    pub fn receive(&mut self, request: Request, files: Vec<(String, Vec<u8>)>) {
+        let (id, answer) = match request {
+            Request::Describe { id } => (
+                id,
+                Ok(Some(Event::Described(
+                    postcard::to_allocvec(catalogue()).expect("the catalogue encodes"),
+                ))),
+            ),
+            Request::Start { id, link, task } => (id, self.start(id, &link, &task, files)),
+            Request::Update { id, link, until } => (id, self.update(id, link, until).map(|()| None)),
+            Request::Cancel { id } => (id, Ok(Some(Event::Cancelled))),
+        };
+        if let Some(last_word) = answer.unwrap_or_else(|fault| Some(Event::Failed(fault))) {
+            self.jobs.retain(|running| running.id != id);
+            reply(id, &last_word);
+        }
+    }
+
+    /// Gives an event if the task ends here.
+    fn start(
+        &mut self,
+        id: JobId,
+        link: &str,
+        task: &Task,
+        files: Vec<(String, Vec<u8>)>,
+    ) -> Result<Option<Event>, Error> {
+        let link = self.session.read(link, files)?;
+        let (job, pace) = match *task {
+            Task::Attach => return Ok(Some(Event::Attached(link.to_string()))),
+            Task::Live => (self.session.start_live(&link)?, Pace::Live(None)),
+            Task::Run { ask_first, previews } => {
+                let job = self.session.start(&link)?;
+                if ask_first && job.estimate() >= LONG_RUN_SECONDS {
+                    return Ok(Some(Event::TooLong(job.estimate())));
+                }
+                if previews && job.estimate() > 0.1 {
+                    job.request_preview();
+                }
+                (job, Pace::Batch { next_report: now() + FIRST_REPORT, previews })
+            }
+        };
+        self.jobs.insert(0, Running { id, job, pace });
+        Ok(None)
+    }
+
+    fn update(&mut self, id: JobId, link: Option<String>, until: f64) -> Result<(), Error> {
+        let Some(running) = self.jobs.iter_mut().find(|running| running.id == id) else { return Ok(()) };
+        running.pace = Pace::Live(Some((until, now() + LIVE_FRAME)));
+        link.map_or(Ok(()), |link| running.job.update(&self.session.read(&link, Vec::new())?))
+    }
+
+    /// True while there is more to do.
+    pub fn work(&mut self) -> bool {
+        let is_awake = |running: &Running| !matches!(running.pace, Pace::Live(None));
+        if let Some(index) = self.jobs.iter().position(is_awake) {
+            let mut running = self.jobs.remove(index);
+            match running.slice() {
+                Ok(false) => self.jobs.push(running),
+                Ok(true) => reply(running.id, &Event::Done(running.job.into_outcome())),
+                Err(fault) => reply(running.id, &Event::Failed(fault)),
+            }
+        }
+        self.jobs.iter().any(is_awake)
+    }
+}
+
+impl Running {
+    /// True once the job has finished.
+    fn slice(&mut self) -> Result<bool, Error> {
+        let end = now() + SLICE;
+        loop {
+            let (time, progress) = (now(), self.job.progress());
+            match &mut self.pace {
+                _ if time >= end => return Ok(false),
+                Pace::Batch { next_report, previews } if time >= *next_report => {
+                    *next_report = time + REPORT_GAP;
+                    reply(self.id, &Event::Progress(progress));
+                    if *previews {
+                        self.job.request_preview();
+                    }
+                }
+                Pace::Live(Some((until, deadline))) if progress >= *until || time >= *deadline => {
+                    self.job.request_preview();
+                }
+                Pace::Live(None) => return Ok(false),
+                _ => {}
+            }
+            if self.job.advance()? {
+                return Ok(true);
+            }
+            if let Some(outcome) = self.job.take_preview() {
+                reply(self.id, &Event::Preview(outcome, self.job.progress()));
+                match &mut self.pace {
+                    Pace::Live(target) => *target = None,
+                    // Pictures may take a tenth of the time at most.
+                    Pace::Batch { next_report, .. } => {
+                        *next_report = now() + (10.0 * (now() - time)).clamp(REPORT_GAP, 400.0)
+                    }
+                }
+            }
+        }
+    }
+}

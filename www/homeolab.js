@@ -1,0 +1,286 @@
+// `run()` and `<homeo-lab>`. The build puts `BUILD` and the bindings of `homeolab-web` in front of this file.
+
+/**
+ * Bytes, not a stream, so that a wrong MIME type does no harm.
+ * @param {URL} url
+ * @returns {Promise<Uint8Array<ArrayBuffer>>}
+ */
+async function download(url) {
+  if (url.protocol === "data:") {
+    const text = atob(url.href.slice(url.href.indexOf(",") + 1));
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return bytes;
+  }
+  const response = await fetch(url).catch(() => null);
+  if (response?.ok) return new Uint8Array(await response.arrayBuffer());
+  if (response?.status === 404) {
+    // File names carry a hash, so a cached script misses the files of a newer build. Renew it for the next visit.
+    await fetch(import.meta.url, { cache: "reload" }).catch(() => null);
+    throw new Error(`homeolab could not find ${url.href}. If the site was just updated, reload the page.`);
+  }
+  const advice =
+    url.protocol === "file:"
+      ? "Browsers do not let a page on disk load it: serve the folder, or use the single-file homeolab.html."
+      : "Check the connection and reload. From another site or a sandboxed frame, its host must send Access-Control-Allow-Origin.";
+  throw new Error(`homeolab could not download ${url.href}. ${advice}`);
+}
+
+/**
+ * @param {() => URL | Promise<URL>} locate
+ * @param {Uint8Array} wasm
+ * @returns {Promise<Worker>}
+ */
+async function startWorker(locate, wasm) {
+  const worker = new Worker(await locate());
+  return new Promise((resolve, reject) => {
+    worker.onmessage = () => resolve(worker);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      worker.terminate();
+      reject(new Error(event.message || "the page's security policy may forbid workers"));
+    };
+    worker.postMessage(wasm);
+  });
+}
+
+/** @type {Promise<URL> | undefined} */
+let workerBlob;
+
+/** A worker cannot come from another origin's address, but it can from a blob. */
+function locateWorkerBlob() {
+  workerBlob ??= download(BUILD.workerScript).then(
+    (script) => new URL(URL.createObjectURL(new Blob([script], { type: "text/javascript" }))),
+  );
+  return workerBlob;
+}
+
+/**
+ * What the Rust side needs of the browser beyond the DOM.
+ * @param {Uint8Array} workerWasm
+ */
+function makeHost(workerWasm) {
+  const isSite = /\/homeolab\.js$/.test(new URL(import.meta.url).pathname) && !import.meta.url.includes("/node_modules/");
+  const isSingleFile = BUILD.web.protocol === "data:";
+  return {
+    // Where the page lives. A bundled copy of this script has none.
+    site: isSite || isSingleFile ? String(BUILD.site).replace(/[?#].*/, "") : "",
+    /**
+     * @param {(message: Uint8Array | null) => void} onMessage gets null once the worker is ready
+     * @param {(cause: string) => void} onCrash
+     */
+    spawn(onMessage, onCrash) {
+      const started = (
+        isSingleFile ? Promise.reject(new Error("no address")) : startWorker(() => BUILD.workerScript, workerWasm)
+      ).catch(() => startWorker(locateWorkerBlob, workerWasm));
+      started.then(
+        (worker) => {
+          worker.onmessage = (event) => onMessage(event.data);
+          worker.onerror = (event) => {
+            event.preventDefault();
+            onCrash(event.message);
+          };
+          onMessage(null);
+        },
+        (fault) => onCrash(fault.message),
+      );
+      /** @param {(worker: Worker) => void} action */
+      const whenStarted = (action) => void started.then(action, () => {});
+      return {
+        /** @param {unknown} message */
+        post: (message) => whenStarted((worker) => worker.postMessage(message)),
+        stop: () => whenStarted((worker) => worker.terminate()),
+      };
+    },
+    /**
+     * @param {string} text
+     * @param {(copied: boolean) => void} done
+     */
+    async copy(text, done) {
+      try {
+        await navigator.clipboard.writeText(text);
+        done(true);
+      } catch {
+        done(false);
+      }
+    },
+    /**
+     * @param {string} name
+     * @param {string} type
+     * @param {Uint8Array<ArrayBuffer>} bytes
+     */
+    save(name, type, bytes) {
+      const href = URL.createObjectURL(new Blob([bytes], { type }));
+      Object.assign(document.createElement("a"), { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    },
+  };
+}
+
+/** @type {Promise<void> | undefined} */
+let loading;
+
+/** Downloads and starts homeolab, once for all figures. A failure may be tried again. */
+function load() {
+  loading ??= (async () => {
+    if (typeof WebAssembly !== "object") {
+      throw new Error("homeolab needs WebAssembly, which is missing or turned off in this browser.");
+    }
+    const [web, worker] = await Promise.all([download(BUILD.web), download(BUILD.worker)]);
+    await wasm_bindgen({ module_or_path: web }).catch((/** @type {Error} */ fault) => {
+      throw new Error(
+        `homeolab could not start its WebAssembly. It needs a browser from 2023 or later, and a page whose security policy allows 'wasm-unsafe-eval'. (${fault.message})`,
+      );
+    });
+    await new Promise((resolve, reject) => wasm_bindgen.boot(makeHost(worker), resolve, reject));
+  })().catch((fault) => {
+    loading = undefined;
+    throw fault;
+  });
+  return loading;
+}
+
+/**
+ * @param {string | Blob | ArrayBuffer | ArrayBufferView} file
+ * @param {string} name
+ * @returns {Promise<Uint8Array>}
+ */
+async function toBytes(file, name) {
+  if (typeof file === "string") return new TextEncoder().encode(file);
+  if (file instanceof Blob) return new Uint8Array(await file.arrayBuffer());
+  if (ArrayBuffer.isView(file)) return new Uint8Array(file.buffer, file.byteOffset, file.byteLength).slice();
+  if (file instanceof ArrayBuffer) return new Uint8Array(file.slice(0));
+  throw new TypeError(`${name}: not a file; allowed: a string, a Blob, an ArrayBuffer or a typed array`);
+}
+
+/**
+ * Computes a link in a worker. Rejects with the shell's message for bad input.
+ * @param {string} link
+ * @param {{
+ *   files?: Record<string, string | Blob | ArrayBuffer | ArrayBufferView>,
+ *   signal?: AbortSignal,
+ *   onProgress?: (progress: { fraction: number }) => void,
+ * }} [options]
+ * @returns {Promise<object>}
+ */
+export async function run(link, { files, signal, onProgress } = {}) {
+  signal?.throwIfAborted();
+  const pairs = Object.entries(files ?? {}).map(async ([name, file]) => [name, await toBytes(file, name)]);
+  const [named] = await Promise.all([Promise.all(pairs), load()]);
+  signal?.throwIfAborted();
+  /** @param {number} fraction */
+  const report = (fraction) => queueMicrotask(() => onProgress?.({ fraction }));
+  const over = new AbortController();
+  return new Promise((resolve, reject) => {
+    const running = wasm_bindgen.run_link(String(link), named, report, resolve, reject);
+    over.signal.onabort = () => running.free();
+    signal?.addEventListener("abort", () => reject(signal.reason), { signal: over.signal });
+  }).finally(() => over.abort());
+}
+
+/** @type {CSSStyleSheet | undefined} */
+let sheet;
+
+class HomeoLab extends HTMLElement {
+  static observedAttributes = ["link", "controls", "show", "theme"];
+
+  /** The labs by topic, for the site's own pages. */
+  static async catalogue() {
+    await load();
+    return wasm_bindgen.topics();
+  }
+
+  #root = this.attachShadow({ mode: "open" });
+  /** @type {AbortController | undefined} */
+  #life;
+  /** @type {ReturnType<typeof wasm_bindgen.mount> | undefined} */
+  #view;
+  /** What a removed element keeps. @type {{ link?: string, result?: object }} */
+  #kept = {};
+
+  constructor() {
+    super();
+    if (!sheet) (sheet = new CSSStyleSheet()).replaceSync(BUILD.css);
+    this.#root.adoptedStyleSheets = [sheet];
+    // A script may have set `link` before the element was defined.
+    const early = Object.getOwnPropertyDescriptor(this, "link");
+    if (early && Reflect.deleteProperty(this, "link")) this.link = early.value;
+  }
+
+  /** The canonical link of what is shown. Setting it runs it. */
+  get link() {
+    return this.#view?.link() ?? this.#kept.link ?? this.getAttribute("link") ?? "";
+  }
+
+  set link(link) {
+    this.setAttribute("link", link);
+  }
+
+  /** The last result, or null. */
+  get result() {
+    return this.#view?.result() ?? this.#kept.result ?? null;
+  }
+
+  get state() {
+    return this.getAttribute("state");
+  }
+
+  /** @param {string} name */
+  attributeChangedCallback(name) {
+    if (name === "link") this.#kept.link = undefined;
+    this.#view?.attribute_changed(name);
+  }
+
+  connectedCallback() {
+    if (this.#life) return;
+    const { signal } = (this.#life = new AbortController());
+    const standIn = Object.assign(document.createElement("div"), { className: "stand-in" });
+    standIn.append(Object.assign(document.createElement("slot"), { textContent: "Loading the figure…" }));
+    this.#root.replaceChildren(standIn);
+    this.setAttribute("state", "idle");
+    load().then(
+      () => signal.aborted || this.#mount(signal),
+      (fault) => {
+        const alert = Object.assign(document.createElement("p"), { className: "failure", textContent: fault.message });
+        alert.setAttribute("role", "alert");
+        standIn.firstElementChild?.replaceChildren();
+        this.#root.append(alert);
+        this.setAttribute("state", "error");
+      },
+    );
+  }
+
+  disconnectedCallback() {
+    // An element that is only being moved is back by then, and keeps running.
+    queueMicrotask(() => {
+      if (this.isConnected) return;
+      this.#life?.abort();
+      this.#life = undefined;
+    });
+  }
+
+  /** @param {AbortSignal} signal ends the observers and the run */
+  #mount(signal) {
+    const view = (this.#view = wasm_bindgen.mount(this, this.#root, this.#kept.link));
+    const refresh = () => view.refresh(false);
+    const sizes = new ResizeObserver(() => requestAnimationFrame(() => signal.aborted || refresh()));
+    const sight = new IntersectionObserver((entries) => view.set_visible(entries[entries.length - 1].isIntersecting));
+    sizes.observe(this);
+    sight.observe(this);
+    // No event tells of a changed transform or of a host page's own theme switch.
+    const watch = setInterval(refresh, 400);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh, { signal });
+    matchMedia("print").addEventListener("change", () => view.refresh(true), { signal });
+    signal.onabort = () => {
+      sizes.disconnect();
+      sight.disconnect();
+      clearInterval(watch);
+      this.#kept = { link: view.link(), result: this.result ?? undefined };
+      this.#view = undefined;
+      view.free();
+      this.setAttribute("state", "idle");
+    };
+  }
+}
+
+if (!customElements.get("homeo-lab")) customElements.define("homeo-lab", HomeoLab);

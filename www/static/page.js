@@ -1,0 +1,158 @@
+// The site's page: one element, the list of labs, and an address bar that holds the element's link.
+
+/** @typedef {{ name: string, title: string, question: string, summary: string }} Lab */
+/** @typedef {{ question: string, paper: string, doi: string, labs: Lab[] }} Topic */
+
+const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "time_course,map" };
+/** Safari allows 100 changes of the history in 30 s. */
+const HISTORY_GAP_MS = 350;
+
+/** @param {string} id */
+const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * @param {string} tag
+ * @param {Record<string, string>} attributes
+ * @param {(Node | string)[]} children
+ */
+function make(tag, attributes, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/**
+ * Text in which `_` after a lone letter starts a subscript.
+ * @param {string} text
+ */
+const prose = (text) =>
+  text.split(/(^|\P{L})(\p{L})_([\p{L}\d]+)/u).map((part, index) => (index % 4 === 3 ? make("sub", {}, part) : part));
+
+const figure = make("homeo-lab", { page: "" }, ...byId("stage").children);
+const menu = /** @type {HTMLDetailsElement} */ (byId("menu"));
+const siteTitle = document.title;
+/** @type {Topic[]} */
+let topics = [];
+let isWelcome = true;
+let labName = "";
+let lastGesture = 0;
+let query = location.search;
+/** The address that waits for its turn. */
+const pending = { address: "", timer: 0, lastWritten: -Infinity };
+
+/**
+ * @param {"pushState" | "replaceState"} method
+ * @param {string} address
+ */
+function write(method, address) {
+  clearTimeout(pending.timer);
+  Object.assign(pending, { address: "", timer: 0, lastWritten: performance.now() });
+  try {
+    history[method](null, "", address);
+    query = location.search + location.hash;
+  } catch {
+    // A sandboxed frame has no history.
+  }
+}
+
+function flush() {
+  if (pending.address) write("replaceState", pending.address);
+}
+
+/** @param {{ link: string, gesture: number, settled: boolean }} change gesture 0 is the opening of a link */
+function record({ link, gesture, settled }) {
+  const address = `?${link}`;
+  if (gesture !== 0 && gesture !== lastGesture) {
+    flush();
+    write("pushState", address);
+  } else if (gesture !== 0 || !isWelcome) {
+    pending.address = address === location.search + location.hash ? "" : address;
+    const wait = pending.lastWritten + HISTORY_GAP_MS - performance.now();
+    if (settled || wait <= 0) flush();
+    else pending.timer ||= window.setTimeout(() => ((pending.timer = 0), flush()), wait);
+  }
+  lastGesture = gesture;
+}
+
+function showHeading() {
+  const lab = topics.flatMap((topic) => topic.labs).find(({ name }) => name === labName);
+  byId("welcome").hidden = !isWelcome;
+  byId("heading").hidden = isWelcome;
+  document.body.classList.toggle("in-lab", !isWelcome);
+  document.title = lab && !isWelcome ? `${lab.title} · homeolab` : siteTitle;
+  if (!lab) return;
+  byId("lab-title").textContent = lab.title;
+  byId("lab-question").replaceChildren(...prose(lab.question));
+  byId("lab-summary").replaceChildren(...prose(lab.summary));
+  for (const link of document.querySelectorAll("a[data-link]")) {
+    link.setAttribute("aria-current", String(!isWelcome && link.getAttribute("data-link") === `lab=${lab.name}`));
+  }
+}
+
+/** @param {string} link */
+function open(link) {
+  clearTimeout(pending.timer);
+  Object.assign(pending, { address: "", timer: 0 });
+  query = link;
+  const keys = [...new URLSearchParams(link.split("#")[0]).keys()];
+  isWelcome = keys.every((key) => /^(utm_.*|fbclid|gclid)$/i.test(key));
+  for (const name of /** @type {const} */ (["controls", "show"])) figure.removeAttribute(name);
+  figure.setAttribute("link", isWelcome ? WELCOME.link : link);
+  if (isWelcome) for (const name of /** @type {const} */ (["controls", "show"])) figure.setAttribute(name, WELCOME[name]);
+  showHeading();
+}
+
+/**
+ * @param {Lab} lab
+ * @param {(Node | string)[]} content
+ */
+const linkTo = (lab, ...content) => make("a", { href: `?lab=${lab.name}`, "data-link": `lab=${lab.name}` }, ...content);
+
+/** @param {Topic} topic */
+function listTopic({ question, paper, labs }) {
+  const [lead, ...others] = labs;
+  const first = linkTo(lead, make("strong", {}, lead.title), make("span", {}, ...prose(lead.question)));
+  const rest = others.map((lab) => make("li", { title: lab.question }, linkTo(lab, lab.title)));
+  const head = [make("h3", {}, question), make("p", { class: "paper" }, paper)];
+  byId("topics").append(make("section", { class: "topic" }, ...head, first, make("ul", {}, ...rest)));
+  byId("menu-list").append(make("div", {}, make("p", {}, question), ...labs.map((lab) => linkTo(lab, lab.title))));
+}
+
+figure.addEventListener("linkchange", (event) => {
+  const { detail } = /** @type {CustomEvent} */ (event);
+  record(detail);
+  if (detail.lab === labName) return;
+  // A dropped export can bring another lab.
+  if (isWelcome && detail.gesture !== 0) queueMicrotask(() => open(detail.link));
+  labName = detail.lab;
+  showHeading();
+});
+
+addEventListener("click", (event) => {
+  const target = /** @type {Element} */ (event.target);
+  if (!target.closest("#menu summary")) menu.open = false;
+  const link = target.closest("a[data-link]")?.getAttribute("data-link");
+  if (typeof link !== "string" || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  flush();
+  write("pushState", link ? `?${link}` : location.pathname);
+  open(link && `?${link}`);
+  scrollTo(0, 0);
+  if (link) byId("lab-question").focus({ preventScroll: true });
+});
+addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false));
+addEventListener("popstate", () => query === location.search + location.hash || open(location.search + location.hash));
+addEventListener("pagehide", flush);
+
+open(location.search + location.hash);
+byId("stage").append(figure);
+customElements
+  .whenDefined("homeo-lab")
+  .then((element) => /** @type {{ catalogue(): Promise<Topic[]> }} */ (/** @type {unknown} */ (element)).catalogue())
+  .then((found) => {
+    topics = found;
+    topics.filter((topic) => topic.labs.length > 0).forEach(listTopic);
+    showHeading();
+  })
+  .catch(() => (byId("labs").hidden = menu.hidden = true));

@@ -1,0 +1,76 @@
+// A reader's own data, in the page.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { currentResult, drop, linkOf, open, resultOf, shell } from "./support/index.js";
+
+const HOSTILE = "<img src=x onerror=alert(1)>";
+const MATRIX = `,${HOSTILE},=B1,c\n${HOSTILE},0.5,0.25,0\n=B1,0.25,0.25,0\nc,0.125,0,0\n`;
+
+/** Too random to pack into a link. */
+function largeMatrix(size = 80) {
+  let state = 1;
+  const next = () => (state = (state * 48271) % 2147483647) / 2147483647 / size;
+  return Array.from({ length: size }, () => Array.from({ length: size }, next).join(",")).join("\n");
+}
+
+async function withFile(page, give) {
+  await resultOf(page);
+  await give();
+  await page.waitForURL(/#matrix=/);
+  return currentResult(page);
+}
+
+test("a dropped matrix travels in the link, and its labels stay text", async (t) => {
+  const page = await open(t, "index.html?lab=network");
+  const result = await withFile(page, () => drop(page, "circuit.csv", MATRIX));
+  assert.deepEqual(result, await shell("lab=network", { matrix: MATRIX }));
+  assert.match(await page.locator(".notes").innerText(), /3 neurons, 5 connections/);
+  assert.equal(await page.locator("homeo-lab img").count(), 0);
+  assert.match(page.url(), /#matrix=z1\./);
+  assert.deepEqual(await resultOf(await open(t, page.url())), result);
+
+  const cut = await open(t, page.url().slice(0, -8));
+  await assert.rejects(resultOf(cut), /matrix.*cut short/);
+  assert.deepEqual(page.errors, []);
+});
+
+test("a table can be pasted or chosen", async (t) => {
+  const table = MATRIX.replaceAll(",", "\t");
+  const { values } = await shell("lab=network", { matrix: table });
+  const pasted = await open(t, "index.html?lab=network");
+  const paste = (text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+  };
+  assert.deepEqual((await withFile(pasted, () => pasted.evaluate(paste, table))).values, values);
+  const chosen = await open(t, "index.html?lab=network");
+  const file = { name: "circuit.txt", mimeType: "text/plain", buffer: Buffer.from(`\ufeff${table}`, "utf16le") };
+  assert.deepEqual((await withFile(chosen, () => chosen.locator("[name=matrix]").setInputFiles(file))).values, values);
+});
+
+test("a link that cannot carry its file says so, and asks its reader for that file", async (t) => {
+  const page = await open(t, "index.html?lab=network");
+  const result = await withFile(page, () => drop(page, "large.csv", largeMatrix()));
+  assert.match(page.url(), /#matrix=sha256\./);
+  await page.getByText("too large for the link").waitFor();
+
+  const reader = await open(t, page.url());
+  await reader.getByText("This link needs a file").waitFor();
+  assert.equal(await reader.locator("homeo-lab").getAttribute("state"), "idle");
+  assert.equal(await reader.locator("figure").count(), 0);
+  await drop(reader, "other.csv", MATRIX);
+  await reader.locator("[role=alert]").getByText("matrix").waitFor();
+  await drop(reader, "large.csv", largeMatrix());
+  await reader.locator("homeo-lab[state=ready]").waitFor();
+  assert.deepEqual(await resultOf(reader), result);
+});
+
+test("a bad file gets its line and cause, and Back returns to the good one", async (t) => {
+  const page = await open(t, "index.html?lab=network");
+  const result = await withFile(page, () => drop(page, "circuit.csv", MATRIX));
+  await drop(page, "bad.csv", "1,2,3\n4,five,6\n7,8,9\n");
+  await page.locator("[role=alert]").getByText(/line 2, column 2/).waitFor();
+  if ((await linkOf(page)) !== result.link) await page.goBack();
+  await page.waitForFunction((link) => document.querySelector("homeo-lab").link === link, result.link);
+});

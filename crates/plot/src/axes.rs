@@ -1,9 +1,10 @@
 //! Fits the frames of a stack of panels between their headings and tick labels, and draws those.
 
 use crate::geometry::{Rect, crisp};
-use crate::heading::Heading;
+use crate::heading::{Heading, LINE};
 use crate::heat::Colouring;
 use crate::layout::weight;
+use crate::marks::is_raster;
 use crate::path::Path;
 use crate::picture::{Align, Pen, Picture};
 use crate::range::{Frame, Range, Ruler};
@@ -29,7 +30,19 @@ pub struct Stack<'a> {
 
 const TICK: f64 = 4.0;
 
-impl Stack<'_> {
+impl<'a> Stack<'a> {
+    /// The heading of each panel.
+    pub fn headings(&self, compact: bool, picture: &Picture) -> Vec<Heading<'a>> {
+        let heading = |ranged: &Ranged<'a>| {
+            // Units, and so titles, hardly depend on an axis's length, so a guess at it will do.
+            let ruler =
+                Ruler { range: ranged.y, start: 0.0, end: self.cell.height() / self.panels.len() as f64 };
+            let title = self.ticks(&ranged.panel.y, &ruler, false, picture).title;
+            Heading::new(ranged, &title, compact, self.cell.width() - 2.0, picture)
+        };
+        self.panels.iter().map(heading).collect()
+    }
+
     fn ticks(&self, axis: &Axis, ruler: &Ruler, across: bool, picture: &Picture) -> Ticks {
         if picture.thumbnail {
             return Ticks::default();
@@ -38,23 +51,13 @@ impl Stack<'_> {
         Ticks::new(axis, ruler, room)
     }
 
-    /// Draws the headings, grids and axes, and returns the frames.
-    pub fn draw(&self, picture: &mut Picture) -> Vec<Frame> {
+    /// Draws the headings, grids and axes. Returns each frame, and the free part of the line above it.
+    pub fn draw(&self, headings: Vec<Heading>, picture: &mut Picture) -> Vec<(Frame, Rect)> {
         let (cell, zoom) = (self.cell, picture.zoom);
         let bare = picture.thumbnail;
         let ruler = |range, length| Ruler { range, start: 0.0, end: length };
         let total: f64 = self.panels.iter().map(|ranged| weight(ranged.panel)).sum();
 
-        // Units, and so titles, hardly depend on an axis's length, so a guess at it will do for the headings.
-        let heading = |ranged: &Ranged<'_>| {
-            self.ticks(&ranged.panel.y, &ruler(ranged.y, cell.height()), false, picture).title
-        };
-        let headings: Vec<Heading> = (self.panels.iter())
-            .map(|ranged| {
-                let map = ranged.map.as_ref().map(|(heat, colouring)| (*heat, colouring));
-                Heading::new(ranged.panel, &heading(ranged), map, cell.width() - 2.0, picture)
-            })
-            .collect();
         let guess = self.ticks(self.axis, &ruler(self.x, 0.62 * cell.width()), true, picture);
         let below = if bare || self.axis.hidden {
             6.0
@@ -85,9 +88,19 @@ impl Stack<'_> {
             let frame_top = (top + heading.height + above).round();
             let room = Rect { left, top: frame_top, right, bottom: frame_top + height };
             let frame = self.frame(ranged, room);
-            heading.draw((cell.left + 1.0, top), picture);
+            // A frame that equal scales have narrowed takes its heading along.
+            let start =
+                cell.left + 1.0 + (frame.rect.left - left).min(cell.width() - 2.0 - heading.width).max(0.0);
+            let line_end = top + heading.height;
+            let shelf = Rect {
+                left: start + heading.end + 16.0 * zoom,
+                top: (line_end - LINE * zoom).max(top),
+                right,
+                bottom: line_end,
+            };
+            heading.draw((start, top), picture);
             self.draw_axes(ranged, &frame, frames.len() + 1 == self.panels.len(), picture);
-            frames.push(frame);
+            frames.push((frame, shelf));
             top = room.bottom + between;
         }
         frames
@@ -107,8 +120,7 @@ impl Stack<'_> {
         } else {
             let size =
                 ((room.width() / excess.max(1.0)).max(4.0), (room.height() * excess.min(1.0)).max(4.0));
-            // The names of the axes are at the top left, and a frame stays with them.
-            let indent = if ranged.panel.y.hidden { (room.width() - size.0) / 2.0 } else { 0.0 };
+            let indent = (room.width() - size.0) / 2.0;
             let corner = ((room.left + indent).round(), room.top);
             Frame::new(Rect::spanning(corner, (corner.0 + size.0.round(), corner.1 + size.1.round())), x, y)
         }
@@ -118,7 +130,9 @@ impl Stack<'_> {
         let (rect, zoom, theme) = (frame.rect, picture.zoom, picture.theme);
         let (mut grid, mut lines) = (Path::default(), Path::default());
         let up = &ranged.panel.y;
-        let gridded = ranged.map.is_none() && up.categories.is_empty();
+
+        let gridded =
+            ranged.map.is_none() && up.categories.is_empty() && !ranged.panel.layers.iter().any(is_raster);
 
         for tick in self.ticks(up, &frame.y, false, picture).marks {
             let y = crisp(tick.pixel);

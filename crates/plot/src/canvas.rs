@@ -58,18 +58,22 @@ impl Brush<'_> {
     fn write(&mut self, Lettering { text, at, align, colour, halo }: &Lettering) -> Painted {
         let mut spans = Vec::new();
         let mut width = 0.0;
+        // The canvas can align a single span itself, which saves measuring it.
+        let is_plain = text.spans().nth(1).is_none();
         for (span, level) in text.spans() {
             let (scale, drop) = level.metrics();
             self.set_font(scale * text.size, text.bold);
-            let advance = self.context.measure_text(&span)?.width();
+            let advance = if is_plain { 0.0 } else { self.context.measure_text(&span)?.width() };
             spans.push((span, scale * text.size, width, at.1 + drop * text.size));
             width += advance;
         }
-        let left = match align {
-            Align::Start => at.0,
-            Align::Middle => at.0 - width / 2.0,
-            Align::End => at.0 - width,
+        let (name, share) = match align {
+            Align::Start => ("left", 0.0),
+            Align::Middle => ("center", 0.5),
+            Align::End => ("right", 1.0),
         };
+        self.context.set_text_align(if is_plain { name } else { "left" });
+        let left = at.0 - share * width;
         if let Some(halo) = halo {
             self.context.set_stroke_style_str(&css(*halo));
             self.context.set_line_width(HALO * text.size);
@@ -101,6 +105,7 @@ impl Brush<'_> {
         source.set_height(bitmap.rows() as u32);
         context_of(&source)?.put_image_data(&image, 0.0, 0.0)?;
         let rect = bitmap.rect;
+        self.context.set_image_smoothing_enabled(bitmap.smooth);
         self.context.draw_image_with_html_canvas_element_and_dw_and_dh(
             &source,
             rect.left,
@@ -147,8 +152,7 @@ impl Scene {
         let context = &brush.context;
         context.set_line_cap("round");
         context.set_line_join("round");
-        context.set_text_align("left");
-        context.set_image_smoothing_enabled(false);
+
         context.set_fill_style_str(&css(self.picture.theme.background()));
         context.fill_rect(0.0, 0.0, width, height);
         self.picture.items.iter().try_for_each(|item| brush.paint(item))

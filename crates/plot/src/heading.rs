@@ -2,16 +2,18 @@
 //!
 //! With the key on top, and the name of the axis level, stacked panels stay aligned and a phone loses no width.
 
+use crate::axes::Ranged;
 use crate::geometry::{Point, Rect, chords};
 use crate::heat::Colouring;
+use crate::marks::is_raster;
 use crate::path::Path;
-use crate::picture::{Align, Bitmap, Picture};
+use crate::picture::{Align, Bitmap, Pen, Picture};
 use crate::range::Ruler;
 use crate::symbols::Hatch;
-use crate::text::Text;
+use crate::text::{Text, block_size};
 use crate::theme::Colour;
 use crate::ticks::{Room, Ticks};
-use homeolab_schema::figure::{Heat, Ink, Palette, Panel};
+use homeolab_schema::figure::{Heat, Ink, Layer, Palette};
 
 enum Entry<'a> {
     Words(Text, Colour),
@@ -23,58 +25,80 @@ pub struct Heading<'a> {
     /// Each with its left end and the middle of its line, from the heading's corner.
     entries: Vec<(Entry<'a>, Point)>,
     pub height: f64,
+    /// Where its last line ends.
+    pub end: f64,
+    /// Where its longest line ends.
+    pub width: f64,
 }
 
-const LINE: f64 = 18.0;
+/// Entries, each after its width.
+type Line<'a> = Vec<(f64, Entry<'a>)>;
+
+pub const LINE: f64 = 18.0;
+const GAP: f64 = 12.0;
 const SWATCH: f64 = 13.0;
 
 impl<'a> Heading<'a> {
-    pub fn new(
-        panel: &Panel,
-        axis_title: &str,
-        map: Option<(&'a Heat, &Colouring)>,
-        width: f64,
-        picture: &Picture,
-    ) -> Self {
+    /// A `compact` heading puts the title and the name of the axis on one line if it can.
+    pub fn new(ranged: &Ranged<'a>, axis_title: &str, compact: bool, width: f64, picture: &Picture) -> Self {
         let (zoom, theme) = (picture.zoom, picture.theme);
-        let mut heading = Self { entries: Vec::new(), height: 0.0 };
+        let mut heading = Self { entries: Vec::new(), height: 0.0, end: 0.0, width: 0.0 };
         if picture.thumbnail {
             return heading;
         }
-        let mut words: Vec<(Entry, f64)> = Vec::new();
-        let title = (Text::new(&panel.title, 13.0 * zoom).bold(), theme.text(Ink::Theory));
-        for (text, colour) in [title, (Text::new(axis_title, 12.5 * zoom), theme.caption())] {
-            for line in text.wrapped(width, 2).into_iter().filter(|line| !line.is_empty()) {
-                let line = line.squeezed(width);
-                let needed = line.width();
-                words.push((Entry::Words(line, colour), needed));
-            }
+        let words = |text: Text, colour: Colour| -> Line<'a> {
+            let lines = text
+                .wrapped(width, 2)
+                .into_iter()
+                .filter(|line| !line.is_empty())
+                .map(|line| line.squeezed(width));
+            lines.map(|line| (line.width(), Entry::Words(line, colour))).collect()
+        };
+        let mut title = words(Text::new(&ranged.panel.title, 13.0 * zoom).bold(), theme.text(Ink::Theory));
+        let mut name = words(Text::new(axis_title, 12.5 * zoom), theme.caption());
+        if compact {
+            title.append(&mut name);
+            std::mem::swap(&mut title, &mut name);
         }
-        let key = map.map(|(heat, colouring)| key(heat, colouring, width, zoom)).unwrap_or_default();
-        let gap = 12.0 * zoom;
-        let room = |entries: &[(Entry, f64)]| entries.iter().map(|entry| entry.1 + gap).sum::<f64>() - gap;
-        // The name of the axis belongs next to its ticks, so a key that needs a line of its own goes first.
-        let has_bar = matches!(key.first(), Some((Entry::ColourBar(..), _)));
-        let bar_ticks = if has_bar { 11.0 * zoom } else { 0.0 };
-        let key_start = (width - room(&key)).max(0.0);
-        if room(&words) + 2.0 * gap <= key_start {
-            heading.height = bar_ticks;
-            heading.flow(words, 0.0, width, zoom);
-            if !key.is_empty() {
-                heading.height = bar_ticks;
-                heading.flow(key, key_start, width + 1.0, zoom);
-            }
-        } else {
-            heading.height = bar_ticks;
-            heading.flow(key, key_start, width + 1.0, zoom);
-            heading.flow(words, 0.0, width, zoom);
+        let key = ranged
+            .map
+            .as_ref()
+            .map(|(heat, colouring)| key(heat, colouring, width, zoom))
+            .unwrap_or_default();
+        let room = |line: &Line| line.iter().map(|entry| entry.0 + GAP * zoom).sum::<f64>();
+        let key_start = (width + GAP * zoom - room(&key)).max(0.0);
+        let shares_line = |line: &Line| !line.is_empty() && room(line) + GAP * zoom <= key_start;
+        let (with_name, with_title) = (shares_line(&name), shares_line(&title));
+        // The ticks of a colour bar stand above it, beside the title if there is room.
+        let has_bar = matches!(key.first(), Some((_, Entry::ColourBar(..))));
+        let headroom = if has_bar && !(with_name && with_title) { 11.0 * zoom } else { 0.0 };
+
+        heading.flow(title, 0.0, width, zoom);
+        heading.height += headroom;
+        if with_title && !with_name {
+            heading.height -= LINE * zoom;
+            heading.entries.iter_mut().for_each(|entry| entry.1.1 += headroom);
+        }
+        let above_key = heading.height;
+        heading.flow(key, key_start, width + 1.0, zoom);
+        let key_end = if with_name && heading.height > above_key { heading.end } else { 0.0 };
+        if with_name {
+            heading.height = above_key;
+        }
+        // The name of the axis comes last, next to its ticks.
+        heading.flow(name, 0.0, width, zoom);
+        heading.end = heading.end.max(key_end);
+        // A raster has no room for its label, so it keeps a line for it.
+        let needs_line = |layer: &Layer| !layer.label.is_empty() && is_raster(layer);
+        if ranged.panel.layers.iter().any(needs_line) {
+            heading.height = heading.height.max(LINE * zoom);
         }
         heading
     }
 
     /// Sets entries on new lines, the first of them from `x`.
-    fn flow(&mut self, entries: Vec<(Entry<'a>, f64)>, mut x: f64, width: f64, zoom: f64) {
-        for (i, (entry, needed)) in entries.into_iter().enumerate() {
+    fn flow(&mut self, entries: Line<'a>, mut x: f64, width: f64, zoom: f64) {
+        for (i, (needed, entry)) in entries.into_iter().enumerate() {
             if i > 0 && x + needed > width {
                 x = 0.0;
             }
@@ -82,8 +106,19 @@ impl<'a> Heading<'a> {
                 self.height += LINE * zoom;
             }
             self.entries.push((entry, (x, self.height - LINE * zoom / 2.0)));
-            x += needed + 12.0 * zoom;
+            self.end = x + needed;
+            self.width = self.width.max(self.end);
+            x = self.end + GAP * zoom;
         }
+    }
+
+    /// Adds room on top, to be as tall as its neighbours in a row.
+    pub fn grow_to(&mut self, height: f64) {
+        let extra = (height - self.height).max(0.0);
+        self.height += extra;
+        // A title stays on top, in line with the others.
+        let is_title = |entry: &Entry| matches!(entry, Entry::Words(text, _) if text.bold);
+        self.entries.iter_mut().filter(|entry| !is_title(&entry.0)).for_each(|entry| entry.1.1 += extra);
     }
 
     pub fn draw(self, corner: Point, picture: &mut Picture) {
@@ -108,17 +143,22 @@ impl<'a> Heading<'a> {
                     picture.write(title, (x, y), Align::Start, theme.caption());
                     let rect = Rect::spanning((left, y - 4.0 * zoom), (left + length, y + 5.0 * zoom));
                     let palette = (0..64).map(|i| theme.ramp(palette, f64::from(i) / 63.0)).collect();
-                    picture.paste(Bitmap { rect, columns: 64, pixels: (0..64).collect(), palette });
+                    picture.paste(Bitmap {
+                        rect,
+                        columns: 64,
+                        pixels: (0..64).collect(),
+                        palette,
+                        smooth: true,
+                    });
                     let bounds = Rect::spanning((x, 0.0), (rect.right + 12.0 * zoom, f64::MAX));
                     let mut notches = Path::default();
                     for tick in ticks.marks {
                         let x = left + tick.pixel;
                         notches.line(&[(x, rect.top), (x, rect.top - 2.5 * zoom)]);
-                        let place =
-                            Rect::around((x, rect.top - 9.0 * zoom), crate::text::block_size(&tick.label));
+                        let place = Rect::around((x, rect.top - 9.0 * zoom), block_size(&tick.label));
                         picture.write_block(tick.label, place.pushed_into(bounds), theme.muted(), None);
                     }
-                    picture.stroke(&notches, crate::picture::Pen::solid(theme.axis(), 1.0));
+                    picture.stroke(&notches, Pen::solid(theme.axis(), 1.0));
                 }
             }
         }
@@ -126,12 +166,12 @@ impl<'a> Heading<'a> {
 }
 
 /// The entries of a map's key, with their widths.
-fn key<'a>(heat: &'a Heat, colouring: &Colouring, width: f64, zoom: f64) -> Vec<(Entry<'a>, f64)> {
+fn key<'a>(heat: &'a Heat, colouring: &Colouring, width: f64, zoom: f64) -> Line<'a> {
     if let Palette::Categories(categories) = &heat.palette {
         let entry = |(name, ink): &(String, Ink)| {
             let text = Text::verbatim(name, 12.0 * zoom).truncated(width - 20.0 * zoom);
             let needed = text.width() + (SWATCH + 5.0) * zoom;
-            (Entry::Category(text, *ink), needed)
+            (needed, Entry::Category(text, *ink))
         };
         return categories.iter().filter(|category| !category.0.is_empty()).take(12).map(entry).collect();
     }
@@ -145,5 +185,5 @@ fn key<'a>(heat: &'a Heat, colouring: &Colouring, width: f64, zoom: f64) -> Vec<
     let margins = 22.0 * zoom;
     let title = Text::new(&ticks.title, 12.0 * zoom).squeezed(width - length - margins);
     let needed = title.width() + length + margins;
-    vec![(Entry::ColourBar(title, ticks, &heat.palette, length), needed)]
+    vec![(needed, Entry::ColourBar(title, ticks, &heat.palette, length))]
 }

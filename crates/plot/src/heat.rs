@@ -65,10 +65,39 @@ pub fn cells_along(
     cells
 }
 
+pub fn value_at(heat: &Heat, column: usize, row: usize) -> Option<f64> {
+    heat.z.get(row.checked_mul(heat.x.len())? + column).copied()
+}
+
 /// The columns and rows of a bitmap over `rect`.
 fn resolution(rect: Rect, picture: &Picture) -> (usize, usize) {
     let count = |length: f64| ((length / if picture.thumbnail { 2.0 } else { 1.0 }) as usize).clamp(1, 4096);
     (count(rect.width()), count(rect.height()))
+}
+
+/// A map resampled on a square grid over the frame, bilinearly, so that a backdrop shows no cells.
+fn blended(heat: &Heat, frame: &Frame, count: usize) -> Vec<f64> {
+    let neighbours =
+        |centres: &[f64], ruler: &Ruler, (from, to): (f64, f64)| -> Vec<Option<(usize, usize, f64)>> {
+            let pair = |(step, cell): (usize, Option<usize>)| {
+                let (cell, pixel) = (cell?, from + (to - from) * (step as f64 + 0.5) / count as f64);
+                let here = ruler.pixel(centres[cell]);
+                let towards = |other: usize| {
+                    Some((cell, other, (pixel - here) / (ruler.pixel(*centres.get(other)?) - here)))
+                };
+                let others = [cell.wrapping_sub(1), cell + 1].into_iter().filter_map(towards);
+                others.chain([(cell, cell, 0.0)]).find(|blend| (0.0..=1.0).contains(&blend.2))
+            };
+            cells_along(centres, ruler, (from, to), count).into_iter().enumerate().map(pair).collect()
+        };
+    let across = neighbours(&heat.x, &frame.x, (frame.rect.left, frame.rect.right));
+    let down = neighbours(&heat.y, &frame.y, (frame.rect.top, frame.rect.bottom));
+    let value = |i: usize| {
+        let ((left, right, u), (near, far, v)) = (across[i % count]?, down[i / count]?);
+        let row = |j: usize| Some(value_at(heat, left, j)? * (1.0 - u) + value_at(heat, right, j)? * u);
+        Some(row(near)? * (1.0 - v) + row(far)? * v)
+    };
+    (0..count * count).map(|i| value(i).unwrap_or(f64::NAN)).collect()
 }
 
 pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut Picture) {
@@ -91,14 +120,20 @@ pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut
         _ => (shades.edge(z) as u8).clamp(1, levels),
     };
 
+    if heat.palette == Palette::Backdrop && heat.z.iter().all(|z| z.is_finite()) {
+        let columns = if picture.thumbnail { 24 } else { 64 };
+        let pixels = blended(heat, frame, columns).into_iter().map(index).collect();
+        return picture.paste(Bitmap { rect, columns, pixels, palette, smooth: true });
+    }
+
     let across = cells_along(&heat.x, &frame.x, (rect.left, rect.right), columns);
     let down = cells_along(&heat.y, &frame.y, (rect.top, rect.bottom), rows);
     let mut pixels: Vec<u8> = Vec::with_capacity(columns * rows);
     for same_rows in down.chunk_by(|a, b| a == b) {
         let start = pixels.len();
         for same in across.chunk_by(|a, b| a == b) {
-            let z = same[0].zip(same_rows[0]).and_then(|(i, j)| heat.z.get(j.checked_mul(heat.x.len())? + i));
-            pixels.extend(std::iter::repeat_n(z.map_or(EMPTY, |&z| index(z)), same.len()));
+            let z = same[0].zip(same_rows[0]).and_then(|(i, j)| value_at(heat, i, j));
+            pixels.extend(std::iter::repeat_n(z.map_or(EMPTY, index), same.len()));
         }
         for _ in 1..same_rows.len() {
             pixels.extend_from_within(start..start + columns);
@@ -129,7 +164,7 @@ pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut
             chords
         });
     }
-    picture.paste(Bitmap { rect, columns, pixels, palette });
+    picture.paste(Bitmap { rect, columns, pixels, palette, smooth: false });
     picture.items[behind..].rotate_right(1);
 }
 
@@ -154,5 +189,5 @@ pub fn draw_cloud(points: &[Point], size: Point, colour: Colour, rect: Rect, pic
     let through = (0.1 + 1.2 * crowding).min(0.7);
     let palette =
         (0..=DEEPEST).map(|depth| colour.faded(1.0 - libm::pow(through, f64::from(depth)))).collect();
-    picture.paste(Bitmap { rect, columns, pixels, palette });
+    picture.paste(Bitmap { rect, columns, pixels, palette, smooth: false });
 }

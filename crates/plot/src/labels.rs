@@ -3,12 +3,16 @@
 //! A label tries many places, each at a cost in pixels of hidden curve, and takes the cheapest. Those with the
 //! least freedom choose first.
 
-use crate::geometry::{Point, Rect, chords, distance};
+use crate::geometry::{Point, Rect, between, chords, distance};
 use crate::occupancy::InkSums;
 use crate::path::Path;
 use crate::picture::{Pen, Picture};
+use crate::symbols::Swatch;
 use crate::text::{Text, block_size};
-use homeolab_schema::figure::{Anchor, Ink};
+use homeolab_schema::figure::{Anchor, Ink, Marker};
+
+/// The panel and layer of a label, and its centre.
+pub type Placement = ((usize, usize), Point);
 
 pub enum Target {
     /// A note, which stays on its side of its point if it can.
@@ -35,6 +39,9 @@ pub struct Label<'a> {
     pub key: (usize, usize),
     pub text: &'a str,
     pub ink: Ink,
+    /// Whose ink in the panel is its own.
+    pub owner: u8,
+    pub swatch: Option<Swatch>,
     pub target: Target,
 }
 
@@ -50,6 +57,9 @@ const SIDES: [(f64, f64, f64); 8] = [
     (-1.0, 1.0, 2.5),
 ];
 
+/// A label that costs more than this is better off in the heading.
+const CROWDED: f64 = 55.0;
+
 #[derive(Clone, Copy)]
 struct Place {
     rect: Rect,
@@ -59,11 +69,13 @@ struct Place {
 }
 
 pub struct Placer<'a> {
-    pub bounds: Rect,
+    pub frame: Rect,
+    /// Free room in the heading, for labels that have no place in the frame.
+    pub shelf: Rect,
     pub ink: InkSums,
     pub zoom: f64,
     /// Where labels stood in the last layout.
-    pub last: &'a [((usize, usize), Point)],
+    pub last: &'a [Placement],
     pub taken: Vec<Rect>,
 }
 
@@ -78,7 +90,16 @@ struct Search<'a> {
 impl Search<'_> {
     fn offer(&mut self, wanted: Rect, mut cost: f64, origin: Option<Point>) {
         let placer = self.placer;
-        let rect = wanted.pushed_into(placer.bounds);
+        // A label may stand on a curve that runs along the top, but should not straddle the frame's edge.
+        let overhang =
+            if wanted.bottom < placer.frame.top + 8.0 * placer.zoom { 7.0 * placer.zoom } else { -1.0 };
+        let frame = placer.frame;
+        let rect = wanted.pushed_into(Rect {
+            left: frame.left + 2.0,
+            top: frame.top - overhang,
+            bottom: frame.bottom - 1.0,
+            ..frame
+        });
         cost += 0.15 * distance(rect.centre(), wanted.centre());
         // Hysteresis keeps a label from flitting between places of nearly equal cost.
         if self.last.is_some_and(|last| distance(last, rect.centre()) < 10.0 * placer.zoom) {
@@ -88,9 +109,11 @@ impl Search<'_> {
             return;
         }
         // Ink nearby counts a little: beside two curves, a label names neither.
-        cost += placer.ink.within(rect.grown(-1.0)) + 0.04 * placer.ink.within(rect.grown(9.0 * placer.zoom));
+        cost += 1.5 * placer.ink.within(rect.grown(-1.0))
+            + 0.04 * placer.ink.within(rect.grown(9.0 * placer.zoom));
         for other in &placer.taken {
-            let shared = other.grown(2.0).cut(rect).area();
+            let shared =
+                other.grown(2.0).cut(Rect { left: rect.left - 5.0, right: rect.right + 5.0, ..rect }).area();
             cost += if shared > 0.0 { 150.0 + shared } else { 0.0 };
         }
         if self.best.is_none_or(|best| cost < best.cost) {
@@ -178,54 +201,100 @@ impl Placer<'_> {
                 search.offer_side(point, side, 6.0 * self.zoom, 0.0);
                 search.beside(&[(point, 0.0)], 6.0 * self.zoom, 45.0);
             }
-            Target::Beside(points, clearance) => search.beside(points, *clearance, 0.0),
+            Target::Beside(points, clearance) => {
+                let doubt = |point| if self.ink.is_shared(point, label.owner) { 14.0 } else { 0.0 };
+                let points: Vec<_> =
+                    points.iter().map(|&(point, cost)| (point, cost + doubt(point))).collect();
+                search.beside(&points, *clearance, 0.0);
+            }
             Target::Inside { polygon, at_top } => search.inside(polygon, *at_top),
         }
         search.best
     }
 
-    /// Draws the labels, and returns their centres.
-    pub fn draw(mut self, labels: &[Label], picture: &mut Picture) -> Vec<((usize, usize), Point)> {
-        let mut centres = Vec::new();
+    /// Whether a mark runs along with others for so long that no place beside it says which is meant.
+    fn is_entangled(&self, label: &Label) -> bool {
+        let Target::Beside(points, _) = &label.target else { return false };
+        let shared = points.iter().filter(|point| self.ink.is_shared(point.0, label.owner)).count();
+        points.len() > 2 && 5 * shared >= 4 * points.len()
+    }
+
+    /// The best place for a label, on one line or more, with `indent` before its text.
+    fn set(&self, label: &Label, text: &Text, indent: f64) -> Option<(Place, Vec<Text>)> {
+        let widest = (self.frame.width() - 2.0 - indent).min(340.0 * self.zoom);
+        let mut best: Option<(Place, Vec<Text>)> = None;
+        for (width, penalty) in [(widest, 0.0), (widest.min(0.62 * text.width()), 14.0)] {
+            let cost = best.as_ref().map_or(f64::MAX, |best| best.0.cost);
+            if cost < penalty + 10.0 {
+                break;
+            }
+            let lines: Vec<_> =
+                text.clone().wrapped(width, 4).into_iter().map(|line| line.squeezed(widest)).collect();
+            let size = block_size(&lines);
+            if let Some(place) =
+                self.best(label, (size.0 + indent, size.1)).filter(|place| place.cost + penalty < cost)
+            {
+                best = Some((place, lines));
+            }
+        }
+        // Two labels on top of each other are both lost. Pointing at the mark still names it.
+        best.filter(|best| self.taken.iter().all(|other| other.grown(-1.5).cut(best.0.rect).area() == 0.0))
+    }
+
+    /// Takes room from the right end of the shelf.
+    fn shelve(&mut self, size: Point) -> Option<Rect> {
+        let shelf = self.shelf;
+        (shelf.width() >= size.0 && shelf.height() >= size.1).then(|| {
+            self.shelf.right -= size.0 + 12.0 * self.zoom;
+            Rect { left: shelf.right - size.0, ..shelf }
+        })
+    }
+
+    fn draw_leader(&self, label: &Label, place: Place, picture: &mut Picture) {
+        let Some(origin) = place.origin else { return };
+        let clearance = if let Target::Beside(_, clearance) = label.target { clearance } else { 6.0 };
+        let end = place.rect.grown(1.0).nearest(origin);
+        let reach = distance(origin, end);
+        if reach > clearance + 10.0 * self.zoom {
+            let start = between(origin, end, (clearance - 3.0) / reach);
+            picture.stroke(
+                Path::default().line(&[start, end]),
+                Pen::solid(picture.theme.text(label.ink).faded(0.6), 0.8),
+            );
+        }
+    }
+
+    pub fn draw(mut self, labels: &[Label], picture: &mut Picture) -> Vec<Placement> {
+        let mut placements = Vec::new();
         let ranked =
             (0..4).flat_map(|freedom| labels.iter().filter(move |label| label.target.freedom() == freedom));
         for label in ranked.take(400) {
+            if matches!(&label.target, Target::Beside(points, _) if points.is_empty()) {
+                continue;
+            }
             let text = Text::new(label.text, 12.0 * self.zoom);
-            let widest = self.bounds.width().min(340.0 * self.zoom);
-            let mut best: Option<(Place, Vec<Text>)> = None;
-            for (width, penalty) in [(widest, 0.0), (widest.min(0.62 * text.width()), 9.0)] {
-                let lines = text
-                    .clone()
-                    .wrapped(width, 4)
-                    .into_iter()
-                    .map(|line| line.squeezed(widest))
-                    .collect::<Vec<_>>();
-                let cost = best.as_ref().map_or(f64::MAX, |best| best.0.cost);
-                if cost > penalty + 10.0
-                    && let Some(place) = self.best(label, block_size(&lines))
-                    && place.cost + penalty < cost
-                {
-                    best = Some((place, lines));
-                }
+            let indent = |swatch: Option<Swatch>| swatch.map_or(0.0, Swatch::width) * picture.zoom;
+            let mut swatch = label.swatch.filter(|_| self.is_entangled(label));
+            let mut best = self.set(label, &text, indent(swatch));
+            if label.swatch.is_some()
+                && best.as_ref().is_none_or(|best| {
+                    best.0.cost > CROWDED || matches!(label.swatch, Some(Swatch::Marker(Marker::Tick, _)))
+                })
+                && let Some(rect) = self.shelve((text.width() + indent(label.swatch), text.line_height()))
+            {
+                (swatch, best) = (label.swatch, Some((Place { rect, cost: 0.0, origin: None }, vec![text])));
             }
-            // Two labels on top of each other are both lost. Pointing at the mark still names it.
-            let is_clear =
-                |rect: Rect| self.taken.iter().all(|other| other.grown(-1.5).cut(rect).area() == 0.0);
-            let Some((place, lines)) = best.filter(|best| is_clear(best.0.rect)) else { continue };
-            let colour = picture.theme.text(label.ink);
-            if let Some(origin) = place.origin {
-                let clearance = if let Target::Beside(_, clearance) = label.target { clearance } else { 6.0 };
-                let end = place.rect.grown(1.0).nearest(origin);
-                let reach = distance(origin, end);
-                if reach > clearance + 10.0 * self.zoom {
-                    let start = crate::geometry::between(origin, end, (clearance - 3.0) / reach);
-                    picture.stroke(Path::default().line(&[start, end]), Pen::solid(colour.faded(0.6), 0.8));
-                }
+            let Some((place, lines)) = best else { continue };
+            let words = Rect { left: place.rect.left + indent(swatch), ..place.rect };
+            match swatch {
+                Some(swatch) => swatch.draw((place.rect.left, place.rect.centre().1), picture),
+                None => self.draw_leader(label, place, picture),
             }
-            picture.write_block(lines, place.rect, colour, Some(picture.theme.background().faded(0.8)));
+            let theme = picture.theme;
+            picture.write_block(lines, words, theme.text(label.ink), Some(theme.background().faded(0.8)));
             self.taken.push(place.rect);
-            centres.push((label.key, place.rect.centre()));
+            placements.push((label.key, place.rect.centre()));
         }
-        centres
+        placements
     }
 }

@@ -8,8 +8,8 @@ use crate::labels::Target;
 use crate::occupancy::{CURVE, Occupancy, PALE, SOLID};
 use crate::path::Path;
 use crate::picture::{Pen, Picture};
-use crate::range::Frame;
-use crate::symbols::{Hatch, add_arrow, draw_markers, marker_radius};
+use crate::range::{Frame, Ruler};
+use crate::symbols::{Hatch, Swatch, add_arrow, draw_markers, marker_radius};
 use crate::text::{Text, block_size};
 use crate::theme::Colour;
 use homeolab_schema::figure::{Ink, Layer, Mark, Marker, Stroke};
@@ -25,6 +25,10 @@ pub struct Painter<'a> {
     pub taken: Vec<Rect>,
     /// The opacity of everything, which is low for a pinned run.
     pub opacity: f64,
+}
+
+pub fn is_raster(layer: &Layer) -> bool {
+    matches!(layer.mark, Mark::Points { marker: Marker::Tick, .. })
 }
 
 /// Points spread evenly along lines, cheapest at `favourite`, a share of the way along.
@@ -53,7 +57,7 @@ fn stations(runs: &[Vec<Point>], favourite: f64) -> Vec<(Point, f64)> {
 
 impl Painter<'_> {
     fn colour(&self, layer: &Layer) -> Colour {
-        self.picture.theme.mark(layer.ink).faded(self.opacity * if layer.light { 0.42 } else { 1.0 })
+        self.picture.theme.mark(layer.ink).faded(self.opacity * if layer.light { 0.48 } else { 1.0 })
     }
 
     fn pen(&self, layer: &Layer) -> Pen {
@@ -63,7 +67,7 @@ impl Painter<'_> {
             Stroke::Thin => (1.0, None),
             Stroke::Thick => (3.0, None),
             Stroke::Dashed => (1.5, Some((5.0 * zoom, 5.0 * zoom))),
-            Stroke::Dotted => (1.7, Some((0.1, 4.2 * zoom))),
+            Stroke::Dotted => (1.9, Some((0.1, 4.2 * zoom))),
         };
         Pen { colour: self.colour(layer), width: width * zoom, dash }
     }
@@ -75,6 +79,26 @@ impl Painter<'_> {
 
     fn beside(&self, points: Vec<(Point, f64)>, radius: f64) -> Option<Target> {
         Some(Target::Beside(points, radius + 4.0 * self.picture.zoom))
+    }
+
+    pub fn swatch(&self, layer: &Layer) -> Option<Swatch> {
+        match layer.mark {
+            Mark::Line { .. } | Mark::HorizontalRule(_) => Some(Swatch::Line(self.pen(layer))),
+            Mark::Points { marker, .. } => Some(Swatch::Marker(marker, self.colour(layer))),
+            Mark::Bars { .. } | Mark::Band { .. } => Some(Swatch::Fill(self.fill(layer))),
+            _ => None,
+        }
+    }
+
+    fn fill(&self, layer: &Layer) -> Colour {
+        let strength = match layer.mark {
+            Mark::Bars { .. } => return self.colour(layer).faded(0.75),
+            _ if layer.ink == Ink::Faint => 0.2,
+            Mark::Band { .. } => 0.19,
+            _ => 0.12,
+        };
+        // Fills are pale already, so a light one is only a little paler.
+        self.colour(layer).faded(strength * if layer.light { 1.4 } else { 1.0 })
     }
 
     /// Draws a layer other than a handle. `None` if it has no place for a label.
@@ -181,8 +205,8 @@ impl Painter<'_> {
         let radius = marker_radius(marker) * zoom * crowding;
         let is_many = points.len() > if self.picture.thumbnail { 300 } else { MOST_MARKERS };
         if marker == Marker::Tick {
-            let height = (0.9 * frame.y.length() / frame.y.range.span()).clamp(1.6, 24.0)
-                * if is_many { 0.9 } else { 1.0 };
+            let height =
+                (0.9 * frame.y.length() / frame.y.range.span()).clamp(if is_many { 1.6 } else { 2.4 }, 24.0);
             if is_many {
                 draw_cloud(&points, (1.0, height), colour, frame.rect, self.picture);
             } else {
@@ -190,7 +214,7 @@ impl Painter<'_> {
                 for &(x, y) in &points {
                     path.line(&[(x, y - height / 2.0 + 0.4), (x, y + height / 2.0 - 0.4)]);
                 }
-                self.picture.stroke(&path, Pen::solid(colour, 1.2 * zoom));
+                self.picture.stroke(&path, Pen::solid(colour, 1.3 * zoom));
             }
         } else if is_many {
             draw_cloud(&points, (2.0 * zoom, 2.0 * zoom), colour, frame.rect, self.picture);
@@ -203,7 +227,7 @@ impl Painter<'_> {
                 self.picture,
             );
         }
-        let ink = if points.len() > 150 { CURVE / 2 } else { SOLID };
+        let ink = if points.len() > 150 { CURVE } else { SOLID };
         for &point in points.iter().step_by(points.len() / MOST_MARKERS + 1) {
             self.occupancy.mark_rect(Rect::around(point, (1.6 * radius, 1.6 * radius)), ink);
         }
@@ -235,7 +259,7 @@ impl Painter<'_> {
         for edge in &edges {
             self.occupancy.mark_line(edge, PALE);
         }
-        self.picture.fill(&path, self.colour(layer).faded(if layer.light { 0.28 } else { 0.2 }));
+        self.picture.fill(&path, self.fill(layer));
         self.beside(stations(&edges, 0.7), 0.0)
     }
 
@@ -265,8 +289,7 @@ impl Painter<'_> {
         let (column, tolerance) = self.fineness();
         let corners = decimated(&mut corners.filter(|&corner| is_finite(corner)), column);
         let polygon = simplified(&self.frame.rect.clip_polygon(corners), tolerance);
-        let strength = if layer.ink == Ink::Faint { 0.2 } else { 0.12 } * if layer.light { 1.4 } else { 1.0 };
-        self.picture.fill(Path::default().polygon(&polygon), self.colour(layer).faded(strength));
+        self.picture.fill(Path::default().polygon(&polygon), self.fill(layer));
         if let Some(hatch) = Hatch::of_verdict(layer.ink).filter(|_| polygon.len() < 3000) {
             hatch.draw(self.frame.rect, layer.ink, self.picture, &|slope, level| {
                 chords(&polygon, slope, level)
@@ -291,7 +314,7 @@ impl Painter<'_> {
                 ));
             }
         }
-        self.picture.fill(&path, self.colour(layer).faded(0.78));
+        self.picture.fill(&path, self.fill(layer));
         self.beside(tops.iter().copied().step_by(tops.len() / 40 + 1).collect(), 0.0)
     }
 
@@ -304,8 +327,7 @@ impl Painter<'_> {
             let at = frame.point(x, y);
             // The data that one pixel spans here turns a velocity into a direction on any scale.
             let inner = frame.rect.grown(-1.0).nearest(at);
-            let per_pixel =
-                |ruler: &crate::range::Ruler, pixel: f64| ruler.value(pixel + 0.5) - ruler.value(pixel - 0.5);
+            let per_pixel = |ruler: &Ruler, pixel: f64| ruler.value(pixel + 0.5) - ruler.value(pixel - 0.5);
             let heading = (u / per_pixel(&frame.x, inner.0), v / per_pixel(&frame.y, inner.1));
             let scale = reach / distance(heading, (0.0, 0.0));
             let (dx, dy) = (heading.0 * scale, heading.1 * scale);

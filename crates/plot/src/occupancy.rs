@@ -11,6 +11,10 @@ pub struct Occupancy {
     rows: usize,
     /// With a spare first row and column, which stay 0 when the cells become running sums.
     cells: Vec<u32>,
+    /// Whose ink is in each cell.
+    owners: Vec<u8>,
+    /// Who is drawing now.
+    pub owner: u8,
 }
 
 /// The ink of a fill, a curve and a marker in one cell. A label would rather cover the first.
@@ -18,10 +22,21 @@ pub const PALE: u32 = 1;
 pub const CURVE: u32 = 8;
 pub const SOLID: u32 = 20;
 
+/// The owner of ink that no label could be taken to name.
+pub const NOBODY: u8 = 0;
+const SEVERAL: u8 = u8::MAX;
+
 impl Occupancy {
     pub fn new(rect: Rect) -> Self {
         let (columns, rows) = ((rect.width() / CELL) as usize + 2, (rect.height() / CELL) as usize + 2);
-        Self { origin: (rect.left, rect.top), columns, rows, cells: vec![0; columns * rows] }
+        Self {
+            origin: (rect.left, rect.top),
+            columns,
+            rows,
+            cells: vec![0; columns * rows],
+            owners: vec![NOBODY; columns * rows],
+            owner: NOBODY,
+        }
     }
 
     fn cell(&self, (x, y): Point) -> (usize, usize) {
@@ -29,13 +44,20 @@ impl Occupancy {
         (index(x - self.origin.0, self.columns), index(y - self.origin.1, self.rows))
     }
 
+    fn mark(&mut self, cell: usize, ink: u32) {
+        self.cells[cell] = ink.max(self.cells[cell]);
+        let owner = &mut self.owners[cell];
+        if ink > PALE && self.owner != NOBODY && *owner != self.owner {
+            *owner = if *owner == NOBODY { self.owner } else { SEVERAL };
+        }
+    }
+
     pub fn mark_rect(&mut self, rect: Rect, ink: u32) {
         let ((left, top), (right, bottom)) =
             (self.cell((rect.left, rect.top)), self.cell((rect.right, rect.bottom)));
         for row in top..=bottom {
             for column in left..=right {
-                let cell = &mut self.cells[row * self.columns + column];
-                *cell = ink.max(*cell);
+                self.mark(row * self.columns + column, ink);
             }
         }
     }
@@ -45,8 +67,7 @@ impl Occupancy {
             let steps = (distance(pair[0], pair[1]) / CELL).min(4096.0) as u32 + 1;
             for step in 0..=steps {
                 let (column, row) = self.cell(between(pair[0], pair[1], f64::from(step) / f64::from(steps)));
-                let cell = &mut self.cells[row * self.columns + column];
-                *cell = ink.max(*cell);
+                self.mark(row * self.columns + column, ink);
             }
         }
     }
@@ -67,6 +88,15 @@ impl Occupancy {
 pub struct InkSums(Occupancy);
 
 impl InkSums {
+    /// Whether another's ink passes so near `point` that a label there could name either.
+    pub fn is_shared(&self, point: Point, owner: u8) -> bool {
+        let map = &self.0;
+        let (column, row) = map.cell(point);
+        let near = (row - 1..=row + 1)
+            .flat_map(|row| (column - 1..=column + 1).map(move |column| row * map.columns + column));
+        near.filter_map(|cell| map.owners.get(cell)).any(|&other| other != NOBODY && other != owner)
+    }
+
     /// The ink in `rect`, as a length of curve in pixels.
     pub fn within(&self, rect: Rect) -> f64 {
         let map = &self.0;

@@ -26,6 +26,8 @@ pub struct Bitmap {
     pub columns: usize,
     pub pixels: Vec<u8>,
     pub palette: Vec<Colour>,
+    /// Whether pixels blend into their neighbours when stretched.
+    pub smooth: bool,
 }
 
 impl Bitmap {

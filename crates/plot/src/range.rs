@@ -1,6 +1,7 @@
 //! What part of the data an axis shows, and how that maps to pixels.
 
 use crate::geometry::{Point, Rect, limited};
+use crate::labels::Placement;
 use homeolab_schema::figure::{Axis, Layer, Mark, Marker, Panel, Scale};
 
 /// Larger positions are cut to this, so that their differences stay finite.
@@ -199,6 +200,8 @@ impl Extent {
         for layer in panel.layers.iter().filter(|layer| layer.fitted && !(hide_spoilers && layer.spoiler)) {
             self.cover_layer(layer, panel, direction);
         }
+        // A map fills its frame, whatever stands on it.
+        self.padded &= !panel.layers.iter().any(|layer| layer.fitted && matches!(layer.mark, Mark::Heat(_)));
     }
 
     pub fn span(self) -> f64 {
@@ -231,8 +234,8 @@ pub struct AxisMemory {
     frozen: bool,
     /// By panel and direction, with the label of the axis.
     ranges: Vec<((usize, Direction), String, Range)>,
-    /// By panel and layer, the centres of the labels.
-    pub(crate) labels: Vec<((usize, usize), Point)>,
+
+    pub(crate) labels: Vec<Placement>,
 }
 
 impl AxisMemory {

@@ -1,7 +1,7 @@
 //! The values under a pointer.
 
 use crate::geometry::{Point, distance};
-use crate::heat::cells_along;
+use crate::heat::{cells_along, value_at};
 use crate::range::Frame;
 use crate::scene::{Scene, shown};
 use homeolab_schema::figure::{Arrangement, Axis, Figure, Heat, Ink, Layer, Mark, Palette, Panel};
@@ -91,7 +91,7 @@ impl Sample<'_> {
 fn cell(heat: &Heat, frame: &Frame, (x, y): Point) -> Option<((usize, usize), Option<Row>)> {
     let i = cells_along(&heat.x, &frame.x, (x - 0.5, x + 0.5), 1)[0]?;
     let j = cells_along(&heat.y, &frame.y, (y - 0.5, y + 0.5), 1)[0]?;
-    let z = heat.z.get(j.checked_mul(heat.x.len())? + i).copied().filter(|z| !z.is_nan());
+    let z = value_at(heat, i, j).filter(|z| !z.is_nan());
     let row = z.and_then(|z| match &heat.palette {
         Palette::Categories(names) => {
             names.get(z as usize).map(|(name, ink)| (heat.axis.label.clone(), name.clone(), Some(*ink)))

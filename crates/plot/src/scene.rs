@@ -3,14 +3,14 @@
 use crate::axes::{Ranged, Stack};
 use crate::geometry::{Point, Rect};
 use crate::heat::Colouring;
-use crate::labels::{Label, Placer, Target};
+use crate::labels::{Label, Placement, Placer, Target};
 use crate::layout::{Style, height, stacks};
-use crate::marks::Painter;
-use crate::occupancy::{Occupancy, SOLID};
+use crate::marks::{Painter, is_raster};
+use crate::occupancy::{NOBODY, Occupancy, SOLID};
 use crate::picture::Picture;
 use crate::range::{AxisMemory, Direction, Extent, Frame, Range, scale_of};
 use crate::symbols::{HANDLE_RADIUS, draw_handle};
-use homeolab_schema::figure::{Axis, Bind, Figure, Layer, Mark, Marker, Panel};
+use homeolab_schema::figure::{Arrangement, Axis, Bind, Figure, Ink, Layer, Mark, Panel};
 
 /// A point that can be dragged, at its place in CSS pixels.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +78,7 @@ impl Scene {
             hide_spoilers: style.hide_spoilers,
             handles: Vec::new(),
         };
+        let mut headed = Vec::new();
         for (cell, indices) in stacks(figure, style, Rect::spanning((0.0, 0.0), size)) {
             let axis = &figure.panels[indices.end - 1].x;
             let x = fit(figure, indices.clone(), axis, Direction::Across, style, memory);
@@ -94,12 +95,23 @@ impl Scene {
                 }
             };
             let stack = Stack { cell, axis, x, panels: indices.map(ranged).collect() };
-            scene.frames.extend(stack.draw(&mut scene.picture));
+            headed.push((stack.headings(figure.arrangement == Arrangement::Stacked, &scene.picture), stack));
+        }
+        let mut shelves = Vec::new();
+        for row in headed.chunk_by_mut(|a, b| a.1.cell.top == b.1.cell.top) {
+            let tallest = row.iter().map(|(headings, _)| headings[0].height).fold(0.0, f64::max);
+            for (headings, stack) in row {
+                headings[0].grow_to(tallest);
+                for (frame, shelf) in stack.draw(std::mem::take(headings), &mut scene.picture) {
+                    scene.frames.push(frame);
+                    shelves.push(shelf);
+                }
+            }
         }
         let last = std::mem::take(&mut memory.labels);
-        for index in 0..scene.frames.len() {
+        for (index, shelf) in shelves.into_iter().enumerate() {
             let pinned = pinned_panel(figure, index, style);
-            memory.labels.extend(scene.draw_panel(index, &figure.panels[index], pinned, &last));
+            memory.labels.extend(scene.draw_panel(index, &figure.panels[index], pinned, shelf, &last));
         }
         scene
     }
@@ -110,8 +122,9 @@ impl Scene {
         index: usize,
         panel: &Panel,
         pinned: Option<&Panel>,
-        last: &[((usize, usize), Point)],
-    ) -> Vec<((usize, usize), Point)> {
+        shelf: Rect,
+        last: &[Placement],
+    ) -> Vec<Placement> {
         let (frame, zoom) = (self.frames[index], self.picture.zoom);
         let occupancy = Occupancy::new(frame.rect);
         let mut painter =
@@ -128,6 +141,8 @@ impl Scene {
                 }
                 painter.opacity = 1.0;
             }
+            let owner = owner(panel, layer);
+            painter.occupancy.owner = owner;
             let mut target = painter.draw(layer);
             if let Mark::Handle { x, y, bind_x, bind_y } = &layer.mark
                 && !x.is_nan()
@@ -143,18 +158,20 @@ impl Scene {
                 target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
             }
             if let Some(target) = target.filter(|_| !layer.label.is_empty() && !painter.picture.thumbnail) {
-                labels.push(Label { key: (index, i), text: &layer.label, ink: layer.ink, target });
+                let swatch = painter.swatch(layer);
+                labels.push(Label {
+                    key: (index, i),
+                    text: &layer.label,
+                    ink: layer.ink,
+                    owner,
+                    swatch,
+                    target,
+                });
             }
         }
         let Painter { occupancy, taken, .. } = painter;
-        let bounds = Rect {
-            left: frame.rect.left + 2.0,
-            top: frame.rect.top - 5.0 * zoom,
-            bottom: frame.rect.bottom - 1.0,
-            ..frame.rect
-        };
-        let centres =
-            Placer { bounds, ink: occupancy.summed(), zoom, last, taken }.draw(&labels, &mut self.picture);
+        let placer = Placer { frame: frame.rect, shelf, ink: occupancy.summed(), zoom, last, taken };
+        let centres = placer.draw(&labels, &mut self.picture);
         for (at, freedom, ink) in knobs {
             draw_handle(at, freedom, ink, &mut self.picture);
         }
@@ -178,9 +195,21 @@ impl Scene {
 
 /// Whether a layer of a pinned run is worth comparing.
 fn is_trace(layer: &Layer) -> bool {
-    match layer.mark {
-        Mark::Points { marker, .. } => marker != Marker::Tick,
-        Mark::Line { .. } | Mark::Bars { .. } => true,
-        _ => false,
+    matches!(layer.mark, Mark::Line { .. } | Mark::Points { .. } | Mark::Bars { .. }) && !is_raster(layer)
+}
+
+/// Whose ink a layer counts as. One without a label belongs to a labelled one of its colour.
+fn owner(panel: &Panel, layer: &Layer) -> u8 {
+    let names_it = |other: &Layer| {
+        if layer.label.is_empty() {
+            other.ink == layer.ink && !other.label.is_empty()
+        } else {
+            std::ptr::eq(other, layer)
+        }
+    };
+    match panel.layers.iter().take(200).position(names_it) {
+        Some(index) => index as u8 + 1,
+        None if layer.ink == Ink::Faint || layer.light => NOBODY,
+        None => 201,
     }
 }

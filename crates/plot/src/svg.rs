@@ -94,7 +94,8 @@ fn element(item: &Item) -> String {
             let [x, y, width, height] = [rect.left, rect.top, rect.width(), rect.height()].map(steps);
             format!(
                 "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
-                 image-rendering=\"optimizeSpeed\" xlink:href=\"{}\"/>\n",
+                 image-rendering=\"{}\" xlink:href=\"{}\"/>\n",
+                if bitmap.smooth { "auto" } else { "optimizeSpeed" },
                 data_url(bitmap)
             )
         }
@@ -108,7 +109,7 @@ impl Scene {
         let (across, down) = (steps(width.into()), steps(height.into()));
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {across} {down}\" role=\"img\" fill=\"none\" \
+             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {across} {down}\" role=\"img\" xml:space=\"preserve\" fill=\"none\" \
              stroke-linecap=\"round\" stroke-linejoin=\"round\" font-family=\"{FONT_FAMILY}\">\n\
              <title>{}</title>\n{LINK_OPENS}{}</metadata>\n<rect width=\"{across}\" height=\"{down}\"{}/>\n",
             escaped(figure_title),

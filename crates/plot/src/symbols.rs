@@ -53,6 +53,43 @@ pub fn draw_markers(points: &[Point], marker: Marker, radius: f64, colour: Colou
     if filled { picture.fill(&path, colour) } else { picture.stroke(&path, Pen::solid(colour, width)) }
 }
 
+/// A sample of a mark, to stand before a label that would not otherwise say which mark it names.
+#[derive(Clone, Copy)]
+pub enum Swatch {
+    Line(Pen),
+    Marker(Marker, Colour),
+    Fill(Colour),
+}
+
+impl Swatch {
+    /// With the gap before its label, at the usual font size.
+    pub fn width(self) -> f64 {
+        if matches!(self, Self::Line(_)) { 21.0 } else { 15.0 }
+    }
+
+    pub fn draw(self, (left, y): Point, picture: &mut Picture) {
+        let zoom = picture.zoom;
+        let centre = (left + 6.0 * zoom, y);
+        match self {
+            Self::Line(pen) => {
+                picture.stroke(Path::default().line(&[(left + zoom, y), (left + 16.0 * zoom, y)]), pen)
+            }
+            Self::Marker(marker, colour) => {
+                draw_markers(
+                    &[centre],
+                    marker,
+                    marker_radius(marker).clamp(2.2, 5.5) * zoom,
+                    colour,
+                    picture,
+                );
+            }
+            Self::Fill(colour) => {
+                picture.fill(Path::default().rect(Rect::around(centre, (10.0 * zoom, 10.0 * zoom))), colour)
+            }
+        }
+    }
+}
+
 /// Adds an arrow to a path of shafts and a path of heads.
 pub fn add_arrow(from: Point, to: Point, head: f64, shafts: &mut Path, heads: &mut Path) {
     let length = distance(from, to);
@@ -71,7 +108,8 @@ pub const HANDLE_RADIUS: f64 = 14.0;
 pub fn draw_handle(at: Point, (across, up): (bool, bool), ink: Ink, picture: &mut Picture) {
     let (zoom, colour, background) = (picture.zoom, picture.theme.mark(ink), picture.theme.background());
     if !picture.thumbnail {
-        picture.fill(Path::default().circle(at, HANDLE_RADIUS * zoom), colour.faded(0.11));
+        let aura = background.towards(colour, 0.2).faded(0.6);
+        picture.fill(Path::default().circle(at, HANDLE_RADIUS * zoom), aura);
         let mut heads = Path::default();
         for (dx, dy) in [(zoom, 0.0), (-zoom, 0.0), (0.0, zoom), (0.0, -zoom)] {
             let out =

@@ -139,7 +139,7 @@ impl Chooser<'_> {
     /// The least distance between ticks, in em. A long axis can afford to be sparser.
     fn gap(&self) -> f64 {
         let length = self.ruler.length() / self.room.font_size;
-        if self.room.across { (length / 8.5).clamp(3.0, 7.5) } else { (length / 7.0).clamp(1.7, 3.8) }
+        if self.room.across { (length / 6.0).clamp(3.0, 7.5) } else { (length / 6.5).clamp(2.0, 3.8) }
     }
 
     /// Multiples of 1, 2 or 5 times a power of ten, in units of `size`.

@@ -101,7 +101,7 @@ impl Activity {
 pub fn spectrum_figure(rhythm: Option<&Rhythm>) -> Figure {
     let panel = Panel::new(
         Axis::new("frequency", "Hz").range(0.0, 0.5 / BIN),
-        Axis::new("amplitude over mean rate", "").include(0.0),
+        Axis::new("amplitude over mean rate", "").include(0.0).include(0.25),
     );
     let Some(Rhythm { spectrum, noise_floor }) = rhythm else { return SPECTRUM.single(panel) };
     let mut trace = Trace::new(0.5 / BIN, BUCKETS / 2);

@@ -149,6 +149,7 @@ impl Lab for Spiking {
             figures: vec![
                 activity::COURSE,
                 theory::BOUNDS,
+                step::CLOSE_UP,
                 activity::SPECTRUM,
                 lag::TIME_CONSTANT,
                 lag::CYCLES,

@@ -105,12 +105,12 @@ fn conclude(lab: &Spiking, theory: &Theory, fit: Option<f64>, view: &mut View) {
              drive it to silence or saturation.",
         );
     };
-    let (measured, assumed) = (human::precise(fit, "s", 2), human::time(lab.tau1));
+    let (measured, assumed) = (human::time(fit), human::time(lab.tau1));
     let sentence = format!(
         "A fit of τ₁/(1 − w) to the network's lag gives τ₁ = {measured}. The rate theory here uses {assumed}."
     );
     view.verdict(Tone::Neutral, &sentence);
-    let millis = human::rounded(1e3 * fit, 2);
+    let millis = human::rounded(1e3 * fit, 3);
     if (1.0..=100.0).contains(&millis) && measured != assumed {
         view.offer(&format!("Use τ₁ = {measured}"), &format!("tau1={millis}ms"));
     }

@@ -5,9 +5,20 @@ use super::lab::{Sensing, Spiking, Start, word};
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
-use homeolab_core::spiking::BIN;
 use homeolab_core::spiking::measures::{StepResponse, Verdict, Windows, mean, peak_rate};
 use homeolab_core::spiking::theory::RateModel;
+use homeolab_core::spiking::{BIN, Bin};
+
+pub const CLOSE_UP: FigureSpec = FigureSpec::new(
+    "close_up",
+    "The step, up close",
+    Shape::Wide,
+    "The rate just after the step, beside the rate theory. A dip past the goal is ringing: the controller has \
+     gone too far.",
+);
+
+/// The close-up shows this many bins before the step, and after it.
+const CLOSE_BINS: (usize, usize) = (25, 200);
 
 const MEASURED: &[&str] = &[
     "verdict",
@@ -117,8 +128,31 @@ impl Experiment<'_> {
         }
         view.figure(COURSE.stacked(panels));
         view.figure(self.theory.bounds_figure(lab.tau3));
+        view.figure(self.close_up());
         view.figure(spectrum_figure(response.and_then(|response| response.rhythm.as_ref())));
         view.figure(self.theory.fi_figure());
+    }
+
+    fn close_up(&self) -> Figure {
+        let (from, to) = (self.at.step - CLOSE_BINS.0, self.at.step + CLOSE_BINS.1);
+        let since_step = |bin: f64| (bin - self.at.step as f64) * BIN;
+        let curve = |ink, bins: &[Bin]| {
+            let point = |bin: usize| (since_step(bin as f64 + 0.5), bins[bin].rate);
+            Layer::line(ink, (from..to.min(bins.len())).map(point).collect())
+        };
+        let time =
+            Axis::new("time since the step", "s").range(since_step(from as f64), since_step(to as f64));
+        let panel = Panel::new(time, Axis::new("rate", "Hz").include(0.0).include(2.0 * self.lab.goal))
+            .with(Layer::vertical(Ink::Input, 0.0))
+            .with(Layer::horizontal(Ink::Faint, self.lab.goal).label("goal"))
+            .with(curve(Ink::Rate, &self.activity.network).named("rate_close_up").label("network"))
+            .with(
+                curve(Ink::Theory, &self.activity.model)
+                    .dashed()
+                    .named("rate_theory_close_up")
+                    .label("rate theory"),
+            );
+        CLOSE_UP.single(panel)
     }
 
     fn conclude(&self, view: &mut View, response: Option<&StepResponse>) {

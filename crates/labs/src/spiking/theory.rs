@@ -100,11 +100,11 @@ impl Theory {
         let decade = |x: f64, round: fn(f64) -> f64| libm::exp10(round(libm::log10(x)));
         let marked = [Some(stable), envelope, calm].into_iter().flatten();
         let from = decade(stable / 2.0, f64::floor).min(0.01);
-        let to = decade(marked.fold(tau3.max(5.0), f64::max) * 1.5, f64::ceil);
+        let to = decade(marked.fold(tau3.max(10.0), |most, bound| most.max(1.5 * bound)), f64::ceil);
         let zone = |ink, from, to, label| {
             Layer::region(ink, vec![(from, 0.0), (to, 0.0), (to, 1.0), (from, 1.0)]).label(label).spoiler()
         };
-        let mut panel = Panel::new(Axis::new("τ₃", "s").log().range(from, to), Axis::hidden(0.0, 1.0))
+        let mut panel = Panel::new(Axis::new("τ₃", "s").log().range(from, to), Axis::hidden(0.0, 1.25))
             .with(zone(Ink::Bad, from, stable, "unstable"))
             .with(zone(Ink::Caution, stable, envelope.unwrap_or(to), "at risk"))
             .with_all(envelope.map(|envelope| zone(Ink::Good, envelope, to, "stable")));
@@ -113,8 +113,11 @@ impl Theory {
             ("bound_envelope", "envelope", envelope),
             ("bound_no_oscillation", "no ringing", calm),
         ] {
-            let rule =
-                |x| Layer::vertical(Ink::Theory, x).named(name).label(&format!("{label} {}", human::time(x)));
+            let rule = |x| {
+                Layer::vertical(Ink::Theory, x)
+                    .named(name)
+                    .label(&format!("{label} {}", human::time_above(x)))
+            };
             panel = panel.with_all(bound.map(|x| rule(x).spoiler()));
         }
         BOUNDS.single(panel.with(Layer::handle((tau3, 0.2), Some(Bind::to("tau3")), None)))

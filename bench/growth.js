@@ -1,6 +1,6 @@
 // How the time grows with the work, and falls with a second core.
 import { isDeepStrictEqual } from "node:util";
-import { digits } from "./report.js";
+import { digits, whole } from "./report.js";
 import { reportMemory } from "./rivals.js";
 
 /** @param {import("./rig.js").Rig} rig */
@@ -13,17 +13,21 @@ export async function parallel(rig, report) {
   for (const [place, time] of places(rig)) {
     const [one, two] = [await time(link, { threads: 1, repeats: 1 }), await time(link, { threads: 2, repeats: 1 })];
     const target = { least: 1.8, note: times(one, two) };
-    report.figure(`a spiking sweep on two cores against one, ${place}`, one.seconds / two.seconds, "×", target);
-    report.agreement(`their results, ${place}`, isDeepStrictEqual(one.values, two.values));
+    report.figure(`two cores against one on a \`spiking\` sweep, ${place}`, one.seconds / two.seconds, "×", target);
+    report.agreement(`their results, ${place}`, isDeepStrictEqual(one.result, two.result));
   }
 }
 
 export async function scaling(rig, report) {
   const n = rig.short ? 400 : 2000;
   const pairs = [
-    ["spiking, 10 × the neurons", `lab=spiking&n=${n}&duration=5s`, `n=${10 * n}`],
-    ["spiking, 10 × the duration", `lab=spiking&n=${n}&duration=5s`, "duration=50s"],
-    ["synapse_loss, 10 × the duration", "lab=synapse_loss&twin=false&duration=5s", "duration=50s"],
+    ...[n, 5 * n].map((size) => [
+      `\`spiking\`, ${whole(10 * size)} neurons against ${whole(size)}`,
+      `lab=spiking&n=${size}&duration=5s`,
+      `n=${10 * size}`,
+    ]),
+    ["`spiking`, 200 s against 20 s", `lab=spiking&n=${n}&duration=20s`, "duration=200s"],
+    ["`synapse_loss`, 100 s against 10 s", "lab=synapse_loss&twin=false&duration=10s", "duration=100s"],
   ];
   for (const [what, link, tenfold] of pairs) {
     for (const [place, time] of places(rig)) {
@@ -31,5 +35,6 @@ export async function scaling(rig, report) {
       report.figure(`${what}, ${place}`, large.seconds / small.seconds, "×", { most: 12, note: times(small, large) });
     }
   }
-  await reportMemory(rig, report, `memory of ${50 * n} neurons in the page`, `lab=spiking&n=${50 * n}&duration=4s`, 1000);
+  const largest = `lab=spiking&n=${50 * n}&duration=4s`;
+  await reportMemory(rig, report, `memory of ${whole(50 * n)} neurons in the page`, largest, 1000);
 }

@@ -27,24 +27,24 @@ async function timeInputs({ name, count }) {
     slider.dispatchEvent(new Event("input", { bubbles: true, composed: true }));
     times.push((await drawn) - began);
   }
-  return { times, last: field.value };
+  return times;
 }
 
 /** Reports the median time from a slider's input to the finished redraw. */
 export async function reportRedraw(rig, report, what, link, name, most) {
-  const { times, last } = await rig.withLab(link, (page) => page.evaluate(timeInputs, { name, count: rig.short ? 9 : 41 }));
-  const note = `slowest ${digits(Math.max(...times))} ms; ended at ${name}=${last}`;
-  report.figure(what, median(times), "ms", { most, note });
+  const times = await rig.withLab(link, (page) => page.evaluate(timeInputs, { name, count: rig.short ? 9 : 41 }));
+  const note = `slowest ${digits(Math.max(...times))} ms`;
+  report.figure(`input to redraw, ${what}`, median(times), "ms", { most, note });
 }
 
 export async function redraw(rig, report) {
   const drags = [
-    ["loop", "lab=loop&w=0.8", "tau3"],
-    ["loop, τ₃ = 2 h for 12 h", "lab=loop&w=0.8&tau3=2h&duration=12h", "tau2"],
-    ["loop, τ₃ = 11 h and w = 0.999", "lab=loop&w=0.999&tau3=11h&duration=10min", "tau2"],
-    ["cascade", "lab=cascade", "w"],
-    ["cascade, last stage of 11 h", "lab=cascade&taus=10ms,50ms,1s,11h", "w"],
-    ["cascade, 50 stages", "lab=cascade&family=linear&stages=50", "w"],
+    ["`loop`", "lab=loop&w=0.8", "tau3"],
+    ["`loop`, τ₃ = 2 h for 12 h", "lab=loop&w=0.8&tau3=2h&duration=12h", "tau2"],
+    ["`loop`, τ₃ = 11 h and w = 0.999", "lab=loop&w=0.999&tau3=11h&duration=10min", "tau2"],
+    ["`cascade`", "lab=cascade", "w"],
+    ["`cascade`, last stage of 11 h", "lab=cascade&taus=10ms,50ms,1s,11h", "w"],
+    ["`cascade`, 50 stages", "lab=cascade&family=linear&stages=50", "w"],
   ];
   for (const [what, link, name] of drags) await reportRedraw(rig, report, what, link, name, FRAME_MS);
 }
@@ -65,16 +65,20 @@ function timeLink(link) {
 
 export async function dual(rig, report) {
   const all = await labs();
+  const [firsts, ends] = [[], []];
   for (const name of DUAL_LABS) {
     // A preset that is a sweep makes hundreds of runs, and has no such target.
     const presets = all.find((lab) => lab.name === name).presets.filter(({ link }) => !link.includes("sweep_x"));
     for (const preset of rig.short ? presets.slice(0, 1) : presets) {
       const link = `lab=${name}&preset=${preset.name}`;
       const [first, end] = await rig.withLab("lab=loop", (page) => page.evaluate(timeLink, link));
-      report.figure(`${name} ${preset.name}: first picture`, first, "ms", { most: 100 });
-      report.figure(`${name} ${preset.name}: end`, end / 1000, "s", { most: 5 });
+      report.detail(link, end / 1000, "s", `first picture after ${digits(first)} ms`);
+      firsts.push([link, first]);
+      ends.push([link, end / 1000]);
     }
   }
+  report.worst("first picture of a dual-control preset", firsts, "ms", 100);
+  report.worst("its end", ends, "s", 5);
 }
 
 /** The longest task on the page's main thread while it runs a link, in ms, from Chromium's own trace. */
@@ -101,9 +105,12 @@ export async function mainThread(rig, report) {
     "lab=synapse_loss&loss=0.3&homeostasis=unlimited",
     ...(await labs()).map((lab) => `lab=${lab.name}`),
   ];
+  const tasks = [];
   for (const link of rig.short ? [links[0], links.at(-1)] : links) {
     const { wall, cpu } = await longestTask(rig, link);
-    const what = link.replace(/&sweep_x.*/, ", 200 × 200 sweep");
-    report.figure(what, wall, "ms", { most: 50, note: `${digits(cpu)} ms of processor time` });
+    const name = link.replace(/&sweep_x.*/, "&sweep_x=…");
+    report.detail(name, wall, "ms", `${digits(cpu)} ms of processor time`);
+    tasks.push([name, wall]);
   }
+  report.worst("longest task on the page's main thread", tasks, "ms", 50);
 }

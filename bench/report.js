@@ -1,4 +1,6 @@
-// Prints measurements beside their targets, and remembers what fell short.
+// Logs measurements as they come, and ends with the table of docs/performance.md.
+
+/** @typedef {{least?: number, most?: number, note?: string}} Target */
 
 /** @param {number[]} numbers */
 export function median(numbers) {
@@ -7,30 +9,66 @@ export function median(numbers) {
 }
 
 /** Three significant digits. @param {number} number */
-export const digits = (number) => String(Number(number.toPrecision(3)));
+export const digits = (number) => number.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+/** @param {number} number */
+export const whole = (number) => number.toLocaleString("en");
+
+/** @param {string} unit */
+const withUnit = (number, unit) => (unit === "×" ? `${digits(number)}×` : `${digits(number)} ${unit}`);
+
+/** @param {string[]} cells */
+const tableRow = (cells) => `| ${cells.join(" | ")} |`;
 
 export class Report {
-  /** @type {string[]} Targets that were not reached. */
-  missed = [];
+  /** @type {string[]} */
+  rows = [];
   /** @type {string[]} Disagreements and errors: these make the figures worthless. */
   failed = [];
+  missed = 0;
+  /** The name of the benchmark, until its first row has shown it. */
+  heading = "";
+
+  /** @param {string} name @param {string} title */
+  begin(name, title) {
+    console.error(`\n${name}: ${title}`);
+    this.heading = `\`${name}\``;
+  }
+
+  /** A measurement that is only logged. */
+  detail(what, value, unit, note = "") {
+    console.error(`  ${what.padEnd(60)} ${withUnit(value, unit).padStart(9)}  ${note}`.trimEnd());
+  }
 
   /**
+   * A row of the table.
    * @param {string} what
    * @param {number} value
    * @param {string} unit
-   * @param {{least?: number, most?: number, note?: string}} [target]
+   * @param {Target} [target]
    */
   figure(what, value, unit, { least, most, note = "" } = {}) {
-    let judgement = "";
-    if (least !== undefined || most !== undefined) {
-      const met = value >= (least ?? -Infinity) && value <= (most ?? Infinity);
-      const target = `${least === undefined ? `≤ ${most}` : `≥ ${least}`} ${unit}`;
-      judgement = `${target.padEnd(10)} ${met ? "met" : "MISSED"}`;
-      if (!met) this.missed.push(`${what}: ${digits(value)} ${unit}, target ${target}`);
-    }
-    const measured = `${digits(value).padStart(7)} ${unit.padEnd(2)}`;
-    console.log(`  ${what.padEnd(54)} ${measured}  ${judgement.padEnd(17)}  ${note}`.trimEnd());
+    const met = value >= (least ?? -Infinity) && value <= (most ?? Infinity);
+    const bound = least ?? most;
+    const sign = least === undefined ? "≤" : "≥";
+    const target = bound === undefined ? "" : `${sign} ${withUnit(bound, unit)}${met ? "" : ", **missed**"}`;
+    this.detail(what, value, unit, [target, note].filter(Boolean).join("; "));
+    this.rows.push(tableRow([this.heading, what, withUnit(value, unit), target, note]));
+    this.heading = "";
+    this.missed += Number(!met);
+  }
+
+  /**
+   * One row for the largest of several measurements.
+   * @param {string} what
+   * @param {[string, number][]} cases
+   * @param {string} unit
+   * @param {number} most
+   */
+  worst(what, cases, unit, most) {
+    const [name, value] = cases.reduce((a, b) => (b[1] > a[1] ? b : a));
+    const typical = withUnit(median(cases.map((entry) => entry[1])), unit);
+    this.figure(`${what}, worst of ${cases.length}`, value, unit, { most, note: `\`${name}\`; median ${typical}` });
   }
 
   /**
@@ -39,14 +77,16 @@ export class Report {
    * @param {string} [evidence]
    */
   agreement(what, agrees, evidence = "") {
-    console.log(`  ${what.padEnd(54)} ${agrees ? "  agree" : " DIFFER"}     ${evidence}`.trimEnd());
+    console.error(`  ${what.padEnd(60)} ${(agrees ? "agree" : "DIFFER").padStart(9)}  ${evidence}`.trimEnd());
     if (!agrees) this.failed.push(`${what}: ${evidence || "they differ"}`);
   }
 
-  summarise() {
-    for (const [title, lines] of [["Missed", this.missed], ["Failed", this.failed]]) {
-      if (lines.length > 0) console.log(`\n${title}:\n  ${lines.join("\n  ")}`);
-    }
-    if (this.missed.length + this.failed.length === 0) console.log("\nEvery target was met.");
+  /** The table alone goes to standard output. @param {string} machine */
+  summarise(machine) {
+    const head = [tableRow(["Benchmark", "Measure", "Figure", "Target", "Details"]), "|---|---|--:|---|---|"];
+    console.error();
+    console.log([machine, "", ...head, ...this.rows].join("\n"));
+    console.error(`\nTargets missed: ${this.missed}. That took ${Math.round(performance.now() / 1000)} s.`);
+    if (this.failed.length > 0) console.error(`\nFailed:\n  ${this.failed.join("\n  ")}`);
   }
 }

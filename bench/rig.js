@@ -9,7 +9,7 @@ import { serve } from "../tests/browser/support/server.js";
 import { homeolab } from "../tests/browser/support/shell.js";
 import { median } from "./report.js";
 
-/** @typedef {{seconds: number, values: Record<string, any>}} Timed */
+/** @typedef {{seconds: number, result: Record<string, any>}} Timed */
 /** @typedef {{threads?: number, files?: Record<string, string>, repeats?: number}} RunOptions Files are paths. */
 
 /** A run that is over at once, to start the worker before the clock does. */
@@ -55,7 +55,7 @@ export class Rig {
   async repeat(once, repeats = 3) {
     const runs = [];
     while (runs.length < (this.short ? 1 : repeats)) runs.push(await once());
-    return { seconds: median(runs.map((run) => run.seconds)), values: runs[0].values };
+    return { seconds: median(runs.map((run) => run.seconds)), result: runs[0].result };
   }
 
   /**
@@ -71,8 +71,8 @@ export class Rig {
       for (const name of names) files[name] = new Uint8Array(await (await fetch(`input/${name}`)).arrayBuffer());
       await run(warmUp);
       const start = performance.now();
-      const { values } = await run(link, { files });
-      return JSON.stringify({ seconds: (performance.now() - start) / 1000, values });
+      const result = await run(link, { files });
+      return JSON.stringify({ seconds: (performance.now() - start) / 1000, result });
     };
     const task = (page) => page.evaluate(timeRun, { link, names: Object.keys(files), warmUp: WARM_UP });
     return this.repeat(async () => JSON.parse(await this.withPage("blank.html", task, { threads })), repeats);
@@ -88,7 +88,7 @@ export class Rig {
     return this.repeat(async () => {
       const start = performance.now();
       const json = await homeolab(["run", link, "--json", "--threads", String(threads), ...inputs]);
-      return { seconds: (performance.now() - start) / 1000, values: JSON.parse(json).values };
+      return { seconds: (performance.now() - start) / 1000, result: JSON.parse(json) };
     }, repeats);
   }
 

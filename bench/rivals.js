@@ -4,16 +4,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { FRAME_MS, reportRedraw } from "./page.js";
-import { digits } from "./report.js";
+import { digits, whole } from "./report.js";
 
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 
 /** Reports how many times faster than a peer Chromium and the shell are. */
 function reportSpeedUp(report, peer, peerSeconds, seconds, least) {
-  report.figure(peer, peerSeconds, "s");
   for (const place of ["Chromium", "shell"]) {
-    const note = `${digits(seconds[place])} s`;
-    report.figure(`times faster than that, ${place}`, peerSeconds / seconds[place], "×", { least: least[place], note });
+    const target = { least: least[place], note: `${digits(seconds[place])} s against ${digits(peerSeconds)} s` };
+    report.figure(`faster than ${peer}, ${place}`, peerSeconds / seconds[place], "×", target);
   }
 }
 
@@ -21,7 +20,7 @@ function reportSpeedUp(report, peer, peerSeconds, seconds, least) {
 async function inBoth(rig, link, options) {
   const [page, shell] = [await rig.inChromium(link, options), await rig.inShell(link, options)];
   const seconds = { Chromium: page.seconds, shell: shell.seconds };
-  return { seconds, values: shell.values, identical: isDeepStrictEqual(page.values, shell.values) };
+  return { seconds, values: shell.result.values, identical: isDeepStrictEqual(page.result, shell.result) };
 }
 
 export async function reportMemory(rig, report, what, link, most) {
@@ -34,9 +33,8 @@ export async function spiking(rig, report) {
   const link = `lab=spiking&n=${n}&duration=${duration}s`;
   const peer = await rig.peer("brian2", "peers/brian2_spiking.py", ["--n", n, "--duration", duration]);
   const { seconds, values, identical } = await inBoth(rig, link);
-  const what = `Brian2 ${peer.brian2}, its loop alone, ${n} neurons for ${duration} s`;
+  const what = `Brian2 ${peer.brian2} on ${whole(n)} neurons, with cheaper noise`;
   reportSpeedUp(report, what, peer.loop_seconds, seconds, { Chromium: 20, shell: 35 });
-  console.log("  (homeolab's noise is a sum of random bytes, which is cheaper than Brian2's Gaussian.)");
   report.agreement("Chromium and the shell, bit for bit", identical);
   // The two draw different noise, so their measures agree only as two seeds would.
   for (const [name, tolerance] of Object.entries({ drive: 1e-3, rate: 0.03, r3_shift: 0.1, rate_peak: 0.1 })) {
@@ -61,10 +59,12 @@ export async function synapseLoss(rig, report) {
     ours.push(await inBoth(rig, `lab=synapse_loss&j=1.4&twin=false&duration=${duration}s&seed=${seed}`, { repeats: 1 }));
   }
   const total = (place) => sum(ours.map((run) => run.seconds[place]));
-  const what = `NEST, precise spike times, ${networks} networks for ${duration} s`;
+  const what = "NEST with precise spike times";
   const seconds = { Chromium: total("Chromium"), shell: total("shell") };
   reportSpeedUp(report, what, sum(theirs.map((run) => run.sim_seconds)), seconds, { Chromium: 30, shell: 45 });
   report.agreement("Chromium and the shell, bit for bit", ours.every((run) => run.identical));
+  const chaotic = await inBoth(rig, "lab=synapse_loss&j=1.75", { repeats: 1 });
+  report.agreement("likewise in a chaotic network, J = 1.75 mV", chaotic.identical);
   for (const name of ["rate", "cv", "fano"]) {
     const [a, b] = [ours.map((run) => run.values), theirs].map((runs) => meanAndError(runs.map((run) => run[name])));
     const evidence = [a, b].map(({ mean, error }) => `${digits(mean)} ± ${digits(error)}`).join(" and ");
@@ -82,19 +82,18 @@ export async function eigenvalues(rig, report) {
     const files = { matrix: join(folder, "matrix.npy") };
     const peer = await rig.peer("numpy", "numpy_peers.py", ["eigenvalues", n, files.matrix]);
     const link = "lab=network&normalize=false";
-    report.figure(`${peer.name}, eigvals of ${n} × ${n}`, peer.seconds, "s");
     const runs = { Chromium: await rig.inChromium(link, { files }), shell: await rig.inShell(link, { files }) };
-    for (const [place, { seconds, values }] of Object.entries(runs)) {
-      const target = { most: place === "Chromium" ? 3 : undefined, note: `${digits(seconds)} s` };
-      report.figure(`the whole lab over that time, ${place}`, seconds / peer.seconds, "×", target);
-      const gap = Math.abs(values.recurrence - peer.recurrence);
-      report.agreement(`largest real part and NumPy's, ${place}`, gap < 1e-9, `apart by ${digits(gap)}`);
+    for (const [place, { seconds, result }] of Object.entries(runs)) {
+      const note = `${digits(seconds)} s against ${digits(peer.seconds)} s`;
+      const what = `time of ${whole(n)} neurons over that of ${peer.name}, ${place}`;
+      report.figure(what, seconds / peer.seconds, "×", { most: place === "Chromium" ? 3 : undefined, note });
+      const gap = Math.abs(result.values.recurrence - peer.recurrence);
+      report.agreement(`largest real part and NumPy's, ${place}`, gap < 1e-9, `apart by ${gap.toExponential(1)}`);
     }
   } finally {
     await rm(folder, { recursive: true });
   }
-  const what = "input to redraw, reusing the spectrum";
-  await reportRedraw(rig, report, what, `lab=network&kind=random&n=${n}`, "tau2", 2 * FRAME_MS);
+  await reportRedraw(rig, report, "reusing the spectrum", `lab=network&kind=random&n=${n}`, "tau2", 2 * FRAME_MS);
 }
 
 export async function sweep(rig, report) {
@@ -102,8 +101,8 @@ export async function sweep(rig, report) {
   const peer = await rig.peer("numpy", "numpy_peers.py", ["sweep", n]);
   const link = `lab=loop&sweep_x=w:0:0.999:${n}&sweep_y=tau3:1ms:100000s:${n}:log&measure=verdict`;
   const { seconds, values, identical } = await inBoth(rig, link, { repeats: 5 });
-  reportSpeedUp(report, `${peer.name}, ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1.5, shell: 3 });
-  reportSpeedUp(report, "python-control, the same map", peer.control_seconds, seconds, {});
+  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1.5, shell: 3 });
+  reportSpeedUp(report, "python-control", peer.control_seconds, seconds, {});
   report.agreement("Chromium and the shell, bit for bit", identical);
   for (const [name, verdicts] of [["NumPy", peer.verdicts], ["python-control", peer.control_verdicts]]) {
     const differing = verdicts.filter((verdict, cell) => verdict !== values.verdict[cell]).length;

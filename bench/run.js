@@ -1,10 +1,10 @@
 // Runs the benchmarks that it is given by name. `cargo xtask bench` prepares everything and starts it.
 // A missed target is reported. A disagreement or an error also fails the run.
-import { availableParallelism, cpus, loadavg } from "node:os";
+import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { parallel, scaling } from "./growth.js";
 import { dual, mainThread, redraw } from "./page.js";
-import { digits, Report } from "./report.js";
+import { Report } from "./report.js";
 import { Rig } from "./rig.js";
 import { eigenvalues, spiking, sweep, synapseLoss } from "./rivals.js";
 
@@ -23,19 +23,17 @@ const BENCHMARKS = {
 const { values, positionals } = parseArgs({ options: { short: { type: "boolean" } }, allowPositionals: true });
 const report = new Report();
 const rig = await Rig.start(Boolean(values.short));
-const machine = `${cpus()[0].model}, ${availableParallelism()} cores, load ${digits(loadavg()[0])}`;
-console.log(`\n${machine}; Chromium ${rig.browser.version()}`);
-if (values.short) console.log("Short runs: these figures only show that the benchmarks work.");
+const machine = `${cpus()[0].model}, ${availableParallelism()} cores, Chromium ${rig.browser.version()}.`;
+const caveat = values.short ? " Short runs: these figures only show that the benchmarks work." : "";
 
 for (const name of positionals) {
   const [title, benchmark] = BENCHMARKS[name];
-  console.log(`\n${name}: ${title}`);
+  report.begin(name, title);
   await benchmark(rig, report).catch((error) => {
     console.error(`  ${error.message}`);
     report.failed.push(`${name}: ${error.message.split("\n")[0]}`);
   });
 }
 await rig.close();
-report.summarise();
-console.log(`\nThat took ${Math.round(performance.now() / 1000)} s.`);
+report.summarise(machine + caveat);
 process.exitCode = report.failed.length > 0 ? 1 : 0;

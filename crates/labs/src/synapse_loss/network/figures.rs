@@ -54,8 +54,8 @@ pub const FIGURES: [FigureSpec; 6] = [RASTERS, TWINS, POPULATION_RATE, SEARCH, S
 
 /// The E and I neurons in a raster.
 const SHOWN: [usize; 2] = [100, 25];
-/// A raster ends early rather than hold more ticks than this.
-const MOST_TICKS: usize = 20_000;
+/// A raster ends early rather than hold more dots than this.
+const MOST_DOTS: usize = 20_000;
 /// The seconds in a raster of the networks, and before and after the perturbation in that of the twins.
 const RASTER_SPAN: f64 = 2.0;
 const TWIN_SPAN: (f64, f64) = (0.2, 1.3);
@@ -95,26 +95,17 @@ impl Shown {
 /// The figures that belong to one realisation.
 pub fn draw(study: &Study, realisation: &Realisation) -> Vec<Figure> {
     let (lab, networks) = (study.lab, networks(study));
-    let divergence = realisation.divergence.as_ref().map_or_else(Vec::new, |(_, trace, _)| trace.points());
+    let divergence = realisation.divergence.as_ref().map_or(&[][..], |(_, samples)| samples);
     let mut figures = vec![rasters(study, realisation, &networks)];
-    if lab.twin {
-        figures.push(twins(study, realisation, &divergence));
-    }
+    figures.extend(lab.twin.then(|| twins(study, realisation, divergence)));
     figures.push(population_rate(study, realisation, &networks));
-    if lab.searches() {
-        figures.push(search(study, realisation));
-    }
-    if lab.twin {
-        let panel = sensitivity_panel(study, Axis::time(0.0, lab.duration));
-        figures.push(
-            SENSITIVITY.single(panel.with(Layer::line(Ink::Contrast, divergence).named("sensitivity"))),
-        );
-    }
+    figures.extend(lab.twin.then(|| sensitivity(study, divergence)));
+    figures.extend(lab.searches().then(|| search(study, realisation)));
     figures
 }
 
-/// The ticks of the shown neurons from the time `from` on. It moves `to` forward if they are too many.
-fn ticks(model: &Model, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, f64)> {
+/// The dots of the shown neurons from the time `from` on. It moves `to` forward if they are too many.
+fn dots(model: &Model, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, f64)> {
     let row = |neuron: usize| match neuron.checked_sub(model.sizes[E]) {
         None => (neuron < SHOWN[E]).then_some(neuron),
         Some(inhibitory) => (inhibitory < SHOWN[I]).then_some(SHOWN[E].min(model.sizes[E]) + inhibitory),
@@ -122,14 +113,14 @@ fn ticks(model: &Model, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, 
     let in_view = spikes[spikes.partition_point(|spike| spike.time < from)..]
         .iter()
         .take_while(|spike| spike.time < *to);
-    let ticks: Vec<_> = in_view
+    let dots: Vec<_> = in_view
         .filter_map(|spike| Some((spike.time, (row(spike.neuron.into())? + 1) as f64)))
-        .take(MOST_TICKS)
+        .take(MOST_DOTS)
         .collect();
-    if let Some(&(time, _)) = ticks.get(MOST_TICKS - 1) {
+    if let Some(&(time, _)) = dots.get(MOST_DOTS - 1) {
         *to = time.max(from + 1e-3);
     }
-    ticks
+    dots
 }
 
 fn raster_panel(model: &Model, time: Axis) -> Panel {
@@ -141,11 +132,11 @@ fn raster_panel(model: &Model, time: Axis) -> Panel {
 fn rasters(study: &Study, realisation: &Realisation, networks: &[Shown]) -> Figure {
     let (model, duration) = (study.lab.model(), study.lab.duration);
     let mut end = duration.min(RASTER_SPAN);
-    let all_ticks: Vec<_> = networks
+    let all_dots: Vec<_> = networks
         .iter()
-        .map(|network| ticks(&model, network.record(realisation, duration).0, 0.0, &mut end))
+        .map(|network| dots(&model, network.record(realisation, duration).0, 0.0, &mut end))
         .collect();
-    let panel = |(network, ticks): (&Shown, Vec<_>)| {
+    let panel = |(network, dots): (&Shown, Vec<_>)| {
         let (spikes, known) = network.record(realisation, duration);
         let title = match known > 0.0 {
             true => {
@@ -153,11 +144,10 @@ fn rasters(study: &Study, realisation: &Realisation, networks: &[Shown]) -> Figu
             }
             false => network.label.into(),
         };
-        let layer =
-            Layer::points(network.ink, Marker::Tick, ticks).named(&format!("spikes_{}", network.name));
+        let layer = Layer::points(network.ink, Marker::Tick, dots).named(&format!("spikes_{}", network.name));
         raster_panel(&model, Axis::time(0.0, end)).title(&title).with(layer)
     };
-    RASTERS.row(networks.iter().zip(all_ticks).map(panel).collect())
+    RASTERS.row(networks.iter().zip(all_dots).map(panel).collect())
 }
 
 fn sensitivity_panel(study: &Study, time: Axis) -> Panel {
@@ -165,12 +155,22 @@ fn sensitivity_panel(study: &Study, time: Axis) -> Panel {
         .with(Layer::vertical(Ink::Theory, study.lab.perturb_time).dashed())
 }
 
+fn sensitivity(study: &Study, divergence: &[(f64, f64)]) -> Figure {
+    let mut trace = Trace::new(study.lab.duration, 500);
+    divergence.iter().for_each(|&(time, sensitivity)| trace.push(time, sensitivity));
+    let course = Layer::line(Ink::Contrast, trace.points()).stroke(Stroke::Thin).named("sensitivity");
+    let figure =
+        SENSITIVITY.single(sensitivity_panel(study, Axis::time(0.0, study.lab.duration)).with(course));
+    // The search takes its place beside the bars.
+    if study.lab.searches() { Figure { shape: Shape::Wide, ..figure } } else { figure }
+}
+
 fn twins(study: &Study, realisation: &Realisation, divergence: &[(f64, f64)]) -> Figure {
     let (lab, model) = (study.lab, study.lab.model());
     let (from, mut to) =
         ((lab.perturb_time - TWIN_SPAN.0).max(0.0), (lab.perturb_time + TWIN_SPAN.1).min(lab.duration));
     let [run, twin] = [realisation.role_at(realisation.scale), Role::Twin]
-        .map(|role| ticks(&model, realisation.record(role, lab.duration).0, from, &mut to));
+        .map(|role| dots(&model, realisation.record(role, lab.duration).0, from, &mut to));
     let raster = raster_panel(&model, Axis::time(from, to))
         .weight(2.0)
         .with(Layer::points(Ink::Contrast, Marker::Tick, twin).named("spikes_twin"))

@@ -8,7 +8,6 @@ use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
 use homeolab_core::synapse_loss::measures::{self, Divergence};
 use homeolab_core::synapse_loss::search::Search;
 use homeolab_core::synapse_loss::{E, I, Model, Progress, Simulation, Spike, Wiring};
-use homeolab_core::trace::Trace;
 use std::rc::Rc;
 
 /// Synaptic events between two pauses: a few ms.
@@ -56,8 +55,8 @@ pub struct Realisation {
     /// Whether the scale is final.
     pub is_settled: bool,
     simulated_seconds: f64,
-    /// S(t) so far, and the samples taken. Only a realisation that is drawn has it.
-    pub divergence: Option<(Divergence, Trace, u32)>,
+    /// S(t) and its samples so far. Only a realisation that is drawn has it.
+    pub divergence: Option<(Divergence, Vec<(f64, f64)>)>,
 }
 
 impl Realisation {
@@ -73,8 +72,7 @@ impl Realisation {
             search: None,
             is_settled: !lab.searches(),
             simulated_seconds: 0.0,
-            divergence: is_drawn
-                .then(|| (Divergence::new(model.size(), lab.tau_filter), Trace::new(lab.duration, 1000), 0)),
+            divergence: is_drawn.then(|| (Divergence::new(model.size(), lab.tau_filter), Vec::new())),
         }
     }
 
@@ -254,15 +252,13 @@ impl Realisation {
     }
 
     fn sample_divergence(&mut self, duration: f64) {
-        let Some((mut divergence, mut trace, mut taken)) = self.divergence.take() else { return };
-        let (measured, (twin, known)) =
-            (self.record(self.role_at(self.scale), duration).0, self.record(Role::Twin, duration));
-        while f64::from(taken) / SAMPLING_RATE <= known {
-            let time = f64::from(taken) / SAMPLING_RATE;
-            trace.push(time, divergence.at([measured, twin], time));
-            taken += 1;
-        }
-        self.divergence = Some((divergence, trace, taken));
+        let Some((mut divergence, mut samples)) = self.divergence.take() else { return };
+        let measured = self.record(self.role_at(self.scale), duration).0;
+        let (twin, known) = self.record(Role::Twin, duration);
+        let times =
+            (samples.len()..).map(|sample| sample as f64 / SAMPLING_RATE).take_while(|&time| time <= known);
+        samples.extend(times.map(|time| (time, divergence.at([measured, twin], time))));
+        self.divergence = Some((divergence, samples));
     }
 
     fn preview(&self, view: &mut View, study: &Study, role: Role) {

@@ -29,3 +29,17 @@ pub mod stats;
 pub mod synapse_loss;
 #[doc(hidden)]
 pub mod trace;
+
+/// ```
+/// use homeolab_core::Mode;
+///
+/// // A network whose recurrence stretches 10 ms to 1 s needs homeostasis slower than 4.76 s.
+/// let mode = Mode { tau1: 0.01, tau2: 0.05, alpha: 1.0, w: 0.99.into() };
+/// let bound = mode.tau3_stable().expect("w is below 1");
+/// assert!((bound - 4.762).abs() < 1e-3);
+/// assert!(mode.roots(2.0 * bound).iter().all(|root| root.re < 0.0));
+/// ```
+#[doc(inline)]
+pub use feedback::Mode;
+#[doc(no_inline)]
+pub use num_complex::Complex64;

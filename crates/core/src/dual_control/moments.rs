@@ -139,24 +139,26 @@ impl Response {
         Point { x: mean / self.scale - g * self.phi, g }
     }
 
-    /// The curve on which `controller` rests, for gains from `low` to `high`.
-    pub fn nullcline(&self, controller: &Controller, low: f64, high: f64) -> Vec<Point> {
+    /// The curve on which `controller` rests, for gains from 0 to `high`: the branch with the larger mean, then
+    /// the other, which only a quadratic function has.
+    pub fn nullcline(&self, controller: &Controller, high: f64) -> [Vec<Point>; 2] {
         const POINTS: usize = 120;
         if controller.power != 2 {
             let mean = |g: f64| controller.resting_mean(self.a * g * g + self.floor);
-            return linspace(low, high, POINTS).filter_map(|g| Some(self.point(mean(g)?, g))).collect();
+            let curve = linspace(0.0, high, POINTS).filter_map(|g| Some(self.point(mean(g)?, g)));
+            return [curve.collect(), Vec::new()];
         }
         // An ellipse, (μ + shot/2)² + a g² = room, sampled most finely where it turns.
         let centre = -0.5 * self.shot;
         let room = controller.target * controller.target + centre * centre - self.floor;
-        if room <= self.a * low * low {
-            return Vec::new();
+        if room <= 0.0 {
+            return Default::default();
         }
         let top = high.min(sqrt(room / self.a));
-        let gains = linspace(0.0, FRAC_PI_2, POINTS).map(|angle| low + (top - low) * sin(angle));
+        let gains = linspace(0.0, FRAC_PI_2, POINTS).map(|angle| top * sin(angle));
         let branch =
             |sign: f64, g: f64| self.point(centre + sign * sqrt((room - self.a * g * g).max(0.0)), g);
-        gains.clone().map(|g| branch(1.0, g)).chain(gains.rev().map(|g| branch(-1.0, g))).collect()
+        [1.0, -1.0].map(|sign| gains.clone().map(|g| branch(sign, g)).collect())
     }
 }
 
@@ -279,7 +281,7 @@ mod tests {
         for (power, shot) in [(1, 0.0), (2, 0.0), (3, 0.0), (2, 1.5)] {
             let response = Response { scale: 2.0, phi: -0.5, a: 0.3, floor: 2.0, shot };
             let controller = Controller { power, target: 20.0, tau: 1.0 };
-            let curve = response.nullcline(&controller, 1.0, 60.0);
+            let curve = response.nullcline(&controller, 60.0).concat();
             assert!(curve.len() > 100);
             assert!(curve.iter().all(|&at| controller.mean_error(response.moments(at)).abs() < 1e-9));
         }

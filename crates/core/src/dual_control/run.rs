@@ -89,13 +89,27 @@ pub struct Run<M, const N: usize> {
     noise: Gaussian,
     blocks: Vec<Block<N>>,
     open: Option<Block<N>>,
+    trail: Vec<(f64, [f64; N])>,
+    /// The step count at which the trail next takes a sample, unless a block ends first.
+    next_mark: u64,
     steps_done: u64,
     halt: Option<Halt>,
 }
 
 impl<M: Model<N>, const N: usize> Run<M, N> {
     pub(super) fn new(model: M, schedule: Schedule, noise: Gaussian) -> Self {
-        Self { model, schedule, fill, noise, blocks: Vec::new(), open: None, steps_done: 0, halt: None }
+        Self {
+            model,
+            schedule,
+            fill,
+            noise,
+            blocks: Vec::new(),
+            open: None,
+            trail: Vec::new(),
+            next_mark: 0,
+            steps_done: 0,
+            halt: None,
+        }
     }
 
     /// Does about `work` steps of a single rate unit, and at least one step.
@@ -105,9 +119,10 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
             let boundary = self.schedule.steps_in(self.blocks.len() + 1);
             if self.open.is_none() && self.blocks.len().is_multiple_of(per_epoch) {
                 self.model.enter(self.blocks.len() / per_epoch);
+                self.next_mark = self.steps_done + 1;
             }
             // The first sample of a block is taken alone, to serve as the origin of its sums.
-            let most = if self.open.is_some() { boundary - self.steps_done } else { 1 };
+            let most = if self.open.is_some() { boundary.min(self.next_mark) - self.steps_done } else { 1 };
             let blank = Block { end: 0.0, moments: JointMoments::default(), last: [0.0; N] };
             let mut block = self.open.unwrap_or(blank);
             let (steps, halt) = (self.fill)(&mut self.model, &mut self.noise, &mut block, most, &mut work);
@@ -119,7 +134,12 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
             self.halt = halt;
             block.end = self.steps_done as f64 * self.schedule.dt;
             self.open = (self.open.is_some() || steps > 0).then_some(block);
-            if let Some(block) = self.open.take_if(|_| self.steps_done == boundary || halt.is_some()) {
+            let closes = self.steps_done == boundary || halt.is_some();
+            if steps > 0 && (closes || self.steps_done == self.next_mark) {
+                self.trail.push((block.end, block.last));
+                self.next_mark = self.steps_done + 1 + self.steps_done % self.schedule.steps / 4;
+            }
+            if let Some(block) = self.open.take_if(|_| closes) {
                 self.blocks.push(block);
                 self.model.end_block();
             }
@@ -173,6 +193,12 @@ impl<M, const N: usize> Run<M, N> {
     /// The blocks so far.
     pub fn blocks(&self) -> &[Block<N>] {
         &self.blocks
+    }
+
+    /// Single samples with their times: at the end of each block, and closer together after each change of
+    /// input, where the state moves fastest.
+    pub fn trail(&self) -> &[(f64, [f64; N])] {
+        &self.trail
     }
 
     /// The last `1/part` of each epoch, for `part` 2 or 4. `None` unless the run has reached its end.
@@ -246,6 +272,8 @@ mod tests {
         while !sliced.is_over() {
             sliced.advance(7);
         }
+        assert_eq!(whole.trail(), sliced.trail());
+        assert!(whole.trail().len() < 1100 && whole.trail().iter().any(|(_, sample)| sample[0] == 5004.0));
         assert_eq!(alloc::format!("{:?}", whole.blocks()), alloc::format!("{:?}", sliced.blocks()));
     }
 

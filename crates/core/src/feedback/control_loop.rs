@@ -66,7 +66,8 @@ impl Loop {
     #[inline]
     pub fn leading(&self) -> Leading {
         match self.is_delayed() {
-            true => Leading::of(self.roots(6)),
+            // Of a real mode's roots, four at most are real.
+            true => Leading::of(self.roots(if self.mode.w.im == 0.0 { 6 } else { 2 })),
             false => Leading::of(self.mode.leaky_roots(self.tau3, self.leak)),
         }
     }
@@ -84,13 +85,18 @@ impl Loop {
         }
     }
 
-    /// The τ₃ below which a leaky loop with `Re w < 1` is stable again, as a plain negative feedback; else 0.
-    pub fn tau3_stable_below(&self) -> f64 {
+    /// The least and the greatest τ₃ that is unstable. The first is 0 unless a leak makes a quick integrator a
+    /// plain negative feedback, which can be stable again. `None` if `Re w ≥ 1`.
+    pub fn unstable_band(&self) -> Option<(f64, f64)> {
         if self.leak == 0.0 || self.mode.w.re >= 1.0 {
-            return 0.0;
+            return Some((0.0, self.tau3_stable()?));
         }
-        let least = self.marginal_taus().into_iter().reduce(f64::min);
-        least.filter(|least| Self { tau3: 0.5 * least, ..*self }.leading().is_stable()).unwrap_or(0.0)
+        let taus = self.marginal_taus();
+        let least = taus.iter().copied().reduce(f64::min);
+        // A lone crossing has instability below it.
+        let least =
+            least.filter(|least| taus.len() > 1 && Self { tau3: 0.5 * least, ..*self }.leading().is_stable());
+        Some((least.unwrap_or(0.0), taus.into_iter().fold(0.0, f64::max)))
     }
 
     /// Values of τ₃ that put a root on the imaginary axis, the largest among them.

@@ -17,6 +17,8 @@ mod parallel;
 mod product;
 mod response;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use cascade::Cascade;
 pub use control_loop::Loop;

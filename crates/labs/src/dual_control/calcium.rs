@@ -346,10 +346,10 @@ impl Calcium {
     }
 
     fn outputs(&self, run: &Run<Cell, 5>) -> Panel {
-        let moved: Vec<_> =
-            run.blocks().iter().map(|block| (block.last[THRESHOLD], block.last[GAIN])).collect();
-        let ends: Vec<_> =
-            moved.chunks_exact(run.schedule.blocks_per_epoch()).map(|epoch| epoch[epoch.len() - 1]).collect();
+        let point = |sample: &[f64; 5]| (sample[THRESHOLD], sample[GAIN]);
+        let moved = run.trail().iter().map(|(_, sample)| point(sample));
+        let epochs = run.blocks().chunks_exact(run.schedule.blocks_per_epoch());
+        let ends: Vec<_> = epochs.map(|epoch| point(&epoch[epoch.len() - 1].last)).collect();
         let numbers = ends
             .iter()
             .zip(1..)

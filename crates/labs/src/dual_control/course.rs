@@ -9,7 +9,7 @@ use homeolab_core::stats::Moments;
 pub type Curve = Vec<(f64, f64)>;
 
 /// Blocks are pooled in fours before their moments are drawn; an epoch holds a whole number of such groups.
-pub const POOLED: usize = 4;
+const POOLED: usize = 4;
 
 pub const CONTROLLERS: FigureSpec = FigureSpec::new(
     "controllers",
@@ -61,11 +61,11 @@ pub fn predicted(value: Option<f64>, label: &str) -> Option<Layer> {
     value.map(|value| Layer::horizontal(Ink::Theory, value).dashed().label(label))
 }
 
-/// A quantity at the start and at the end of each block.
+/// A quantity against time, from its value at the start.
 pub fn states<M, const N: usize>(run: &Run<M, N>, quantity: usize, start: f64) -> Curve {
     [(0.0, start)]
         .into_iter()
-        .chain(run.blocks().iter().map(|block| (block.end, block.last[quantity])))
+        .chain(run.trail().iter().map(|(time, sample)| (*time, sample[quantity])))
         .collect()
 }
 
@@ -87,8 +87,7 @@ pub struct History {
 
 impl History {
     pub fn of<M, const N: usize>(run: &Run<M, N>, start: Point) -> Self {
-        let moved =
-            run.blocks().iter().map(|block| (block.end, Point { x: block.last[X], g: block.last[G] }));
+        let moved = run.trail().iter().map(|(time, sample)| (*time, Point { x: sample[X], g: sample[G] }));
         Self {
             points: [(0.0, start)].into_iter().chain(moved).collect(),
             means: statistic(run, RATE, Moments::mean),
@@ -122,7 +121,7 @@ pub fn controller_panels(timeline: Timeline, histories: &[History], fixed: &[Opt
             .with_all(timeline.levels(&|epoch| fixed[epoch].map(part)))
     };
     vec![
-        panel(Axis::new("excitability x", ""), Ink::Threshold, "x", |at| at.x),
+        panel(Axis::new("excitability x", "").include(0.0), Ink::Threshold, "x", |at| at.x),
         panel(Axis::new("gain g", "").include(0.0), Ink::Gain, "g", |at| at.g),
     ]
 }

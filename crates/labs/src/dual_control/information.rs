@@ -202,11 +202,10 @@ impl Information {
             }
             () => (Tone::Caution, "Off the peak"),
         };
-        let [bits, all, most] =
-            [information, self.channel().ceiling(), survey.most].map(|nats| human::number(nats / LN_2));
+        let [nats, all, most] = [information, self.channel().ceiling(), survey.most].map(human::number);
         let [gain, threshold] = [survey.best.gain, survey.best.threshold].map(human::number);
         let sentence = format!(
-            "{state}: the response carries {bits} of the input's {all} bits. The most on the map is {most}, at gain \
+            "{state}: the response carries {nats} of the input's {all} nats. The most on the map is {most}, at gain \
              {gain} and threshold {threshold}."
         );
         (tone, sentence)
@@ -238,7 +237,7 @@ impl Information {
     }
 
     fn response_axis(&self) -> Axis {
-        let margin = (2.5 * self.noise_sd).max(0.05);
+        let margin = (3.0 * self.noise_sd).max(0.05);
         Axis::new("response y", "").range(-margin, 1.0 + margin)
     }
 

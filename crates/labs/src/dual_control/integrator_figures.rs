@@ -24,7 +24,7 @@ const VARIANCE: FigureSpec = FigureSpec::new(
     "Variance against gain",
     Shape::Half,
     "The variance grows without bound as the mean gain G nears 1. The controllers stop where it reaches the \
-     dashed level that the targets ask for.",
+     dashed level that the targets ask for, or a little lower if the units differ.",
 );
 const MEAN_PLANE: FigureSpec = FigureSpec {
     caption: "The mean of x and of g over the units, on the flow and the nullclines of units with average \
@@ -122,24 +122,15 @@ impl Scene<'_> {
         let (network, asked) = (self.network, self.network.demand().variance);
         let leak = self.tuned.map_or(1.0, |tuned| network.tau_r / tuned.memory);
         let least_leak = libm::exp10(libm::log10(0.3 * leak).floor()).clamp(1e-12, 0.01);
-        let curve = |variance: &dyn Fn(f64) -> f64| {
-            geomspace(1.0, least_leak, 200).map(|leak| (1.0 - leak, variance(leak))).collect()
-        };
-        let of_unit = |leak: f64| network.unit_moments(Point { x: 0.0, g: 1.0 - leak }).variance;
+        let curve =
+            geomspace(1.0, least_leak, 200).map(|leak| (1.0 - leak, network.variance(leak))).collect();
         let top =
             2.0 * asked.max(network.variance_floor()).max(self.tuned.map_or(0.0, |tuned| tuned.variance));
         let x = Axis::new("mean gain G", "").scale(Scale::NearOne).range(0.0, 1.0 - least_leak);
         let measured =
             settled.map(|tail| (tail.of(G).mean(), tail.of(RATE).variance())).filter(|(g, _)| *g < 1.0);
         Panel::new(x, Axis::new("variance", "Hz²").range(1.2 * asked.min(0.0), top))
-            .with_all((self.lab.n > 1).then(|| {
-                Layer::line(Ink::Rate, curve(&of_unit)).light().named("unit_variance").label("one unit")
-            }))
-            .with(
-                Layer::line(Ink::Rate, curve(&|leak| network.variance(leak)))
-                    .named("variance_curve")
-                    .label("mean rate R"),
-            )
+            .with(Layer::line(Ink::Rate, curve).named("variance_curve").label("mean rate R"))
             .with_all(predicted(Some(asked), "asked for"))
             .with_all(self.tuned.map(|tuned| {
                 Layer::points(Ink::Theory, Marker::Dot, vec![(tuned.at.g, tuned.variance)]).spoiler()
@@ -172,7 +163,8 @@ impl Scene<'_> {
                 let errors = (asked.mean - rate.mean, square - rate.mean * rate.mean - rate.variance);
                 Some((errors.0 / network.tau_x, at.g * errors.1 / network.tau_g))
             },
-            nullclines: [ends.to_vec(), geomspace(1.0, 1e-6, 240).map_while(at_rest).collect()],
+            nullclines: [ends.to_vec(), geomspace(1.0, 1e-6, 240).map_while(at_rest).collect()]
+                .map(|curve| [curve, Vec::new()]),
             fixed: self.tuned.map(|tuned| (tuned.at, true)),
             suffix: "",
         };

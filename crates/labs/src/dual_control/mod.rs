@@ -4,6 +4,7 @@ mod calcium;
 mod course;
 mod dual;
 mod dual_verdict;
+mod histogram;
 mod information;
 mod integrator;
 mod integrator_figures;

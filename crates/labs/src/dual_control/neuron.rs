@@ -68,9 +68,7 @@ pub fn course_panels<M, const N: usize>(
     };
     let band =
         edges().map(|(time, input)| (time, input.mean - input.spread, input.mean + input.spread)).collect();
-    // A change of input can throw the variance a hundredfold either way.
-    let variance =
-        Axis::new("variance", "Hz²").scale(Scale::SymLog(1e-4 * neuron.r_max * neuron.r_max)).include(0.0);
+
     vec![
         (timeline.panel(Axis::new("input I", "")).weight(0.8))
             .with(Layer::band(Ink::Input, band).light().named("input_band"))
@@ -81,7 +79,7 @@ pub fn course_panels<M, const N: usize>(
         (timeline.panel(Axis::new("mean rate", "Hz").include(0.0)))
             .with(Layer::line(Ink::Rate, statistic(run, RATE, Moments::mean)).named("mean"))
             .with_all(predicted(resting.map(|resting| resting.rate.mean), "theory")),
-        (timeline.panel(variance))
+        (timeline.panel(Axis::new("variance", "Hz²").include(0.0)))
             .with(Layer::line(Ink::Rate, statistic(run, RATE, Moments::variance)).named("variance"))
             .with_all(predicted(resting.map(|resting| resting.rate.variance), "theory")),
         (timeline.panel(Axis::new("gain g", "").include(0.0)))

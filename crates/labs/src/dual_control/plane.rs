@@ -69,8 +69,8 @@ pub struct Plane<'a> {
     pub shade: &'a dyn Fn(Point) -> f64,
     /// dx/dt and dg/dt.
     pub flow: &'a dyn Fn(Point) -> Option<(f64, f64)>,
-    /// Of x, then of g.
-    pub nullclines: [Vec<Point>; 2],
+    /// Of x, then of g, each in up to two branches.
+    pub nullclines: [[Vec<Point>; 2]; 2],
     /// With whether it is stable.
     pub fixed: Option<(Point, bool)>,
     /// Ends the names of its series.
@@ -96,6 +96,11 @@ impl Plane<'_> {
         let (xs, gs) = self.window.centres(13);
         let arrows = grid(&xs, &gs).filter_map(|at| (self.flow)(at).map(|(u, v)| (at.x, at.g, u, v)));
         let (x, y, u, v) = arrows.collect();
+        let nullcline = |[main, lower]: &[Vec<Point>; 2], ink, variable: &str| {
+            let name = name(&format!("{variable}_nullcline"));
+            let lower = (!lower.is_empty()).then(|| line(ink, lower).named(&format!("{name}_lower")));
+            lower.into_iter().chain([line(ink, main).named(&name).label(&format!("{variable} rests"))])
+        };
         let fixed = self.fixed.map(|(at, stable)| {
             let marker = if stable { Marker::Dot } else { Marker::Ring };
             Layer::points(Ink::Theory, marker, vec![(at.x, at.g)])
@@ -108,9 +113,9 @@ impl Plane<'_> {
             Axis::new("gain g", "").range(0.0, top),
         )
         .with(shade)
-        .with(Layer::new(Ink::Input, Mark::Field { x, y, u, v }).light().named(&name("flow")))
-        .with(line(Ink::Threshold, &self.nullclines[0]).named(&name("x_nullcline")).label("x rests"))
-        .with(line(Ink::Gain, &self.nullclines[1]).named(&name("g_nullcline")).label("g rests"))
+        .with(Layer::new(Ink::Faint, Mark::Field { x, y, u, v }).named(&name("flow")))
+        .with_all(nullcline(&self.nullclines[0], Ink::Threshold, "x"))
+        .with_all(nullcline(&self.nullclines[1], Ink::Gain, "g"))
         .with_all(paths)
         .with_all(fixed)
     }
@@ -203,7 +208,7 @@ impl Portrait {
                 ))
             },
             nullclines: [system.pair.x, system.pair.g]
-                .map(|control| system.response.nullcline(&control, 0.0, window.top)),
+                .map(|control| system.response.nullcline(&control, window.top)),
             fixed: system.fixed_point().map(|fixed| (fixed.at, fixed.eigen_re[0] < 0.0)),
             suffix,
         };

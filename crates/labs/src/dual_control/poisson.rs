@@ -227,8 +227,9 @@ impl Poisson {
             Layer::points(Ink::Rate, Marker::Tick, excerpt.spikes.iter().map(|&time| (time, 0.0)).collect());
         EXCERPT.stacked(vec![
             Panel::new(time.clone(), Axis::hidden(-0.6, 0.6))
-                .weight(0.2)
-                .with(ticks.named("spikes").label("spikes")),
+                .title("spikes")
+                .weight(0.25)
+                .with(ticks.named("spikes")),
             Panel::new(time, Axis::new("sensor ρ", "").include(0.0).include(2.0 * self.r_x))
                 .with(Layer::line(Ink::Sensor, excerpt.sensor).named("sensor"))
                 .with_all(predicted(Some(self.r_x), "r_x")),

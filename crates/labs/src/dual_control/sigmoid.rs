@@ -1,15 +1,13 @@
 //! Pairs of controllers that cooperate or wind up (Miller and Cannon 2018, Figs 1, 3 and 4).
 
-use super::course::{POOLED, Timeline};
+use super::histogram::{self, HISTOGRAM, HISTORY};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, Resting, THRESHOLD_END, THRESHOLD_MEAN};
 use super::shared::*;
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
-use homeolab_core::dual_control::run::{Model, Run};
-use homeolab_core::dual_control::sigmoid::{
-    ABOVE_G, ABOVE_T, BINS, Control, ControlledNeuron, Controls, Neuron, Rule,
-};
-use homeolab_core::dual_control::sigmoid_theory::Drive;
+use homeolab_core::dual_control::run::Model;
+use homeolab_core::dual_control::sigmoid::{ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, Rule};
+
 use homeolab_core::random::Gaussian;
 
 choices!(Rule { Dual = "dual", BangBang = "bang_bang", ThresholdOnly = "threshold_only", GainOnly = "gain_only" });
@@ -46,20 +44,6 @@ const COURSE: FigureSpec = FigureSpec::new(
     Shape::Wide,
     "The input (mean and standard deviation) changes with each epoch. Controllers that cooperate bring both \
      moments of the rate back and then rest; ones that compete keep climbing or die.",
-);
-const HISTOGRAM: FigureSpec = FigureSpec::new(
-    "histogram",
-    "Rate histogram",
-    Shape::Half,
-    "The rates now, against those just after the input last changed. Two cooperating controllers restore the \
-     whole dashed distribution.",
-);
-const HISTORY: FigureSpec = FigureSpec::new(
-    "histogram_history",
-    "The histogram as it adapts",
-    Shape::Half,
-    "Each column is a histogram of the rate. A change of input squeezes or stretches it, and the controllers \
-     then reshape it.",
 );
 
 const THEORY: &[ResultSpec] = &[
@@ -194,8 +178,7 @@ impl Lab for Sigmoid {
                 (self.g0, self.threshold0),
                 resting,
             )));
-            view.figure(HISTOGRAM.single(histogram(&runs[0], &neuron, drive)));
-            view.figure(HISTORY.single(history(&runs[0], &neuron)));
+            histogram::draw(view, &runs[0], &neuron, drive);
         })
         .await;
         if let Some(halves) = Halves::of(&cx, &runs[0]) {
@@ -264,69 +247,4 @@ impl Sigmoid {
             }
         }
     }
-}
-
-/// The percentage of the steps of `blocks` in each of `bins` equal bins. NaN without steps.
-fn percentages(blocks: &[[u32; BINS]], bins: usize) -> Vec<f64> {
-    let mut totals = vec![0.0; bins];
-    for counts in blocks {
-        for (bin, &count) in counts.iter().enumerate() {
-            totals[bin * bins / BINS] += f64::from(count);
-        }
-    }
-    let steps: f64 = totals.iter().sum();
-    totals.into_iter().map(|total| 100.0 * total / steps).collect()
-}
-
-fn bin_centres(neuron: &Neuron, bins: usize) -> Vec<f64> {
-    (0..bins).map(|bin| (bin as f64 + 0.5) * neuron.r_max / bins as f64).collect()
-}
-
-fn histogram(run: &Run<ControlledNeuron, 6>, neuron: &Neuron, drive: Option<Drive>) -> Panel {
-    let (blocks, per_epoch) = (run.model.histograms(), run.schedule.blocks_per_epoch());
-    let (centres, width) = (bin_centres(neuron, BINS), neuron.r_max / BINS as f64);
-    let tops = |blocks: &[[u32; BINS]]| {
-        centres.iter().copied().zip(percentages(blocks, BINS)).filter(|top| top.1 >= 0.0).collect()
-    };
-    let epoch = &blocks[blocks.len().saturating_sub(1) / per_epoch * per_epoch..];
-    let theory = drive.map(|drive| {
-        let above = |rate: f64| 100.0 * drive.share_above(rate.max(0.0), neuron);
-        let shares =
-            centres.iter().map(|&rate| (rate, above(rate - 0.5 * width) - above(rate + 0.5 * width)));
-        Layer::line(Ink::Theory, shares.collect()).dashed().named("histogram_theory").label("theory")
-    });
-    let share = Axis::new("share of the time", "%").scale(Scale::SymLog(1.0)).range(0.0, 100.0);
-    Panel::new(Axis::new("rate", "Hz").range(0.0, neuron.r_max), share)
-        .with(
-            Layer::bars(Ink::Rate, width, tops(&epoch[epoch.len().saturating_sub(2 * POOLED)..]))
-                .named("histogram")
-                .label("now"),
-        )
-        .with(
-            Layer::line(Ink::Contrast, tops(&epoch[..epoch.len().min(1)]))
-                .named("histogram_at_change")
-                .label("after the change"),
-        )
-        .with_all(theory)
-}
-
-fn history(run: &Run<ControlledNeuron, 6>, neuron: &Neuron) -> Panel {
-    const ROWS: usize = BINS / 2;
-    let (timeline, per_epoch) = (Timeline::from(run.schedule), run.schedule.blocks_per_epoch() / POOLED);
-    let x: Vec<f64> = (0..per_epoch * timeline.epochs)
-        .map(|column| (column as f64 + 0.5) * timeline.epoch / per_epoch as f64)
-        .collect();
-    let mut z = vec![f64::NAN; x.len() * ROWS];
-    for (column, blocks) in run.model.histograms().chunks(POOLED).enumerate() {
-        for (row, share) in
-            percentages(blocks, ROWS).into_iter().enumerate().filter(|(_, share)| *share > 0.0)
-        {
-            z[row * x.len() + column] = share;
-        }
-    }
-    let axis = Axis::new("share of the time", "%").log().range(0.01, 100.0);
-    let heat = Heat { x, y: bin_centres(neuron, ROWS), z, axis, palette: Palette::Sequential };
-    let mut panel = timeline.panel(Axis::new("rate", "Hz").range(0.0, neuron.r_max));
-    panel.layers.insert(0, Layer::heat(heat).named("histograms"));
-    panel
 }

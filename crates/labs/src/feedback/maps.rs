@@ -75,8 +75,12 @@ fn regions(model: Loop, x: Axis, slowest: f64, suffix: &str, set: &dyn Fn(&mut L
     let curve = |bound: &dyn Fn(&Loop) -> Option<f64>| -> Vec<(f64, f64)> {
         models.iter().map(|(value, model)| (*value, bound(model).unwrap_or(f64::INFINITY))).collect()
     };
-    let (stable, calm) = (curve(&Loop::tau3_stable), curve(&Loop::tau3_no_oscillation));
-    let quick = curve(&|model| Some(model.tau3_stable_below()));
+    let band = |(value, model): &(f64, Loop)| {
+        let (low, high) = model.unstable_band().unwrap_or((0.0, f64::INFINITY));
+        ((*value, low), (*value, high))
+    };
+    let (quick, stable): (Vec<_>, Vec<_>) = models.iter().map(band).unzip();
+    let calm = curve(&Loop::tau3_no_oscillation);
     let (floor, ceiling) = (curve(&|_| Some(bottom)), curve(&|_| Some(top)));
 
     let between = |ink, label: &str, low: &[(f64, f64)], high: &[(f64, f64)]| {

@@ -5,14 +5,19 @@ use homeolab_labs::host::{Job, Session, Share};
 use homeolab_schema::Outcome;
 use homeolab_schema::sweep::{Batch, Collection, Plan, Runs};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::Scope;
 use std::num::NonZero;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// Steps of the bar in one run.
 const STEPS: f64 = 10_000.0;
-/// A thread doubles its helping of runs while one takes less than this, so that all threads end together.
-const HELPING: Duration = Duration::from_millis(2);
+/// After this long, a thread offers the rest of its runs to the others, so that all end together.
+const TURN: Duration = Duration::from_millis(5);
+
+thread_local! {
+    static SESSION: Session = Session::default();
+}
 
 fn bar(runs: usize) -> ProgressBar {
     let style =
@@ -38,26 +43,39 @@ pub fn batches(plan: &Arc<Plan>, runs: Runs, threads: Option<u16>) -> Result<Vec
     let threads = threads.min(runs.count).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|cause| Failure::System(format!("cannot start {threads} threads: {cause}")))?;
-    let (rest, bar) = (Mutex::new(runs), bar(runs.count));
-    let take = |most| rest.lock().ok()?.take(most);
-    // A session cannot leave its thread, so each thread keeps one and helps itself to runs.
-    let by_thread = pool.broadcast(|_| {
-        let (session, mut batches, mut helping) = (Session::default(), Vec::new(), 1);
-        while let Some(runs) = take(helping) {
-            let (mut share, start, mut shown) =
-                (Share::new(&session, Arc::clone(plan), runs), Instant::now(), 0);
-            let mut finished = false;
-            while !finished {
-                finished = share.advance();
-                let steps = ((share.runs_done() * STEPS) as u64).max(shown);
-                bar.inc(steps - std::mem::replace(&mut shown, steps));
-            }
-            batches.push(share.into_batch());
-            helping = if start.elapsed() < HELPING { 2 * helping } else { helping.div_ceil(2) };
-        }
-        batches
-    });
-    let mut batches: Vec<_> = by_thread.into_iter().flatten().collect();
+    let crew = Crew { plan, bar: bar(plan.own_count(runs)), batches: Mutex::default() };
+    pool.scope(|scope| crew.offer(scope, runs, threads));
+    let mut batches = crew.batches.into_inner().expect("the scope passes a panic on");
     batches.sort_by_key(|batch| batch.runs.first);
     Ok(batches)
+}
+
+/// What the threads of a sweep share.
+struct Crew<'a> {
+    plan: &'a Arc<Plan>,
+    bar: ProgressBar,
+    batches: Mutex<Vec<Batch>>,
+}
+
+impl Crew<'_> {
+    fn offer<'s>(&'s self, scope: &Scope<'s>, mut rest: Runs, pieces: usize) {
+        let size = rest.count.div_ceil(pieces);
+        while let Some(runs) = rest.take(size) {
+            scope.spawn(move |scope| self.work(scope, runs));
+        }
+    }
+
+    fn work<'s>(&'s self, scope: &Scope<'s>, runs: Runs) {
+        let mut share = SESSION.with(|session| Share::new(session, Arc::clone(self.plan), runs));
+        let (start, mut shown, mut finished) = (Instant::now(), 0, false);
+        while !finished {
+            finished = share.advance();
+            let steps = ((share.runs_done() * STEPS) as u64).max(shown);
+            self.bar.inc(steps - std::mem::replace(&mut shown, steps));
+            if start.elapsed() > TURN {
+                self.offer(scope, share.cut_short(), 2);
+            }
+        }
+        self.batches.lock().expect("no thread panics with the lock").push(share.into_batch());
+    }
 }

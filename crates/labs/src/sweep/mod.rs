@@ -16,7 +16,7 @@ const SHARES: usize = 256;
 /// A whole sweep on one thread.
 pub fn whole(session: Session, plan: Arc<Plan>, cx: Context) -> Work {
     Box::pin(async move {
-        let (mut rest, total) = (plan.runs(), plan.runs().count);
+        let (mut rest, total) = (plan.runs(), plan.grid().run_count());
         let mut collection = Collection::new(Arc::clone(&plan));
         while let Some(runs) = rest.take(total.div_ceil(SHARES)) {
             let mut share = Share::new(&session, Arc::clone(&plan), runs);

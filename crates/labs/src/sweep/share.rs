@@ -120,11 +120,21 @@ impl Share {
         self.done == self.batch.runs.count
     }
 
-    /// The runs that have finished, and the part of the one in hand.
+    /// How many of the sweep's own runs have finished, with the part of the one in hand.
     pub fn runs_done(&self) -> f64 {
+        let own = |count| self.plan.own_count(Runs { count, ..self.batch.runs }) as f64;
         let paused =
             self.work.as_ref().map(|_| &self.runners[self.plan.locate(self.batch.runs.at(self.done)).0]);
-        self.done as f64 + paused.map_or(0.0, |runner| runner.cx.progress().clamp(0.0, 1.0))
+        let part = paused.map_or(0.0, |runner| runner.cx.progress().clamp(0.0, 1.0));
+        own(self.done) + part * (own(self.done + 1) - own(self.done))
+    }
+
+    /// Gives up the runs that have not begun, for others to take. Costs differ too much to be shared out ahead.
+    pub fn cut_short(&mut self) -> Runs {
+        let mut rest = self.batch.runs;
+        self.batch.runs.count = self.done + usize::from(self.work.is_some());
+        rest.take(self.batch.runs.count);
+        rest
     }
 
     /// What the runs gave, once [`Share::advance`] has said that they have finished.

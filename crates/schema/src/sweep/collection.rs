@@ -1,106 +1,30 @@
 //! The results of a sweep so far. They do not depend on the order in which batches come, or on their sizes.
 
-use super::{Batch, Cell, Grid, Plan, Tally, figures, verdict};
-use crate::{Datum, Outcome, ResultKind, ResultSpec, Value, View, human};
+use super::field::{Field, Store};
+use super::{Batch, Grid, Plan, Tally, figures, verdict};
+use crate::{Datum, Outcome, ResultSpec, Value, View, human};
 use std::sync::Arc;
-
-/// The samples of one grid, by cell, then repeat, then measure.
-struct Store {
-    samples: Vec<f64>,
-    /// Whether any run of a cell is in.
-    begun: Vec<bool>,
-}
 
 pub struct Collection {
     plan: Arc<Plan>,
     stores: Vec<Store>,
     done: usize,
+    own_done: usize,
     refused: Tally,
     warned: Tally,
-}
-
-/// One measure over one grid.
-#[derive(Clone, Copy)]
-pub(super) struct Field<'a> {
-    pub grid: &'a Grid,
-    pub result: &'static ResultSpec,
-    store: &'a Store,
-    measure: usize,
-}
-
-impl Field<'_> {
-    pub fn has(&self, cell: Cell) -> bool {
-        self.store.begun[self.grid.index(cell)]
-    }
-
-    /// The repeats that are not null, in the order of their seeds.
-    fn samples(&self, cell: Cell) -> impl Iterator<Item = f64> {
-        let width = self.grid.measures.len();
-        let first = self.grid.index(cell) * self.grid.repeats * width + self.measure;
-        (0..self.grid.repeats)
-            .map(move |repeat| self.store.samples[first + repeat * width])
-            .filter(|x| !x.is_nan())
-    }
-
-    /// The mean, or the commonest word (of a tie, the first that the lab declares). NaN if there is none.
-    pub fn value(&self, cell: Cell) -> f64 {
-        if self.grid.repeats == 1 {
-            return self.store.samples[self.grid.index(cell) * self.grid.measures.len() + self.measure];
-        }
-        if self.result.kind == ResultKind::Word {
-            let votes = |word: &f64| self.samples(cell).filter(|x| x == word).count();
-            let words = (0..self.result.words.len()).rev().map(|word| word as f64);
-            return words.max_by_key(votes).filter(|word| votes(word) > 0).unwrap_or(f64::NAN);
-        }
-        // Summing departures from the first keeps the mean of equal samples exact.
-        let first = self.samples(cell).next().unwrap_or(f64::NAN);
-        first + self.samples(cell).map(|x| x - first).sum::<f64>() / self.samples(cell).count() as f64
-    }
-
-    /// The sample standard deviation. NaN below two samples.
-    pub fn spread(&self, cell: Cell) -> f64 {
-        let (mean, count) = (self.value(cell), self.samples(cell).count());
-        let squares: f64 = self.samples(cell).map(|x| (x - mean) * (x - mean)).sum();
-        if count < 2 { f64::NAN } else { (squares / (count - 1) as f64).sqrt() }
-    }
-
-    pub fn has_spread(&self) -> bool {
-        self.grid.repeats > 1 && matches!(self.result.kind, ResultKind::Number | ResultKind::List)
-    }
-
-    /// Whether its values are words or switches, and not numbers or shares.
-    pub fn is_categorical(&self) -> bool {
-        self.result.kind == ResultKind::Word
-            || (self.result.kind == ResultKind::Switch && self.grid.repeats == 1)
-    }
-
-    /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
-    pub fn value_or_coarser(&self, cell: Cell) -> f64 {
-        let mut blocks =
-            (0..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
-        blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
-    }
-
-    pub fn datum(&self, cell: Cell) -> Datum {
-        match self.value(cell) {
-            x if !x.is_finite() => Datum::Null,
-            x if !self.is_categorical() => x.into(),
-            x if self.result.kind == ResultKind::Switch => Datum::Switch(x != 0.0),
-            x => self.result.words.get(x as usize).map(|word| word.0).into(),
-        }
-    }
 }
 
 impl Collection {
     pub fn new(plan: Arc<Plan>) -> Self {
         let store = |grid: &Grid| Store {
             samples: vec![f64::NAN; grid.run_count() * grid.measures.len()],
-            begun: vec![false; grid.run_count() / grid.repeats],
+            begun: vec![false; grid.cell_count()],
         };
         Self {
             stores: plan.grids.iter().map(store).collect(),
             plan,
             done: 0,
+            own_done: 0,
             refused: Tally::default(),
             warned: Tally::default(),
         }
@@ -135,13 +59,14 @@ impl Collection {
             rest = &rest[width..];
         }
         self.done += batch.runs.count;
+        self.own_done += self.plan.own_count(batch.runs);
         self.refused.add(&batch.refused);
         self.warned.add(&batch.warned);
     }
 
-    /// The number of runs that are in.
+    /// The number of the sweep's own runs that are in, out of its grid's [`Grid::run_count`].
     pub fn done(&self) -> usize {
-        self.done
+        self.own_done
     }
 
     pub fn is_complete(&self) -> bool {
@@ -184,6 +109,40 @@ impl Collection {
     }
 
     pub fn outcome(&self) -> Outcome {
+        let mut values = Vec::new();
+        while !self.extend_values(&mut values, usize::MAX) {}
+        Outcome { values, ..self.preview() }
+    }
+
+    /// Makes the outcome's values, from an empty list on, for a host that must not be busy for long.
+    /// Each call reads about `most` runs. True once all values are there.
+    pub fn extend_values(&self, values: &mut Vec<(String, Datum)>, most: usize) -> bool {
+        let (grid, mut place) = (self.plan.grid(), 2 + usize::from(self.plan.sweep.overlay.is_some()));
+        if values.is_empty() {
+            *values = self.axes();
+        }
+        for field in self.plan.sweep.reported().into_iter().map(|row| self.field(row)) {
+            for suffix in ["", "_sd"].into_iter().take(1 + usize::from(field.has_spread())) {
+                if values.len() == place {
+                    let list = Datum::List(Vec::with_capacity(grid.cell_count()));
+                    values.push((format!("{}{suffix}", field.result.name), list));
+                }
+                if let Datum::List(list) = &mut values[place].1
+                    && list.len() < grid.cell_count()
+                {
+                    let spread = |index| Some(field.spread(index)).filter(|x| x.is_finite()).into();
+                    for index in (list.len()..grid.cell_count()).take(most.div_ceil(grid.repeats)) {
+                        list.push(if suffix.is_empty() { field.datum(index) } else { spread(index) });
+                    }
+                    return false;
+                }
+                place += 1;
+            }
+        }
+        true
+    }
+
+    fn axes(&self) -> Vec<(String, Datum)> {
         let (grid, sweep) = (self.plan.grid(), &self.plan.sweep);
         let mut values: Vec<(String, Datum)> = vec![
             ("x".into(), grid.xs().to_vec().into()),
@@ -201,19 +160,7 @@ impl Collection {
                 Datum::List(overlay.values.iter().zip(&overlay.words).map(datum).collect()),
             ));
         }
-        let list = |of: &dyn Fn(Cell) -> Datum| {
-            let mut list = Vec::with_capacity(grid.run_count() / grid.repeats);
-            grid.cells().for_each(|cell| list.push(of(cell)));
-            Datum::List(list)
-        };
-        for field in sweep.reported().into_iter().map(|row| self.field(row)) {
-            values.push((field.result.name.into(), list(&|cell| field.datum(cell))));
-            if field.has_spread() {
-                let spread = |cell| Some(field.spread(cell)).filter(|x| x.is_finite()).into();
-                values.push((format!("{}_sd", field.result.name), list(&spread)));
-            }
-        }
-        Outcome { values, ..self.preview() }
+        values
     }
 
     fn warnings(&self) -> Vec<String> {

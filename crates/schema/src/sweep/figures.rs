@@ -1,8 +1,8 @@
 //! A sweep as curves and maps, one figure for each measure.
 
 use super::axis::in_sentence;
-use super::collection::Field;
-use super::{Cell, Collection, contour, plan};
+use super::field::Field;
+use super::{Cell, Collection, Grid, contour, plan};
 use crate::figure::{
     Arrangement, Axis, Figure, Heat, Ink, Layer, Marker, Palette, Panel, Scale, Shape, Stroke,
 };
@@ -14,6 +14,9 @@ const MOST_SHOWN: usize = 256;
 const MOST_MARKED: usize = 30;
 /// Of the curves of one measure against another, at most this many values of y are drawn.
 const MOST_PATHS: usize = 32;
+/// About how many colours of a scale, and places on an axis, the eye tells apart.
+const COLOUR_STEPS: f64 = 15.0;
+const PLACE_STEPS: f64 = 50.0;
 
 pub fn of(collection: &Collection) -> Vec<Figure> {
     let (plan, sweep) = (collection.plan(), &collection.plan().sweep);
@@ -74,7 +77,7 @@ fn caption(collection: &Collection, field: Field) -> String {
 }
 
 /// The indices of the points to show, by rising value: every 2ᵏth, so that they come early, and each value once.
-pub(super) fn shown(points: &[f64], most: usize) -> Vec<usize> {
+fn shown(points: &[f64], most: usize) -> Vec<usize> {
     let stride = points.len().div_ceil(most).next_power_of_two();
     let mut indices: Vec<_> = (0..points.len().max(1)).step_by(stride).collect();
     indices.dedup_by_key(|index| points.get(*index));
@@ -85,22 +88,23 @@ pub(super) fn shown(points: &[f64], most: usize) -> Vec<usize> {
 }
 
 /// The cells of a map that are shown, x fastest.
-pub(super) fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
-    let (columns, rows) = shown_axes(field);
+fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
+    let (columns, rows) = shown_axes(field.grid);
     rows.iter().flat_map(|&y| columns.iter().map(move |&x| Cell { x, y, layer })).collect()
 }
 
-fn shown_axes(field: Field) -> (Vec<usize>, Vec<usize>) {
-    let most = if field.grid.ys().is_empty() { usize::MAX } else { MOST_SHOWN };
-    (shown(field.grid.xs(), most), shown(field.grid.ys(), most))
+pub(super) fn shown_axes(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
+    let most = if grid.ys().is_empty() { usize::MAX } else { MOST_SHOWN };
+    (shown(grid.xs(), most), shown(grid.ys(), most))
 }
 
 fn pick(points: &[f64], indices: &[usize]) -> Vec<f64> {
     indices.iter().map(|index| points[*index]).collect()
 }
 
-/// An axis for a measure, and its least and greatest value. It is logarithmic if a linear one would hide most values.
-fn measure_axis(field: Field, values: &[f64]) -> (Axis, (f64, f64)) {
+/// An axis for a measure, and its least and greatest value. It is logarithmic if most values would fall on the first
+/// of the `steps` that the eye tells apart on a linear one.
+fn measure_axis(field: Field, values: &[f64], steps: f64) -> (Axis, (f64, f64)) {
     let (label, unit) = (in_sentence(field.result.label), field.result.unit);
     if field.result.kind == ResultKind::Switch {
         return (Axis::new(&format!("{label} (share of runs)"), "").include(0.0).include(1.0), (0.0, 1.0));
@@ -110,7 +114,7 @@ fn measure_axis(field: Field, values: &[f64]) -> (Axis, (f64, f64)) {
     let top = high.abs().max(low.abs());
     // Values that are zero in all but name, such as the rate of a silent network, ask for no room.
     let sizes = || finite().map(f64::abs).filter(|size| *size > 1e-12 * top);
-    let is_skewed = 2 * sizes().filter(|size| *size < top / 50.0).count() > sizes().count();
+    let is_skewed = 2 * sizes().filter(|size| *size < top / steps).count() > sizes().count();
     let scale = if !is_skewed {
         Scale::Linear
     } else if low > 1e-12 * top {
@@ -129,7 +133,7 @@ fn colours(field: Field, values: &[f64]) -> (Axis, Palette) {
         let categories = words.iter().map(|(word, ink)| (word.replace('_', " "), *ink)).collect();
         return (Axis::new(&in_sentence(field.result.label), ""), Palette::Categories(categories));
     }
-    let (axis, (low, high)) = measure_axis(field, values);
+    let (axis, (low, high)) = measure_axis(field, values, COLOUR_STEPS);
     let palette = if low < 0.0 && high > 0.0 { Palette::Diverging } else { Palette::Sequential };
     (if low < high { axis.range(low, high) } else { axis }, palette)
 }
@@ -144,8 +148,16 @@ fn ink(field: Field, layer: usize) -> Ink {
     if field.grid.layers() > 1 { Ink::Nth(layer as u8) } else { Ink::Rate }
 }
 
+/// Overlaid curves often coincide, so they differ in more than colour.
+fn curve(collection: &Collection, field: Field, layer: usize, points: Vec<(f64, f64)>) -> Layer {
+    Layer::line(ink(field, layer), points)
+        .stroke([Stroke::Solid, Stroke::Dashed, Stroke::Dotted][layer % 3])
+        .label(&collection.plan().layer_name(layer))
+        .named(&series_name(collection, field.result.name, layer))
+}
+
 fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
-    let (plan, (columns, rows)) = (collection.plan(), shown_axes(field));
+    let (plan, (columns, rows)) = (collection.plan(), shown_axes(field.grid));
     let cells = (0..field.grid.layers()).flat_map(|layer| shown_cells(field, layer));
     let values: Vec<_> = cells.map(|cell| field.value_or_coarser(cell)).collect();
     let (axis, palette) = colours(field, &values);
@@ -167,7 +179,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
     else {
         return Vec::new();
     };
-    let (columns, rows) = shown_axes(field);
+    let (columns, rows) = shown_axes(field.grid);
     let cells = shown_cells(field, layer.min(field.grid.layers() - 1));
     let z: Vec<_> = cells.into_iter().map(|cell| field.value(cell)).collect();
     let (xs, ys) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
@@ -192,7 +204,7 @@ fn strip(collection: &Collection, field: Field) -> Panel {
         .flat_map(|layer| shown_cells(field, layer))
         .map(|cell| field.value_or_coarser(cell))
         .collect();
-    let ((axis, palette), x) = (colours(field, &z), pick(field.grid.xs(), &shown_axes(field).0));
+    let ((axis, palette), x) = (colours(field, &z), pick(field.grid.xs(), &shown_axes(field.grid).0));
     let rows = match plan.sweep.overlay {
         Some(_) => Axis::categories("", (0..layers).map(|layer| plan.layer_name(layer)).collect()),
         None => Axis::hidden(-0.5, 0.5),
@@ -203,16 +215,17 @@ fn strip(collection: &Collection, field: Field) -> Panel {
 
 fn curves(collection: &Collection, field: Field) -> Panel {
     let (plan, xs) = (collection.plan(), field.grid.xs());
-    let values: Vec<_> = field.grid.cells().map(|cell| field.value(cell)).collect();
+    let values: Vec<_> = field.values().collect();
     let across = plan.sweep.x.axis().include(xs[0]).include(xs[xs.len() - 1]);
-    let mut panel = Panel::new(across, measure_axis(field, &values).0);
+    let mut panel = Panel::new(across, measure_axis(field, &values, PLACE_STEPS).0);
     for layer in 0..field.grid.layers() {
         let cells: Vec<_> = shown_cells(field, layer).into_iter().filter(|cell| field.has(*cell)).collect();
         let points: Vec<_> = cells.iter().map(|&cell| (xs[cell.x], field.value(cell))).collect();
         let (ink, name) = (ink(field, layer), field.result.name);
         if field.has_spread() {
             let band = |(&cell, &(x, mean)): (&Cell, &(f64, f64))| {
-                (x, mean - field.spread(cell), mean + field.spread(cell))
+                let spread = field.spread(field.grid.index(cell));
+                (x, mean - spread, mean + spread)
             };
             let band = Layer::band(ink, cells.iter().zip(&points).map(band).collect());
             panel.layers.push(band.named(&series_name(collection, &format!("{name}_band"), layer)));
@@ -220,32 +233,28 @@ fn curves(collection: &Collection, field: Field) -> Panel {
         panel
             .layers
             .extend((xs.len() <= MOST_MARKED).then(|| Layer::points(ink, Marker::Dot, points.clone())));
-        panel.layers.push(
-            Layer::line(ink, points)
-                .label(&plan.layer_name(layer))
-                .named(&series_name(collection, name, layer)),
-        );
+        panel.layers.push(curve(collection, field, layer, points));
     }
     panel
 }
 
-/// The cells of each curve of one measure against another, in the order of x.
-pub(super) fn path_cells(field: Field, layer: usize) -> Vec<Vec<Cell>> {
-    let path = |y| {
-        (0..field.grid.xs().len()).map(|x| Cell { x, y, layer }).filter(|cell| field.has(*cell)).collect()
-    };
-    shown(field.grid.ys(), MOST_PATHS).into_iter().map(path).collect()
+/// The indices along y of the curves of one measure against another.
+pub(super) fn path_rows(grid: &Grid) -> Vec<usize> {
+    shown(grid.ys(), MOST_PATHS)
 }
 
+/// Each layer is one line, with a point for each x and a gap between its curves.
 fn paths(collection: &Collection, across: Field, field: Field) -> Panel {
     let (mut layers, mut xs, mut ys) = (Vec::new(), Vec::new(), Vec::new());
     for layer in 0..field.grid.layers() {
         let (mut line, mut starts, ink) = (Vec::new(), Vec::new(), ink(field, layer));
-        for path in path_cells(field, layer) {
-            let point = |cell: &Cell| (across.value(*cell), field.value(*cell));
-            starts.extend(path.first().filter(|cell| cell.x == 0).map(point));
+        for y in path_rows(field.grid) {
+            let point = |x| {
+                (across.value_or_coarser(Cell { x, y, layer }), field.value_or_coarser(Cell { x, y, layer }))
+            };
+            starts.push(point(0));
             line.extend((!line.is_empty()).then_some((f64::NAN, f64::NAN)));
-            line.extend(path.iter().map(point));
+            line.extend((0..field.grid.xs().len()).map(point));
         }
         xs.extend(line.iter().map(|point| point.0));
         ys.extend(line.iter().map(|point| point.1));
@@ -253,9 +262,9 @@ fn paths(collection: &Collection, across: Field, field: Field) -> Panel {
             (field.grid.xs().len() <= MOST_MARKED)
                 .then(|| Layer::points(ink, Marker::SmallDot, line.clone())),
         );
-        let name = series_name(collection, field.result.name, layer);
-        layers.push(Layer::line(ink, line).label(&collection.plan().layer_name(layer)).named(&name));
+        layers.push(curve(collection, field, layer, line));
         layers.push(Layer::points(ink, Marker::Ring, starts));
     }
-    Panel::new(measure_axis(across, &xs).0, measure_axis(field, &ys).0).with_all(layers)
+    Panel::new(measure_axis(across, &xs, PLACE_STEPS).0, measure_axis(field, &ys, PLACE_STEPS).0)
+        .with_all(layers)
 }

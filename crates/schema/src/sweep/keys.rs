@@ -187,9 +187,7 @@ impl Sweep {
             );
             return Err(Error::new("repeats", &problem));
         }
-        let cells = self.spans().map(|span| span.count as u64).product::<u64>();
-        let runs =
-            cells * (self.repeats * self.overlay.as_ref().map_or(1, |overlay| overlay.values.len())) as u64;
+        let runs = self.run_count();
         if runs > MOST_RUNS as u64 {
             let (runs, most) = (human::number(runs as f64), human::count(MOST_RUNS));
             let key = if self.repeats > 1 { "repeats" } else { "overlay" };

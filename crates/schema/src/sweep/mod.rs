@@ -7,6 +7,7 @@ mod axis;
 mod batch;
 mod collection;
 mod contour;
+mod field;
 mod figures;
 mod keys;
 mod pick;
@@ -77,6 +78,12 @@ impl Sweep {
     pub fn varies(&self, row: usize) -> bool {
         self.spans().any(|span| span.row == row)
             || self.overlay.as_ref().is_some_and(|overlay| overlay.row == row)
+    }
+
+    /// The number of its runs, without those for another lab's contours.
+    pub fn run_count(&self) -> u64 {
+        let layers = self.overlay.as_ref().map_or(1, |overlay| overlay.values.len());
+        self.spans().map(|span| span.count as u64).product::<u64>() * (self.repeats * layers) as u64
     }
 
     /// The results that stand in `values`: the measures, then the one that they are drawn against.

@@ -131,16 +131,22 @@ impl Grid {
         self.overlay.as_ref().map_or(1, |overlay| overlay.1.len())
     }
 
+    pub(super) fn cell_count(&self) -> usize {
+        self.order.len() * self.layers()
+    }
+
     pub fn run_count(&self) -> usize {
-        self.order.len() * self.layers() * self.repeats
+        self.cell_count() * self.repeats
     }
 
     /// Every cell: x fastest, then y, then the overlaid value.
-    pub fn cells(&self) -> impl Iterator<Item = Cell> + use<> {
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        (0..self.cell_count()).map(|index| self.cell(index))
+    }
+
+    pub(super) fn cell(&self, index: usize) -> Cell {
         let (columns, rows) = (self.xs().len(), self.rows());
-        (0..self.layers()).flat_map(move |layer| {
-            (0..rows).flat_map(move |y| (0..columns).map(move |x| Cell { x, y, layer }))
-        })
+        Cell { x: index % columns, y: index / columns % rows, layer: index / columns / rows }
     }
 
     /// The place of `cell` among [`Grid::cells`].
@@ -212,6 +218,12 @@ impl Plan {
 
     pub fn runs(&self) -> Runs {
         Runs::all(self.grids.iter().map(Grid::run_count).sum())
+    }
+
+    /// How many of `runs` are the sweep's own. Progress counts only these, as the contours' cost quite differently.
+    pub fn own_count(&self, runs: Runs) -> usize {
+        let others = self.runs().count - self.grid().run_count();
+        runs.count.saturating_sub(others.saturating_sub(runs.first).div_ceil(runs.step))
     }
 
     /// The grid, the cell and the repeat of one of [`Plan::runs`].

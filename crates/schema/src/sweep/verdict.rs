@@ -1,15 +1,15 @@
 //! A sweep in a sentence or two, about its first measure.
 
+use super::Collection;
 use super::axis::in_sentence;
-use super::collection::Field;
-use super::{Cell, Collection};
+use super::field::Field;
 use crate::{ResultKind, Tone, Verdict, human};
 
 pub fn of(collection: &Collection) -> Verdict {
     let (plan, done) = (collection.plan(), collection.done());
     let field = collection.field(plan.sweep.measures[0]);
     let sentence = if !collection.is_complete() {
-        Some(format!("{} of {} runs are in.", human::count(done), human::count(plan.runs().count)))
+        Some(format!("{} of {} runs are in.", human::count(done), human::count(plan.grid().run_count())))
     } else if field.is_categorical() {
         shares(field)
     } else {
@@ -26,9 +26,8 @@ fn shares(field: Field) -> Option<String> {
     let is_word = field.result.kind == ResultKind::Word;
     let words: Vec<_> =
         if is_word { field.result.words.iter().map(|word| word.0).collect() } else { vec!["no", "yes"] };
-    let (mut counts, mut total) = (vec![0; words.len()], 0);
-    field.grid.cells().map(|cell| field.value(cell)).for_each(|word| {
-        total += 1;
+    let (mut counts, total) = (vec![0; words.len()], field.grid.cell_count());
+    field.values().for_each(|word| {
         if let Some(count) = counts.get_mut(word as usize).filter(|_| !word.is_nan()) {
             *count += 1;
         }
@@ -43,15 +42,16 @@ fn shares(field: Field) -> Option<String> {
 }
 
 fn extremes(collection: &Collection, field: Field) -> Option<String> {
-    let mut values = field.grid.cells().map(|cell| (field.value(cell), cell)).filter(|(x, _)| x.is_finite());
+    let mut values = field.values().enumerate().filter(|(_, x)| x.is_finite());
     let first = values.next()?;
     let (low, high) = values.fold((first, first), |(low, high), next| {
-        (if next.0 < low.0 { next } else { low }, if next.0 > high.0 { next } else { high })
+        (if next.1 < low.1 { next } else { low }, if next.1 > high.1 { next } else { high })
     });
     let (label, amount) = (in_sentence(field.result.label), |x| human::quantity(x, field.result.unit));
-    let at = |(x, cell): (f64, Cell)| format!("{} (at {})", amount(x), collection.plan().describe(cell));
-    Some(if low.0 == high.0 {
-        format!("In this sweep, “{label}” stays at {}.", amount(low.0))
+    let at =
+        |(index, x)| format!("{} (at {})", amount(x), collection.plan().describe(field.grid.cell(index)));
+    Some(if low.1 == high.1 {
+        format!("In this sweep, “{label}” stays at {}.", amount(low.1))
     } else {
         format!("In this sweep, “{label}” runs from {} to {}.", at(low), at(high))
     })

@@ -1,0 +1,92 @@
+//! What the runs of each cell come to.
+
+use super::{Cell, Grid};
+use crate::{Datum, ResultKind, ResultSpec};
+
+/// The samples of one grid, by cell, then repeat, then measure.
+pub(super) struct Store {
+    pub samples: Vec<f64>,
+    /// Whether any run of a cell is in.
+    pub begun: Vec<bool>,
+}
+
+/// One measure over one grid.
+#[derive(Clone, Copy)]
+pub(super) struct Field<'a> {
+    pub grid: &'a Grid,
+    pub result: &'static ResultSpec,
+    pub store: &'a Store,
+    pub measure: usize,
+}
+
+impl Field<'_> {
+    pub fn has(&self, cell: Cell) -> bool {
+        self.store.begun[self.grid.index(cell)]
+    }
+
+    /// The repeats that are not null, in the order of their seeds.
+    fn samples(&self, index: usize) -> impl Iterator<Item = f64> {
+        let width = self.grid.measures.len();
+        let first = index * self.grid.repeats * width + self.measure;
+        (0..self.grid.repeats)
+            .map(move |repeat| self.store.samples[first + repeat * width])
+            .filter(|x| !x.is_nan())
+    }
+
+    pub fn value(&self, cell: Cell) -> f64 {
+        self.value_at(self.grid.index(cell))
+    }
+
+    /// In the order of [`Grid::cells`].
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        (0..self.grid.cell_count()).map(|index| self.value_at(index))
+    }
+
+    /// The mean, or the commonest word (of a tie, the first that the lab declares). NaN if there is none.
+    fn value_at(&self, index: usize) -> f64 {
+        if self.grid.repeats == 1 {
+            return self.store.samples[index * self.grid.measures.len() + self.measure];
+        }
+        if self.result.kind == ResultKind::Word {
+            let votes = |word: &f64| self.samples(index).filter(|x| x == word).count();
+            let words = (0..self.result.words.len()).rev().map(|word| word as f64);
+            return words.max_by_key(votes).filter(|word| votes(word) > 0).unwrap_or(f64::NAN);
+        }
+        // Summing departures from the first keeps the mean of equal samples exact.
+        let first = self.samples(index).next().unwrap_or(f64::NAN);
+        first + self.samples(index).map(|x| x - first).sum::<f64>() / self.samples(index).count() as f64
+    }
+
+    /// The sample standard deviation. NaN below two samples.
+    pub fn spread(&self, index: usize) -> f64 {
+        let (mean, count) = (self.value_at(index), self.samples(index).count());
+        let squares: f64 = self.samples(index).map(|x| (x - mean) * (x - mean)).sum();
+        if count < 2 { f64::NAN } else { (squares / (count - 1) as f64).sqrt() }
+    }
+
+    pub fn has_spread(&self) -> bool {
+        self.grid.repeats > 1 && matches!(self.result.kind, ResultKind::Number | ResultKind::List)
+    }
+
+    /// Whether its values are words or switches, and not numbers or shares.
+    pub fn is_categorical(&self) -> bool {
+        self.result.kind == ResultKind::Word
+            || (self.result.kind == ResultKind::Switch && self.grid.repeats == 1)
+    }
+
+    /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
+    pub fn value_or_coarser(&self, cell: Cell) -> f64 {
+        let mut blocks =
+            (0..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
+        blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
+    }
+
+    pub fn datum(&self, index: usize) -> Datum {
+        match self.value_at(index) {
+            x if !x.is_finite() => Datum::Null,
+            x if !self.is_categorical() => x.into(),
+            x if self.result.kind == ResultKind::Switch => Datum::Switch(x != 0.0),
+            x => self.result.words.get(x as usize).map(|word| word.0).into(),
+        }
+    }
+}

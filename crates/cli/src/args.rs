@@ -34,6 +34,13 @@ Example:
   parallel -q homeolab run \"$LINK\" --shard {}/8 --out shards --threads 1 ::: $(seq 8)
   homeolab merge shards --csv map.csv";
 
+const CHECK_EXAMPLES: &str = "\
+Example:
+  homeolab check 'lab=loop&w=0.8&controls=tau3&require=verdict=monotone,tau3<7s' answers.csv > marks.csv
+
+Each row gets a mark: solved, not_solved, or invalid for a link that is missing, broken, or changes what the
+task does not offer. Only the teacher's conditions count.";
+
 /// A lab for neuronal homeostasis. Every run is named by a link, which gives the same numbers here and in a browser.
 #[derive(Parser)]
 #[command(name = "homeolab", version, after_help = EXAMPLES)]
@@ -64,6 +71,20 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Mark the links that students have handed in for a challenge
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(Check),
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// The teacher's link, with its challenge
+    pub link: String,
+    /// A table with one student a row, and the student's link in any column
+    pub answers: PathBuf,
+    /// Give the file parameter NAME, if the teacher's link does not carry it
+    #[arg(long = "file", value_name = "NAME=PATH")]
+    pub files: Vec<String>,
 }
 
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! homeolab in the shell. `docs/shell.md` is the manual.
 
 mod args;
+mod check;
 mod compute;
 mod failure;
 mod input;
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
     let ended = match Args::parse().command {
         Command::Run(args) => run(&args),
         Command::Labs { lab, json } => labs::list(lab.as_deref(), json),
+        Command::Check(args) => check::run(&args),
         Command::Merge { shards, output } => output
             .prepare()
             .and_then(|()| shard::merge(&shards))

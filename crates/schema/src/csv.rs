@@ -10,7 +10,7 @@ const COLUMNS: [&str; 14] = [
 ];
 
 /// A spreadsheet runs a cell that opens with one of `= + - @`, so such text gets a leading apostrophe.
-fn text(text: &str) -> String {
+pub fn text(text: &str) -> String {
     let is_formula = text.starts_with(['\t', '\r'])
         || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let guard = if is_formula { "'" } else { "" };

@@ -16,6 +16,7 @@ mod result;
 pub mod sweep;
 mod value;
 
+pub use csv::text as csv_field;
 pub use error::Error;
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic};
 pub use link::Link;

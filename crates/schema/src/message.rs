@@ -1,5 +1,6 @@
 //! The messages between the page and a worker. Both ends come from one build, so the format is not public.
 
+use crate::sweep::{Batch, Runs};
 use crate::{Error, Outcome};
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,10 @@ pub enum Task {
         previews: bool,
     },
     Live,
+    /// Guesses how long a sweep takes on one worker.
+    Estimate,
+    /// Some of a sweep's runs: as many of these as fit into one turn.
+    Share(Runs),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,10 +55,15 @@ pub enum Event {
     Attached(String),
     /// The estimate in s of a run that was held back.
     TooLong(f64),
+    /// In s.
+    Estimated(f64),
+    /// A fraction or, of a share, the number of runs.
     Progress(f64),
     /// The outcome so far, with the progress or, in live mode, the model time.
     Preview(Outcome, f64),
     Done(Outcome),
+    /// What the first runs of a share gave.
+    Shared(Batch),
     Failed(Error),
     Cancelled,
 }

@@ -1,6 +1,7 @@
 //! Runs a link, be it one run or a sweep.
 
 use crate::pool::{self, Listener};
+use crate::sweep;
 use homeolab_schema::Link;
 use homeolab_schema::message::Task;
 use std::any::Any;
@@ -18,6 +19,9 @@ pub struct Manner {
 /// `listener` hears `Progress` and `Preview`, then one of `TooLong`, `Done` and `Failed`. It is never called
 /// before this returns.
 pub fn start(seat: usize, link: &Link, manner: Manner, listener: Listener) -> Run {
+    if link.sweep.is_some() {
+        return sweep::Crew::start(seat, link, manner, listener);
+    }
     let task = Task::Run { ask_first: manner.ask_first, previews: manner.previews };
     Box::new(pool::start(seat, &link.to_string(), &task, Vec::new(), listener))
 }

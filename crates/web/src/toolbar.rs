@@ -12,6 +12,7 @@ pub struct Toolbar {
     preset_settings: Vec<String>,
     pin: Node,
     live: Node,
+    sweep: Node,
     open: Node,
     /// Buttons that would give a challenge away.
     telling: Vec<Node>,
@@ -104,7 +105,16 @@ impl Toolbar {
         let names = [""].into_iter().chain(lab.presets.iter().map(|preset| preset.name)).filter(|_| is_whole);
         let preset_settings =
             names.map(|name| preset_link(link, name).map_or(String::new(), |link| settings(&link))).collect();
-        Self { presets, about, preset_settings, pin, live, open, telling: vec![sweep, csv, json] }
+        Self {
+            presets,
+            about,
+            preset_settings,
+            pin,
+            live,
+            open,
+            telling: vec![sweep.clone(), csv, json],
+            sweep,
+        }
     }
 
     pub fn sync(&self, link: &Link, is_live: bool) {
@@ -125,6 +135,7 @@ impl Toolbar {
         self.pin.flag("disabled", link.sweep.is_some() && link.display.pin.is_none());
         self.live.set_text(if is_live { "End live" } else { "Play live" });
         self.live.flag("disabled", link.sweep.is_some());
+        self.sweep.set_text(if link.sweep.is_some() { "End sweep" } else { "Sweep" });
         self.open.set("href", &page_address(&now));
     }
 

@@ -1,6 +1,7 @@
 //! The labs behind `postMessage`. `www/worker.js` calls [`receive`] for each message, and [`work`] in between.
 
 mod scheduler;
+mod sweep;
 
 use homeolab_schema::message::{Event, JobId};
 use js_sys::{Array, Uint8Array};

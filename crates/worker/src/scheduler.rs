@@ -1,15 +1,16 @@
 //! Takes turns between jobs, a slice each, so that messages are heard in between.
 
+use crate::sweep::{Plans, Turn};
 use crate::{now, reply};
-use homeolab_labs::host::{Job, Session, catalogue};
+use homeolab_labs::host::{Job, Session, catalogue, estimate_sweep};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
 
 // All in ms.
-const SLICE: f64 = 8.0;
+pub const SLICE: f64 = 8.0;
 /// A quick run gets this long to finish without showing half a picture.
 const FIRST_REPORT: f64 = 25.0;
-const REPORT_GAP: f64 = 90.0;
+pub const REPORT_GAP: f64 = 90.0;
 /// A live run that cannot keep up shows what it has after this long.
 const LIVE_FRAME: f64 = 30.0;
 
@@ -30,6 +31,8 @@ struct Running {
 pub struct Scheduler {
     session: Session,
     jobs: Vec<Running>,
+    plans: Plans,
+    turns: Vec<Turn>,
 }
 
 impl Scheduler {
@@ -47,6 +50,7 @@ impl Scheduler {
         };
         if let Some(last_word) = answer.unwrap_or_else(|fault| Some(Event::Failed(fault))) {
             self.jobs.retain(|running| running.id != id);
+            self.turns.retain(|turn| turn.id != id);
             reply(id, &last_word);
         }
     }
@@ -59,12 +63,25 @@ impl Scheduler {
         task: &Task,
         files: Vec<(String, Vec<u8>)>,
     ) -> Result<Option<Event>, Error> {
-        let link = self.session.read(link, files)?;
+        let session = &mut self.session;
         let (job, pace) = match *task {
-            Task::Attach => return Ok(Some(Event::Attached(link.to_string()))),
-            Task::Live => (self.session.start_live(&link)?, Pace::Live(None)),
+            Task::Attach => return Ok(Some(Event::Attached(session.read(link, files)?.to_string()))),
+            Task::Estimate => {
+                let plan = self.plans.get(session, link, files)?;
+                return Ok(Some(Event::Estimated(estimate_sweep(session, &plan))));
+            }
+            Task::Share(runs) => {
+                let plan = self.plans.get(session, link, files)?;
+                self.turns.push(Turn::new(id, session, plan, runs));
+                return Ok(None);
+            }
+            Task::Live => {
+                let link = session.read(link, files)?;
+                (session.start_live(&link)?, Pace::Live(None))
+            }
             Task::Run { ask_first, previews } => {
-                let job = self.session.start(&link)?;
+                let link = session.read(link, files)?;
+                let job = session.start(&link)?;
                 if ask_first && job.estimate() >= LONG_RUN_SECONDS {
                     return Ok(Some(Event::TooLong(job.estimate())));
                 }
@@ -95,7 +112,11 @@ impl Scheduler {
                 Err(fault) => reply(running.id, &Event::Failed(fault)),
             }
         }
-        self.jobs.iter().any(is_awake)
+        if !self.turns.is_empty() {
+            let unfinished = self.turns.remove(0).slice();
+            self.turns.extend(unfinished);
+        }
+        self.jobs.iter().any(is_awake) || !self.turns.is_empty()
     }
 }
 

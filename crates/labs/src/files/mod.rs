@@ -35,6 +35,12 @@ fn check_size(bytes: &[u8]) -> Result<(), Fault> {
     Ok(())
 }
 
+/// The cells of any text table, row by row.
+pub fn text_rows(bytes: &[u8]) -> Result<Vec<Vec<String>>, Fault> {
+    let table = table::Table::new(&text::decode(bytes)?)?;
+    Ok(table.rows_from(0).map(|row| row.cells.iter().map(str::to_owned).collect()).collect())
+}
+
 /// `1 row`, `2,000 rows`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", human::count(count), if count == 1 { "" } else { "s" })

@@ -119,7 +119,7 @@ impl Row {
     pub fn sync(&mut self, link: &Link) {
         let (Ok(row), param) = (link.index(self.param.name), self.param) else { return };
         let value = &link.values[row];
-        self.node.show(link.uses(param));
+        self.node.show(link.uses(param) && !link.sweep.as_ref().is_some_and(|sweep| sweep.varies(row)));
         if self.shown.as_ref() == Some(value) && !self.field.has_attribute("aria-invalid") {
             return;
         }

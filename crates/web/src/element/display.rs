@@ -38,7 +38,7 @@ impl Element {
         let same_lab = before.as_ref().is_some_and(|before| before.lab.name == link.lab.name);
         if !same_lab {
             self.halt();
-            self.live = None;
+            (self.live, self.left_sweep) = (None, None);
             self.clear_view();
         }
         let unpinned = |display: &Display| Display { pin: None, ..display.clone() };
@@ -87,7 +87,7 @@ impl Element {
         let (Some(panels), Some(link)) = (&mut self.panels, &self.link) else { return };
         panels.controls.sync(link);
         panels.toolbar.sync(link, self.live.is_some());
-        panels.sweep.sync(link);
+        panels.sweep.sync(link, self.left_sweep.is_some());
         self.layout.live.show(self.live.is_some());
     }
 

@@ -117,6 +117,9 @@ impl Element {
             _ if self.flow.behind => {}
             Event::Done(outcome) => {
                 let outcome = Rc::new(outcome);
+                if self.link.as_ref().is_some_and(|link| link.sweep.is_none()) {
+                    self.seconds_a_run = now() - self.flow.began;
+                }
                 self.halt();
                 self.outcome = Some(outcome.clone());
                 self.published.borrow_mut().set_outcome(outcome.clone());

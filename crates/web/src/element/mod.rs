@@ -52,6 +52,10 @@ pub struct Element {
     pub share: Option<Share>,
     /// Reading a file, or joining it with the link.
     pub attaching: Option<Run>,
+    /// The sweep whose cell was opened.
+    pub left_sweep: Option<Link>,
+    /// How long the last single run took.
+    pub seconds_a_run: f64,
     pub seat: usize,
     pub visible: bool,
     /// What Reset goes back to.
@@ -80,6 +84,8 @@ impl Element {
                 live: None,
                 share: None,
                 attaching: None,
+                left_sweep: None,
+                seconds_a_run: 1.0,
                 seat: pool::next_seat(),
                 home: None,
                 flow: flow::Flow::default(),
@@ -109,7 +115,7 @@ impl Element {
     /// Opens the `link` attribute, or takes up `resume` where the reader left it.
     fn open(&mut self, resume: Option<String>) {
         self.halt();
-        (self.live, self.attaching) = (None, None);
+        (self.live, self.attaching, self.left_sweep) = (None, None, None);
         let text = self.host.get_attribute("link").unwrap_or_default();
         let (home, mut faults) = match Link::parse_leniently(&text, catalogue()) {
             Ok(read) => read,
@@ -130,7 +136,7 @@ impl Element {
         self.home = Some(home);
         self.figures.forget_axes();
         self.adopt(link);
-        faults.extend(self.displayed().and_then(Result::err));
+        faults.extend(self.displayed().into_iter().flat_map(|(_, faults)| faults));
         self.layout.show_faults(&faults);
         let is_file = |fault: &Error| {
             self.link
@@ -147,15 +153,16 @@ impl Element {
     }
 
     /// The link with the `controls` and `show` attributes, which come before its own keys.
-    fn displayed(&self) -> Option<Result<Link, Error>> {
+    fn displayed(&self) -> Option<(Link, Vec<Error>)> {
         let mut link = self.link.clone()?;
         let given =
             ["controls", "show"].into_iter().filter_map(|key| Some((key, self.host.get_attribute(key)?)));
-        Some(given.into_iter().try_for_each(|(key, text)| link.set(key, &text)).map(|()| link))
+        let faults = given.filter_map(|(key, text)| link.set(key, &text).err()).collect();
+        Some((link, faults))
     }
 
     /// The link as the reader sees it.
     pub fn displayed_link(&self) -> Option<Link> {
-        self.displayed()?.ok().or_else(|| self.link.clone())
+        self.displayed().map(|(link, _)| link)
     }
 }

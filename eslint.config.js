@@ -8,10 +8,10 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { eqeqeq: ["error", "smart"], "no-var": "error", "prefer-const": "error" },
   },
-  // The build puts these two in front of the scripts that it assembles.
+  // The build puts these in front of the scripts that it assembles.
   {
     files: ["www/*.js"],
-    languageOptions: { globals: { BUILD: "readonly", wasm_bindgen: "readonly" } },
+    languageOptions: { globals: { BUILD: "readonly", wasm_bindgen: "readonly", newBindings: "readonly" } },
     rules: { "no-redeclare": ["error", { builtinGlobals: false }] },
   },
   { files: ["www/worker.js"], languageOptions: { sourceType: "script", globals: globals.worker } },

@@ -26,70 +26,82 @@ async function download(url) {
   throw new Error(`homeolab could not download ${url.href}. ${advice}`);
 }
 
+/** @type {Map<string, Promise<Uint8Array<ArrayBuffer>>>} */
+const downloads = new Map();
+
 /**
- * @param {() => URL | Promise<URL>} locate
- * @param {Uint8Array} wasm
+ * A failure may be tried again.
+ * @param {URL} url
+ */
+function downloadOnce(url) {
+  const bytes = downloads.get(url.href) ?? download(url);
+  downloads.set(url.href, bytes);
+  bytes.catch(() => downloads.delete(url.href));
+  return bytes;
+}
+
+/**
+ * @param {URL | string} url
  * @returns {Promise<Worker>}
  */
-async function startWorker(locate, wasm) {
-  const worker = new Worker(await locate());
+function startWorker(url) {
   return new Promise((resolve, reject) => {
+    const worker = new Worker(url);
     worker.onmessage = () => resolve(worker);
     worker.onerror = (event) => {
       event.preventDefault();
       worker.terminate();
-      reject(new Error(event.message || "the page's security policy may forbid workers"));
+      reject(new Error(`it could not start (${event.message || "the page's security policy may forbid workers"})`));
     };
-    worker.postMessage(wasm);
   });
 }
 
-/** @type {Promise<URL> | undefined} */
-let workerBlob;
-
 /** A worker cannot come from another origin's address, but it can from a blob. */
-function locateWorkerBlob() {
-  workerBlob ??= download(BUILD.workerScript).then(
-    (script) => new URL(URL.createObjectURL(new Blob([script], { type: "text/javascript" }))),
-  );
-  return workerBlob;
+async function startWorkerFromBlob() {
+  const url = URL.createObjectURL(new Blob([await downloadOnce(BUILD.workerScript)], { type: "text/javascript" }));
+  return startWorker(url).finally(() => URL.revokeObjectURL(url));
 }
 
 /**
  * What the Rust side needs of the browser beyond the DOM.
- * @param {Uint8Array} workerWasm
+ * @param {Uint8Array} catalogue
  */
-function makeHost(workerWasm) {
+function makeHost(catalogue) {
   const isSite = /\/homeolab\.js$/.test(new URL(import.meta.url).pathname) && !import.meta.url.includes("/node_modules/");
   const isSingleFile = BUILD.web.protocol === "data:";
   return {
     // Where the page lives. A bundled copy of this script has none.
     site: isSite || isSingleFile ? String(BUILD.site).replace(/[?#].*/, "") : "",
     /**
-     * @param {(message: Uint8Array | null) => void} onMessage gets null once the worker is ready
-     * @param {(cause: string) => void} onCrash
+     * @param {(message: Uint8Array | number) => void} onMessage gets a topic's number once its module runs
+     * @param {(problem: string) => void} onCrash
      */
     spawn(onMessage, onCrash) {
-      const started = (
-        isSingleFile ? Promise.reject(new Error("no address")) : startWorker(() => BUILD.workerScript, workerWasm)
-      ).catch(() => startWorker(locateWorkerBlob, workerWasm));
-      started.then(
-        (worker) => {
-          worker.onmessage = (event) => onMessage(event.data);
-          worker.onerror = (event) => {
-            event.preventDefault();
-            onCrash(event.message);
-          };
-          onMessage(null);
-        },
-        (fault) => onCrash(fault.message),
-      );
-      /** @param {(worker: Worker) => void} action */
-      const whenStarted = (action) => void started.then(action, () => {});
+      const tried = isSingleFile ? startWorkerFromBlob() : startWorker(BUILD.workerScript).catch(startWorkerFromBlob);
+      const started = tried.then((worker) => {
+        worker.onmessage = (event) => onMessage(event.data);
+        worker.onerror = (event) => {
+          event.preventDefault();
+          onCrash(`it stopped (${event.message}), perhaps for lack of memory; the next run starts a new one`);
+        };
+        return worker;
+      });
+      /** @type {Promise<Worker>[]} */
+      const equipped = [];
+      /** @param {number} topic */
+      const equip = async (topic) => {
+        const [worker, wasm] = await Promise.all([started, downloadOnce(BUILD.topics[topic])]);
+        worker.postMessage({ topic, wasm, catalogue });
+        return worker;
+      };
       return {
-        /** @param {unknown} message */
-        post: (message) => whenStarted((worker) => worker.postMessage(message)),
-        stop: () => whenStarted((worker) => worker.terminate()),
+        /** @type {(topic: number, request: Uint8Array, files: unknown) => void} */
+        post: (topic, request, files) =>
+          void (equipped[topic] ??= equip(topic)).then(
+            (worker) => worker.postMessage({ topic, request, files }),
+            (fault) => onCrash(fault.message),
+          ),
+        stop: () => void started.then((worker) => worker.terminate()).catch(() => {}),
       };
     },
     /**
@@ -126,13 +138,13 @@ function load() {
     if (typeof WebAssembly !== "object") {
       throw new Error("homeolab needs WebAssembly, which is missing or turned off in this browser.");
     }
-    const [web, worker] = await Promise.all([download(BUILD.web), download(BUILD.worker)]);
+    const [web, catalogue] = await Promise.all([download(BUILD.web), download(BUILD.catalogue)]);
     await wasm_bindgen({ module_or_path: web }).catch((/** @type {Error} */ fault) => {
       throw new Error(
         `homeolab could not start its WebAssembly. It needs a browser from 2023 or later, and a page whose security policy allows 'wasm-unsafe-eval'. (${fault.message})`,
       );
     });
-    await new Promise((resolve, reject) => wasm_bindgen.boot(makeHost(worker), resolve, reject));
+    wasm_bindgen.boot(makeHost(catalogue), catalogue);
   })().catch((fault) => {
     loading = undefined;
     throw fault;

@@ -1,5 +1,7 @@
-// The worker's glue. The build puts the bindings of `homeolab-worker` in front of it.
+// The worker's glue. The build puts `newBindings` of `homeolab-worker` in front of it.
 
+/** The running module of each topic that has been needed so far. @type {Map<number, any>} */
+const modules = new Map();
 const turns = new MessageChannel();
 let turnQueued = false;
 
@@ -11,15 +13,20 @@ function queueTurn() {
 
 turns.port1.onmessage = () => {
   turnQueued = false;
-  if (wasm_bindgen.work()) queueTurn();
+  for (const module of modules.values()) if (module.work()) queueTurn();
 };
 
-// The first message is the WebAssembly, since a worker made from a blob has no address to fetch it from.
-self.onmessage = (first) => {
-  wasm_bindgen.initSync({ module: first.data });
-  self.onmessage = ({ data: [request, files] }) => {
-    wasm_bindgen.receive(request, files);
+// The page sends the WebAssembly, since a worker made from a blob has no address to fetch it from.
+self.onmessage = ({ data: { topic, wasm, catalogue, request, files } }) => {
+  if (wasm) {
+    const module = newBindings();
+    module.initSync({ module: wasm });
+    module.boot(catalogue);
+    modules.set(topic, module);
+    self.postMessage(topic);
+  } else {
+    modules.get(topic).receive(request, files);
     queueTurn();
-  };
-  self.postMessage("ready");
+  }
 };
+self.postMessage("started");

@@ -62,6 +62,9 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Print the catalogue as the site of this very build reads it
+    #[command(hide = true)]
+    SiteCatalogue,
     /// Join the shards of a sweep into its result
     #[command(after_help = MERGE_EXAMPLES)]
     Merge {

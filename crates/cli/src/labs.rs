@@ -19,6 +19,10 @@ pub fn list(name: Option<&str>, json: bool) -> Result<(), Failure> {
     output::print(|out| out.write_all(lab.map_or_else(overview, detail).as_bytes()))
 }
 
+pub fn encode() -> Result<(), Failure> {
+    output::print(|out| out.write_all(&postcard::to_allocvec(catalogue()).expect("the catalogue encodes")))
+}
+
 fn overview() -> String {
     let width = catalogue().labs().map(|lab| lab.name.len()).max().unwrap_or(0);
     let mut text = String::new();
@@ -128,12 +132,14 @@ fn lab_json(lab: &LabSpec) -> Value {
         .figures
         .iter()
         .map(|figure| json!({ "name": figure.name, "title": figure.title, "caption": figure.caption }));
+    let topic = catalogue().topic_of(lab).map(|topic| &catalogue().topics[topic]);
     json!({
         "name": lab.name,
         "title": lab.title,
         "question": lab.question,
         "summary": lab.summary,
-        "paper": catalogue().topic_of(lab).map(|topic| json!({ "name": topic.paper, "doi": topic.doi })),
+        "topic": topic.map(|topic| topic.question),
+        "paper": topic.map(|topic| json!({ "name": topic.paper, "doi": topic.doi })),
         "parameters": lab.params.iter().map(param_json).collect::<Vec<_>>(),
         "presets": lab.presets,
         "results": lab.results.iter().map(result).collect::<Vec<_>>(),

@@ -37,6 +37,7 @@ fn main() -> ExitCode {
     let ended = match Args::parse().command {
         Command::Run(args) => run(&args),
         Command::Labs { lab, json } => labs::list(lab.as_deref(), json),
+        Command::SiteCatalogue => labs::encode(),
         Command::Check(args) => check::run(&args),
         Command::Merge { shards, output } => output
             .prepare()

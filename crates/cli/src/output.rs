@@ -3,6 +3,7 @@
 use crate::args::Output;
 use crate::failure::Failure;
 use crate::summary;
+use homeolab_labs::host::Session;
 use homeolab_plot::{AxisMemory, Scene, Style, Theme};
 use homeolab_schema::figure::{Figure, Shape};
 use homeolab_schema::{Error, Link, Outcome};
@@ -83,9 +84,15 @@ impl Output {
                 Error::new("show", &format!("this leaves no figure for --svg; allowed: {allowed}")).into()
             );
         };
+        let pinned = link.pinned().filter(|_| link.sweep.is_none());
+        let pinned = pinned.map(|pinned| Session::default().start(&pinned)?.finish(|_| {})).transpose();
+        let pinned = pinned.map_err(|fault| Error::new("pin", &fault.to_string()))?.unwrap_or_default();
         let draw = |figure: &Figure| {
             let width = self.width.unwrap_or(if figure.shape == Shape::Half { 480 } else { 976 });
-            let style = Style::new(if self.dark { Theme::Dark } else { Theme::Light }, width.into());
+            let style = Style {
+                pinned: pinned.view.figures.iter().find(|pinned| pinned.name == figure.name),
+                ..Style::new(if self.dark { Theme::Dark } else { Theme::Light }, width.into())
+            };
             Scene::new(figure, &style, &mut AxisMemory::default()).svg(&figure.title, &outcome.link)
         };
         if is_svg_file(path) {

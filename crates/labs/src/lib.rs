@@ -18,7 +18,7 @@ pub use homeolab_schema::Error;
 
 #[doc(hidden)]
 pub mod host {
-    pub use crate::catalogue::catalogue;
+    pub use crate::catalogue::{Models, catalogue};
     pub use crate::files::text_rows;
     pub use crate::frame::{Job, Session};
     pub use crate::sweep::{Share, estimate as estimate_sweep};

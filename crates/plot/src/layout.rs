@@ -16,6 +16,8 @@ pub struct Style<'a> {
     pub hide_spoilers: bool,
     /// The same figure of another run, whose curves are drawn faintly behind.
     pub pinned: Option<&'a Figure>,
+    /// Whether it is one of two that open a compact embed, which get one modest height whatever their shapes.
+    pub paired: bool,
     /// A 4:3 picture of the first panel or two, without text and with few points.
     pub thumbnail: bool,
 }
@@ -28,6 +30,7 @@ impl Style<'_> {
             font_size: USUAL_FONT_SIZE,
             hide_spoilers: false,
             pinned: None,
+            paired: false,
             thumbnail: false,
         }
     }
@@ -64,6 +67,7 @@ pub fn height(figure: &Figure, style: &Style) -> f64 {
     let panels = panels(figure, style);
     let width = style.usable_width() / style.zoom();
     let single = match figure.shape {
+        _ if style.paired => (0.62 * width).clamp(290.0, 360.0),
         Shape::Wide => (0.36 * width).clamp(230.0, 320.0),
         Shape::Half => (0.86 * width).clamp(280.0, 440.0),
         Shape::Strip => 150.0,

@@ -195,7 +195,8 @@ impl Catalogue {
         })
     }
 
-    pub fn topic_of(&self, lab: &LabSpec) -> Option<&Topic> {
-        self.topics.iter().find(|topic| topic.labs.iter().any(|other| other.name == lab.name))
+    /// The place of a lab's topic.
+    pub fn topic_of(&self, lab: &LabSpec) -> Option<usize> {
+        self.topics.iter().position(|topic| topic.labs.iter().any(|other| other.name == lab.name))
     }
 }

@@ -27,9 +27,6 @@ pub enum Task {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Request {
-    Describe {
-        id: JobId,
-    },
     Start {
         id: JobId,
         link: String,
@@ -49,8 +46,6 @@ pub enum Request {
 /// What a worker says of a job.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
-    /// The encoded catalogue.
-    Described(Vec<u8>),
     /// The canonical link, with its files.
     Attached(String),
     /// The estimate in s of a run that was held back.

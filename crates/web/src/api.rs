@@ -34,18 +34,10 @@ fn js_error(fault: &Error) -> JsValue {
     js_sys::Error::new(&fault.to_string()).into()
 }
 
-/// Starts the first worker and asks it for the catalogue.
 #[wasm_bindgen]
-pub fn boot(host: Host, resolve: Function, reject: Function) {
+pub fn boot(host: Host, catalogue: Vec<u8>) {
     host::set_host(host);
-    std::mem::forget(pool::describe(Rc::new(move |event| match event {
-        Event::Described(encoded) => {
-            host::set_catalogue(encoded);
-            call(&resolve, &JsValue::UNDEFINED);
-        }
-        Event::Failed(fault) => call(&reject, &js_error(&fault)),
-        _ => {}
-    })));
+    host::set_catalogue(catalogue);
 }
 
 #[wasm_bindgen]

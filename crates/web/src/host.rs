@@ -1,7 +1,7 @@
-//! What `homeolab.js` lends this crate, and the catalogue that a worker has described.
+//! What `homeolab.js` lends this crate, and the catalogue.
 
 use homeolab_schema::Catalogue;
-use js_sys::Uint8Array;
+use js_sys::{Array, Uint8Array};
 use std::cell::{Cell, RefCell};
 use wasm_bindgen::prelude::*;
 
@@ -18,10 +18,10 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn save(this: &Host, name: &str, media_type: &str, bytes: &Uint8Array);
 
-    /// A worker. It holds messages back until it has started.
+    /// A worker. It holds messages back until it has the module of their topic.
     pub type Port;
     #[wasm_bindgen(method)]
-    pub fn post(this: &Port, message: &JsValue);
+    pub fn post(this: &Port, topic: usize, request: &Uint8Array, files: &Array);
     #[wasm_bindgen(method)]
     pub fn stop(this: &Port);
 }
@@ -40,8 +40,7 @@ pub fn host() -> Host {
 }
 
 pub fn set_catalogue(encoded: Vec<u8>) {
-    let catalogue =
-        postcard::from_bytes(encoded.leak()).expect("the page and the worker come from one build");
+    let catalogue = postcard::from_bytes(encoded.leak()).expect("the catalogue comes from this build");
     CATALOGUE.set(Some(Box::leak(Box::new(catalogue))));
 }
 

@@ -3,8 +3,9 @@
 use crate::dom::{callback, window};
 use crate::host::{Port, catalogue, host};
 use crate::timer::Timer;
+use homeolab_schema::link::Keys;
 use homeolab_schema::message::{Event, JobId, Request, Task};
-use homeolab_schema::{Error, Link, Value};
+use homeolab_schema::{Error, LabSpec, Link, Value};
 use js_sys::{Array, Uint8Array};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -24,12 +25,20 @@ struct Worker {
     port: Port,
     /// Tells a replaced worker's late messages from its successor's.
     serial: u32,
-    ready: bool,
+    /// The topics whose modules it has started.
+    topics: Vec<usize>,
+}
+
+/// A worker, and the module in it.
+#[derive(Clone, Copy)]
+struct Place {
+    seat: usize,
+    topic: usize,
 }
 
 struct Job {
     id: JobId,
-    seat: usize,
+    place: Place,
     request: Request,
     files: Files,
     /// `None` once it is cancelled.
@@ -66,26 +75,34 @@ pub fn next_seat() -> usize {
 }
 
 pub fn least_busy_seat() -> usize {
-    let load =
-        |seat: &usize| POOL.with_borrow(|pool| pool.jobs.iter().filter(|job| job.seat == *seat).count());
+    let load = |seat: &usize| {
+        POOL.with_borrow(|pool| pool.jobs.iter().filter(|job| job.place.seat == *seat).count())
+    };
     (0..cores().min(SHARED_SEATS)).min_by_key(load).unwrap_or(0)
-}
-
-pub fn describe(listener: Listener) -> Ticket {
-    submit(0, &|id| Request::Describe { id }, Vec::new(), listener)
 }
 
 /// Any `seat` below [`cores`] may be used.
 pub fn start(seat: usize, link: &str, task: &Task, files: Files, listener: Listener) -> Ticket {
-    submit(seat, &|id| Request::Start { id, link: link.to_owned(), task: task.clone() }, files, listener)
+    let lab = catalogue().lab(Keys::parse(link, |_| false).get("lab")).ok();
+    start_with_model(lab, seat, link, task, files, listener)
 }
 
-fn submit(seat: usize, request: &dyn Fn(JobId) -> Request, files: Files, listener: Listener) -> Ticket {
+/// Starts a job in the module that holds the model of `lab`. Any module can refuse a link that names none.
+pub fn start_with_model(
+    lab: Option<&LabSpec>,
+    seat: usize,
+    link: &str,
+    task: &Task,
+    files: Files,
+    listener: Listener,
+) -> Ticket {
+    let place = Place { seat, topic: lab.and_then(|lab| catalogue().topic_of(lab)).unwrap_or(0) };
     POOL.with_borrow_mut(|pool| {
         pool.last_id += 1;
-        let (id, request) = (pool.last_id, request(pool.last_id));
-        pool.post(seat, &request, &files);
-        pool.jobs.push(Job { id, seat, request, files, listener: Some(listener), watchdog: None });
+        let id = pool.last_id;
+        let request = Request::Start { id, link: link.to_owned(), task: task.clone() };
+        pool.post(place, &request, &files);
+        pool.jobs.push(Job { id, place, request, files, listener: Some(listener), watchdog: None });
         Ticket(id)
     })
 }
@@ -94,8 +111,8 @@ impl Ticket {
     /// Takes a live job on to the model time `until`.
     pub fn update(&self, link: Option<String>, until: f64) {
         POOL.with_borrow_mut(|pool| {
-            if let Some(seat) = pool.job(self.0).map(|job| job.seat) {
-                pool.post(seat, &Request::Update { id: self.0, link, until }, &[]);
+            if let Some(place) = pool.job(self.0).map(|job| job.place) {
+                pool.post(place, &Request::Update { id: self.0, link, until }, &[]);
             }
         });
     }
@@ -107,9 +124,9 @@ impl Drop for Ticket {
         // The listener may own other tickets, so it is dropped after the pool is released.
         let _listener = POOL.with_borrow_mut(|pool| {
             let job = pool.job(id)?;
-            let (seat, listener) = (job.seat, job.listener.take());
-            pool.post(seat, &Request::Cancel { id }, &[]);
-            pool.watch_cancelled(seat);
+            let (place, listener) = (job.place, job.listener.take());
+            pool.post(place, &Request::Cancel { id }, &[]);
+            pool.watch_cancelled(place.seat);
             listener
         });
     }
@@ -120,7 +137,7 @@ impl Pool {
         self.jobs.iter_mut().find(|job| job.id == id)
     }
 
-    fn post(&mut self, seat: usize, request: &Request, files: &[(String, Uint8Array)]) {
+    fn post(&mut self, Place { seat, topic }: Place, request: &Request, files: &[(String, Uint8Array)]) {
         if self.workers.len() <= seat {
             self.workers.resize_with(seat + 1, || None);
         }
@@ -129,11 +146,11 @@ impl Pool {
             let serial = self.last_id;
             let on_message = callback(move |message| receive(seat, serial, &message));
             let on_crash = callback(move |cause| crash(seat, serial, &cause.as_string().unwrap_or_default()));
-            Worker { port: host().spawn(&on_message, &on_crash), serial, ready: false }
+            Worker { port: host().spawn(&on_message, &on_crash), serial, topics: Vec::new() }
         });
         let bytes = Uint8Array::from(&postcard::to_allocvec(request).expect("requests encode")[..]);
         let files: Array = files.iter().map(|(name, bytes)| Array::of2(&name.into(), bytes)).collect();
-        worker.port.post(&Array::of2(&bytes, &files));
+        worker.port.post(topic, &bytes, &files);
     }
 
     fn worker(&mut self, seat: usize, serial: u32) -> Option<&mut Worker> {
@@ -141,8 +158,9 @@ impl Pool {
     }
 
     fn watch_cancelled(&mut self, seat: usize) {
-        if self.workers[seat].as_ref().is_some_and(|worker| worker.ready) {
-            for job in self.jobs.iter_mut().filter(|job| job.seat == seat && job.listener.is_none()) {
+        let Some(worker) = &self.workers[seat] else { return };
+        for job in self.jobs.iter_mut().filter(|job| job.place.seat == seat && job.listener.is_none()) {
+            if worker.topics.contains(&job.place.topic) {
                 job.watchdog.get_or_insert_with(|| Timer::after(PATIENCE_MS, move || replace(seat)));
             }
         }
@@ -153,7 +171,7 @@ impl Pool {
         if let Some(worker) = self.workers[seat].take() {
             worker.port.stop();
         }
-        self.jobs.extract_if(.., |job| job.seat == seat).collect()
+        self.jobs.extract_if(.., |job| job.place.seat == seat).collect()
     }
 
     /// Sends a job again with the large file that its worker has not seen, if the page has it.
@@ -162,9 +180,9 @@ impl Pool {
         let Request::Start { link, .. } = &job.request else { return None };
         let (_, bytes) = self.files_by_token.iter().find(|(token, _)| link.contains(token))?;
         (fault.awaits_file() && job.files.is_empty() && job.listener.is_some()).then_some(())?;
-        let (seat, request, files) =
-            (job.seat, job.request.clone(), vec![(fault.key().to_owned(), bytes.clone())]);
-        self.post(seat, &request, &files);
+        let (place, request, files) =
+            (job.place, job.request.clone(), vec![(fault.key().to_owned(), bytes.clone())]);
+        self.post(place, &request, &files);
         self.jobs[index].files = files;
         Some(())
     }
@@ -201,8 +219,9 @@ impl Pool {
 
 fn receive(seat: usize, serial: u32, message: &JsValue) {
     let heard = POOL.with_borrow_mut(|pool| {
-        pool.worker(seat, serial)?.ready = true;
+        let worker = pool.worker(seat, serial)?;
         let Some(bytes) = message.dyn_ref::<Uint8Array>() else {
+            worker.topics.push(message.as_f64()? as usize);
             pool.watch_cancelled(seat);
             return None;
         };
@@ -213,7 +232,7 @@ fn receive(seat: usize, serial: u32, message: &JsValue) {
         listener(event);
     }
     POOL.with_borrow_mut(|pool| {
-        if seat >= SHARED_SEATS && pool.jobs.iter().all(|job| job.seat != seat) {
+        if seat >= SHARED_SEATS && pool.jobs.iter().all(|job| job.place.seat != seat) {
             pool.dismiss(seat);
         }
     });
@@ -223,19 +242,18 @@ fn receive(seat: usize, serial: u32, message: &JsValue) {
 fn replace(seat: usize) {
     POOL.with_borrow_mut(|pool| {
         for job in pool.dismiss(seat).into_iter().filter(|job| job.listener.is_some()) {
-            pool.post(seat, &job.request, &job.files);
+            pool.post(job.place, &job.request, &job.files);
             if matches!(job.request, Request::Start { task: Task::Live, .. }) {
-                pool.post(seat, &Request::Update { id: job.id, link: None, until: 0.0 }, &[]);
+                pool.post(job.place, &Request::Update { id: job.id, link: None, until: 0.0 }, &[]);
             }
             pool.jobs.push(job);
         }
     });
 }
 
-fn crash(seat: usize, serial: u32, cause: &str) {
+fn crash(seat: usize, serial: u32, problem: &str) {
     let jobs = POOL.with_borrow_mut(|pool| pool.worker(seat, serial).is_some().then(|| pool.dismiss(seat)));
-    let problem = format!("it stopped ({cause}), perhaps for lack of memory; the next run starts a new one");
     for listener in jobs.into_iter().flatten().filter_map(|job| job.listener) {
-        listener(Event::Failed(Error::new("worker", &problem)));
+        listener(Event::Failed(Error::new("worker", problem)));
     }
 }

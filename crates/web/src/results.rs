@@ -28,7 +28,7 @@ impl Results {
                 el("div.scroll").attr("tabindex", "0").attr("role", "group").attr("aria-label", "Equations");
             lab.equations.iter().for_each(|line| lines.add(&mathml::equation(line, &lab.inks, &mut inked)));
             let section = fold("equations", "Equations").attr("open", "").with(&lines);
-            if let Some(topic) = catalogue().topic_of(lab) {
+            if let Some(topic) = catalogue().topic_of(lab).map(|topic| &catalogue().topics[topic]) {
                 let paper = el("a")
                     .attr("href", &format!("https://doi.org/{}", topic.doi))
                     .attr("target", "_blank")

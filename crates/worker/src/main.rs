@@ -1,8 +1,11 @@
 //! The labs behind `postMessage`. `www/worker.js` calls [`receive`] for each message, and [`work`] in between.
+//!
+//! The site has one module for each topic, so that a figure downloads only its own models.
 
 mod scheduler;
 mod sweep;
 
+use homeolab_labs::host::{Models, Session};
 use homeolab_schema::message::{Event, JobId};
 use js_sys::{Array, Uint8Array};
 use scheduler::Scheduler;
@@ -17,8 +20,27 @@ extern "C" {
     fn now() -> f64;
 }
 
+/// The build names a topic by its place in the catalogue. Without one, the module holds all.
+static MODELS: Models = Models::of(match option_env!("HOMEOLAB_TOPIC") {
+    Some(text) => match usize::from_str_radix(text, 10) {
+        Ok(topic) => Some(topic),
+        Err(_) => panic!("HOMEOLAB_TOPIC is not a number"),
+    },
+    None => None,
+});
+
 thread_local! {
-    static SCHEDULER: RefCell<Scheduler> = RefCell::default();
+    static SCHEDULER: RefCell<Option<Scheduler>> = const { RefCell::new(None) };
+}
+
+#[wasm_bindgen]
+pub fn boot(catalogue: Vec<u8>) {
+    let catalogue = postcard::from_bytes(catalogue.leak()).expect("the catalogue comes from this build");
+    SCHEDULER.set(Some(Scheduler::new(Session::new(Box::leak(Box::new(catalogue)), &MODELS))));
+}
+
+fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {
+    SCHEDULER.with_borrow_mut(|scheduler| action(scheduler.as_mut().expect("boot comes first")))
 }
 
 fn reply(id: JobId, event: &Event) {
@@ -33,13 +55,13 @@ pub fn receive(request: &[u8], files: &Array) {
         (pair.get(0).as_string().unwrap_or_default(), pair.get(1).unchecked_into::<Uint8Array>().to_vec())
     });
     let request = postcard::from_bytes(request).expect("the page and the worker come from one build");
-    SCHEDULER.with_borrow_mut(|scheduler| scheduler.receive(request, files.collect()));
+    with_scheduler(|scheduler| scheduler.receive(request, files.collect()));
 }
 
 /// Does one slice of work. True while there is more.
 #[wasm_bindgen]
 pub fn work() -> bool {
-    SCHEDULER.with_borrow_mut(Scheduler::work)
+    with_scheduler(Scheduler::work)
 }
 
 fn main() {}

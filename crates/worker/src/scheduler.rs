@@ -2,7 +2,7 @@
 
 use crate::sweep::{Plans, Turn};
 use crate::{now, reply};
-use homeolab_labs::host::{Job, Session, catalogue, estimate_sweep};
+use homeolab_labs::host::{Job, Session, estimate_sweep};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
 
@@ -27,7 +27,6 @@ struct Running {
     pace: Pace,
 }
 
-#[derive(Default)]
 pub struct Scheduler {
     session: Session,
     jobs: Vec<Running>,
@@ -36,14 +35,12 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
+    pub fn new(session: Session) -> Self {
+        Self { session, jobs: Vec::new(), plans: Plans::default(), turns: Vec::new() }
+    }
+
     pub fn receive(&mut self, request: Request, files: Vec<(String, Vec<u8>)>) {
         let (id, answer) = match request {
-            Request::Describe { id } => (
-                id,
-                Ok(Some(Event::Described(
-                    postcard::to_allocvec(catalogue()).expect("the catalogue encodes"),
-                ))),
-            ),
             Request::Start { id, link, task } => (id, self.start(id, &link, &task, files)),
             Request::Update { id, link, until } => (id, self.update(id, link, until).map(|()| None)),
             Request::Cancel { id } => (id, Ok(Some(Event::Cancelled))),
@@ -77,11 +74,11 @@ impl Scheduler {
             }
             Task::Live => {
                 let link = session.read(link, files)?;
-                (session.start_live(&link)?, Pace::Live(None))
+                (session.start_single(&link, true)?, Pace::Live(None))
             }
             Task::Run { ask_first, previews } => {
                 let link = session.read(link, files)?;
-                let job = session.start(&link)?;
+                let job = session.start_single(&link, false)?;
                 if ask_first && job.estimate() >= LONG_RUN_SECONDS {
                     return Ok(Some(Event::TooLong(job.estimate())));
                 }

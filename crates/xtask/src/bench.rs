@@ -58,7 +58,7 @@ pub fn run(options: &Options) -> Result<()> {
         peers.push((format!("HOMEOLAB_PYTHON_{}", peer.to_uppercase()), python.program()));
     }
     let shell = if options.short { Shell::debug() } else { Shell::release() }?;
-    site::build(crate::profile(options.short))?;
+    site::build(crate::profile(options.short), &shell)?;
     let names =
         chosen.iter().filter_map(|benchmark| Some(benchmark.to_possible_value()?.get_name().to_owned()));
     let mut script = Node::get()?.with_browser("bench/run.js", &shell.path)?;

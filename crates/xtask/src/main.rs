@@ -1,8 +1,10 @@
 //! homeolab's chores. `cargo xtask --help` lists them.
 
+mod articles;
 mod bench;
 mod files;
 mod generate;
+mod library;
 mod package;
 mod process;
 mod serve;
@@ -16,6 +18,7 @@ mod wasm;
 
 use anyhow::Result;
 use clap::Parser;
+use shell::Shell;
 use std::process::ExitCode;
 use wasm::Profile;
 
@@ -46,6 +49,12 @@ enum Task {
     Package,
     /// Update the lab reference, and pin new names and results
     Generate,
+    /// Compute the gallery's thumbnails and numbers
+    Gallery {
+        /// Leave out those that are marked slow
+        #[arg(long)]
+        quick: bool,
+    },
     /// Measure speed and memory, beside other simulators
     Bench(bench::Options),
 }
@@ -57,14 +66,15 @@ fn profile(quick: bool) -> Profile {
 fn perform(task: Task) -> Result<()> {
     std::env::set_current_dir(files::root())?;
     match task {
-        Task::Build { quick } => site::build(profile(quick)).map(drop),
+        Task::Build { quick } => site::build(profile(quick), &Shell::debug()?).map(drop),
         Task::Serve { quick, port } => {
-            site::build(profile(quick))?;
+            site::build(profile(quick), &Shell::debug()?)?;
             serve::serve(site::DIST.as_ref(), port)
         }
         Task::Test(options) => test::run(&options),
-        Task::Package => package::write(&site::build(Profile::Optimised)?),
-        Task::Generate => generate::update(&shell::Shell::debug()?),
+        Task::Package => package::write(&site::build(Profile::Optimised, &Shell::debug()?)?),
+        Task::Generate => generate::update(&Shell::debug()?),
+        Task::Gallery { quick } => articles::gallery::update(&Shell::debug()?, quick),
         Task::Bench(options) => bench::run(&options),
     }
 }

@@ -40,10 +40,20 @@ impl Shell {
         self.json(&["run", link])
     }
 
+    /// The catalogue as the page and its workers read it.
+    pub fn site_catalogue(&self) -> Result<Vec<u8>> {
+        self.call(&["site-catalogue"])
+    }
+
     fn json(&self, words: &[&str]) -> Result<Value> {
-        let output = Command::new(&self.path).args(words).arg("--json").output()?;
+        Ok(serde_json::from_slice(&self.call(&[words, &["--json"]].concat())?)?)
+    }
+
+    /// Its standard output.
+    pub fn call(&self, words: &[&str]) -> Result<Vec<u8>> {
+        let output = Command::new(&self.path).args(words).output()?;
         let message = String::from_utf8_lossy(&output.stderr);
         ensure!(output.status.success(), "`homeolab {}` failed: {}", words.join(" "), message.trim());
-        Ok(serde_json::from_slice(&output.stdout)?)
+        Ok(output.stdout)
     }
 }

@@ -25,7 +25,14 @@ pub fn page(site: &Site) -> Result<String> {
         let address = attribute(tag, "src").or(attribute(tag, "href"));
         let file = address.and_then(|address| site.files.get_key_value(address.trim_start_matches("./")));
         let relation = attribute(tag, "rel").unwrap_or_default();
-        match (tag.split_whitespace().next(), address.zip(file)) {
+        let name = tag.split_whitespace().next();
+        // What leads to the site's other pages goes, up to its end tag.
+        if tag.contains(" data-site-only") {
+            let end = format!("/{}>", name.unwrap_or_default());
+            page.extend(pieces.find_map(|piece| piece.strip_prefix(&end)));
+            continue;
+        }
+        match (name, address.zip(file)) {
             (Some("script"), Some((_, (name, _)))) => {
                 if name != LIBRARY {
                     script += &as_block(name, text(name)?)?;

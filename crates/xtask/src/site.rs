@@ -1,11 +1,11 @@
-//! Assembles the site from the two wasm modules and the files in `www/`.
+//! Assembles the site from the library and the files in `www/`.
 
-use crate::files;
-use crate::tools::WasmRust;
-use crate::wasm::{self, Profile};
+use crate::library::Library;
+use crate::shell::Shell;
+use crate::wasm::Profile;
+use crate::{articles, files};
 use anyhow::{Result, ensure};
 use flate2::{Compression, write::GzEncoder};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
@@ -15,68 +15,6 @@ pub const DIST: &str = "dist";
 /// The most that a reader downloads before the first figure, in bytes after gzip.
 const BUDGET: usize = 500_000;
 
-/// A file that `homeolab.js` loads.
-pub struct Asset {
-    /// Its field in the script's `BUILD` constant.
-    pub key: &'static str,
-    /// Holds a hash of the content, so that a cached script never meets a newer module.
-    pub name: String,
-    pub content: Vec<u8>,
-}
-
-impl Asset {
-    fn new(key: &'static str, stem: &str, ending: &str, content: Vec<u8>) -> Self {
-        let hash: String = Sha256::digest(&content)[..6].iter().map(|b| format!("{b:02x}")).collect();
-        Self { key, name: format!("{stem}-{hash}.{ending}"), content }
-    }
-}
-
-/// The element and `run()`: all that another site needs.
-pub struct Library {
-    pub assets: [Asset; 3],
-    css: String,
-    /// The `web` crate's glue, then the exports.
-    code: String,
-}
-
-impl Library {
-    fn compile(profile: Profile) -> Result<Self> {
-        let rust = WasmRust::get()?;
-        let web = wasm::compile(&rust, "web", profile)?;
-        let worker = wasm::compile(&rust, "worker", profile)?;
-        let worker_script = worker.glue + "\n" + &files::read_text("www/worker.js")?;
-        let mut sheets = files::list("www/element")?;
-        sheets.retain(|path| path.extension().is_some_and(|ending| ending == "css"));
-        Ok(Self {
-            assets: [
-                Asset::new("web", "web", "wasm", web.wasm),
-                Asset::new("worker", "worker", "wasm", worker.wasm),
-                Asset::new("workerScript", "worker", "js", worker_script.into_bytes()),
-            ],
-            css: sheets.iter().map(files::read_text).collect::<Result<Vec<_>>>()?.join("\n"),
-            code: web.glue + "\n" + &files::read_text("www/homeolab.js")?,
-        })
-    }
-
-    /// The text of `homeolab.js`, given JavaScript expressions for the site's and each asset's URL.
-    pub fn script(&self, site: &str, url: impl Fn(&Asset) -> String) -> String {
-        let urls = self.assets.each_ref().map(|asset| format!("  {}: {},\n", asset.key, url(asset)));
-        let (urls, css, code) = (urls.concat(), serde_json::json!(self.css), &self.code);
-        format!("const BUILD = {{\n{urls}  site: {site},\n  css: {css},\n}};\n{code}")
-    }
-
-    /// `homeolab.js` and its assets, to stand in one folder.
-    pub fn files(&self) -> Vec<(String, Vec<u8>)> {
-        // Bundlers copy the file of each `new URL("…", import.meta.url)`. The folder is no file,
-        // so `String` hides it from them.
-        let script = self.script(r#"new URL(".", String(import.meta.url))"#, |asset| {
-            format!(r#"new URL("./{}", import.meta.url)"#, asset.name)
-        });
-        let assets = self.assets.iter().map(|asset| (asset.name.clone(), asset.content.clone()));
-        assets.chain([("homeolab.js".to_owned(), script.into_bytes())]).collect()
-    }
-}
-
 /// The whole site.
 pub struct Site {
     pub library: Library,
@@ -84,16 +22,17 @@ pub struct Site {
     pub files: BTreeMap<String, Vec<u8>>,
 }
 
-/// Everything beside the library. Generated pages, such as lessons or a gallery, join it here.
+/// Everything beside the library.
 fn pages() -> Result<Vec<(String, Vec<u8>)>> {
     let mut pages = files::read_tree("www/static")?;
     pages.push(("index.html".to_owned(), files::read("index.html")?));
+    pages.extend(articles::pages()?);
     Ok(pages)
 }
 
 /// Writes the site to `dist/`. An optimised site must keep to the download budget.
-pub fn build(profile: Profile) -> Result<Site> {
-    let library = Library::compile(profile)?;
+pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
+    let library = Library::compile(profile, shell)?;
     let files = pages()?.into_iter().chain(library.files()).collect();
     let site = Site { library, files };
     files::empty_folder(DIST)?;
@@ -125,23 +64,33 @@ impl Site {
         needed
     }
 
-    /// Prints the gzipped size of what the first figure needs, and returns it in bytes.
+    /// Prints the gzipped size of what the first figure needs, and returns it in bytes for the largest topic.
     fn report_download(&self, profile: Profile) -> Result<usize> {
         // Level 6 is what servers commonly use.
         let level = Compression::new(if profile == Profile::Quick { 1 } else { 6 });
-        let mut total = 0;
+        let (mut common, mut largest_topic) = (0, 0);
         for name in self.first_figure() {
             let mut encoder = GzEncoder::new(Vec::new(), level);
             encoder.write_all(&self.files[name])?;
             let size = encoder.finish()?.len();
-            println!("{:8.1} kB  {DIST}/{name}", size as f64 / 1e3);
-            total += size;
+            let is_topic = self.library.topics.iter().any(|topic| topic.name == name);
+            println!(
+                "{:8.1} kB  {DIST}/{name}{}",
+                size as f64 / 1e3,
+                if is_topic { " (for its topic only)" } else { "" }
+            );
+            if is_topic {
+                largest_topic = largest_topic.max(size);
+            } else {
+                common += size;
+            }
         }
+        let total = common + largest_topic;
         let limit = match profile {
             Profile::Quick => "a quick build has no limit".to_owned(),
             Profile::Optimised => format!("the limit is {} kB", BUDGET / 1000),
         };
-        println!("{:8.1} kB  gzipped for the first figure; {limit}", total as f64 / 1e3);
+        println!("{:8.1} kB  gzipped for the first figure of any lab; {limit}", total as f64 / 1e3);
         Ok(total)
     }
 }

@@ -4,7 +4,7 @@ use crate::process::{Run, cargo, prepend_path};
 use crate::shell::Shell;
 use crate::test_tools::{Node, Python, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
-use crate::{files, generate, package, site};
+use crate::{articles, files, generate, package, site};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::Value;
@@ -44,6 +44,8 @@ enum Step {
     Rust,
     /// The lab reference is current, and pinned links keep their meaning
     Generated,
+    /// The numbers in the lessons, and the gallery's quick numbers and thumbnails, are current
+    Articles,
     /// The site builds within its download budget
     Site,
     /// tests/browser, in Chromium
@@ -82,7 +84,7 @@ impl Options {
 
     /// Each step builds what it needs. That takes a moment when an earlier step has done so.
     fn perform(&self, step: Step) -> Result<()> {
-        let build_site = || site::build(crate::profile(self.quick));
+        let build_site = || site::build(crate::profile(self.quick), &self.shell()?);
         match step {
             Step::Fmt => cargo("fmt --all --check").run(),
             Step::Clippy => {
@@ -106,6 +108,7 @@ impl Options {
                 tests.run()
             }
             Step::Generated => generate::check(&self.shell()?),
+            Step::Articles => articles::check(&self.shell()?),
             Step::Site => build_site().map(drop),
             Step::Browser => build_site().and_then(|_| self.node_tests("tests/browser")),
             Step::Packages => {

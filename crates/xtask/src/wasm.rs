@@ -44,18 +44,20 @@ const FEATURES: [&str; 7] = [
     "--enable-multivalue",
 ];
 
-/// Compiles `crates/PART`, unless nothing that it is made from has changed.
-pub fn compile(rust: &WasmRust, part: &str, profile: Profile) -> Result<Module> {
+/// Compiles `crates/PART`, unless nothing that it is made from has changed. A worker may hold one `topic` only.
+pub fn compile(rust: &WasmRust, part: &str, topic: Option<usize>, profile: Profile) -> Result<Module> {
     let folder = files::target().join("wasm/modules").join(profile.name());
-    let output = folder.join(part);
+    let name = topic.map_or_else(|| part.to_owned(), |topic| format!("{part}-{topic}"));
+    let output = folder.join(&name);
     let wasm = output.join(format!("homeolab-{part}_bg.wasm"));
-    let stamp = folder.join(format!("{part}.built"));
+    let stamp = folder.join(format!("{name}.built"));
     if !(wasm.exists() && is_fresh(&stamp, part, profile)) {
         // The stamp carries the starting time, so a file edited during the build counts as newer.
-        let started = folder.join(format!("{part}.started"));
+        let started = folder.join(format!("{name}.started"));
         files::write(&stamp, "")?;
         fs::rename(&stamp, &started)?;
         rust.trunk()?
+            .envs(topic.map(|topic| ("HOMEOLAB_TOPIC", topic.to_string())))
             .args(["build", "--skip-version-check", "--log", "warn"])
             .args(["--cargo-profile", profile.name(), "--dist"])
             .arg(&output)

@@ -1,7 +1,6 @@
 //! A run that advances in slices.
 
-use super::{Context, Session, Work};
-use crate::catalogue::entry;
+use super::{Context, Session, Start, Work};
 use crate::sweep;
 use homeolab_schema::sweep::Plan;
 use homeolab_schema::{Error, LabSpec, Link, Outcome, View};
@@ -10,6 +9,7 @@ use std::task::{Poll, Waker};
 
 pub struct Job {
     lab: &'static LabSpec,
+    start: Start,
     link: String,
     seconds: f64,
     work: Work,
@@ -25,16 +25,17 @@ pub fn advance(work: &mut Work) -> Result<bool, Error> {
 }
 
 impl Job {
-    pub(super) fn new(link: &Link, cx: Context) -> Result<Self, Error> {
-        let (seconds, work) = (entry(link.lab).start)(&link.values, cx.clone())?;
-        Ok(Self { lab: link.lab, link: link.to_string(), seconds, work, cx })
+    pub(super) fn new(session: &Session, link: &Link, cx: Context) -> Result<Self, Error> {
+        let start = session.model(link.lab);
+        let (seconds, work) = start(&link.values, cx.clone())?;
+        Ok(Self { lab: link.lab, start, link: link.to_string(), seconds, work, cx })
     }
 
     pub(super) fn sweep(session: &Session, link: &Link, cx: Context) -> Result<Self, Error> {
         let plan = Arc::new(Plan::new(link)?);
         let seconds = sweep::estimate(session, &plan);
         let work = sweep::whole(session.clone(), plan, cx.clone());
-        Ok(Self { lab: link.lab, link: link.to_string(), seconds, work, cx })
+        Ok(Self { lab: link.lab, start: session.model(link.lab), link: link.to_string(), seconds, work, cx })
     }
 
     /// A rough time for the whole run in a browser, in s.
@@ -67,7 +68,7 @@ impl Job {
         if link.lab.name != self.lab.name {
             return Err(Error::new("lab", "a live run cannot change its lab"));
         }
-        drop((entry(self.lab).start)(&link.values, self.cx.clone())?);
+        drop((self.start)(&link.values, self.cx.clone())?);
         self.link = link.to_string();
         self.cx.0.update.replace(Some(link.values.clone()));
         Ok(())

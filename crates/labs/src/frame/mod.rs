@@ -1,5 +1,4 @@
 //! What all labs stand on. `docs/adding-a-lab.md` is the guide.
-#![allow(dead_code, unused_macros, unused_imports)] // FRAME-ALLOW
 
 #[macro_use]
 mod table;
@@ -42,11 +41,13 @@ pub trait Lab: Table + 'static {
 
 pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
 
+/// Gives the estimated seconds and the work, not yet begun.
+pub type Start = fn(&[Value], Context) -> Result<(f64, Work), Error>;
+
 /// A lab's line in the catalogue.
 pub struct Entry {
     pub describe: fn() -> LabSpec,
-    /// The estimated seconds and the work, not yet begun.
-    pub start: fn(&[Value], Context) -> Result<(f64, Work), Error>,
+    pub start: Start,
 }
 
 impl Entry {

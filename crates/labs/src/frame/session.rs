@@ -2,22 +2,39 @@
 
 use super::cache::Cache;
 use super::context::Demand;
-use super::{Context, Job};
-use crate::catalogue::catalogue;
+use super::{Context, Job, Start};
+use crate::catalogue::{Models, catalogue};
 use homeolab_schema::link::pack::File;
-use homeolab_schema::{Error, Kind, Link, Value};
+use homeolab_schema::{Catalogue, Error, Kind, LabSpec, Link, Value};
 use std::rc::Rc;
 
 /// Its clones share what it keeps.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Session {
+    catalogue: &'static Catalogue,
+    models: &'static Models,
     cache: Rc<Cache>,
 }
 
+impl Default for Session {
+    fn default() -> Self {
+        static ALL: Models = Models::of(None);
+        Self::new(catalogue(), &ALL)
+    }
+}
+
 impl Session {
+    pub fn new(catalogue: &'static Catalogue, models: &'static Models) -> Self {
+        Self { catalogue, models, cache: Rc::default() }
+    }
+
+    pub(crate) fn model(&self, lab: &LabSpec) -> Start {
+        self.models.get(self.catalogue, lab)
+    }
+
     /// Reads a link and joins it with its files: those given here by name, and large ones given before.
     pub fn read(&mut self, text: &str, files: Vec<(String, Vec<u8>)>) -> Result<Link, Error> {
-        let mut link = Link::parse(text, catalogue())?;
+        let mut link = Link::parse(text, self.catalogue)?;
         for (name, bytes) in files {
             self.attach(&mut link, &name.to_lowercase(), bytes)?;
         }
@@ -61,15 +78,18 @@ impl Session {
 
     /// A job for a link that [`Session::read`] gave. Work past a lab's limit is refused here.
     pub fn start(&self, link: &Link) -> Result<Job, Error> {
-        let cx = self.context(Demand::Everything);
-        if link.sweep.is_some() { Job::sweep(self, link, cx) } else { Job::new(link, cx) }
+        match link.sweep {
+            Some(_) => Job::sweep(self, link, self.context(Demand::Everything)),
+            None => self.start_single(link, false),
+        }
     }
 
-    pub fn start_live(&self, link: &Link) -> Result<Job, Error> {
+    /// The same without the code that collects a sweep. `live` runs it without end.
+    pub fn start_single(&self, link: &Link, live: bool) -> Result<Job, Error> {
         if link.sweep.is_some() {
-            return Err(Error::new("sweep_x", "a sweep cannot run live; allowed: a single run"));
+            return Err(Error::new("sweep_x", "a sweep cannot run this way; allowed: a single run"));
         }
-        Job::new(link, self.context(Demand::Live))
+        Job::new(self, link, self.context(if live { Demand::Live } else { Demand::Everything }))
     }
 
     pub(crate) fn context(&self, demand: Demand) -> Context {

@@ -35,7 +35,7 @@ impl Live {
     fn start() -> Self {
         let mut session = Session::default();
         let link = session.read("lab=spiking", Vec::new()).unwrap();
-        Self { job: session.start_live(&link).unwrap(), session }
+        Self { job: session.start_single(&link, true).unwrap(), session }
     }
 
     /// Sets `keys`, lets `seconds` pass, and looks.

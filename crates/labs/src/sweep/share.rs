@@ -1,7 +1,6 @@
 //! Some of a sweep's runs, as a job that advances in slices.
 
-use crate::catalogue::entry;
-use crate::frame::{Context, Demand, Entry, Session, Work, advance};
+use crate::frame::{Context, Demand, Session, Start, Work, advance};
 use homeolab_schema::sweep::{Batch, Cell, Grid, Plan, Runs};
 use homeolab_schema::{Error, Value};
 use std::sync::Arc;
@@ -15,7 +14,7 @@ const PROBES: usize = 16;
 
 /// What the runs of one grid share, so that each allocates only its own future.
 struct Runner {
-    entry: &'static Entry,
+    model: Start,
     cx: Context,
     values: Vec<Value>,
     seed: Option<usize>,
@@ -27,7 +26,7 @@ impl Runner {
         let lab = grid.base.lab;
         let row = |name| lab.params.iter().position(|param| param.name == name);
         Self {
-            entry: entry(lab),
+            model: session.model(lab),
             cx: session.context(Demand::Values(grid.measures.iter().map(|result| result.name).collect())),
             values: grid.base.values.clone(),
             seed: row("seed").filter(|_| grid.repeats > 1),
@@ -51,7 +50,7 @@ impl Runner {
                 param.parse_one(&param.write_one(seed))?
             });
         }
-        (self.entry.start)(&self.values, self.cx.clone())
+        (self.model)(&self.values, self.cx.clone())
     }
 }
 

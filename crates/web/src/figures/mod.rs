@@ -122,6 +122,7 @@ impl Figures {
         let is_pair = is_half(1) && (is_half(0) || self.is_compact && self.views.len() == 2);
         self.lead.flag("data-pair", is_pair);
         for (index, view) in self.views.iter().enumerate() {
+            view.node.flag("data-paired", is_pair && self.is_compact && index < 2);
             if index <= usize::from(is_pair) { &self.lead } else { &self.rest }.add(&view.node);
         }
     }

@@ -161,6 +161,7 @@ impl FigureView {
             font_size,
             hide_spoilers: look.hide_spoilers,
             pinned: self.pinned_figure(),
+            paired: self.node.has_attribute("data-paired"),
             ..Style::new(look.theme, width)
         }
     }

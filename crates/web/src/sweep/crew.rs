@@ -5,7 +5,7 @@ use crate::run::{Manner, Run};
 use crate::timer::{Timer, now};
 use homeolab_schema::message::{Event, LONG_RUN_SECONDS, Task};
 use homeolab_schema::sweep::{Batch, Collection, Plan, Runs};
-use homeolab_schema::{Datum, Link, Outcome};
+use homeolab_schema::{Datum, LabSpec, Link, Outcome};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -62,15 +62,15 @@ impl Crew {
                 values: Vec::new(),
                 finishing: None,
             };
-            crew.estimate = Some(crew.ask(seat, &Task::Estimate));
+            crew.estimate = Some(crew.ask(link.lab, seat, &Task::Estimate));
             RefCell::new(crew)
         }))
     }
 
-    fn ask(&self, seat: usize, task: &Task) -> Ticket {
+    fn ask(&self, lab: &LabSpec, seat: usize, task: &Task) -> Ticket {
         let this = self.this.clone();
         let listener = Rc::new(move |event| Self::act(&this, |crew| crew.hear(seat, event)));
-        pool::start(seat, &self.text, task, Vec::new(), listener)
+        pool::start_with_model(Some(lab), seat, &self.text, task, Vec::new(), listener)
     }
 
     /// The listener is told once the crew is released, since it may end the sweep.
@@ -116,7 +116,10 @@ impl Crew {
         }
         self.hands =
             seats.into_iter().map(|seat| Hand { seat, appetite: 4, held: None, progress: 0.0 }).collect();
-        self.waiting = vec![plan.runs()];
+        // Contours may come from another module, so no share spans two grids.
+        let mut rest = plan.runs();
+        self.waiting = plan.grids.iter().filter_map(|grid| rest.take(grid.run_count())).collect();
+        self.waiting.reverse();
         self.collection = Some(Collection::new(plan));
         self.deal();
         // Empty axes at once, unless the whole map is about to come.
@@ -125,6 +128,9 @@ impl Crew {
     }
 
     fn deal(&mut self) {
+        let Some(plan) = self.collection.as_ref().map(|collection| Arc::clone(collection.plan())) else {
+            return;
+        };
         for index in 0..self.hands.len() {
             let fair = self.waiting.iter().map(|runs| runs.count).sum::<usize>().div_ceil(self.hands.len());
             let Hand { seat, appetite, held: None, .. } = self.hands[index] else { continue };
@@ -132,7 +138,8 @@ impl Crew {
                 return;
             };
             self.waiting.retain(|runs| runs.count > 0);
-            self.hands[index].held = Some((runs, self.ask(seat, &Task::Share(runs))));
+            let lab = plan.grids[plan.locate(runs.first).0].base.lab;
+            self.hands[index].held = Some((runs, self.ask(lab, seat, &Task::Share(runs))));
         }
     }
 

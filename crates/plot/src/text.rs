@@ -4,6 +4,10 @@ use crate::geometry::Point;
 
 pub const FONT_FAMILY: &str = "Helvetica,Arial,'Liberation Sans',sans-serif";
 
+fn is_in_word(c: char) -> bool {
+    homeolab_schema::human::is_letter(c) || c.is_ascii_digit() || c == '∞'
+}
+
 /// The widths of the characters from space to tilde, in hundredths of an em.
 const ASCII_WIDTHS: [u8; 95] = [
     28, 28, 36, 56, 56, 89, 67, 19, 33, 33, 39, 58, 28, 33, 28, 28, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
@@ -72,14 +76,13 @@ impl Text {
         let mut lowered = false;
         let mut rest = source.chars().peekable();
         while let Some(c) = rest.next() {
-            let word_follows = rest.peek().is_some_and(|&next| next.is_alphanumeric() || next == '∞');
+            let word_follows = rest.peek().is_some_and(|&next| is_in_word(next));
             if c == '_' && word_follows && letters.last().is_some_and(|last| last.0 != ' ') {
                 lowered = true;
                 continue;
             }
             let (plain, level) = levelled(c);
-            lowered &=
-                level != Level::Super && (c.is_alphanumeric() || c == '∞' || (c == ',' && word_follows));
+            lowered &= level != Level::Super && (is_in_word(c) || (c == ',' && word_follows));
             letters.push((plain, if lowered { Level::Sub } else { level }));
         }
         Self { letters, size, bold: false }

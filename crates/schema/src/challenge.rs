@@ -78,7 +78,7 @@ impl Quantity {
 impl Condition {
     /// Reads a comma-separated list.
     pub fn parse_all(text: &str, lab: &LabSpec) -> Result<Vec<Self>, Error> {
-        let text = text.to_lowercase().replace('≤', "<=").replace('≥', ">=").replace('≠', "!=");
+        let text = text.to_ascii_lowercase().replace('≤', "<=").replace('≥', ">=").replace('≠', "!=");
         text.split(',').filter(|part| !trim(part).is_empty()).map(|part| Self::parse(part, lab)).collect()
     }
 
@@ -101,7 +101,7 @@ impl Condition {
                 ));
             }
             Target::Word(right.to_owned())
-        } else if right.contains('*') || right.starts_with(char::is_alphabetic) {
+        } else if right.contains('*') || right.starts_with(crate::human::is_letter) {
             let (factor, name) = right.split_once('*').unwrap_or(("1", right));
             let (factor, other) = (parse_number(factor), Quantity::find(name, lab)?);
             let factor = factor.ok().filter(|_| other.words.is_empty());

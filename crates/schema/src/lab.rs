@@ -163,7 +163,7 @@ impl LabSpec {
     }
 
     pub fn preset(&self, name: &str) -> Result<&Preset, Error> {
-        let name = number::trim(name).to_lowercase();
+        let name = number::trim(name).to_ascii_lowercase();
         self.presets.iter().find(|preset| preset.name == name).ok_or_else(|| {
             let names: Vec<_> = self.presets.iter().map(|preset| preset.name).collect();
             if names.is_empty() {
@@ -185,7 +185,7 @@ impl Catalogue {
 
     /// The lab that a link's `lab` key names.
     pub fn lab(&self, name: Option<&str>) -> Result<&LabSpec, Error> {
-        let name = name.map(|name| number::trim(name).to_lowercase());
+        let name = name.map(|name| number::trim(name).to_ascii_lowercase());
         self.labs().find(|lab| Some(lab.name) == name.as_deref()).ok_or_else(|| {
             let names: Vec<_> = self.labs().map(|lab| lab.name).collect();
             match &name {

@@ -1,5 +1,6 @@
 //! A thin builder over the DOM. Text only ever enters as text nodes and attribute values.
 
+use homeolab_schema::human::is_letter;
 use js_sys::{Function, Promise, Reflect};
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;
@@ -82,12 +83,12 @@ impl Node {
 
     /// Appends text in which `_` after a lone letter starts a subscript, as in `τ_syn`.
     pub fn prose(self, text: &str) -> Self {
-        let mut rest = text;
+        let (mut rest, is_in_word) = (text, |c: char| is_letter(c) || c.is_ascii_digit());
         while let Some((before, after)) = rest.split_once('_') {
-            let mut letters = before.chars().rev().take_while(|c| c.is_alphanumeric());
-            let is_symbol = letters.next().is_some_and(char::is_alphabetic)
-                && letters.next().is_none_or(|c| !c.is_ascii());
-            let end = after.find(|c: char| !c.is_alphanumeric() || "²³".contains(c)).unwrap_or(after.len());
+            let mut letters = before.chars().rev().take_while(|c| is_in_word(*c));
+            let is_symbol =
+                letters.next().is_some_and(is_letter) && letters.next().is_none_or(|c| !c.is_ascii());
+            let end = after.find(|c: char| !is_in_word(c)).unwrap_or(after.len());
             self.append_with_str_1(before).ok();
             if is_symbol && end > 0 {
                 self.add(&el("sub").text(&after[..end]));

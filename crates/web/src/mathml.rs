@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
         }
         match self.rest.chars().next() {
             Some('0'..='9') => math("mn").text(self.take_while(|c| c.is_ascii_digit() || c == '.')),
-            Some(c) if c.is_alphabetic() && c != 'Σ' && c != 'Π' => {
+            Some(c) if homeolab_schema::human::is_letter(c) && c != 'Σ' && c != 'Π' => {
                 math("mi").text(self.take(c.len_utf8()))
             }
             Some(c) => math("mo").attr("stretchy", "false").text(&self.take(c.len_utf8()).replace('-', "−")),

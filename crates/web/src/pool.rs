@@ -190,7 +190,7 @@ impl Pool {
     fn keep_large_files(&mut self, link: &str, files: Files) {
         let Ok(link) = Link::parse(link, catalogue()) else { return };
         for (name, bytes) in files {
-            if let Some(Value::File(Some(file))) = link.get(&name.to_lowercase())
+            if let Some(Value::File(Some(file))) = link.get(&name.to_ascii_lowercase())
                 && !file.is_packed()
             {
                 self.files_by_token.retain(|(token, _)| token != file.token());

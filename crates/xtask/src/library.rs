@@ -40,14 +40,16 @@ fn topic_names(shell: &Shell) -> Result<Vec<String>> {
     Ok(labs.iter().map(|lab| lab["name"].as_str().unwrap_or_default().to_owned()).collect())
 }
 
-/// Indentation and comment lines are a fifth of the generated glue's download.
-fn compact(glue: &str) -> String {
-    let is_comment = |line: &&str| ["/**", "* ", "*/", "// "].iter().any(|start| line.starts_with(start));
-    glue.lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty() && !is_comment(line))
-        .flat_map(|line| [line, "\n"])
-        .collect()
+/// A script or a style sheet without indentation and comment lines, which would be a part of every download.
+fn compact(source: &str) -> String {
+    let mut in_comment = false;
+    let is_code = |line: &&str| {
+        let was_comment =
+            in_comment || (line.starts_with("/*") && line.find("*/").is_none_or(|end| end + 2 == line.len()));
+        in_comment = was_comment && !line.ends_with("*/");
+        !(was_comment || line.is_empty() || line.starts_with("//"))
+    };
+    source.lines().map(str::trim).filter(is_code).flat_map(|line| [line, "\n"]).collect()
 }
 
 impl Library {
@@ -76,8 +78,8 @@ impl Library {
                 ("workerScript", Asset::new("worker", "js", worker_script.into_bytes())),
             ],
             topics,
-            css: sheets.iter().map(files::read_text).collect::<Result<Vec<_>>>()?.join("\n"),
-            code: compact(&web.glue) + &files::read_text("www/homeolab.js")?,
+            css: compact(&sheets.iter().map(files::read_text).collect::<Result<String>>()?),
+            code: compact(&(web.glue + &files::read_text("www/homeolab.js")?)),
         })
     }
 
@@ -102,4 +104,11 @@ impl Library {
         files.push(("homeolab.js".to_owned(), script.into_bytes()));
         files
     }
+}
+
+#[test]
+fn compacting_keeps_every_line_that_has_code() {
+    let source =
+        "/**\n * Words\n */\n  // More\n/** @type {A} */ (a).b();\n/* One line */\n\n* { margin: 0; }\n";
+    assert_eq!(compact(source), "/** @type {A} */ (a).b();\n* { margin: 0; }\n");
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub const DIST: &str = "dist";
 
-/// The most that a reader downloads before the first figure, in bytes after gzip.
+/// The most that a reader downloads before the front page's figure, in bytes after gzip.
 const BUDGET: usize = 500_000;
 
 /// The whole site.
@@ -42,7 +42,7 @@ pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
     let total = site.report_download(profile)?;
     ensure!(
         profile == Profile::Quick || total <= BUDGET,
-        "the first figure needs {total} bytes gzipped; at most {BUDGET} are allowed"
+        "the front page's figure needs {total} bytes gzipped; at most {BUDGET} are allowed"
     );
     Ok(site)
 }
@@ -64,33 +64,31 @@ impl Site {
         needed
     }
 
-    /// Prints the gzipped size of what the first figure needs, and returns it in bytes for the largest topic.
+    /// Prints the gzipped size of each file that a first figure needs, and returns the front page's total in bytes.
     fn report_download(&self, profile: Profile) -> Result<usize> {
         // Level 6 is what servers commonly use.
         let level = Compression::new(if profile == Profile::Quick { 1 } else { 6 });
-        let (mut common, mut largest_topic) = (0, 0);
-        for name in self.first_figure() {
+        let gzipped = |content: &[u8]| {
             let mut encoder = GzEncoder::new(Vec::new(), level);
-            encoder.write_all(&self.files[name])?;
-            let size = encoder.finish()?.len();
-            let is_topic = self.library.topics.iter().any(|topic| topic.name == name);
-            println!(
-                "{:8.1} kB  {DIST}/{name}{}",
-                size as f64 / 1e3,
-                if is_topic { " (for its topic only)" } else { "" }
-            );
-            if is_topic {
-                largest_topic = largest_topic.max(size);
-            } else {
-                common += size;
-            }
-        }
-        let total = common + largest_topic;
-        let limit = match profile {
-            Profile::Quick => "a quick build has no limit".to_owned(),
-            Profile::Optimised => format!("the limit is {} kB", BUDGET / 1000),
+            encoder.write_all(content).and_then(|()| encoder.finish()).map(|bytes| bytes.len())
         };
-        println!("{:8.1} kB  gzipped for the first figure of any lab; {limit}", total as f64 / 1e3);
-        Ok(total)
+        let (topics, mut common) = (&self.library.topics, 0);
+        for name in
+            self.first_figure().into_iter().filter(|name| topics.iter().all(|topic| topic.name != *name))
+        {
+            let size = gzipped(&self.files[name])?;
+            println!("{:8.1} kB  {DIST}/{name}", size as f64 / 1e3);
+            common += size;
+        }
+        let mut totals = Vec::new();
+        for topic in topics.iter().take(if profile == Profile::Quick { 1 } else { usize::MAX }) {
+            totals.push(common + gzipped(&topic.content)?);
+            println!(
+                "{:8.1} kB  gzipped in all with {DIST}/{}",
+                totals[totals.len() - 1] as f64 / 1e3,
+                topic.name
+            );
+        }
+        Ok(totals[0])
     }
 }

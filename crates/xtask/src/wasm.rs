@@ -81,9 +81,13 @@ fn shrink(rust: &WasmRust, wasm: &Path, part: &str) -> Result<()> {
         eprintln!("note: with binaryen's wasm-opt on PATH, the {part} module would be smaller");
         return Ok(());
     };
-    let level = if part == "worker" { "-O2" } else { "-Oz" };
+    let passes: &[_] =
+        if part == "worker" { &["-Os"] } else { &["-Oz", "--flatten", "--rereloop", "-Oz", "-Oz"] };
     let mut command = Command::new(wasm_opt);
-    command.args([level, "--strip-debug", "--strip-producers"]).args(FEATURES);
+    command
+        .args(passes)
+        .args(["--zero-filled-memory", "--reorder-functions-by-name", "--strip-debug", "--strip-producers"])
+        .args(FEATURES);
     command.arg(wasm).arg("-o").arg(wasm).run()
 }
 

@@ -36,7 +36,7 @@ impl Session {
     pub fn read(&mut self, text: &str, files: Vec<(String, Vec<u8>)>) -> Result<Link, Error> {
         let mut link = Link::parse(text, self.catalogue)?;
         for (name, bytes) in files {
-            self.attach(&mut link, &name.to_lowercase(), bytes)?;
+            self.attach(&mut link, &name.to_ascii_lowercase(), bytes)?;
         }
         for (param, value) in link.lab.params.iter().zip(&mut link.values) {
             if let Value::File(Some(file)) = value

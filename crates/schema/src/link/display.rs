@@ -22,7 +22,7 @@ pub struct Display {
 /// A list of `known` names. `none` is the empty list.
 fn parse_names(key: &str, text: &str, what: &str, known: &[&str]) -> Result<Vec<String>, Error> {
     let mut names = Vec::new();
-    for name in text.split(',').map(|name| number::trim(name).to_lowercase()) {
+    for name in text.split(',').map(|name| number::trim(name).to_ascii_lowercase()) {
         if name.is_empty() || name == "none" || names.contains(&name) {
             continue;
         }

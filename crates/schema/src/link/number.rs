@@ -72,7 +72,7 @@ fn split_digits(text: &str) -> (&str, &str) {
 
 /// The number at the start of `text`, and what follows it in lower case.
 fn split_number(text: &str) -> Result<(Decimal, String), Fault> {
-    let text = trim(text).to_lowercase().replace(['−', '–'], "-");
+    let text = trim(text).to_ascii_lowercase().replace(['−', '–'], "-");
     let unsigned = text.strip_prefix('-').unwrap_or(&text);
     let (whole, rest) = split_digits(unsigned);
     let has_comma = rest.starts_with(',');
@@ -98,7 +98,7 @@ fn split_number(text: &str) -> Result<(Decimal, String), Fault> {
             rest = after;
         }
     }
-    if trim(rest).starts_with(|c: char| !c.is_alphabetic()) {
+    if trim(rest).starts_with(|c: char| !crate::human::is_letter(c)) {
         return Err(Fault::NotANumber);
     }
     let digits = whole.bytes().chain(fraction.bytes()).collect();
@@ -121,7 +121,7 @@ pub fn parse_time(text: &str, bare_unit: &str) -> Result<f64, Fault> {
 /// The unit that a default such as `10ms,50ms` is written in.
 pub fn unit_of(default: &str) -> &str {
     let first = default.split(',').next().unwrap_or_default();
-    let unit = first.trim_start_matches(|c: char| !c.is_alphabetic());
+    let unit = first.trim_start_matches(|c: char| !crate::human::is_letter(c));
     if UNITS.iter().any(|known| known.0 == unit) { unit } else { "s" }
 }
 

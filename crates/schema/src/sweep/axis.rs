@@ -40,7 +40,7 @@ pub(super) fn find_param(
     lab: &LabSpec,
     (what, fit): (&str, fn(&Param) -> bool),
 ) -> Result<usize, Error> {
-    let name = number::trim(given).to_lowercase();
+    let name = number::trim(given).to_ascii_lowercase();
     lab.params.iter().position(|param| param.name == name && fit(param)).ok_or_else(|| {
         let names: Vec<_> = lab.params.iter().filter(|param| fit(param)).map(|param| param.name).collect();
         match lab.param(&name) {
@@ -57,7 +57,7 @@ impl Span {
     }
 
     pub(super) fn parse(key: &str, text: &str, lab: &'static LabSpec) -> Result<Self, Error> {
-        let lower = text.to_lowercase();
+        let lower = text.to_ascii_lowercase();
         let (name, from, to, count, log) = match lower.split(':').map(number::trim).collect::<Vec<_>>()[..] {
             [name, from, to, count] => (name, from, to, count, false),
             [name, from, to, count, "log"] => (name, from, to, count, true),

@@ -33,7 +33,7 @@ fn spaced(param: &Param, value: &Value) -> String {
         return written;
     }
     let items = written.split_terminator(',').map(|item| {
-        let (number, unit) = item.split_at(item.trim_end_matches(char::is_alphabetic).len());
+        let (number, unit) = item.split_at(item.trim_end_matches(human::is_letter).len());
         format!("{number} {}", unit.replace("us", "µs")).trim_end().to_owned()
     });
     items.collect::<Vec<_>>().join(", ")

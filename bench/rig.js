@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { launch, newPage, settled } from "../tests/browser/support/browser.js";
+import { launch, newPage, pretendCores, settled } from "../tests/browser/support/browser.js";
 import { ROOT } from "../tests/browser/support/paths.js";
 import { serve } from "../tests/browser/support/server.js";
 import { homeolab } from "../tests/browser/support/shell.js";
@@ -31,9 +31,7 @@ export class Rig {
   async withPage(path, task, { threads, browser = this.browser } = {}) {
     const page = await newPage(browser);
     try {
-      if (threads) {
-        await page.addInitScript((value) => Object.defineProperty(navigator, "hardwareConcurrency", { value }), threads);
-      }
+      if (threads) await pretendCores(page, threads);
       await page.goto(this.server.url + path);
       const outcome = await task(page);
       if (page.errors.length > 0) throw new Error(page.errors.join("\n"));

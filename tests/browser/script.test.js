@@ -1,15 +1,10 @@
 // `run()` of homeolab.js.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { host, open, runInPage, shell } from "./support/index.js";
-
-async function blankPage(t) {
-  const server = await host(t, { pages: { "blank.html": "<!doctype html><title>Blank</title>" } });
-  return open(t, `${server.url}blank.html`);
-}
+import { course, runInPage, shell } from "./support/index.js";
 
 test("it gives the shell's result, with files as text or bytes", async (t) => {
-  const page = await blankPage(t);
+  const page = await course(t, "");
   assert.deepEqual(await runInPage(page, "lab=loop&w=0.8"), await shell("lab=loop&w=0.8"));
   const matrix = "0.5,0.25\n0.25,0.5\n";
   const expected = await shell("lab=network", { matrix });
@@ -22,7 +17,7 @@ test("it gives the shell's result, with files as text or bytes", async (t) => {
 });
 
 test("it rejects bad input with the shell's message", async (t) => {
-  const page = await blankPage(t);
+  const page = await course(t, "");
   for (const link of ["lab=loop&tau4=1s", "lab=loop&w=NaN", "lab=spiking&n=1,000", "lab=lop", ""]) {
     const message = await page.evaluate(
       async (link) => (await import("./homeolab.js")).run(link).catch((error) => error.message),
@@ -33,7 +28,7 @@ test("it rejects bad input with the shell's message", async (t) => {
 });
 
 test("it reports progress, aborts, and runs on afterwards", async (t) => {
-  const page = await blankPage(t);
+  const page = await course(t, "");
   const { fractions, error } = await page.evaluate(async () => {
     const { run } = await import("./homeolab.js");
     const [stop, fractions] = [new AbortController(), []];

@@ -6,12 +6,18 @@ use homeolab_schema::link::pack::{LARGEST_FILE, check_size};
 use std::io::Read;
 use std::path::Path;
 
-/// Reads no further than the limit, since a pipe or a device does not state its size.
+/// `-` is standard input. Reads no further than the limit, since a pipe or a device does not state its size.
 pub fn read(key: &str, path: &Path) -> Result<Vec<u8>, Failure> {
     let unreadable = |cause| Failure::unreadable(key, path, &cause);
-    let (file, mut bytes) = (std::fs::File::open(path).map_err(unreadable)?, Vec::new());
-    check_size(key, file.metadata().map_err(unreadable)?.len())?;
-    file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    let source: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(std::io::stdin())
+    } else {
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        check_size(key, file.metadata().map_err(unreadable)?.len())?;
+        Box::new(file)
+    };
+    let mut bytes = Vec::new();
+    source.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     check_size(key, bytes.len() as u64)?;
     Ok(bytes)
 }

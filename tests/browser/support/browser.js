@@ -35,6 +35,15 @@ export async function newPage(browser, options = {}) {
 }
 
 /**
+ * Makes a page believe that the machine has this many cores.
+ * @param {Page} page
+ * @param {number} cores
+ */
+export function pretendCores(page, cores) {
+  return page.addInitScript((value) => Object.defineProperty(navigator, "hardwareConcurrency", { value }), cores);
+}
+
+/**
  * Waits until an element is `ready` or in `error`, and says which.
  * @param {Page | import("playwright-core").Frame} page
  * @param {{selector?: string, timeout?: number}} [options] By default, the first `<homeo-lab>`.

@@ -6,7 +6,7 @@
 //       assert.deepEqual(page.errors, []);
 //     });
 import { after } from "node:test";
-import { launch, newPage } from "./browser.js";
+import { launch, newPage, pretendCores } from "./browser.js";
 import { serve } from "./server.js";
 
 export { launch, newPage, resultOf, runInPage, settled } from "./browser.js";
@@ -43,4 +43,18 @@ export async function open(t, address, options) {
     await page.goto(URL.canParse(address) ? address : (await host(t)).url + address);
   }
   return page;
+}
+
+/**
+ * Someone's page that loads `homeolab.js` from beside it. Its `server` knows what was asked for.
+ * @param {import("node:test").TestContext} t
+ * @param {string} body
+ * @param {import("playwright-core").BrowserContextOptions & {cores?: number, missing?: RegExp}} [options]
+ */
+export async function course(t, body, { cores, missing, ...options } = {}) {
+  const html = `<!doctype html><title>Course</title><script type="module" src="homeolab.js"></script><body>${body}`;
+  const [server, page] = [await host(t, { missing, pages: { "course.html": html } }), await open(t, undefined, options)];
+  if (cores) await pretendCores(page, cores);
+  await page.goto(`${server.url}course.html`);
+  return Object.assign(page, { server });
 }

@@ -22,10 +22,13 @@ export function binary() {
 /**
  * Runs the binary and returns its output. On failure it rejects with its message and exit `code`.
  * @param {string[]} words
+ * @param {string} [input]
  */
-export async function homeolab(words) {
+export async function homeolab(words, input) {
   try {
-    return (await promisify(execFile)(binary(), words, { maxBuffer: 2 ** 30 })).stdout;
+    const running = promisify(execFile)(binary(), words, { maxBuffer: 2 ** 30 });
+    running.child.stdin?.end(input);
+    return (await running).stdout;
   } catch (cause) {
     const { stderr, code } = /** @type {{stderr?: string, code?: number}} */ (cause);
     throw stderr ? Object.assign(new Error(stderr.trim()), { code }) : cause;

@@ -1,0 +1,127 @@
+// WCAG 2.2 AA by axe-core on every page, and what axe-core cannot see.
+import assert from "node:assert/strict";
+import { readdir } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { test } from "node:test";
+import { currentResult, DIST, drag, inkOf, labs, linkOf, open, resultOf, sliderOf } from "./support/index.js";
+
+const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
+const RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
+
+async function violations(page) {
+  if (await page.evaluate(() => !window.axe)) await page.addScriptTag({ path: AXE });
+  const { violations } = await page.evaluate((runOnly) => window.axe.run({ runOnly, resultTypes: ["violations"] }), RULES);
+  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+}
+
+/** Checks the page as it stands, light and dark, and that nothing juts out of a phone's screen. */
+async function check(page) {
+  for (const colorScheme of ["light", "dark"]) {
+    await page.emulateMedia({ colorScheme });
+    await page.waitForFunction((theme) => {
+      const labs = [...document.querySelectorAll("homeo-lab")].map((lab) => lab.shadowRoot.querySelector(".lab"));
+      return labs.every((lab) => lab.dataset.theme === theme);
+    }, colorScheme);
+    assert.deepEqual(await violations(page), [], colorScheme);
+  }
+  await page.setViewportSize({ width: 320, height: 700 });
+  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, null, { timeout: 5000 });
+  assert.deepEqual(page.errors, []);
+}
+
+test("axe-core notices a fault inside the element", async (t) => {
+  const page = await open(t, "embed.html?lab=loop");
+  await resultOf(page);
+  await page.locator("[type=range]").first().evaluate((slider) => slider.removeAttribute("aria-label"));
+  assert.match(String(await violations(page)), /^label:/);
+});
+
+const runs = [
+  "",
+  "embed.html?lab=loop&controls=tau3&challenge=Calm+it&require=verdict%3Dmonotone&hint=Slower&w=0.8",
+  "index.html?lab=loop&tau1=never&sweep_x=w:0:0.9:5&sweep_y=tau3:10ms:1s:5:log&measure=verdict",
+  ...(await labs()).map((lab) => `index.html?lab=${lab.name}`),
+];
+for (const address of runs) {
+  test(address || "the front page", async (t) => {
+    const page = await open(t, address);
+    await resultOf(page);
+    await page.locator("homeo-lab details").evaluateAll((folds) => folds.forEach((fold) => (fold.open = true)));
+    await check(page);
+  });
+}
+
+const articles = (await readdir(join(DIST, "lessons"))).map((name) => `lessons/${name}`);
+for (const address of [...articles, "gallery.html"]) {
+  test(address, async (t) => {
+    const page = await open(t, address);
+    for (const choice of await page.locator(".predict [value=wrong]").all()) await choice.check();
+    for (const figure of await page.locator("article > homeo-lab").all()) {
+      await figure.scrollIntoViewIfNeeded();
+      await figure.and(page.locator("[state=ready]")).waitFor({ timeout: 60_000 });
+    }
+    await check(page);
+  });
+}
+
+test("the share dialog and a data table", async (t) => {
+  const page = await open(t, "index.html?lab=loop");
+  await resultOf(page);
+  await page.getByRole("button", { name: "Data" }).first().press("Enter");
+  assert.match(await page.locator(".data table").first().innerText(), /\d m?s\s+[\d.]+ Hz/);
+  assert.deepEqual(await violations(page), []);
+  await page.getByRole("button", { name: "Share" }).press("Enter");
+  await page.locator(".preview homeo-lab[state=ready]").waitFor();
+  await check(page);
+  await page.keyboard.press("Escape");
+  await page.locator("button:focus", { hasText: "Share" }).waitFor();
+});
+
+test("Tab reaches every control, and each shows its focus", async (t) => {
+  const page = await open(t, "embed.html?lab=loop");
+  await resultOf(page);
+  const controls = page.locator("homeo-lab :is(a, button, input, select, summary, canvas):visible");
+  const unreached = new Set(await controls.evaluateAll((all) => all.map((node, index) => (node.dataset.index = String(index)))));
+  assert.ok(unreached.size > 20);
+  for (let presses = unreached.size + 5; presses > 0 && unreached.size > 0; presses--) {
+    await page.keyboard.press("Tab");
+    const { index, outline } = await page.locator("homeo-lab :focus").evaluate((node) => ({
+      index: node.dataset.index,
+      outline: getComputedStyle(node).outlineStyle,
+    }));
+    assert.equal(outline, "solid");
+    unreached.delete(index);
+  }
+  assert.deepEqual([...unreached], []);
+});
+
+test("a figure is described from its result, and a verdict is announced once a drag has settled", async (t) => {
+  const page = await open(t, "index.html?lab=loop&w=0.8");
+  await resultOf(page);
+  const [canvas, announcer] = [page.locator("[data-figure=time_course] canvas"), page.locator(".lab > [role=status]")];
+  await announcer.getByText("Stable").waitFor();
+  const before = await canvas.getAttribute("aria-label");
+  assert.match(before, /\d Hz/);
+  await announcer.evaluate((node) => {
+    window.said = [];
+    new MutationObserver(() => window.said.push(node.textContent)).observe(node, { childList: true });
+  });
+  await drag(page, "tau3", 0.1, 60);
+  await currentResult(page);
+  await announcer.getByText("Unstable").waitFor();
+  assert.equal((await page.evaluate(() => window.said)).length, 1);
+  assert.notEqual(await canvas.getAttribute("aria-label"), before);
+});
+
+test("with forced colours, and in print, the plots and sliders are still there", async (t) => {
+  const page = await open(t, "index.html?lab=loop", { forcedColors: "active", colorScheme: "dark", reducedMotion: "reduce" });
+  await resultOf(page);
+  await sliderOf(page, "w").press("ArrowRight");
+  assert.match(await linkOf(page), /w=/);
+  await page.locator(".lab[data-theme=dark]").waitFor();
+  await page.emulateMedia({ media: "print", forcedColors: "none" });
+  await page.locator(".lab[data-theme=light]").waitFor();
+  for (const canvas of await page.locator("canvas").all()) assert.ok((await inkOf(canvas)) > 0.01);
+  assert.equal(await page.getByRole("button", { name: "Share" }).isVisible(), false);
+});

@@ -274,13 +274,22 @@ class HomeoLab extends HTMLElement {
   /** @param {AbortSignal} signal ends the observers and the run */
   #mount(signal) {
     const view = (this.#view = wasm_bindgen.mount(this, this.#root, this.#kept.link));
-    const refresh = () => view.refresh(false);
+    let [intersects, isSeen] = [false, false];
+    const refresh = () => {
+      // A slide show keeps the next slide in place, and transparent.
+      const isShown = intersects && this.checkVisibility?.({ opacityProperty: true, visibilityProperty: true }) !== false;
+      if (isShown === isSeen) view.refresh(false);
+      else view.set_visible((isSeen = isShown));
+    };
     const sizes = new ResizeObserver(() => requestAnimationFrame(() => signal.aborted || refresh()));
-    const sight = new IntersectionObserver((entries) => view.set_visible(entries[entries.length - 1].isIntersecting));
+    const sight = new IntersectionObserver((entries) => {
+      intersects = entries[entries.length - 1].isIntersecting;
+      refresh();
+    });
     sizes.observe(this);
     sight.observe(this);
-    // No event tells of a changed transform or of a host page's own theme switch.
-    const watch = setInterval(refresh, 400);
+    // No event tells of a changed transform or opacity, or of a host page's own theme switch.
+    const watch = setInterval(refresh, 250);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh, { signal });
     matchMedia("print").addEventListener("change", () => view.refresh(true), { signal });
     signal.onabort = () => {

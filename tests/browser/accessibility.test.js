@@ -69,7 +69,7 @@ test("the share dialog and a data table", async (t) => {
   const page = await open(t, "index.html?lab=loop");
   await resultOf(page);
   await page.getByRole("button", { name: "Data" }).first().press("Enter");
-  assert.match(await page.locator(".data table").first().innerText(), /\d m?s\s+[\d.]+ Hz/);
+  assert.match(await page.locator(".data table").first().innerText(), /\d\sm?s\s+[\d.]+\sHz/);
   assert.deepEqual(await violations(page), []);
   await page.getByRole("button", { name: "Share" }).press("Enter");
   await page.locator(".preview homeo-lab[state=ready]").waitFor();
@@ -102,7 +102,7 @@ test("a figure is described from its result, and a verdict is announced once a d
   const [canvas, announcer] = [page.locator("[data-figure=time_course] canvas"), page.locator(".lab > [role=status]")];
   await announcer.getByText("Stable").waitFor();
   const before = await canvas.getAttribute("aria-label");
-  assert.match(before, /\d Hz/);
+  assert.match(before, /\d\sHz/);
   await announcer.evaluate((node) => {
     window.said = [];
     new MutationObserver(() => window.said.push(node.textContent)).observe(node, { childList: true });

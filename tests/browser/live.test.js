@@ -10,7 +10,7 @@ const frames = (page, count) =>
   }, count);
 
 test("the running network breaks into oscillation when τ₃ falls, and recovers", async (t) => {
-  const page = await open(t, "index.html?lab=spiking&tau3=2s&duration=2s");
+  const page = await open(t, "index.html?lab=spiking&tau3=2s&duration=4s");
   await resultOf(page);
   await page.getByRole("button", { name: "Play live" }).click();
   await page.getByLabel("Speed").selectOption("5");

@@ -101,12 +101,12 @@ test("hovering reads off values", async (t) => {
   const page = await open(t, "index.html?lab=loop");
   await resultOf(page);
   await page.locator("[data-figure=time_course] canvas").hover({ position: { x: 300, y: 60 } });
-  assert.match(await page.locator("[data-figure=time_course] .tip").innerText(), /\d m?s[^]*\d Hz/);
+  assert.match(await page.locator("[data-figure=time_course] .tip").innerText(), /\d\sm?s[^]*\d\sHz/);
 });
 
 test("stages of a cascade are added and removed, and the roots follow", async (t) => {
   const page = await open(t, "index.html?lab=cascade");
-  const count = async () => (await currentResult(page)).values.roots_re.length;
+  const count = async () => (await currentResult(page)).series.roots.x.length;
   const before = await count();
   await page.getByRole("button", { name: /^Add to/ }).click();
   assert.equal(await count(), before + 1);
@@ -131,7 +131,7 @@ test("a spiking run equals the shell's bit for bit, and a long one draws as it g
   assert.deepEqual(await resultOf(page), await shell("lab=spiking"));
   await page.evaluate(() => {
     const lab = document.querySelector("homeo-lab");
-    lab.link = "lab=spiking&n=16000&duration=1000s";
+    lab.link = "lab=spiking&n=64000&duration=200s";
   });
   await page.getByRole("button", { name: "Run", exact: true }).click();
   await page.evaluate(() => new Promise((done) => document.addEventListener("draw", done, { once: true })));

@@ -68,10 +68,11 @@ test("a removed figure stops its work", async (t) => {
   assert.equal(page.workers().length && (await messagesInAWhile()), 0);
 });
 
+const viewport = { width: 1000, height: 1300 };
 for (const deviceScaleFactor of [1, 1.25, 3]) {
   for (const scaling of ["transform:scale(1.5);transform-origin:0 0", "zoom:0.7"]) {
     test(`under ${scaling} at pixel ratio ${deviceScaleFactor}, a plot is sharp and a click picks its value`, async (t) => {
-      const page = await course(t, `<div style="width:600px;${scaling}">${MAP}</div>`, { deviceScaleFactor });
+      const page = await course(t, `<div style="width:600px;${scaling}">${MAP}</div>`, { deviceScaleFactor, viewport });
       await resultOf(page);
       await sharp(page);
       // The point marks where these values lie, so a click there must bring them back.

@@ -33,7 +33,7 @@ test("it reports progress, aborts, and runs on afterwards", async (t) => {
     const { run } = await import("./homeolab.js");
     const [stop, fractions] = [new AbortController(), []];
     const onProgress = ({ fraction }) => fractions.push(fraction) === 4 && stop.abort();
-    const running = run("lab=spiking&duration=1000s", { signal: stop.signal, onProgress });
+    const running = run("lab=spiking&n=16000&duration=200s", { signal: stop.signal, onProgress });
     return { error: await running.catch((error) => error.name), fractions };
   });
   assert.equal(error, "AbortError");

@@ -48,7 +48,7 @@ test("the result does not depend on the number of workers", async (t) => {
 });
 
 test("a map carries the contours of a lab from another paper", async (t) => {
-  const link = "lab=spiking&n=200&duration=2s&sweep_x=w:0:0.9:3&sweep_y=tau3:50ms:1s:3:log&measure=rate&contours=loop:growth_rate:0";
+  const link = "lab=spiking&n=200&duration=4s&sweep_x=w:0:0.9:3&sweep_y=tau3:50ms:1s:3:log&measure=rate&contours=loop:growth_rate:0";
   assert.deepEqual(await resultOf(await open(t, `index.html?${link}`)), await shell(link));
 });
 

@@ -129,7 +129,7 @@ figure.addEventListener("linkchange", (event) => {
   showHeading();
 });
 
-addEventListener("click", (event) => {
+document.addEventListener("click", (event) => {
   const target = /** @type {Element} */ (event.target);
   if (!target.closest("#menu summary")) menu.open = false;
   const link = target.closest("a[data-link]")?.getAttribute("data-link");
@@ -141,7 +141,7 @@ addEventListener("click", (event) => {
   scrollTo(0, 0);
   if (link) byId("lab-question").focus({ preventScroll: true });
 });
-addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false));
+document.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false));
 addEventListener("popstate", () => query === location.search + location.hash || open(location.search + location.hash));
 addEventListener("pagehide", flush);
 

@@ -175,7 +175,9 @@ fn a_pinned_run_is_drawn_behind_the_figure() {
     let shell = Shell::new("pin");
     shell.stdout("run lab=loop&tau3=2s --svg plain.svg");
     shell.stdout("run lab=loop&tau3=2s&pin=lab%3Dloop%26tau3%3D50ms --svg pinned.svg");
-    assert!(shell.read("pinned.svg").matches("<path").count() > shell.read("plain.svg").matches("<path").count());
+    assert!(
+        shell.read("pinned.svg").matches("<path").count() > shell.read("plain.svg").matches("<path").count()
+    );
 }
 
 #[test]
@@ -192,10 +194,14 @@ fn homework_is_marked_by_the_teachers_conditions_alone() {
         ("other lab", "lab=cascade".into(), "invalid"),
         ("=cmd()", String::new(), "invalid"),
     ];
-    let rows: String = answers.iter().map(|(name, link, _)| format!("{name};{link}\r\n").replace("&amp;", "&amp%3B")).collect();
+    let rows: String = answers
+        .iter()
+        .map(|(name, link, _)| format!("{name};{link}\r\n").replace("&amp;", "&amp%3B"))
+        .collect();
     shell.write("answers.csv", &format!("name;link\r\n{rows}"));
     let output = shell.call(&format!("check {task} answers.csv"));
-    let marks: Vec<_> = csv::Reader::from_reader(&output.stdout[..]).into_records().map(Result::unwrap).collect();
+    let marks: Vec<_> =
+        csv::Reader::from_reader(&output.stdout[..]).into_records().map(Result::unwrap).collect();
     assert_eq!(marks.iter().map(|row| &row[0]).collect::<Vec<_>>(), answers.map(|answer| answer.2));
     assert_eq!(&marks[1][1], "fails tau3<=1.05*tau3_no_oscillation");
     assert!(marks[3][1].starts_with("w: ") && &marks[5][2] == "'=cmd()");

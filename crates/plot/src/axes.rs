@@ -44,9 +44,6 @@ impl<'a> Stack<'a> {
     }
 
     fn ticks(&self, axis: &Axis, ruler: &Ruler, across: bool, picture: &Picture) -> Ticks {
-        if picture.thumbnail {
-            return Ticks::default();
-        }
         let room = Room { font_size: 11.5 * picture.zoom, across, name_width: 0.32 * self.cell.width() };
         Ticks::new(axis, ruler, room)
     }
@@ -54,17 +51,16 @@ impl<'a> Stack<'a> {
     /// Draws the headings, grids and axes. Returns each frame, and the free part of the line above it.
     pub fn draw(&self, headings: Vec<Heading>, picture: &mut Picture) -> Vec<(Frame, Rect)> {
         let (cell, zoom) = (self.cell, picture.zoom);
-        let bare = picture.thumbnail;
         let ruler = |range, length| Ruler { range, start: 0.0, end: length };
         let total: f64 = self.panels.iter().map(|ranged| weight(ranged.panel)).sum();
 
         let guess = self.ticks(self.axis, &ruler(self.x, 0.62 * cell.width()), true, picture);
-        let below = if bare || self.axis.hidden {
+        let below = if self.axis.hidden {
             6.0
         } else {
             guess.label_size().1.max(14.0 * zoom) + zoom * if guess.title.is_empty() { 8.0 } else { 26.0 }
         };
-        let (above, between) = if bare { (6.0, 2.0) } else { (8.0 * zoom, 10.0 * zoom) };
+        let (above, between) = (8.0 * zoom, 10.0 * zoom);
         let fixed: f64 = headings.iter().map(|heading| heading.height + above + between).sum();
         let free = cell.height() - fixed + between - below;
         let heights: Vec<f64> =
@@ -72,15 +68,12 @@ impl<'a> Stack<'a> {
 
         // A generous least margin keeps the frame still when a tick label gains a digit.
         let mut margin: f64 = 6.0;
-        for (ranged, &height) in
-            self.panels.iter().zip(&heights).filter(|pair| !bare && !pair.0.panel.y.hidden)
-        {
+        for (ranged, &height) in self.panels.iter().zip(&heights).filter(|pair| !pair.0.panel.y.hidden) {
             let ticks = self.ticks(&ranged.panel.y, &ruler(ranged.y, height), false, picture);
             margin = margin.max(38.0 * zoom).max(ticks.label_size().0 + 9.0 * zoom);
         }
         let left = (cell.left + margin).round();
-        let right =
-            (cell.right - if bare || self.axis.hidden { 6.0 } else { 12.0 * zoom }).round().max(left + 4.0);
+        let right = (cell.right - if self.axis.hidden { 6.0 } else { 12.0 * zoom }).round().max(left + 4.0);
 
         let mut frames = Vec::new();
         let mut top = cell.top;

@@ -43,9 +43,6 @@ impl<'a> Heading<'a> {
     pub fn new(ranged: &Ranged<'a>, axis_title: &str, compact: bool, width: f64, picture: &Picture) -> Self {
         let (zoom, theme) = (picture.zoom, picture.theme);
         let mut heading = Self { entries: Vec::new(), height: 0.0, end: 0.0, width: 0.0 };
-        if picture.thumbnail {
-            return heading;
-        }
         let words = |text: Text, colour: Colour| -> Line<'a> {
             let lines = text
                 .wrapped(width, 2)

@@ -70,8 +70,8 @@ pub fn value_at(heat: &Heat, column: usize, row: usize) -> Option<f64> {
 }
 
 /// The columns and rows of a bitmap over `rect`.
-fn resolution(rect: Rect, picture: &Picture) -> (usize, usize) {
-    let count = |length: f64| ((length / if picture.thumbnail { 2.0 } else { 1.0 }) as usize).clamp(1, 4096);
+fn resolution(rect: Rect) -> (usize, usize) {
+    let count = |length: f64| (length as usize).clamp(1, 4096);
     (count(rect.width()), count(rect.height()))
 }
 
@@ -102,8 +102,8 @@ fn blended(heat: &Heat, frame: &Frame, count: usize) -> Vec<f64> {
 
 pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut Picture) {
     let (rect, theme) = (frame.rect, picture.theme);
-    let (columns, rows) = resolution(rect, picture);
-    let levels: u8 = if picture.thumbnail { 24 } else { 200 };
+    let (columns, rows) = resolution(rect);
+    let levels: u8 = 200;
     let mut palette = vec![Colour::CLEAR];
     let categories = if let Palette::Categories(categories) = &heat.palette {
         palette.extend(categories.iter().take(255).map(|category| theme.category(category.1)));
@@ -121,7 +121,7 @@ pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut
     };
 
     if heat.palette == Palette::Backdrop && heat.z.iter().all(|z| z.is_finite()) {
-        let columns = if picture.thumbnail { 24 } else { 64 };
+        let columns = 64;
         let pixels = blended(heat, frame, columns).into_iter().map(index).collect();
         return picture.paste(Bitmap { rect, columns, pixels, palette, smooth: true });
     }
@@ -171,7 +171,7 @@ pub fn draw_map(heat: &Heat, colouring: &Colouring, frame: &Frame, picture: &mut
 /// Stamps a box of `size` at each point. Where they pile up, the ink deepens.
 pub fn draw_cloud(points: &[Point], size: Point, colour: Colour, rect: Rect, picture: &mut Picture) {
     const DEEPEST: u8 = 6;
-    let (columns, rows) = resolution(rect, picture);
+    let (columns, rows) = resolution(rect);
     let density = (columns as f64 / rect.width(), rows as f64 / rect.height());
     let stamp = ((size.0 * density.0).round().max(1.0), (size.1 * density.1).round().max(1.0));
     let mut pixels = vec![EMPTY; columns * rows];

@@ -18,21 +18,11 @@ pub struct Style<'a> {
     pub pinned: Option<&'a Figure>,
     /// Whether it is one of two that open a compact embed, which get one modest height whatever their shapes.
     pub paired: bool,
-    /// A 4:3 picture of the first panel or two, without text and with few points.
-    pub thumbnail: bool,
 }
 
 impl Style<'_> {
     pub fn new(theme: Theme, width: f64) -> Self {
-        Self {
-            theme,
-            width,
-            font_size: USUAL_FONT_SIZE,
-            hide_spoilers: false,
-            pinned: None,
-            paired: false,
-            thumbnail: false,
-        }
+        Self { theme, width, font_size: USUAL_FONT_SIZE, hide_spoilers: false, pinned: None, paired: false }
     }
 
     pub(crate) fn usable_width(&self) -> f64 {
@@ -49,22 +39,19 @@ pub fn weight(panel: &Panel) -> f64 {
 }
 
 /// The panels that are drawn.
-pub fn panels<'a>(figure: &'a Figure, style: &Style) -> &'a [Panel] {
-    &figure.panels[..figure.panels.len().min(if style.thumbnail { 2 } else { 64 })]
+pub fn panels(figure: &Figure) -> &[Panel] {
+    &figure.panels[..figure.panels.len().min(64)]
 }
 
 /// How many panels of a row stand side by side, so that its lines are about equally full.
 fn columns(count: usize, style: &Style) -> usize {
-    let most = if style.thumbnail { 2 } else { (style.usable_width() / style.zoom() / 215.0) as usize };
+    let most = (style.usable_width() / style.zoom() / 215.0) as usize;
     count.max(1).div_ceil(count.max(1).div_ceil(most.max(1)))
 }
 
 /// The height of a figure in CSS pixels. It does not depend on the data, so a page can keep room for it.
 pub fn height(figure: &Figure, style: &Style) -> f64 {
-    if style.thumbnail {
-        return (style.usable_width() * 0.75).round();
-    }
-    let panels = panels(figure, style);
+    let panels = panels(figure);
     let width = style.usable_width() / style.zoom();
     let single = match figure.shape {
         _ if style.paired => (0.62 * width).clamp(290.0, 360.0),
@@ -87,7 +74,7 @@ pub fn height(figure: &Figure, style: &Style) -> f64 {
 
 /// Boxes for the stacks of a figure, each with the indices of its panels. A panel of a row is a stack of one.
 pub fn stacks(figure: &Figure, style: &Style, whole: Rect) -> Vec<(Rect, std::ops::Range<usize>)> {
-    let panels = panels(figure, style);
+    let panels = panels(figure);
     if panels.is_empty() {
         return Vec::new();
     }
@@ -95,7 +82,7 @@ pub fn stacks(figure: &Figure, style: &Style, whole: Rect) -> Vec<(Rect, std::op
         return vec![(whole, 0..panels.len())];
     }
     let columns = columns(panels.len(), style);
-    let gap = if style.thumbnail { 0.0 } else { 10.0 * style.zoom() };
+    let gap = 10.0 * style.zoom();
     let pitch = (whole.height() + gap) / panels.len().div_ceil(columns) as f64;
     let mut stacks = Vec::new();
     for (row, line) in panels.chunks(columns).enumerate() {

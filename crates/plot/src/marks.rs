@@ -16,6 +16,8 @@ use homeolab_schema::figure::{Ink, Layer, Mark, Marker, Stroke};
 
 /// More points than this are stamped into a bitmap.
 const MOST_MARKERS: usize = 3000;
+/// The width of a column that keeps four points, and how far a simplified line may stray.
+const FINENESS: (f64, f64) = (1.0, 0.08);
 
 pub struct Painter<'a> {
     pub frame: Frame,
@@ -70,11 +72,6 @@ impl Painter<'_> {
             Stroke::Dotted => (1.9, Some((0.1, 4.2 * zoom))),
         };
         Pen { colour: self.colour(layer), width: width * zoom, dash }
-    }
-
-    /// The width of a column that keeps four points, and how far a simplified line may stray.
-    fn fineness(&self) -> (f64, f64) {
-        if self.picture.thumbnail { (2.5, 0.4) } else { (1.0, 0.08) }
     }
 
     fn beside(&self, points: Vec<(Point, f64)>, radius: f64) -> Option<Target> {
@@ -168,7 +165,7 @@ impl Painter<'_> {
         points: &mut dyn Iterator<Item = Point>,
         favourite: f64,
     ) -> Option<Target> {
-        let (column, tolerance) = self.fineness();
+        let (column, tolerance) = FINENESS;
         let points = decimated(points, column);
         let mut runs = self.frame.rect.grown(1.0).clip_line(&points);
         let (mut path, mut pen, mut total) = (Path::default(), self.pen(layer), 0.0);
@@ -195,15 +192,11 @@ impl Painter<'_> {
 
     fn points(&mut self, layer: &Layer, x: &[f64], y: &[f64], marker: Marker) -> Option<Target> {
         let (frame, colour, zoom) = (self.frame, self.colour(layer), self.picture.zoom);
-        let mut points: Vec<Point> =
+        let points: Vec<Point> =
             x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)).filter(|&p| frame.shows(p)).collect();
-        if self.picture.thumbnail {
-            let most = if marker == Marker::Tick { 1500 } else { 250 };
-            points = points.iter().copied().step_by(points.len() / most + 1).collect();
-        }
         let crowding = if points.len() > 150 && marker != Marker::SmallDot { 0.65 } else { 1.0 };
         let radius = marker_radius(marker) * zoom * crowding;
-        let is_many = points.len() > if self.picture.thumbnail { 300 } else { MOST_MARKERS };
+        let is_many = points.len() > MOST_MARKERS;
         if marker == Marker::Tick {
             let height =
                 (0.9 * frame.y.length() / frame.y.range.span()).clamp(if is_many { 1.6 } else { 2.4 }, 24.0);
@@ -238,7 +231,7 @@ impl Painter<'_> {
     }
 
     fn band(&mut self, layer: &Layer, x: &[f64], low: &[f64], high: &[f64]) -> Option<Target> {
-        let (frame, (column, tolerance)) = (self.frame, self.fineness());
+        let (frame, (column, tolerance)) = (self.frame, FINENESS);
         let row = |((&x, &low), &high): ((&f64, &f64), &f64)| {
             [frame.x.pixel(x), frame.y.edge(low), frame.y.edge(high)]
         };
@@ -286,7 +279,7 @@ impl Painter<'_> {
         corners: &mut dyn Iterator<Item = Point>,
         at_top: bool,
     ) -> Option<Target> {
-        let (column, tolerance) = self.fineness();
+        let (column, tolerance) = FINENESS;
         let corners = decimated(&mut corners.filter(|&corner| is_finite(corner)), column);
         let polygon = simplified(&self.frame.rect.clip_polygon(corners), tolerance);
         self.picture.fill(Path::default().polygon(&polygon), self.fill(layer));
@@ -322,8 +315,7 @@ impl Painter<'_> {
         let frame = self.frame;
         let reach = (0.3 * (frame.rect.area() / x.len().max(1) as f64).sqrt()).min(8.0 * self.picture.zoom);
         let (mut shafts, mut heads) = (Path::default(), Path::default());
-        let most = if self.picture.thumbnail { 0 } else { MOST_MARKERS };
-        for ((&x, &y), (&u, &v)) in x.iter().zip(y).zip(u.iter().zip(v)).take(most) {
+        for ((&x, &y), (&u, &v)) in x.iter().zip(y).zip(u.iter().zip(v)).take(MOST_MARKERS) {
             let at = frame.point(x, y);
             // The data that one pixel spans here turns a velocity into a direction on any scale.
             let inner = frame.rect.grown(-1.0).nearest(at);
@@ -360,9 +352,7 @@ impl Painter<'_> {
         let room = rect.width() - 5.0;
         let set = |size: f64| Text::new(&layer.label, size * zoom).wrapped(room, 4);
         let fits = |lines: &Vec<Text>| block_size(lines).0 <= room && block_size(lines).1 <= rect.height();
-        if let Some(lines) =
-            [12.5, 11.5, 10.5, 9.5, 8.5].into_iter().map(set).find(fits).filter(|_| !self.picture.thumbnail)
-        {
+        if let Some(lines) = [12.5, 11.5, 10.5, 9.5, 8.5].into_iter().map(set).find(fits) {
             self.picture.write_block(
                 lines,
                 rect,

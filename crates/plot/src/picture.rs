@@ -67,7 +67,6 @@ pub struct Picture {
     pub theme: Theme,
     /// The font size over the usual one. Lines and markers grow with it.
     pub zoom: f64,
-    pub thumbnail: bool,
     pub items: Vec<Item>,
 }
 

@@ -69,8 +69,8 @@ impl Scene {
     /// Lays a figure out. Keep one `memory` for each figure on a page.
     pub fn new(figure: &Figure, style: &Style, memory: &mut AxisMemory) -> Self {
         let size = (style.usable_width(), height(figure, style));
-        let zoom = if style.thumbnail { 0.9 } else { style.zoom() };
-        let picture = Picture { theme: style.theme, zoom, thumbnail: style.thumbnail, items: Vec::new() };
+        let zoom = style.zoom();
+        let picture = Picture { theme: style.theme, zoom, items: Vec::new() };
         let mut scene = Self {
             size,
             picture,
@@ -157,7 +157,7 @@ impl Scene {
                 painter.occupancy.mark_rect(Rect::around(at, (1.6 * radius, 1.6 * radius)), SOLID);
                 target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
             }
-            if let Some(target) = target.filter(|_| !layer.label.is_empty() && !painter.picture.thumbnail) {
+            if let Some(target) = target.filter(|_| !layer.label.is_empty()) {
                 let swatch = painter.swatch(layer);
                 labels.push(Label {
                     key: (index, i),

@@ -107,19 +107,16 @@ pub const HANDLE_RADIUS: f64 = 14.0;
 /// A knob, with a small arrowhead on each side to which it can be dragged.
 pub fn draw_handle(at: Point, (across, up): (bool, bool), ink: Ink, picture: &mut Picture) {
     let (zoom, colour, background) = (picture.zoom, picture.theme.mark(ink), picture.theme.background());
-    if !picture.thumbnail {
-        let aura = background.towards(colour, 0.2).faded(0.6);
-        picture.fill(Path::default().circle(at, HANDLE_RADIUS * zoom), aura);
-        let mut heads = Path::default();
-        for (dx, dy) in [(zoom, 0.0), (-zoom, 0.0), (0.0, zoom), (0.0, -zoom)] {
-            let out =
-                |along: f64, aside: f64| (at.0 + along * dx + aside * dy, at.1 + along * dy + aside * dx);
-            if if dy == 0.0 { across } else { up } {
-                heads.polygon(&[out(12.4, 0.0), out(9.2, 2.7), out(9.2, -2.7)]);
-            }
+    let aura = background.towards(colour, 0.2).faded(0.6);
+    picture.fill(Path::default().circle(at, HANDLE_RADIUS * zoom), aura);
+    let mut heads = Path::default();
+    for (dx, dy) in [(zoom, 0.0), (-zoom, 0.0), (0.0, zoom), (0.0, -zoom)] {
+        let out = |along: f64, aside: f64| (at.0 + along * dx + aside * dy, at.1 + along * dy + aside * dx);
+        if if dy == 0.0 { across } else { up } {
+            heads.polygon(&[out(12.4, 0.0), out(9.2, 2.7), out(9.2, -2.7)]);
         }
-        picture.fill(&heads, colour.faded(0.75));
     }
+    picture.fill(&heads, colour.faded(0.75));
     picture.fill(Path::default().circle(at, 7.4 * zoom), background);
     picture.fill(Path::default().circle(at, 5.6 * zoom), colour);
 }
@@ -158,7 +155,7 @@ impl Hatch {
     }
 
     pub fn draw(&self, bounds: Rect, ink: Ink, picture: &mut Picture, chords: Chords) {
-        let pitch = self.pitch * picture.zoom * if picture.thumbnail { 1.5 } else { 1.0 };
+        let pitch = self.pitch * picture.zoom;
         let mut path = Path::default();
         for &slope in self.slopes {
             let (a, b) = (slope * bounds.left, slope * bounds.right);

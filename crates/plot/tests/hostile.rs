@@ -153,7 +153,7 @@ fn no_figure_panics_or_leaves_the_page() {
         let style = Style {
             font_size: dice.pick(&[13.0, 13.0, 18.0, f64::NAN]),
             pinned: dice.one_in(3).then_some(&other),
-            thumbnail: dice.one_in(8),
+            paired: dice.one_in(8),
             ..Style::new(Theme::Dark, dice.pick(&[360.0, 360.0, 700.5, 0.0, f64::NAN]))
         };
         memory.freeze(dice.one_in(5));

@@ -171,8 +171,4 @@ fn the_size_of_a_file_follows_the_pixels_and_not_the_data() {
     let raster = panel(Layer::points(Ink::Theory, Marker::Tick, points.clone()));
     let figure = figure(vec![raster, panel(Layer::line(Ink::Rate, points))]);
     assert!(scene(&figure).svg("", "").len() < 100_000);
-    let small =
-        Scene::new(&figure, &Style { thumbnail: true, width: 240.0, ..style() }, &mut AxisMemory::default());
-    assert_eq!(small.size(), (240.0, 180.0));
-    assert!(small.svg("", "").len() < 10_000 && !small.svg("", "").contains("<text"));
 }

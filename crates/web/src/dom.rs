@@ -81,9 +81,10 @@ impl Node {
         self
     }
 
-    /// Appends text in which `_` after a lone letter starts a subscript, as in `τ_syn`.
+    /// Appends text in which `_` after a lone letter starts a subscript, as in `τ_syn`. No line breaks at `=`.
     pub fn prose(self, text: &str) -> Self {
-        let (mut rest, is_in_word) = (text, |c: char| is_letter(c) || c.is_ascii_digit());
+        let text = text.replace(" = ", "\u{a0}=\u{a0}");
+        let (mut rest, is_in_word) = (text.as_str(), |c: char| is_letter(c) || c.is_ascii_digit());
         while let Some((before, after)) = rest.split_once('_') {
             let mut letters = before.chars().rev().take_while(|c| is_in_word(*c));
             let is_symbol =

@@ -69,7 +69,10 @@ impl WasmRust {
     pub fn trunk(&self) -> Result<Command> {
         let trunk = match self.find("trunk") {
             Some(trunk) if self.conda.is_some() || reports(&trunk, "trunk 0.21.") => trunk,
-            _ => cargo_install("trunk", "trunk", TRUNK_VERSION, &["--locked"])?.join("trunk"),
+            // conda-forge's takes seconds, and compiling it minutes.
+            _ => conda("trunk", "trunk", &["trunk=0.21"])
+                .or_else(|_| cargo_install("trunk", "trunk", TRUNK_VERSION, &["--locked"]))?
+                .join("trunk"),
         };
         // Its published lock file does not resolve, so it is installed without `--locked`.
         let bindgen = cargo_install("wasm-bindgen-cli", "wasm-bindgen", &bindgen_version()?, &[])?;

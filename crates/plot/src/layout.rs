@@ -61,7 +61,7 @@ pub fn height(figure: &Figure, style: &Style) -> f64 {
     };
     let total = if figure.arrangement == Arrangement::Row && panels.len() > 1 {
         let columns = columns(panels.len(), style);
-        let line = (0.85 * width / columns as f64).clamp(225.0, if columns == 1 { 250.0 } else { 360.0 });
+        let line = (1.1 * width / columns as f64).clamp(250.0, if columns == 1 { 270.0 } else { 360.0 });
         panels.len().div_ceil(columns) as f64 * if figure.shape == Shape::Strip { single } else { line }
     } else {
         let heaviest = panels.iter().map(weight).fold(0.05, f64::max);

@@ -91,8 +91,10 @@ impl Plane<'_> {
         let Window { left, right, top } = self.window;
         let name = |name: &str| format!("{name}{}", self.suffix);
         let (x, y) = self.window.centres(48);
-        let z = grid(&x, &y).map(self.shade).collect();
-        let shade = Layer::heat(Heat { x, y, z, axis: self.shade_axis.clone(), palette: Palette::Backdrop });
+        let z: Vec<f64> = grid(&x, &y).map(self.shade).collect();
+        let shade = (z.iter().any(|value| *value != 0.0)).then(|| {
+            Layer::heat(Heat { x, y, z, axis: self.shade_axis.clone(), palette: Palette::Backdrop })
+        });
         let (xs, gs) = self.window.centres(13);
         let arrows = grid(&xs, &gs).filter_map(|at| (self.flow)(at).map(|(u, v)| (at.x, at.g, u, v)));
         let (x, y, u, v) = arrows.collect();
@@ -112,7 +114,7 @@ impl Plane<'_> {
             Axis::new("excitability x", "").range(left, right),
             Axis::new("gain g", "").range(0.0, top),
         )
-        .with(shade)
+        .with_all(shade)
         .with(Layer::new(Ink::Faint, Mark::Field { x, y, u, v }).named(&name("flow")))
         .with_all(nullcline(&self.nullclines[0], Ink::Threshold, "x"))
         .with_all(nullcline(&self.nullclines[1], Ink::Gain, "g"))

@@ -108,7 +108,6 @@ impl Row {
         }
         let below = el("div.below");
         let node = el("div.control").with(&label).with(&field).with(&below);
-        node.flag("data-wide", param.length.is_some() || matches!(param.kind, Kind::Text | Kind::File));
         if param.kind == Kind::File {
             node.add(&file::paste_box(app, param));
         }
@@ -134,7 +133,8 @@ impl Row {
         if let Some(track) = Track::of(param) {
             self.sync_sliders(track, row, value);
         }
-        self.node.flag("data-changed", *value != param.default_value());
+        let is_long_list = matches!(value, Value::List(list) if list.len() > 1);
+        self.node.flag("data-wide", is_long_list || matches!(param.kind, Kind::Text | Kind::File));
         self.shown = Some(value.clone());
     }
 

@@ -22,7 +22,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn of_thumbnail(block: &'a str) -> Result<Self> {
-        Self::new(block, &["name", "title", "link", "show", "slow", "wide", "text"])
+        Self::new(block, &["name", "title", "link", "show", "slow", "shape", "text"])
     }
 
     pub fn get(&self, key: &str) -> Option<&'a str> {
@@ -87,9 +87,9 @@ fn thumbnail(renderer: &mut Renderer, block: &str) -> Result<String> {
     let fields = Fields::of_thumbnail(block)?;
     let (root, name, link) = (renderer.root, fields.need("name")?, escape(fields.need("link")?));
     let (title, text) = (escape(fields.need("title")?), renderer.inline(fields.need("text")?)?);
-    let wide = if fields.get("wide").is_some() { " data-wide" } else { "" };
+    let shape = fields.get("shape").unwrap_or("square");
     let image = format!(r#"<img src="{root}gallery/{name}.svg" alt="" loading="lazy">"#);
     Ok(format!(
-        r#"{GRID}<a class="thumbnail"{wide} href="{root}index.html?{link}">{image}<strong>{title}</strong><span>{text}</span></a></div>"#
+        r#"{GRID}<a class="thumbnail" data-shape="{shape}" href="{root}index.html?{link}">{image}<strong>{title}</strong><span>{text}</span></a></div>"#
     ))
 }

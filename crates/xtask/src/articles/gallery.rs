@@ -19,7 +19,7 @@ fn thumbnails(shell: &Shell, only_quick: bool) -> Result<Vec<(PathBuf, Vec<u8>)>
             continue;
         }
         let link = format!("{}&show={}", fields.need("link")?, fields.need("show")?);
-        let width = if fields.get("wide").is_some() { "780" } else { "380" };
+        let width = if fields.get("shape") == Some("wide") { "780" } else { "380" };
         println!("{link}");
         shell.call(&["run", &link, "--width", width, "--svg", &scratch.to_string_lossy()])?;
         pictures.push((

@@ -86,7 +86,7 @@ const RESULTS: [ResultSpec; 26] = [
     ResultSpec::number("capped_fraction", "Share of networks at the limit", ""),
     ResultSpec::number("cv", "CV of the intervals", ""),
     ResultSpec::number("cv_fraction", "Share of neurons with a CV", ""),
-    ResultSpec::number("fano", "Fano factor of the population", ""),
+    ResultSpec::number("fano", "Population Fano factor", ""),
     ResultSpec::number("sensitivity", "Sensitivity S", "").headline(),
     ResultSpec::number("sensitive_fraction", "Share of twins that parted", ""),
     ResultSpec::number("rate_theory", "Mean rate in theory", "Hz"),

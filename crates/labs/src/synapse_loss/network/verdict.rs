@@ -41,6 +41,6 @@ pub fn explain(view: &mut View, study: &Study) {
             lab.trials
         ));
     }
-    view.note("The mean-field theory is no fit: it gives every neuron the average external input and knows no bursts.");
+    view.note("The mean-field theory is only a rough guide: it gives every neuron the average external input and knows no bursts.");
     offer_next_step(view, model.loss, lab.homeostasis);
 }

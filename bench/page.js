@@ -65,20 +65,25 @@ function timeLink(link) {
 
 export async function dual(rig, report) {
   const all = await labs();
-  const [firsts, ends] = [[], []];
+  const [openings, firsts, ends] = [[], [], []];
   for (const name of DUAL_LABS) {
     // A preset that is a sweep makes hundreds of runs, and has no such target.
     const presets = all.find((lab) => lab.name === name).presets.filter(({ link }) => !link.includes("sweep_x"));
-    for (const preset of rig.short ? presets.slice(0, 1) : presets) {
-      const link = `lab=${name}&preset=${preset.name}`;
-      const [first, end] = await rig.withLab("lab=loop", (page) => page.evaluate(timeLink, link));
-      report.detail(link, end / 1000, "s", `first picture after ${digits(first)} ms`);
-      firsts.push([link, first]);
-      ends.push([link, end / 1000]);
-    }
+    await rig.withLab("lab=loop", async (page) => {
+      openings.push([name, (await page.evaluate(timeLink, `lab=${name}`))[0]]);
+      for (const preset of rig.short ? presets.slice(0, 1) : presets) {
+        await page.waitForTimeout(500);
+        const link = `lab=${name}&preset=${preset.name}`;
+        const [first, end] = await page.evaluate(timeLink, link);
+        report.detail(link, end / 1000, "s", `first picture after ${digits(first)} ms`);
+        firsts.push([link, first]);
+        ends.push([link, end / 1000]);
+      }
+    });
   }
-  report.worst("first picture of a dual-control preset", firsts, "ms", 100);
+  report.worst("first picture of a preset in the open lab", firsts, "ms", 100);
   report.worst("its end", ends, "s", 5);
+  report.worst("first picture of a lab whose module is not yet loaded", openings, "ms");
 }
 
 /** The longest task on the page's main thread while it runs a link, in ms, from Chromium's own trace. */

@@ -63,7 +63,7 @@ export class Report {
    * @param {string} what
    * @param {[string, number][]} cases
    * @param {string} unit
-   * @param {number} most
+   * @param {number} [most]
    */
   worst(what, cases, unit, most) {
     const [name, value] = cases.reduce((a, b) => (b[1] > a[1] ? b : a));

@@ -102,6 +102,8 @@ export async function sweep(rig, report) {
   const link = `lab=loop&sweep_x=w:0:0.999:${n}&sweep_y=tau3:1ms:100000s:${n}:log&measure=verdict`;
   const { seconds, values, identical } = await inBoth(rig, link, { repeats: 5 });
   reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1.5, shell: 3 });
+  const again = await rig.inChromium(link, { repeats: 5, warmUp: link.replace("0.999", "0.99") });
+  report.figure("the same for a tab's second map", peer.seconds / again.seconds, "×", { note: `${digits(again.seconds)} s` });
   reportSpeedUp(report, "python-control", peer.control_seconds, seconds, {});
   report.agreement("Chromium and the shell, bit for bit", identical);
   for (const [name, verdicts] of [["NumPy", peer.verdicts], ["python-control", peer.control_verdicts]]) {

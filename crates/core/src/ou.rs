@@ -1,6 +1,7 @@
 //! The exact step of an Ornstein-Uhlenbeck process.
 
-use libm::{exp, expm1, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{exp, expm1};
 
 /// One step of length `dt` for correlation time `tau`: `x ← m + (x − m) c + sd √(1 − c²) z`, `c = e^(−dt/τ)`.
 #[derive(Clone, Copy, Debug)]

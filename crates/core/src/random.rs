@@ -4,7 +4,8 @@
 //! as soon as any crate in the build turns on `std` in `num-traits`.
 
 use alloc::boxed::Box;
-use libm::{exp, log, pow, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{exp, log, pow};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 

@@ -36,6 +36,6 @@ const NEGLIGIBLE: f64 = 1e-3 * f64::EPSILON;
 
 /// The processor's square root. `libm`'s gives the same bits, but in WebAssembly it is computed in software.
 #[inline(always)]
-fn sqrt(x: f64) -> f64 {
+pub fn sqrt(x: f64) -> f64 {
     wide::f64x2::splat(x).sqrt().to_array()[0]
 }

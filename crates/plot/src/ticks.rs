@@ -93,6 +93,13 @@ fn titled(label: &str, unit: &str) -> String {
 }
 
 fn number(value: f64) -> String {
+    // Most ticks are short decimals, which whole numbers write many times faster.
+    let parts = (value.abs() * 1e4).round();
+    if (1.0..1e8).contains(&parts) && (value.abs() * 1e4 - parts).abs() <= 1e-14 * parts {
+        let (sign, parts) = (if value < 0.0 { "−" } else { "" }, parts as u32);
+        let text = format!("{sign}{}.{:04}", parts / 10_000, parts % 10_000);
+        return text.trim_end_matches('0').trim_end_matches('.').to_owned();
+    }
     human::precise(human::rounded(value, 13), "", 13)
 }
 

@@ -3,6 +3,7 @@
 use crate::figure::{Column, Series};
 use crate::{Datum, Outcome};
 use serde::ser::{Serialize, SerializeMap, Serializer};
+use std::borrow::Cow;
 
 pub const RESULT_VERSION: u32 = 1;
 
@@ -47,6 +48,8 @@ impl Serialize for Public<'_, Datum> {
         match self.0 {
             Datum::Null => serializer.serialize_none(),
             Datum::Number(x) => Public(x).serialize(serializer),
+            // In a script this makes each of a map's words once, and not for every cell.
+            Datum::Word(Cow::Borrowed(word)) => serializer.serialize_unit_variant("", 0, word),
             Datum::Word(word) => serializer.serialize_str(word),
             Datum::Switch(on) => serializer.serialize_bool(*on),
             Datum::List(items) => serializer.collect_seq(items.iter().map(Public)),

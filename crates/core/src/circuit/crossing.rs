@@ -58,7 +58,8 @@ impl Crossing {
         let ((a, fa), (b, fb)) = (self.latest, across);
         let margin = 0.5 * (self.tolerance * a.abs().max(b.abs()) + 1e-300) / (b - a).abs();
         if margin >= 0.5 {
-            return Ok(Some(Loss::At(a + (b - a) * (fa / (fa - fb)).max(0.0).min(1.0))));
+            let share = if fa == fb { 0.0 } else { (fa / (fa - fb)).clamp(0.0, 1.0) };
+            return Ok(Some(Loss::At(a + (b - a) * share)));
         }
         let interpolated = self.dropped.and_then(|(c, fc)| {
             let (xi, phi) = ((a - b) / (c - b), (fa - fb) / (fc - fb));

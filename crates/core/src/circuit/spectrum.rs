@@ -3,8 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use homeolab_eigen::sqrt;
 use homeolab_eigen::{Hessenberg, NoConvergence};
-use libm::{hypot, sqrt};
+use libm::hypot;
 use num_complex::Complex64;
 
 use super::Weights;

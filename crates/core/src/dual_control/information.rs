@@ -4,7 +4,8 @@ use crate::solve::{geomspace, linspace};
 use crate::stats::Moments;
 use alloc::vec::Vec;
 use core::f64::consts::{E, TAU};
-use libm::{ceil, exp, log, round, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{ceil, exp, log, round};
 
 /// The grid reaches this many noise standard deviations past 0 and 1.
 const REACH: usize = 8;

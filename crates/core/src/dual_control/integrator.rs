@@ -7,7 +7,7 @@ use super::{LEAST_GAIN, Point};
 use crate::random::Gaussian;
 use alloc::vec::Vec;
 use core::ops::{Add, Mul, Sub};
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 use wide::f64x2;
 
 /// A sample holds the means of r, x and g as that of a rate unit does, then x and g of the first unit.

@@ -5,7 +5,8 @@ use super::moments::RateMoments;
 use crate::solve::bisect;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use libm::{cos, exp, expm1, floor, log, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{cos, exp, expm1, floor, log};
 
 /// The target rates of one unit's two controllers, in Hz.
 #[derive(Clone, Copy, Debug)]

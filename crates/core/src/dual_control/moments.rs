@@ -5,7 +5,8 @@ use super::{Point, Verdict};
 use crate::solve::{bisect, linspace};
 use alloc::vec::Vec;
 use core::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
-use libm::{sin, sqrt};
+use homeolab_eigen::sqrt;
+use libm::sin;
 
 /// The mean μ and the variance ν of a rate, in Hz and Hz².
 #[derive(Clone, Copy, Debug, PartialEq)]

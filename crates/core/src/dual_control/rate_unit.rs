@@ -7,7 +7,7 @@ use super::{Input, LEAST_GAIN, Point};
 use crate::ou::OuStep;
 use crate::random::Gaussian;
 use alloc::vec::Vec;
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 
 /// Where the controlled quantity, x and g stand in a sample of any model with those three.
 pub const RATE: usize = 0;

@@ -8,7 +8,8 @@ use super::sigmoid::{Control, Controls, Neuron, Rule};
 use super::{Input, Verdict};
 use crate::solve::bisect;
 use core::f64::consts::{FRAC_1_SQRT_2, TAU};
-use libm::{erfc, exp, log, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{erfc, exp, log};
 
 /// The mean and the standard deviation of the drive, in widths of the sigmoid.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,8 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::FRAC_PI_2;
 
-use libm::{asin, exp, log, sin, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{asin, exp, log, sin};
 use num_complex::Complex64;
 
 use super::{

@@ -1,6 +1,7 @@
 //! The roots of `(s + p)(s + q)(s + r) + g = 0` for `g > 0`, each accurate however far apart they are.
 
-use libm::{atan2, cbrt, copysign, sincos, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{atan2, cbrt, copysign, sincos};
 use num_complex::Complex64;
 
 pub(super) fn modulus(z: Complex64) -> f64 {

@@ -1,6 +1,7 @@
 //! A rectified loop whose input is an Ornstein-Uhlenbeck process.
 
-use libm::{ceil, sqrt};
+use homeolab_eigen::sqrt;
+use libm::ceil;
 
 use super::{Mode, cubic::modulus};
 use crate::{ou::OuStep, random::Gaussian, stats::Moments, trace::Trace};

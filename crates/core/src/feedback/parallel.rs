@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use libm::{copysign, exp, log, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{copysign, exp, log};
 use num_complex::Complex64;
 
 use super::{

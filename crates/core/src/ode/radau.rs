@@ -5,7 +5,7 @@
 
 use core::array::from_fn;
 
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 use num_complex::Complex64;
 
 use super::{

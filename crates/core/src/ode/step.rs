@@ -2,7 +2,8 @@
 
 use core::array::from_fn;
 
-use libm::{copysign, sqrt};
+use homeolab_eigen::sqrt;
+use libm::copysign;
 
 use crate::solve::bisect;
 

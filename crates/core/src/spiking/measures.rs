@@ -5,7 +5,7 @@ use super::{BIN, Bin, Spectrum};
 use crate::stats::Moments;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 use num_complex::Complex64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,7 +15,7 @@ use crate::random::Random;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 use wide::bytemuck::cast_slice_mut;
 
 /// The spikes of this many neurons, the first ones, are reported one by one.

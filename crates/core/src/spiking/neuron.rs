@@ -3,7 +3,8 @@
 use super::{DT, REFRACTORY_STEPS, RESISTANCE, REST, TAU_MEMBRANE, THRESHOLD};
 use crate::solve::bisect;
 use core::f64::consts::PI;
-use libm::{erfc, exp, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{erfc, exp};
 
 /// `−ζ(½)/√(2π)`: a walk in steps misses crossings, as if the threshold were this many step SDs higher.
 const MISSED_CROSSINGS: f64 = 0.5826;

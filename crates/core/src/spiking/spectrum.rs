@@ -4,7 +4,8 @@ use super::BIN;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{PI, TAU};
-use libm::{sincos, sqrt};
+use homeolab_eigen::sqrt;
+use libm::sincos;
 use num_complex::Complex64;
 
 /// The spectrum has this many lines for each that the window resolves.

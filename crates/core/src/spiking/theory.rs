@@ -5,7 +5,7 @@ use super::{Bin, Controller, DT, STEPS_PER_BIN};
 use crate::feedback::Mode;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 
 /// The f-I table reaches from this many pA below the set point...
 const BELOW: usize = 50;

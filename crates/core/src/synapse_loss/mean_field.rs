@@ -8,7 +8,8 @@ use super::special::SQRT_PI;
 use super::transfer::{Response, Transfer};
 use crate::solve::{bisect, linspace};
 use alloc::{vec, vec::Vec};
-use libm::{exp, log, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{exp, log};
 
 /// A network whose E rate is below this, in Hz, counts as silent.
 pub const SILENT_RATE: f64 = 1e-6;

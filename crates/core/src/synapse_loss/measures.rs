@@ -3,7 +3,8 @@
 use super::membranes::Spike;
 use crate::stats::Moments;
 use alloc::{vec, vec::Vec};
-use libm::{exp, floor, sqrt};
+use homeolab_eigen::sqrt;
+use libm::{exp, floor};
 
 /// Filtered trains that span less than this count as equal across neurons.
 const FLAT: f64 = 1e-100;

@@ -3,7 +3,7 @@
 
 use super::model::{E, I, Model, Neuron};
 use super::special::{SQRT_PI, integrand_and_primitive};
-use libm::sqrt;
+use homeolab_eigen::sqrt;
 
 /// `|ζ(½)|/√2`: synaptic filtering shifts both bounds by this times `√(τ_s/τ_m)`.
 const FILTER_SHIFT: f64 = 1.032_626_576_115_6;

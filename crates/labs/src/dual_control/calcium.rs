@@ -167,6 +167,10 @@ impl Lab for Calcium {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        super::shared::theory_seconds(cx, MEASURED)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let ((neuron, schedule), pathway) = (self.neuron.setup()?, self.pathway());
         cx.value("kinase_target_mean", pathway.kinase_target().map(|kinase| kinase.mean));

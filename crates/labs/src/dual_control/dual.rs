@@ -235,6 +235,10 @@ impl Lab for Dual {
         Ok(self.schedule(&unit, &starts)?.map_or(0.02, |schedule| seconds(schedule, starts.len(), 4e-8)))
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        super::shared::theory_seconds(cx, MEASURED)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
         let schedule = self.schedule(&unit, &starts)?;

@@ -115,6 +115,10 @@ impl Lab for Integrator {
         Ok(seconds(schedule, starts.len(), 2e-8 + 7e-9 * f64::from(self.n)))
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        super::shared::theory_seconds(cx, MEASURED)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let ((starts, schedule), network) = (self.setup()?, self.network());
         let tuned = network.tuned();

@@ -117,6 +117,10 @@ impl Lab for Poisson {
         Ok(seconds(schedule, 1, 4e-8 + 4e-8 * self.spikes_per_step()))
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        super::shared::theory_seconds(cx, MEASURED)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let (neuron, schedule) = self.setup()?;
         let (input, start) = (neuron.inputs[schedule.epochs - 1], Point { x: self.x0, g: self.g0 });

@@ -149,6 +149,10 @@ impl Lab for Sigmoid {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        super::shared::theory_seconds(cx, MEASURED)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let ((neuron, schedule), controls) = (self.neuron.setup()?, self.controls());
         let verdict = controls.verdict(&neuron);

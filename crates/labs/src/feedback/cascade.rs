@@ -123,6 +123,10 @@ impl Lab for Stages {
         Ok(0.002)
     }
 
+    fn shortcut(&self, _cx: &Context) -> Option<f64> {
+        Some(1e-4)
+    }
+
     async fn run(mut self, cx: Context) -> Result<(), Error> {
         if self.family != Family::Custom {
             self.taus = self.family.taus(self.stages);

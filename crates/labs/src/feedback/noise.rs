@@ -92,6 +92,10 @@ impl Lab for Noise {
         Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        (!cx.wants(&RUN_RESULTS)).then_some(1e-5)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let model = self.model(self.w);
         cx.value("w_max", self.w_max());

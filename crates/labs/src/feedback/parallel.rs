@@ -84,6 +84,10 @@ impl Lab for Controllers {
         Ok(0.001)
     }
 
+    fn shortcut(&self, _cx: &Context) -> Option<f64> {
+        Some(5e-5)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let pairs = self.sensors.iter().cycle().zip(&self.integrators);
         let controllers: Vec<_> =

@@ -134,6 +134,10 @@ impl Lab for SingleLoop {
         Ok(0.002)
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        (!cx.wants(&COURSE_RESULTS)).then_some(if self.delay > 0.0 { 2e-4 } else { 2e-6 })
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let model = self.model();
         if cx.wants(&verdict::NAMES) {

@@ -30,6 +30,11 @@ pub trait Lab: Table + 'static {
     /// Checks the rules between parameters and the limit on work, at once. Gives a rough time in a browser, in s.
     fn plan(&self) -> Result<f64, Error>;
 
+    /// The rough time of a sweep's run, if `cx` asks only for results that skip the costly part.
+    fn shortcut(&self, _cx: &Context) -> Option<f64> {
+        None
+    }
+
     /// Reports values and figures to `cx`, and pauses every few ms.
     async fn run(self, cx: Context) -> Result<(), Error>;
 
@@ -60,7 +65,8 @@ impl Entry {
             },
             start: |values, cx| {
                 let lab = L::read(&mut values.iter());
-                let seconds = lab.plan()?;
+                let whole = lab.plan()?;
+                let seconds = if cx.wants_figures() { whole } else { lab.shortcut(&cx).unwrap_or(whole) };
                 Ok((seconds, if cx.is_live() { Box::pin(lab.live(cx)) } else { Box::pin(lab.run(cx)) }))
             },
         }

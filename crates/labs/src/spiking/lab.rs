@@ -185,6 +185,10 @@ impl Lab for Spiking {
         Ok(self.wiring_seconds() + runs * self.run_seconds())
     }
 
+    fn shortcut(&self, cx: &Context) -> Option<f64> {
+        (self.mode == Mode::Step && !cx.wants(step::MEASURED)).then_some(0.001)
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         match self.mode {
             Mode::Step => step::run(&self, &cx).await,

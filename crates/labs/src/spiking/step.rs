@@ -20,7 +20,7 @@ pub const CLOSE_UP: FigureSpec = FigureSpec::new(
 /// The close-up shows this many bins before the step, and after it.
 const CLOSE_BINS: (usize, usize) = (25, 200);
 
-const MEASURED: &[&str] = &[
+pub const MEASURED: &[&str] = &[
     "verdict",
     "rate",
     "rate_before",

@@ -8,7 +8,7 @@ use std::sync::Arc;
 /// The labs whose trial r takes `seed + r`, so that a repeat must step over all of its trials.
 const TRIALS_TAKE_SEEDS: [&str; 1] = ["synapse_loss"];
 /// A slice ends once its runs are estimated at this many seconds, or number this many.
-const SLICE: (f64, usize) = (0.004, 64);
+const SLICE: (f64, usize) = (0.004, 256);
 /// The runs that an estimate looks at.
 const PROBES: usize = 16;
 
@@ -71,7 +71,7 @@ impl Share {
         Self { plan, runners, batch: Batch::new(runs), done: 0, work: None }
     }
 
-    /// A rough time for these runs in a browser, in s. It errs high for labs whose figures cost most.
+    /// A rough time for these runs in a browser, in s.
     fn estimate(&mut self) -> f64 {
         let runs = self.batch.runs;
         let probes = PROBES.min(runs.count);

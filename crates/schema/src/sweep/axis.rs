@@ -82,7 +82,7 @@ impl Span {
             ));
         }
         // Cells past the limits are only null, but an axis of nothing else is a mistake.
-        if !span.points().into_iter().any(|x| param.contains(x)) {
+        if !(0..span.count).any(|i| param.contains(span.rounded_point(i))) {
             return Err(Error::new(
                 key,
                 &format!("every {name} on this axis is out of range; allowed: {}", param.allowed()),
@@ -99,8 +99,11 @@ impl Span {
 
     /// The parameter's values, in order.
     pub fn points(&self) -> Vec<f64> {
-        let whole = self.param.kind == Kind::Whole;
-        (0..self.count).map(|i| self.point(i)).map(|x| if whole { x.round() + 0.0 } else { x }).collect()
+        (0..self.count).map(|i| self.rounded_point(i)).collect()
+    }
+
+    fn rounded_point(&self, i: usize) -> f64 {
+        if self.param.kind == Kind::Whole { self.point(i).round() + 0.0 } else { self.point(i) }
     }
 
     fn point(&self, i: usize) -> f64 {

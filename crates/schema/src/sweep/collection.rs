@@ -8,8 +8,8 @@ use std::sync::Arc;
 pub struct Collection {
     plan: Arc<Plan>,
     stores: Vec<Store>,
+    added: usize,
     done: usize,
-    own_done: usize,
     refused: Tally,
     warned: Tally,
 }
@@ -23,8 +23,8 @@ impl Collection {
         Self {
             stores: plan.grids.iter().map(store).collect(),
             plan,
+            added: 0,
             done: 0,
-            own_done: 0,
             refused: Tally::default(),
             warned: Tally::default(),
         }
@@ -58,19 +58,19 @@ impl Collection {
             store.begun[cell] = true;
             rest = &rest[width..];
         }
-        self.done += batch.runs.count;
-        self.own_done += self.plan.own_count(batch.runs);
+        self.added += batch.runs.count;
+        self.done += self.plan.own_count(batch.runs);
         self.refused.add(&batch.refused);
         self.warned.add(&batch.warned);
     }
 
     /// The number of the sweep's own runs that are in, out of its grid's [`Grid::run_count`].
     pub fn done(&self) -> usize {
-        self.own_done
+        self.done
     }
 
     pub fn is_complete(&self) -> bool {
-        self.done == self.plan.runs().count
+        self.added == self.plan.runs().count
     }
 
     fn field_in(&self, index: usize, result: &'static ResultSpec) -> Field<'_> {

@@ -25,6 +25,8 @@ pub struct Shown {
     display: Display,
     /// Whether an unsolved challenge hides the verdict and the bounds.
     secret: bool,
+    /// As last found, since finding it makes the browser work out all styles.
+    theme: Option<Theme>,
     notes: (Vec<String>, Vec<String>, Vec<Offer>),
     pinned_link: Option<String>,
     pinned: Option<Rc<Outcome>>,
@@ -99,7 +101,8 @@ impl Element {
     }
 
     pub fn show(&mut self, outcome: Rc<Outcome>, finished: bool) {
-        let theme = self.theme();
+        let theme = self.shown.theme.unwrap_or_else(|| self.theme());
+        self.shown.theme = Some(theme);
         let (Some(link), Some(panels)) = (&self.link, &self.panels) else { return };
         let challenge = &link.display.challenge;
         // The outcome may be a step behind the controls, and is judged by its own link.
@@ -161,7 +164,7 @@ impl Element {
         let list = self.layout.notes.cleared();
         notes.0.iter().for_each(|note| list.add(&el("p").text(note)));
         notes.1.iter().for_each(|warning| list.add(&el("p.warning").text(warning)));
-        for Offer { label, keys } in notes.2.iter().cloned() {
+        for Offer { label, keys } in notes.2.clone() {
             list.add(&self.app.button(&label, move |element| element.set_keys(&keys)));
         }
         self.shown.notes = notes;
@@ -191,7 +194,7 @@ impl Element {
     /// Draws again whatever no longer fits its size, pixel ratio or theme.
     pub fn refresh(&mut self, at_once: bool) {
         if self.visible || at_once {
-            let theme = self.theme();
+            let theme = *self.shown.theme.insert(self.theme());
             self.panels.iter().for_each(|panels| panels.results.colour(theme));
             self.figures.refresh(Look { theme, hide_spoilers: self.shown.secret }, at_once);
         }

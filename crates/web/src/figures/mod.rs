@@ -7,7 +7,7 @@ mod view;
 
 use crate::dom::Node;
 use crate::element::App;
-use crate::timer::Timer;
+use crate::timer::{Timer, now};
 use homeolab_plot::Theme;
 use homeolab_schema::Outcome;
 use homeolab_schema::figure::Shape;
@@ -17,6 +17,8 @@ pub use view::FigureView;
 
 /// Figures out of view wait until results have stopped coming for this long.
 const LULL_MS: i32 = 120;
+/// After drawing for a whole frame, the other figures in view get a task each.
+const DRAWING_SECONDS: f64 = 0.017;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Look {
@@ -131,20 +133,25 @@ impl Figures {
         self.look = look;
         // All measuring comes before all drawing, so that the page is laid out once.
         let frames: Vec<_> = self.views.iter().map(|view| view.measure(look)).collect();
+        let (began, mut pause) = (now(), LULL_MS);
         for (view, frame) in self.views.iter_mut().zip(frames) {
-            match frame {
-                Some((frame, in_view)) if in_view || at_once => view.draw(frame),
-                Some((frame, _)) => view.reserve(frame),
-                None => {}
+            let Some((frame, in_view)) = frame else { continue };
+            if at_once || in_view && now() - began < DRAWING_SECONDS {
+                view.draw(frame);
+            } else {
+                view.reserve(frame);
+                pause = if in_view { 0 } else { pause };
             }
         }
-        self.backlog = Some(self.app.after(LULL_MS, |element| element.figures.catch_up()));
+        self.backlog = Some(self.app.after(pause, |element| element.figures.catch_up()));
     }
 
     /// One figure a task, so that the page stays quick.
     fn catch_up(&mut self) {
         let look = self.look;
-        if self.views.iter_mut().any(|view| view.catch_up(look)) {
+        if self.views.iter_mut().any(|view| view.catch_up(look))
+            || self.views.iter_mut().any(FigureView::describe)
+        {
             self.backlog = Some(self.app.after(0, |element| element.figures.catch_up()));
         }
     }

@@ -191,18 +191,19 @@ impl FigureView {
         self.drawn = None;
     }
 
-    /// Does one piece of what was put off. False if there was none.
+    /// Draws it if that was put off. False if it was not.
     pub fn catch_up(&mut self, look: Look) -> bool {
-        if let Some((frame, _)) = self.measure(look) {
-            self.draw(frame);
-            return true;
-        }
+        self.measure(look).map(|(frame, _)| self.draw(frame)).is_some()
+    }
+
+    /// Renews its text description and its table. False if they are current.
+    pub fn describe(&mut self) -> bool {
         if std::mem::replace(&mut self.described, true) {
             return false;
         }
-        self.canvas.set("aria-label", &homeolab_plot::describe(self.figure(), look.hide_spoilers));
+        self.canvas.set("aria-label", &homeolab_plot::describe(self.figure(), self.hide_spoilers));
         if !self.table.has_attribute("hidden") {
-            table::fill(&self.table.cleared(), self.figure(), look.hide_spoilers);
+            table::fill(&self.table.cleared(), self.figure(), self.hide_spoilers);
         }
         true
     }

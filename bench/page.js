@@ -87,19 +87,18 @@ export async function dual(rig, report) {
 }
 
 /** The longest task on the page's main thread while it runs a link, in ms, from Chromium's own trace. */
-function longestTask(rig, link) {
-  return rig.withLab("lab=loop&w=0.5", async (page) => {
-    await rig.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
-    let trace;
-    await page.evaluate(timeLink, link).finally(async () => (trace = await rig.browser.stopTracing()));
-    const { traceEvents } = JSON.parse(trace);
-    const thread = ({ pid, tid }) => `${pid} ${tid}`;
-    const main = new Set(traceEvents.filter(({ args }) => args?.name === "CrRendererMain").map(thread));
-    const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
-    if (tasks.length === 0) throw new Error("the trace holds no task of the main thread");
-    const longest = (key) => tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000;
-    return { wall: longest("dur"), cpu: longest("tdur") };
-  });
+async function longestTask(rig, page, link) {
+  await page.waitForTimeout(500);
+  await rig.browser.startTracing(page, { categories: ["disabled-by-default-devtools.timeline"] });
+  let trace;
+  await page.evaluate(timeLink, link).finally(async () => (trace = await rig.browser.stopTracing()));
+  const { traceEvents } = JSON.parse(trace);
+  const thread = ({ pid, tid }) => `${pid} ${tid}`;
+  const main = new Set(traceEvents.filter(({ args }) => args?.name === "CrRendererMain").map(thread));
+  const tasks = traceEvents.filter((event) => event.name === "RunTask" && event.dur && main.has(thread(event)));
+  if (tasks.length === 0) throw new Error("the trace holds no task of the main thread");
+  const longest = (key) => tasks.reduce((most, task) => Math.max(most, task[key] ?? 0), 0) / 1000;
+  return { wall: longest("dur"), cpu: longest("tdur") };
 }
 
 export async function mainThread(rig, report) {
@@ -108,14 +107,21 @@ export async function mainThread(rig, report) {
     "lab=spiking&preset=harnack_4b_64",
     "lab=network&kind=random&n=1000",
     "lab=synapse_loss&loss=0.3&homeostasis=unlimited",
-    ...(await labs()).map((lab) => `lab=${lab.name}`),
+    ...(await labs()).map(({ name, parameters }) => `lab=${name}${parameters.some((one) => one.name === "seed") ? "&seed=2" : ""}`),
   ];
-  const tasks = [];
+  const [runs, openings, work] = [[], [], []];
   for (const link of rig.short ? [links[0], links.at(-1)] : links) {
-    const { wall, cpu } = await longestTask(rig, link);
+    const [opening, run] = await rig.withLab("lab=loop&w=0.5", async (page) => [
+      await longestTask(rig, page, link.split("&")[0]),
+      await longestTask(rig, page, link),
+    ]);
     const name = link.replace(/&sweep_x.*/, "&sweep_x=…");
-    report.detail(name, wall, "ms", `${digits(cpu)} ms of processor time`);
-    tasks.push([name, wall]);
+    report.detail(name, run.wall, "ms", `${digits(run.cpu)} ms of processor time; opening ${digits(opening.wall)} ms`);
+    runs.push([name, run.wall]);
+    openings.push([name, opening.wall]);
+    work.push([name, Math.max(run.cpu, opening.cpu)]);
   }
-  report.worst("longest task on the page's main thread", tasks, "ms", 50);
+  report.worst("longest task on the main thread, during a run", runs, "ms", 50);
+  report.worst("the same while a lab opens and first runs", openings, "ms", 50);
+  report.worst("most processor time in a task of either", work, "ms", 50);
 }

@@ -8,6 +8,8 @@
 //! 2. Pick the neurons that would now end the window above [`Dynamics::alert_level`]. No other can fire.
 //! 3. Add the inhibitory inputs.
 //! 4. Replay the window, input by input, for the picked neurons and those whose refractory time ends.
+//!
+//! The hot loops are never inlined: a browser switches to optimised code only when a function is entered anew.
 
 use super::model::{E, I, Neuron};
 use super::neuron::{Course, Dynamics, Instant};
@@ -132,6 +134,7 @@ impl Membranes {
         }
     }
 
+    #[inline(never)]
     fn add_inputs(&mut self, wiring: &Wiring, inhibitory: bool) {
         let growth = f64x2::ONE / self.decay;
         let mut add = |pairs: &mut [f64x2], places: &[u16], jump: f64x2| {
@@ -154,6 +157,7 @@ impl Membranes {
     }
 
     /// Lists the neurons that may fire in this window or are released in it.
+    #[inline(never)]
     fn pick(&mut self, wiring: &Wiring, start: f64) {
         // a·slow + b·fast > level, divided by slow and with the group's share moved to the right.
         let [slow, fast] =
@@ -185,6 +189,7 @@ impl Membranes {
         });
     }
 
+    #[inline(never)]
     fn replay(&mut self, wiring: &Wiring, start: f64, has_recurrent_input: bool, spikes: &mut Vec<Spike>) {
         let slot_and_group = |neuron: usize| {
             let slot = usize::from(wiring.slot_of_neuron[neuron]);

@@ -112,6 +112,7 @@ impl Simulation {
         Progress::Reached
     }
 
+    #[inline(never)]
     fn run_window(&mut self) {
         let (start, end) = (self.time(), f64::from(self.windows_done + 1) * self.window);
         if let Some((time, shift)) = self.perturbation.take_if(|&mut (time, _)| time < end) {

@@ -138,6 +138,15 @@ impl Lab for SingleLoop {
         (!cx.wants(&COURSE_RESULTS)).then_some(if self.delay > 0.0 { 2e-4 } else { 2e-6 })
     }
 
+    fn answer_at_once(&self, cx: &Context) -> bool {
+        let is_map_of_verdicts = cx.wants_only("verdict");
+        if is_map_of_verdicts {
+            let model = self.model();
+            verdict::report_word(cx, model.verdict(&model.leading()));
+        }
+        is_map_of_verdicts
+    }
+
     async fn run(self, cx: Context) -> Result<(), Error> {
         let model = self.model();
         if cx.wants(&verdict::NAMES) {
@@ -153,7 +162,7 @@ impl Lab for SingleLoop {
             cx.value("w_max", model.w_max());
         }
         if cx.wants(&COURSE_RESULTS) {
-            // Boxed, so that a sweep of the verdict does not carry a simulation's state around.
+            // Boxed, so that a sweep of the theory does not carry a simulation's state around.
             Box::pin(self.simulate(&cx)).await;
         }
         Ok(())

@@ -22,8 +22,12 @@ pub fn results_with(own: &[ResultSpec]) -> Vec<ResultSpec> {
     [&RESULTS, own].concat()
 }
 
-pub fn report(cx: &Context, leading: &Leading, verdict: Verdict) {
+pub fn report_word(cx: &Context, verdict: Verdict) {
     cx.value("verdict", WORDS[verdict as usize].0);
+}
+
+pub fn report(cx: &Context, leading: &Leading, verdict: Verdict) {
+    report_word(cx, verdict);
     cx.value("growth_rate", leading.growth_rate);
     cx.value("frequency", leading.frequency);
     cx.value("recovery_time", leading.recovery_time());

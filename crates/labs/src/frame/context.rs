@@ -54,6 +54,10 @@ impl Context {
         }
     }
 
+    pub fn wants_only(&self, name: &str) -> bool {
+        matches!(&self.0.demand, Demand::Values(wanted) if wanted[..] == [name])
+    }
+
     pub fn wants_figures(&self) -> bool {
         !matches!(self.0.demand, Demand::Values(_))
     }

@@ -35,6 +35,11 @@ pub trait Lab: Table + 'static {
         None
     }
 
+    /// Reports all that `cx` asks for and says so, if that takes less time than setting up [`Lab::run`] would.
+    fn answer_at_once(&self, _cx: &Context) -> bool {
+        false
+    }
+
     /// Reports values and figures to `cx`, and pauses every few ms.
     async fn run(self, cx: Context) -> Result<(), Error>;
 
@@ -67,6 +72,10 @@ impl Entry {
                 let lab = L::read(&mut values.iter());
                 let whole = lab.plan()?;
                 let seconds = if cx.wants_figures() { whole } else { lab.shortcut(&cx).unwrap_or(whole) };
+                if !cx.wants_figures() && lab.answer_at_once(&cx) {
+                    // A future of no size needs no allocation.
+                    return Ok((seconds, Box::pin(std::future::poll_fn(|_| std::task::Poll::Ready(Ok(()))))));
+                }
                 Ok((seconds, if cx.is_live() { Box::pin(lab.live(cx)) } else { Box::pin(lab.run(cx)) }))
             },
         }

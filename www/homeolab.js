@@ -290,7 +290,7 @@ class HomeoLab extends HTMLElement {
     sight.observe(this);
     // No event tells of a changed transform or opacity, or of a host page's own theme switch.
     const watch = setInterval(refresh, 250);
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh, { signal });
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => view.refresh(true), { signal });
     matchMedia("print").addEventListener("change", () => view.refresh(true), { signal });
     signal.onabort = () => {
       sizes.disconnect();

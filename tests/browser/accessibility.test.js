@@ -19,10 +19,7 @@ async function violations(page) {
 async function check(page) {
   for (const colorScheme of ["light", "dark"]) {
     await page.emulateMedia({ colorScheme });
-    await page.waitForFunction((theme) => {
-      const labs = [...document.querySelectorAll("homeo-lab")].map((lab) => lab.shadowRoot.querySelector(".lab"));
-      return labs.every((lab) => lab.dataset.theme === theme);
-    }, colorScheme);
+    await page.locator(`.lab[data-theme]:not([data-theme=${colorScheme}])`).first().waitFor({ state: "detached" });
     assert.deepEqual(await violations(page), [], colorScheme);
   }
   await page.setViewportSize({ width: 320, height: 700 });

@@ -71,5 +71,5 @@ test("the link that a student hands in gets the same mark in the shell", async (
   const setting = await handIn();
   for (const [key, value] of new URLSearchParams(await figure.getAttribute("data-solution"))) await enter(figure, key, value);
   const answers = `name,link\nfirst,"${setting}"\nsecond,"${await handIn()}"\n`;
-  assert.match(await homeolab(["check", setting, "-"], answers), /first,.*not_solved[^]*second,.*,solved/);
+  assert.match(await homeolab(["check", setting, "-"], answers), /^not_solved,.*,first,.*\nsolved,,second,/m);
 });

@@ -12,7 +12,7 @@ for (const lab of await labs()) {
     await resultOf(page);
     for (const preset of lab.presets) {
       await t.test(preset.name, async () => {
-        await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), coarse(preset.link));
+        await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), `lab=${lab.name}&${coarse(preset.link)}`);
         const run = page.getByRole("button", { name: "Run", exact: true });
         await run.or(page.locator("homeo-lab:is([state=ready], [state=error])")).first().waitFor({ timeout: 120_000 });
         if (await run.isVisible()) await run.click();

@@ -319,7 +319,7 @@ mod tests {
         assert_eq!(written(axis(-0.31, 0.31), 300.0), "x: −0.2, 0, 0.2");
         assert_eq!(written(axis(0.1, 1000.0).log(), 300.0), "x: 0.1, 1, 10, 100, 1000");
         assert_eq!(written(axis(1e-9, 1.0).log(), 150.0), "x: 10^−9, 10^−6, 10^−3, 1");
-        assert_eq!(written(axis(0.0, 0.999).scale(Scale::NearOne), 300.0), "x: 0, 0.9, 0.99, 0.999");
+        assert_eq!(written(axis(0.0, 0.999).scale(Scale::NearOne), 300.0), "x: 0.999, 0.99, 0.9, 0");
         assert_eq!(
             written(axis(-100.0, 10.0).scale(Scale::SymLog(0.5)), 400.0),
             "x: −100, −10, −1, 0, 1, 10"

@@ -247,7 +247,9 @@ impl<const N: usize> Run<N> {
         self.dynamics.is_silent = self.protocol.rectify && drive < 0.0;
         // What the first step will move, so that the tolerance is not 0 at rest.
         let kick = alpha * jump.abs() * self.first_step / tau1;
-        let sizes = [kick, kick * self.first_step / tau2, jump.abs()];
+        // What arrives through a delay may move the threshold far less than the input did, and must still be followed.
+        let shift = jump.abs() * if self.dynamics.model.is_delayed() { 1e-7 } else { 1.0 };
+        let sizes = [kick, kick * self.first_step / tau2, shift];
         self.peaks = from_fn(|i| self.peaks[i].max(sizes[i]));
         self.switches_done += 1;
         self.restart(self.solver.time(), state);
@@ -255,7 +257,9 @@ impl<const N: usize> Run<N> {
 
     fn set_limits(&mut self) {
         let (state, Mode { alpha, w, .. }) = (self.solver.state(), self.dynamics.model.mode);
-        (0..N).for_each(|i| self.peaks[i % 3] = self.peaks[i % 3].max(state[i].abs()));
+        let input = if self.dynamics.model.is_delayed() { self.dynamics.input } else { 0.0 };
+        let size = |i: usize| (state[i] + if i == THRESHOLD { input } else { 0.0 }).abs();
+        (0..N).for_each(|i| self.peaks[i % 3] = self.peaks[i % 3].max(size(i)));
         // However high the rate has been, the rectifier acts on the scale of the goal.
         let cap = if self.protocol.rectify { self.protocol.goal } else { f64::INFINITY };
         let rate = self.peaks[RATE].min(cap);

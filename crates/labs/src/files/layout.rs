@@ -21,7 +21,10 @@ impl<'a> Layout<'a> {
             let problem = "is not a number, and nor is any cell before it; allowed: a table of numbers";
             return Err(table.refuse(last, last.width() - 1, problem));
         };
-        let mut first = head.iter().position(|row| numbers(row) >= numbers(typical)).unwrap_or(0);
+        // Between spaces, a title such as "mouse 3 on day 2 of the study" has numbers too.
+        let is_prose = |row: &Row| row.count(is_word) > typical.count(is_word) + numbers(row).max(2);
+        let mut first =
+            head.iter().position(|row| numbers(row) >= numbers(typical) && !is_prose(row)).unwrap_or(0);
         // A damaged first row must be refused, not skipped as a title.
         let is_damaged = |row: &Row| {
             let is_alike = row.width() == typical.width() && 2 * numbers(row) >= numbers(typical);

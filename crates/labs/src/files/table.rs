@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 
 use csv::{ReaderBuilder, StringRecord};
-use homeolab_schema::Error;
+use homeolab_schema::{Error, human};
 
 use super::number::{LARGEST, Numeral, starts_with_error};
 use super::{Fault, counted, text};
@@ -91,6 +91,9 @@ impl Table {
                 let start = start + reader.position().byte() as usize;
                 // Valid text in memory, with rows of any length, leaves the reader nothing to fail on.
                 reader.read_record(&mut raw).ok().filter(|&is_read| is_read)?;
+                if self.separator == b' ' && raw.as_slice().contains(['(', '[']) {
+                    raw = with_units_joined(&raw);
+                }
                 let mut cells = StringRecord::with_capacity(raw.as_slice().len(), raw.len());
                 let (mut width, mut margin) = (0, self.margin);
                 for cell in raw.iter().map(unquote).filter(|cell| self.separator != b' ' || !cell.is_empty())
@@ -205,6 +208,20 @@ impl Table {
         }
         (point, comma)
     }
+}
+
+/// Between spaces, `Current (pA)` is one name.
+fn with_units_joined(words: &StringRecord) -> StringRecord {
+    let mut cells: Vec<String> = Vec::new();
+    for word in words.iter().filter(|word| !word.is_empty()) {
+        match cells.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) && name.starts_with(human::is_letter) => {
+                *name += &format!(" {word}")
+            }
+            _ => cells.push(word.to_owned()),
+        }
+    }
+    cells.into()
 }
 
 /// The `csv` crate keeps the quotes of a cell that has a space before them.

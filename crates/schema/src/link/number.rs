@@ -72,7 +72,7 @@ fn split_digits(text: &str) -> (&str, &str) {
 
 /// The number at the start of `text`, and what follows it in lower case.
 fn split_number(text: &str) -> Result<(Decimal, String), Fault> {
-    let text = trim(text).to_ascii_lowercase().replace(['−', '–'], "-");
+    let text = trim(text).to_ascii_lowercase().replace(['−', '–'], "-").replace('Μ', "µ");
     let unsigned = text.strip_prefix('-').unwrap_or(&text);
     let (whole, rest) = split_digits(unsigned);
     let has_comma = rest.starts_with(',');

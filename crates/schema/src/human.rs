@@ -74,7 +74,11 @@ pub fn precise(x: f64, unit: &str, digits: usize) -> String {
     let (unit, size) = if unit == "s" { time_unit(x) } else { (unit, 1.0) };
     let text =
         significant(if size == 1.0 && unit != "s" { x } else { rounded(x / size, digits.max(4)) }, digits);
-    if unit.is_empty() { text } else { format!("{text}\u{a0}{unit}") }
+    match unit {
+        "" => text,
+        "1/s" => format!("{text}\u{a0}s⁻¹"),
+        _ => format!("{text}\u{a0}{unit}"),
+    }
 }
 
 /// Three significant digits: `1.66`, `−0.0231`, `9.42×10⁻⁴⁰`.

@@ -29,7 +29,10 @@ impl Datum {
             Self::Word(word) => word.replace('_', " "),
             Self::Switch(on) => if *on { "yes" } else { "no" }.into(),
             Self::List(items) => {
-                items.iter().map(|item| item.human(unit, digits)).collect::<Vec<_>>().join(", ")
+                // The unit stands once, at the end. Times each choose their own.
+                let unit_at = |index: usize| if unit == "s" || index + 1 == items.len() { unit } else { "" };
+                let texts = items.iter().enumerate().map(|(index, item)| item.human(unit_at(index), digits));
+                texts.collect::<Vec<_>>().join(", ")
             }
         }
     }

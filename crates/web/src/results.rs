@@ -57,21 +57,18 @@ impl Results {
         }
     }
 
-    /// Without an outcome, all numbers are hidden.
-    pub fn show(&self, facts: &Node, link: &Link, outcome: Option<&Outcome>) {
+    /// Without an outcome, all numbers are hidden. A live run has no end, and so keeps no place for what is to come.
+    pub fn show(&self, facts: &Node, link: &Link, outcome: Option<&Outcome>, is_live: bool) {
         let (facts, table, lab) = (facts.cleared(), self.table.cleared(), link.lab);
         self.fold.show(outcome.is_some() && link.sweep.is_none());
         let Some(outcome) = outcome.filter(|_| link.sweep.is_none()) else { return };
-        for result in lab
-            .results
-            .iter()
-            .filter(|result| result.headline && outcome.value(result.name) != Some(&Datum::Null))
-        {
+        let is_shown =
+            |result: &&ResultSpec| outcome.value(result.name).map_or(!is_live, |value| *value != Datum::Null);
+        for result in lab.results.iter().filter(|result| result.headline).filter(is_shown) {
             let value = el("dd").text(&written(outcome, result, 3));
-            if let Some(theory) =
-                theory_of(lab, result).filter(|theory| outcome.value(theory.name) != Some(&Datum::Null))
-            {
-                value.add(&el("small").text(&format!(" theory {}", written(outcome, theory, 3))));
+            if let Some(theory) = theory_of(lab, result).filter(is_shown) {
+                value.append_with_str_1(" ").ok();
+                value.add(&el("small").text(&format!("theory {}", written(outcome, theory, 3))));
             }
             facts.add(&el("div").with(&el("dt").prose(result.label)).with(&value));
         }

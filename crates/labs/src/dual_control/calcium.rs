@@ -47,7 +47,7 @@ params! {
         g_max: f64 = scale("50", 5.0, 500.0).about("g_max", "Top gain", "The gain without any messenger."),
         m_scale: f64 = scale("1000", 100.0, 1e4).about("m₀", "Messenger scale", "The level of the gain's messenger that silences the input."),
         k_half: f64 = Param::number("0", 0.0, 1e6).slider(0.0, 1000.0)
-            .about("K_½", "Michaelis constant", "Above 0 the constant loss weakens at low levels, and the set point slips."),
+            .about("K½", "Michaelis constant", "Above 0 the constant loss weakens at low levels, and the set point slips."),
         seed: u32 = Param::seed(),
     }
 }
@@ -85,8 +85,8 @@ const MEASURED: &[ResultSpec] = &[
     RATE_VAR,
     CORRELATION,
     ResultSpec::number("correlation_mean", "Correlation over all epochs", ""),
-    ResultSpec::list("kinase_mean", "Mean of the kinase", "").beside("kinase_target_mean").headline(),
-    ResultSpec::list("kinase_var", "Variance of the kinase", "").beside("kinase_target_var").headline(),
+    ResultSpec::list("kinase_mean", "Kinase mean by epoch", "").beside("kinase_target_mean").headline(),
+    ResultSpec::list("kinase_var", "Kinase variance by epoch", "").beside("kinase_target_var").headline(),
     G_MEAN,
     THRESHOLD_MEAN,
     G_END,

@@ -57,8 +57,8 @@ const THEORY: &[ResultSpec] = &[
 ];
 
 const MEASURED: &[ResultSpec] = &[
-    ResultSpec::list("sensor_mean", "Mean of the sensor", "").beside("char_mean").headline(),
-    ResultSpec::list("sensor_var", "Variance of the sensor", "").beside("char_var").headline(),
+    ResultSpec::list("sensor_mean", "Sensor mean by epoch", "").beside("char_mean").headline(),
+    ResultSpec::list("sensor_var", "Sensor variance by epoch", "").beside("char_var").headline(),
     ResultSpec::list("spike_rate", "Spike rate", "Hz"),
     X_MEAN,
     G_MEAN.beside("g_fixed").headline(),

@@ -77,8 +77,8 @@ pub const X_MEAN: ResultSpec = ResultSpec::list("x_mean", "Mean excitability", "
 pub const G_MEAN: ResultSpec = ResultSpec::list("g_mean", "Mean gain", "");
 pub const X_END: ResultSpec = ResultSpec::number("x_end", "Final excitability", "");
 pub const G_END: ResultSpec = ResultSpec::number("g_end", "Final gain", "");
-pub const RATE_MEAN: ResultSpec = ResultSpec::list("rate_mean", "Mean rate", "Hz").headline();
-pub const RATE_VAR: ResultSpec = ResultSpec::list("rate_var", "Variance of the rate", "Hz²").headline();
+pub const RATE_MEAN: ResultSpec = ResultSpec::list("rate_mean", "Mean rate by epoch", "Hz").headline();
+pub const RATE_VAR: ResultSpec = ResultSpec::list("rate_var", "Rate variance by epoch", "Hz²").headline();
 
 /// A list parameter's name and entries.
 type Named<'a> = (&'a str, &'a [f64]);

@@ -53,7 +53,7 @@ fn caption(collection: &Collection, field: Field) -> String {
     let (mark, repeats) =
         (if sweep.y.is_some() && sweep.against.is_none() { "cell" } else { "point" }, sweep.repeats);
     let mut text = match field.result.kind {
-        _ if repeats == 1 => format!("Each {mark} is one run."),
+        _ if repeats == 1 => format!("Each {mark} is one run, which a click opens."),
         ResultKind::Word => format!("Each {mark} is the commonest outcome of {repeats} runs."),
         ResultKind::Switch => format!("Each {mark} is the share of {repeats} runs."),
         _ if sweep.y.is_none() && sweep.against.is_none() => {

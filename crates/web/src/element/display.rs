@@ -136,7 +136,7 @@ impl Element {
             };
             line.attr("data-tone", tone).add(&sentence);
         }
-        panels.results.show(&self.layout.facts, link, (!secret).then_some(&*outcome));
+        panels.results.show(&self.layout.facts, link, (!secret).then_some(&*outcome), self.live.is_some());
         panels.results.colour(theme);
         self.show_notes(&outcome);
         let look = Look { theme, hide_spoilers: secret };

@@ -19,6 +19,8 @@ pub struct Flow {
     has_drawn: bool,
     grace: Option<Timer>,
     began: f64,
+    /// When the worker first reported progress, which a quick run never does.
+    first_report: Option<f64>,
     /// On the page, the faults of the link that it was opened with, for which defaults stand in.
     pub excused: Option<Vec<Error>>,
 }
@@ -118,7 +120,8 @@ impl Element {
             Event::Done(outcome) => {
                 let outcome = Rc::new(outcome);
                 if self.link.as_ref().is_some_and(|link| link.sweep.is_none()) {
-                    self.seconds_a_run = now() - self.flow.began;
+                    // Counted from the start, it would hold the download of the module.
+                    self.seconds_a_run = self.flow.first_report.map_or(0.003, |time| 0.03 + now() - time);
                 }
                 self.halt();
                 self.outcome = Some(outcome.clone());
@@ -148,7 +151,8 @@ impl Element {
         }
     }
 
-    fn show_progress(&self, fraction: f64) {
+    fn show_progress(&mut self, fraction: f64) {
+        self.flow.first_report.get_or_insert_with(now);
         let spent = now() - self.flow.began;
         let left = spent * (1.0 - fraction) / fraction;
         let text = match spent > 1.5 && fraction > 0.002 && left >= 1.0 {

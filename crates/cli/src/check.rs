@@ -108,8 +108,11 @@ pub fn run(args: &Check) -> Result<(), Failure> {
         let fields = [mark, reason].into_iter().chain(cells).map(|cell| csv_field(&output::printable(cell)));
         table += &(fields.collect::<Vec<_>>().join(",") + "\n");
     };
-    let (head, answers) = rows.split_at(first.min(1));
-    push("mark", "reason", head.first().map_or(&[], Vec::as_slice));
+    // A title is too short to name the column of the links. Rows between the header and the first link are students.
+    let column = rows[first].iter().position(|cell| is_link(cell)).unwrap_or(0);
+    let header = rows[..first].iter().position(|cells| cells.len() > column);
+    let answers = &rows[header.map_or(first, |header| header + 1)..];
+    push("mark", "reason", header.map_or(&[], |header| &rows[header]));
     for cells in answers {
         let (mark, reason) = task.mark(cells);
         push(mark, &reason, cells);

@@ -198,7 +198,7 @@ fn homework_is_marked_by_the_teachers_conditions_alone() {
         .iter()
         .map(|(name, link, _)| format!("{name};{link}\r\n").replace("&amp;", "&amp%3B"))
         .collect();
-    shell.write("answers.csv", &format!("name;link\r\n{rows}"));
+    shell.write("answers.csv", &format!("Week 3\r\nname;link\r\n{rows}"));
     let output = shell.call(&format!("check {task} answers.csv"));
     let marks: Vec<_> =
         csv::Reader::from_reader(&output.stdout[..]).into_records().map(Result::unwrap).collect();
@@ -206,4 +206,12 @@ fn homework_is_marked_by_the_teachers_conditions_alone() {
     assert_eq!(&marks[1][1], "fails tau3<=1.05*tau3_no_oscillation");
     assert!(marks[3][1].starts_with("w: ") && &marks[5][2] == "'=cmd()");
     shell.check_refused("check lab=loop answers.csv", "sets no challenge");
+}
+
+#[test]
+fn a_network_is_said_to_ring_as_its_least_damped_mode_does() {
+    let shell = Shell::new("ringing");
+    // A mode of 0.8, which rings at 1.66 Hz, beside a slower pair that hardly turns.
+    shell.write("weights.csv", "0.8,0,0\n0,-0.5,0.01\n0,-0.01,-0.5\n");
+    assert!(shell.stdout("run lab=network --file matrix=weights.csv").contains("rings at 1.66\u{a0}Hz"));
 }

@@ -146,9 +146,12 @@ fn thresholds_figure(model: Parallel) -> Figure {
     let responses = model.thresholds();
     let duration = figures::round_up(0.6 * responses[0].natural_duration());
     let curves = responses.iter().zip(model.controllers).zip(0..).map(|((response, controller), nth)| {
+        let shares_sensor = model.controllers.iter().all(|other| other.sensor == controller.sensor);
+        let sensor =
+            if shares_sensor { String::new() } else { format!(", σ = {}", human::time(controller.sensor)) };
         Layer::line(Ink::Nth(nth), response.points(duration))
             .named(&format!("threshold_{}", nth + 1))
-            .label(&format!("T = {}", human::time(controller.integrator)))
+            .label(&format!("T = {}{sensor}", human::time(controller.integrator)))
     });
     let panel = Panel::new(Axis::time(0.0, duration), Axis::new("threshold", "").include(0.0));
     THRESHOLDS.single(panel.with(Layer::horizontal(Ink::Input, 1.0).label("input")).with_all(curves))

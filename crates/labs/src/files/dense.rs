@@ -14,6 +14,43 @@ use super::{Fault, text};
 const SHORTEST_NUMBERING: usize = 4;
 
 pub fn read(table: &Table) -> Result<Matrix, Fault> {
+    read_by_place(table).or_else(|fault| read_by_labels(table).ok_or(fault))
+}
+
+/// For a table whose side labels stand in any column or in another case, or that has columns of remarks.
+/// `None` unless every row finds its own column and no number is left over.
+fn read_by_labels(table: &Table) -> Option<Matrix> {
+    let layout = Layout::of(table).ok()?;
+    let header = layout.header?;
+    let rows: Vec<_> = table.rows_from(layout.body[0].start).take(MOST_NEURONS + 1).collect();
+    let key = |cell: &str| text::label(cell).to_lowercase();
+    let mut places: HashMap<_, _> = header.cells.iter().map(key).zip(0..).collect();
+    let side = (0..rows[0].width())
+        .find(|&column| is_word(rows[0].cell(column)) && places.contains_key(&key(rows[0].cell(column))))?;
+    let columns: Vec<usize> =
+        rows.iter().map(|row| places.remove(&key(row.cell(side)))).collect::<Option<_>>()?;
+    let width = rows.iter().map(Row::width).max()?;
+    let spare: Vec<_> = (0..width).filter(|column| *column != side && !columns.contains(column)).collect();
+    let loses_number = |row: &Row| spare.iter().any(|&column| is_number(row.cell(column)));
+    if rows.len() > MOST_NEURONS || rows.iter().any(|row| loses_number(row) || names_a_total(row.cell(side)))
+    {
+        return None;
+    }
+    let cells = rows.iter().flat_map(|row| columns.iter().map(|&column| table.number(row, column).ok()));
+    let values: Vec<f64> = cells.collect::<Option<_>>()?;
+    table.skip(&layout.titles);
+    for column in spare {
+        table.warn(format!(
+            "The column {} holds no weights, and was left out.",
+            Error::quote(header.cell(column))
+        ));
+    }
+    let weights = Weights::from_fn(rows.len(), |row, column| values[row * rows.len() + column]);
+    let labels = rows.iter().map(|row| text::label(row.cell(side))).collect();
+    Some(Matrix { weights, labels, form: Form::Dense, warnings: Vec::new() })
+}
+
+fn read_by_place(table: &Table) -> Result<Matrix, Fault> {
     let mut layout = Layout::of(table)?;
     let width = layout.typical().width();
     if width > MOST_NEURONS + 1 {

@@ -112,6 +112,9 @@ fn labels_may_stand_on_either_side_in_any_order() {
         "a,b,c\n0,1.5,-2\n0.25,0,3\n4,-0.5,1",
         "a,0,1.5,-2\nb,0.25,0,3\nc,4,-0.5,1",
         "post\\pre,c,a,b\na,-2,0,1.5\nb,3,0.25,0\nc,1,4,-0.5",
+        ",A,B,C\na,0,1.5,-2\nb,0.25,0,3\nc,4,-0.5,1",
+        "c,b,a,\n-2,1.5,0,a\n3,0,0.25,b\n1,-0.5,4,c",
+        ",a,b,c,remark\na,0,1.5,-2,checked\nb,0.25,0,3\nc,4,-0.5,1,twice",
         ",group,,\n,a,b,c\nname,,,\na,0,1.5,-2\nb,0.25,0,3\nc,4,-0.5,1",
     ] {
         assert_eq!(check(text).labels, ["a", "b", "c"]);
@@ -189,6 +192,7 @@ fn faults_are_named_with_their_place() {
         ("0,1,0\n1,0,1", "2 rows and 3 columns"),
         ("0,1\n1,0\n0,1", "3 rows and 2 columns"),
         (",a,b\na,0,1\nc,1,0", "line 3, column 1: \"c\" labels no column"),
+        (",a,b,c\na,0,1,2\nb,1,0,2", "2 rows and 3 columns"),
         (",a,a\na,0,1\na,1,0", "used twice"),
         (",a,Total\na,1,1\nTotal,1,1", "totals"),
         ("source,target,weight\na,b,1,5", "line 2, column 4"),

@@ -19,7 +19,7 @@ const EIGENVALUES: FigureSpec = FigureSpec::new(
 );
 const BOUND: FigureSpec = FigureSpec::new(
     "bound",
-    "Stronger weights need slower homeostasis",
+    "Stronger weights, slower homeostasis",
     Shape::Half,
     "The shortest stable τ₃ as all weights are scaled. Drag the point across the line.",
 );

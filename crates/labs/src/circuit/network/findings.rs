@@ -57,12 +57,19 @@ pub fn report_scale_max(cx: &Context, loss: Loss) {
     }
 }
 
-/// Makes the roots real whose imaginary part is only rounding, and reports their verdict.
+/// Makes the roots real whose imaginary part is only rounding, and reports their verdict. Gives what to tell.
 pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Leading {
     roots.iter_mut().filter(|root| root.im.abs() <= 1e-6 * root.re.abs()).for_each(|root| root.im = 0.0);
     let leading = Leading::of(roots.iter().copied());
     verdict::report(cx, &leading, leading.strict_verdict());
-    leading
+    // The slowest ringing of a large network may die within a hundredth of its period. One sees the least damped.
+    let swings = |root: &&Complex64| (root.im / root.re).abs();
+    match roots.iter().max_by(|a, b| swings(a).total_cmp(&swings(b))) {
+        Some(root) if leading.is_stable() && root.im != 0.0 => {
+            Leading { ringing_frequency: Some(root.im.abs() / std::f64::consts::TAU), ..leading }
+        }
+        _ => leading,
+    }
 }
 
 pub struct Findings {

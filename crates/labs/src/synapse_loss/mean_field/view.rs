@@ -15,7 +15,8 @@ const FIXED_POINTS: FigureSpec = FigureSpec::new(
     "Self-consistent rates",
     Shape::Half,
     "How far the excitatory neurons' answer G_E exceeds the rate ν_E that they hear. Every zero is a fixed point; \
-     once loss has pressed the hump below zero, only silence is left.",
+     once loss has pressed the hump below zero, only silence is left. Where the curve folds, the inhibitory \
+     neurons have several consistent rates.",
 );
 const SPECTRUM: FigureSpec = FigureSpec::new(
     "spectrum",

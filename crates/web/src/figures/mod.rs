@@ -10,7 +10,7 @@ use crate::element::App;
 use crate::timer::{Timer, now};
 use homeolab_plot::Theme;
 use homeolab_schema::Outcome;
-use homeolab_schema::figure::{Arrangement, Figure, Shape};
+use homeolab_schema::figure::{Arrangement, Shape};
 use homeolab_schema::link::Display;
 use std::rc::Rc;
 pub use view::FigureView;
@@ -121,10 +121,11 @@ impl Figures {
     fn arrange(&self) {
         let is_half =
             |index: usize| self.views.get(index).is_some_and(|view| view.figure().shape == Shape::Half);
-        let can_shrink =
-            |figure: &Figure| figure.panels.len() == 1 || figure.arrangement == Arrangement::Stacked;
-        let is_pair = is_half(1)
-            && (is_half(0) || self.is_compact && self.views.len() == 2 && can_shrink(self.views[0].figure()));
+        let can_shrink = |view: &FigureView| {
+            view.figure().panels.len() == 1 || view.figure().arrangement == Arrangement::Stacked
+        };
+        let is_small_embed = self.is_compact && self.views.len() == 2 && self.views.iter().all(can_shrink);
+        let is_pair = is_half(0) && is_half(1) || is_small_embed && (is_half(0) || is_half(1));
         self.lead.flag("data-pair", is_pair);
         for (index, view) in self.views.iter().enumerate() {
             view.node.flag("data-paired", is_pair && self.is_compact && index < 2);

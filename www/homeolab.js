@@ -281,7 +281,9 @@ class HomeoLab extends HTMLElement {
       if (isShown === isSeen) view.refresh(false);
       else view.set_visible((isSeen = isShown));
     };
-    const sizes = new ResizeObserver(() => requestAnimationFrame(() => signal.aborted || refresh()));
+    // A figure out of view follows its size too, or its handles would jut out of a narrowed page.
+    const resize = () => signal.aborted || (isSeen ? refresh() : view.refresh(true));
+    const sizes = new ResizeObserver(() => requestAnimationFrame(resize));
     const sight = new IntersectionObserver((entries) => {
       intersects = entries[entries.length - 1].isIntersecting;
       refresh();

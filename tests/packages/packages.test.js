@@ -84,7 +84,7 @@ test("the npm package runs in a fresh Vite project", async (t) => {
   const { folder, name, run } = await copyOut(t, ".tgz");
   const project = {
     "package.json": JSON.stringify({ private: true, type: "module" }),
-    "index.html": `<!doctype html><title>Course</title>
+    "index.html": `<!doctype html><title>Course</title><link rel="icon" href="data:,">
       <homeo-lab link="${LINK}"></homeo-lab><script type="module" src="/main.ts"></script>`,
     "main.ts": MAIN,
   };

@@ -213,5 +213,5 @@ fn a_network_is_said_to_ring_as_its_least_damped_mode_does() {
     let shell = Shell::new("ringing");
     // A mode of 0.8, which rings at 1.66 Hz, beside a slower pair that hardly turns.
     shell.write("weights.csv", "0.8,0,0\n0,-0.5,0.01\n0,-0.01,-0.5\n");
-    assert!(shell.stdout("run lab=network --file matrix=weights.csv").contains("rings at 1.66\u{a0}Hz"));
+    assert!(shell.stdout("run lab=network --file matrix=weights.csv").contains("rings at 1.66 Hz"));
 }

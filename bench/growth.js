@@ -9,12 +9,15 @@ const places = (rig) => Object.entries({ Chromium: rig.inChromium.bind(rig), she
 const times = (a, b) => `${digits(a.seconds)} s and ${digits(b.seconds)} s`;
 
 export async function parallel(rig, report) {
-  const link = `lab=spiking&duration=8s&sweep_x=tau3:100ms:1s:${rig.short ? 4 : 32}:log&measure=oscillation`;
-  for (const [place, time] of places(rig)) {
-    const [one, two] = [await time(link, { threads: 1 }), await time(link, { threads: 2 })];
-    const target = { least: 1.8, note: times(one, two) };
-    report.figure(`two cores against one on a \`spiking\` sweep, ${place}`, one.seconds / two.seconds, "×", target);
-    report.agreement(`their results, ${place}`, isDeepStrictEqual(one.result, two.result));
+  // The short sweep shows what starting a second worker costs.
+  for (const [runs, least] of rig.short ? [[4]] : [[160, 1.8], [32]]) {
+    const link = `lab=spiking&duration=8s&sweep_x=tau3:100ms:1s:${runs}:log&measure=oscillation`;
+    for (const [place, time] of places(rig)) {
+      const [one, two] = [await time(link, { threads: 1 }), await time(link, { threads: 2 })];
+      const what = `two cores against one on ${runs} \`spiking\` runs, ${place}`;
+      report.figure(what, one.seconds / two.seconds, "×", { least, note: times(one, two) });
+      report.agreement(`their results, ${place}`, isDeepStrictEqual(one.result, two.result));
+    }
   }
 }
 

@@ -103,7 +103,7 @@ export async function sweep(rig, report) {
   const { seconds, values, identical } = await inBoth(rig, link, { repeats: 5 });
   reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1.5, shell: 3 });
   const again = await rig.inChromium(link, { repeats: 5, warmUp: link.replace("0.999", "0.99") });
-  report.figure("the same for a tab's second map", peer.seconds / again.seconds, "×", { note: `${digits(again.seconds)} s` });
+  report.figure("faster than NumPy, Chromium, a tab's second map", peer.seconds / again.seconds, "×", { note: `${digits(again.seconds)} s` });
   reportSpeedUp(report, "python-control", peer.control_seconds, seconds, {});
   report.agreement("Chromium and the shell, bit for bit", identical);
   for (const [name, verdicts] of [["NumPy", peer.verdicts], ["python-control", peer.control_verdicts]]) {

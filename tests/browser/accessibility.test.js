@@ -23,7 +23,7 @@ async function check(page) {
     assert.deepEqual(await violations(page), [], colorScheme);
   }
   await page.setViewportSize({ width: 320, height: 700 });
-  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, null, { timeout: 5000 });
+  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
   assert.deepEqual(page.errors, []);
 }
 

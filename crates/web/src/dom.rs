@@ -56,6 +56,12 @@ pub fn button(label: &str) -> Node {
     el("button").attr("type", "button").text(label)
 }
 
+/// A field for text as a link writes it, which a browser must not complete or correct.
+pub fn literal_field() -> Node {
+    let field = el("input").attr("type", "text").attr("autocomplete", "off");
+    field.attr("autocapitalize", "off").attr("spellcheck", "false")
+}
+
 /// A `<details>` that opens with `title`.
 pub fn fold(class: &str, title: &str) -> Node {
     el("details").attr("class", class).with(&el("summary").text(title))

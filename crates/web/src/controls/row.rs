@@ -2,7 +2,7 @@
 
 use super::file;
 use super::slider::{self, Track};
-use crate::dom::{Node, el, option};
+use crate::dom::{Node, el, literal_field, option};
 use crate::element::{App, Element};
 use crate::timer::Timer;
 use homeolab_schema::{Kind, Link, Param, Value, human};
@@ -59,11 +59,7 @@ fn make_field(app: &App, param: &'static Param) -> Node {
 }
 
 fn text_field(app: &App, param: &'static Param) -> Node {
-    let field = el("input")
-        .attr("type", "text")
-        .attr("autocomplete", "off")
-        .attr("autocapitalize", "off")
-        .attr("spellcheck", "false");
+    let field = literal_field();
     let pause: Rc<Cell<Option<Timer>>> = Rc::default();
     let (own, timer) = (field.clone(), pause.clone());
     app.when(&field, "input", move |element| {

@@ -1,7 +1,7 @@
 //! Where the reader picks a sweep's axes and measures.
 
 use super::{axis_params, set_sweep_keys, whole_axis};
-use crate::dom::{Node, el, fold, labelled, option};
+use crate::dom::{Node, el, fold, labelled, literal_field, option};
 use crate::element::{App, Element};
 use homeolab_schema::link::Keys;
 use homeolab_schema::sweep::Span;
@@ -16,8 +16,7 @@ const TYPED: [(&str, &str, &str); 4] = [
 ];
 
 fn text_field(label: &str) -> Node {
-    let field = el("input").attr("type", "text").attr("aria-label", label);
-    field.attr("autocomplete", "off").attr("autocapitalize", "off").attr("spellcheck", "false")
+    literal_field().attr("aria-label", label)
 }
 
 fn change(element: &mut Element, changes: &[(&str, &str)]) {

@@ -172,10 +172,6 @@ impl LabSpec {
             Error::unknown("preset", &name, &format!("preset of {}", self.name), &names)
         })
     }
-
-    pub fn has_live_mode(&self) -> bool {
-        self.params.iter().any(|param| param.live)
-    }
 }
 
 impl Catalogue {

@@ -8,9 +8,13 @@ extern crate alloc;
 extern crate std;
 
 #[doc(hidden)]
+pub mod algebra;
+#[doc(hidden)]
 pub mod circuit;
 #[doc(hidden)]
 pub mod dual_control;
+#[doc(hidden)]
+pub mod dynamics;
 #[doc(hidden)]
 pub mod feedback;
 #[doc(hidden)]

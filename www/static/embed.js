@@ -8,4 +8,6 @@ addEventListener("hashchange", open);
 new ResizeObserver(() => {
   const height = Math.ceil(document.body.getBoundingClientRect().height);
   parent.postMessage({ type: "homeolab:height", height }, "*");
+  // Canvas listens for this one.
+  parent.postMessage({ subject: "lti.frameResize", height }, "*");
 }).observe(document.body);

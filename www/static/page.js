@@ -1,6 +1,10 @@
 // The site's page: one element, the list of labs, and an address bar that holds the element's link.
 
 /** @typedef {{ name: string, title: string, question: string, summary: string }} Lab */
+/**
+ * What a history entry knows beyond its address: the link that the reader started from, and whether it is the front page.
+ * @typedef {{ start?: string, isWelcome?: boolean }} Entry
+ */
 /** @typedef {{ question: string, paper: string, doi: string, labs: Lab[] }} Topic */
 
 const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "time_course,map" };
@@ -38,6 +42,8 @@ let isWelcome = true;
 let labName = "";
 let lastGesture = 0;
 let query = location.search;
+/** The link that Reset goes back to. */
+let start = "";
 /** The address that waits for its turn. */
 const pending = { address: "", timer: 0, lastWritten: -Infinity };
 
@@ -49,7 +55,7 @@ function write(method, address) {
   clearTimeout(pending.timer);
   Object.assign(pending, { address: "", timer: 0, lastWritten: performance.now() });
   try {
-    history[method](null, "", address);
+    history[method]({ start, isWelcome }, "", address);
     query = location.search + location.hash;
   } catch {
     // A sandboxed frame has no history.
@@ -60,14 +66,27 @@ function flush() {
   if (pending.address) write("replaceState", pending.address);
 }
 
+/** @param {string} keys a query or a fragment, with its first character */
+const namesLab = (keys) => /(^[?#]|[&#;])lab=/i.test(keys);
+
+/**
+ * A course system needs its own query to serve the page again, so there the link stays after `#`.
+ * @param {string} link
+ */
+function addressOf(link) {
+  const hasForeignQuery = location.search !== "" && !namesLab(location.search) && namesLab(location.hash);
+  return hasForeignQuery ? `${location.search}#${link.replace("#", "&")}` : `?${link}`;
+}
+
 /** @param {{ link: string, gesture: number, settled: boolean }} change gesture 0 is the opening of a link */
 function record({ link, gesture, settled }) {
-  const address = `?${link}`;
+  const address = addressOf(link);
   if (gesture !== 0 && gesture !== lastGesture) {
     flush();
     write("pushState", address);
   } else if (gesture !== 0 || !isWelcome) {
-    pending.address = address === location.search + location.hash ? "" : address;
+    const isWritten = address === location.search + location.hash && history.state?.isWelcome === isWelcome;
+    pending.address = isWritten ? "" : address;
     const wait = pending.lastWritten + HISTORY_GAP_MS - performance.now();
     if (settled || wait <= 0) flush();
     else pending.timer ||= window.setTimeout(() => ((pending.timer = 0), flush()), wait);
@@ -90,15 +109,22 @@ function showHeading() {
   }
 }
 
-/** @param {string} link */
-function open(link) {
+/**
+ * @param {string} link
+ * @param {Entry | null} [entry] what the history remembers of an earlier visit
+ */
+function open(link, entry) {
   clearTimeout(pending.timer);
   Object.assign(pending, { address: "", timer: 0 });
   query = link;
   const keys = [...new URLSearchParams(link.split("#")[0]).keys()];
-  isWelcome = keys.every((key) => /^(utm_.*|fbclid|gclid)$/i.test(key));
+  const isBlank = !namesLab(link) && keys.every((key) => /^(utm_.*|fbclid|gclid|forcedownload)$/i.test(key));
+  isWelcome = entry?.isWelcome ?? isBlank;
+  const shown = isBlank ? WELCOME.link : link;
+  start = entry?.start ?? shown;
   for (const name of /** @type {const} */ (["controls", "show"])) figure.removeAttribute(name);
-  figure.setAttribute("link", isWelcome ? WELCOME.link : link);
+  figure.setAttribute("start", start);
+  figure.setAttribute("link", shown);
   if (isWelcome) for (const name of /** @type {const} */ (["controls", "show"])) figure.setAttribute(name, WELCOME[name]);
   showHeading();
 }
@@ -124,7 +150,7 @@ figure.addEventListener("linkchange", (event) => {
   record(detail);
   if (detail.lab === labName) return;
   // A dropped export can bring another lab.
-  if (isWelcome && detail.gesture !== 0) queueMicrotask(() => open(detail.link));
+  if (isWelcome && detail.gesture !== 0) queueMicrotask(() => open(`?${detail.link}`));
   labName = detail.lab;
   showHeading();
 });
@@ -136,16 +162,17 @@ document.addEventListener("click", (event) => {
   if (typeof link !== "string" || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   flush();
-  write("pushState", link ? `?${link}` : location.pathname);
+  [start, isWelcome] = [link || WELCOME.link, !link];
+  write("pushState", link ? addressOf(link) : location.pathname);
   open(link && `?${link}`);
   scrollTo(0, 0);
   if (link) byId("lab-question").focus({ preventScroll: true });
 });
 document.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false));
-addEventListener("popstate", () => query === location.search + location.hash || open(location.search + location.hash));
+addEventListener("popstate", () => query === location.search + location.hash || open(location.search + location.hash, history.state));
 addEventListener("pagehide", flush);
 
-open(location.search + location.hash);
+open(location.search + location.hash, history.state);
 byId("stage").append(figure);
 customElements
   .whenDefined("homeo-lab")

@@ -1,5 +1,6 @@
 //! Bad input.
 
+use crate::Preview;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -9,6 +10,7 @@ pub struct Error {
     keys: Vec<String>,
     message: String,
     awaits_file: bool,
+    preview: Option<Box<Preview>>,
 }
 
 impl Error {
@@ -16,7 +18,7 @@ impl Error {
     #[doc(hidden)]
     pub fn new(key: &str, problem: &str) -> Self {
         let message = format!("{}: {problem}", shortened(key).escape_debug());
-        Self { keys: vec![key.to_owned()], message, awaits_file: false }
+        Self { keys: vec![key.to_owned()], message, awaits_file: false, preview: None }
     }
 
     /// Names another key that takes part in the fault. The message should mention it too.
@@ -49,6 +51,17 @@ impl Error {
     #[doc(hidden)]
     pub fn awaits_file(&self) -> bool {
         self.awaits_file
+    }
+
+    /// Adds what was read of a file, so that other columns can be chosen.
+    #[doc(hidden)]
+    pub fn showing(self, preview: Option<Box<Preview>>) -> Self {
+        Self { preview, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn preview(&self) -> Option<&Preview> {
+        self.preview.as_deref()
     }
 
     /// A user's text, fit to stand in a message: quoted, short and free of control characters.

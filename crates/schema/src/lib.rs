@@ -12,6 +12,7 @@ pub mod link;
 pub mod message;
 mod outcome;
 mod param;
+mod preview;
 mod result;
 pub mod sweep;
 mod value;
@@ -22,6 +23,7 @@ pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, To
 pub use link::Link;
 pub use outcome::{Datum, Offer, Outcome, Tone, Verdict, View};
 pub use param::{Kind, Param, Slider};
+pub use preview::{Download, Menu, Preview};
 pub use result::RESULT_VERSION;
 pub use value::Value;
 

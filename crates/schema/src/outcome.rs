@@ -1,7 +1,7 @@
 //! What a run gives: named values, warnings, and the view of them.
 
 use crate::figure::Figure;
-use crate::human;
+use crate::{Download, Preview, human};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -107,6 +107,9 @@ pub struct View {
     pub notes: Vec<String>,
     pub offers: Vec<Offer>,
     pub figures: Vec<Figure>,
+    /// How the lab's table was read.
+    pub file: Option<Box<Preview>>,
+    pub downloads: Vec<Download>,
 }
 
 impl View {

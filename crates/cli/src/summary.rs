@@ -1,6 +1,6 @@
 //! A result for people to read.
 
-use homeolab_schema::{Datum, Link, Outcome, human};
+use homeolab_schema::{Datum, Link, Outcome, ResultSpec, human};
 
 const DIGITS: usize = 4;
 /// A longer list is shown by its ends.
@@ -31,20 +31,21 @@ pub fn of(link: &Link, outcome: &Outcome) -> String {
     text.replace('\u{a0}', " ")
 }
 
-fn brief(datum: &Datum, unit: &str) -> String {
+fn brief(datum: &Datum, result: &ResultSpec) -> String {
     match datum {
         Datum::List(items) if items.len() > MOST_LISTED => {
-            let (first, last) = (items[0].human(unit, DIGITS), items[items.len() - 1].human(unit, DIGITS));
+            let (first, last) =
+                (result.human(&items[0], DIGITS), result.human(&items[items.len() - 1], DIGITS));
             format!("{first}, …, {last} ({} values)", human::count(items.len()))
         }
         Datum::List(items) if items.is_empty() => "none".into(),
-        _ => datum.human(unit, DIGITS),
+        _ => result.human(datum, DIGITS),
     }
 }
 
 fn single(link: &Link, outcome: &Outcome) -> String {
     let rows = link.lab.results.iter().filter_map(|result| {
-        Some(vec![result.name.into(), result.label.into(), brief(outcome.value(result.name)?, result.unit)])
+        Some(vec![result.name.into(), result.label.into(), brief(outcome.value(result.name)?, result)])
     });
     table(&rows.collect::<Vec<_>>())
 }
@@ -66,8 +67,11 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
         let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
         let (name, unit) =
             result.map_or((sweep.x.param.name, sweep.x.param.unit), |result| (name, result.unit));
-        let column =
-            std::iter::once(name.to_owned()).chain(items.iter().map(|item| item.human(unit, DIGITS)));
+        let written = |item: &Datum| match link.lab.result(name) {
+            Some(result) => result.human(item, DIGITS),
+            None => item.human(unit, DIGITS),
+        };
+        let column = std::iter::once(name.to_owned()).chain(items.iter().map(written));
         rows.iter_mut().zip(column).for_each(|(row, text)| row.push(text));
     }
     table(&rows)

@@ -1,6 +1,8 @@
 //! Numbers for people to read: few digits, a real minus sign, and times in the unit that suits them.
 
 use crate::link::number::write_number;
+use libm::{exp10, floor, log10};
+use serde::{Deserialize, Serialize};
 
 /// A letter of the scripts that symbols and units are written in, up to Greek. Unicode's own table is a large download.
 pub fn is_letter(c: char) -> bool {
@@ -38,25 +40,31 @@ fn grouped(whole: &str) -> String {
     groups.join(",")
 }
 
-fn significant(x: f64, digits: usize) -> String {
-    if !x.is_finite() {
-        return if x > 0.0 {
-            "∞"
-        } else if x < 0.0 {
-            "−∞"
-        } else {
-            "none"
-        }
-        .into();
+/// The side of a bound on which all is well.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Safe {
+    Above,
+    Below,
+}
+
+/// How many significant digits `x` is shown to, when `digits` are asked for.
+fn digits_for(x: f64, unit: &str, digits: usize) -> usize {
+    match x.abs() {
+        // A recurrence of 0.9999 must not read as 1.
+        _ if unit.is_empty() && (0.9..1.0 - 1e-9).contains(&x) => digits + (-log10(1.0 - x) - 1.0) as usize,
+        size @ 100.0..1e7 if digits <= 3 => log10(size) as usize + 1,
+        _ => digits,
     }
-    // A recurrence of 0.9999 must not read as 1.
-    let nines = if (0.9..1.0 - 1e-9).contains(&x) { (-libm::log10(1.0 - x) - 1.0) as usize } else { 0 };
-    let size = if (100.0..1e7).contains(&x.abs()) && digits <= 3 {
-        x.abs().round()
-    } else {
-        rounded(x.abs(), digits + nines)
-    };
-    let body = if size != 0.0 && !(1e-4..1e7).contains(&size) {
+}
+
+/// Every digit of `x`.
+fn spelled(x: f64) -> String {
+    let size = x.abs();
+    let body = if size.is_nan() {
+        "none".into()
+    } else if size.is_infinite() {
+        "∞".into()
+    } else if size != 0.0 && !(1e-4..1e7).contains(&size) {
         let scientific = format!("{size:e}");
         let (mantissa, power) = scientific.split_once('e').unwrap_or((&scientific, "0"));
         let factor = if mantissa == "1" { String::new() } else { format!("{mantissa}×") };
@@ -69,11 +77,22 @@ fn significant(x: f64, digits: usize) -> String {
     if x < 0.0 { format!("−{body}") } else { body }
 }
 
-/// `x` with its unit, to `digits` significant digits. The unit `s` marks a time.
-pub fn precise(x: f64, unit: &str, digits: usize) -> String {
+/// The nearest number of so many digits that lies on the safe side of `x`. A bound itself is not safe.
+fn rounded_past(x: f64, digits: usize, safe: Safe) -> f64 {
+    // Enough to clear the rounding in the bound, and too little to show unless the bound is a round number.
+    let margin = 1e-9 * x.abs().min((1.0 - x).abs().max(1e-4));
+    let (sign, nearest) = (if safe == Safe::Above { 1.0 } else { -1.0 }, rounded(x, digits));
+    if x == 0.0 || !x.is_finite() || sign * (nearest - x) > margin {
+        return nearest;
+    }
+    let last_digit = exp10(floor(log10((x + sign * margin).abs())) + 1.0 - digits as f64);
+    rounded(nearest + sign * last_digit, digits + 1)
+}
+
+fn written(x: f64, unit: &str, digits: usize, safe: Option<Safe>) -> String {
     let (unit, size) = if unit == "s" { time_unit(x) } else { (unit, 1.0) };
-    let text =
-        significant(if size == 1.0 && unit != "s" { x } else { rounded(x / size, digits.max(4)) }, digits);
+    let (x, digits) = (x / size, digits_for(x / size, unit, digits));
+    let text = spelled(safe.map_or_else(|| rounded(x, digits), |safe| rounded_past(x, digits, safe)));
     match unit {
         "" => text,
         "1/s" => format!("{text}\u{a0}s⁻¹"),
@@ -81,9 +100,29 @@ pub fn precise(x: f64, unit: &str, digits: usize) -> String {
     }
 }
 
+/// `x` with its unit, to `digits` significant digits. The unit `s` marks a time.
+pub fn precise(x: f64, unit: &str, digits: usize) -> String {
+    written(x, unit, digits, None)
+}
+
+/// A bound, rounded so that the value shown is safe to type back.
+pub fn bound(x: f64, unit: &str, digits: usize, safe: Safe) -> String {
+    written(x, unit, digits, Some(safe))
+}
+
+/// A bound above which all is well, to three digits.
+pub fn above(x: f64, unit: &str) -> String {
+    bound(x, unit, 3, Safe::Above)
+}
+
+/// A bound below which all is well, to three digits.
+pub fn below(x: f64, unit: &str) -> String {
+    bound(x, unit, 3, Safe::Below)
+}
+
 /// Three significant digits: `1.66`, `−0.0231`, `9.42×10⁻⁴⁰`.
 pub fn number(x: f64) -> String {
-    significant(x, 3)
+    quantity(x, "")
 }
 
 /// `1.66 Hz`.
@@ -96,16 +135,13 @@ pub fn time(seconds: f64) -> String {
     quantity(seconds, "s")
 }
 
-/// A lower bound on a time, rounded up so that the quoted value is safe.
-pub fn time_above(seconds: f64) -> String {
-    let size = time_unit(seconds).1;
-    let x = seconds / size;
-    let last_digit = libm::exp10(libm::floor(libm::log10(x)) - 2.0).min(1.0);
-    time(if x > 0.0 && x.is_finite() {
-        libm::ceil(x / last_digit - 1e-6) * last_digit * size
-    } else {
-        seconds
-    })
+/// `between 0 and 12.3 Hz`, or `at 50 Hz` if both ends read alike. An end that is nothing beside `scale` reads 0.
+pub fn span(low: f64, high: f64, unit: &str, scale: f64) -> String {
+    let [low, high] = [low, high].map(|end| if end.abs() < 1e-4 * scale.abs() { 0.0 } else { end });
+    match quantity(low, unit) == quantity(high, unit) {
+        true => format!("at {}", quantity(high, unit)),
+        false => format!("between {} and {}", number(low), quantity(high, unit)),
+    }
 }
 
 /// `7,425`.
@@ -115,7 +151,7 @@ pub fn count(n: usize) -> String {
 
 /// A share as a percentage: `31%`.
 pub fn percent(share: f64) -> String {
-    format!("{}%", significant(100.0 * share, 2))
+    format!("{}%", precise(100.0 * share, "", 2))
 }
 
 #[cfg(test)]
@@ -128,13 +164,27 @@ mod tests {
         assert_eq!(written, ["0", "1.66", "−0.0231", "9.42×10⁻⁴⁰", "0.999993", "35,405", "10⁹"]);
     }
 
+    fn plain<const N: usize>(texts: [String; N]) -> [String; N] {
+        texts.map(|text| text.replace('\u{a0}', " "))
+    }
+
     #[test]
-    fn times_take_a_human_unit_and_bounds_round_to_the_safe_side() {
-        let written =
-            [time(40100.2), time(0.221_54), time(0.999_99), time_above(0.008_333_3), time_above(0.125)];
-        assert_eq!(
-            written.map(|text| text.replace('\u{a0}', " ")),
-            ["11.1 h", "222 ms", "1 s", "8.34 ms", "125 ms"]
-        );
+    fn times_take_a_human_unit() {
+        let written = plain([40100.2, 0.221_54, 0.221_46, 0.999_99].map(time));
+        assert_eq!(written, ["11.1 h", "222 ms", "221 ms", "1 s"]);
+    }
+
+    #[test]
+    fn bounds_round_to_the_safe_side_and_off_the_edge() {
+        let lower = plain([0.008_333_3, 0.189_49, 0.125, 0.999_2, 0.0].map(|x| above(x, "s")));
+        assert_eq!(lower, ["8.34 ms", "190 ms", "126 ms", "1000 ms", "0 s"]);
+        let upper = [0.768_9, 0.999_996_78, -1.321, 10.0, 9.999_7, 1234.5].map(|x| below(x, ""));
+        assert_eq!(upper, ["0.768", "0.9999967", "−1.33", "9.99", "9.99", "1234"]);
+    }
+
+    #[test]
+    fn a_span_has_two_different_ends_or_one() {
+        let spans = plain([span(49.999, 50.0, "Hz", 5.0), span(9.42e-40, 12.34, "Hz", 5.0)]);
+        assert_eq!(spans, ["at 50 Hz", "between 0 and 12.3 Hz"]);
     }
 }

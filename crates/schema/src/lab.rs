@@ -1,8 +1,9 @@
 //! What a lab declares about itself. Links, controls, shell help and the reference all come from this.
 
 use crate::figure::{Arrangement, Figure, Ink, Panel, Shape};
+use crate::human::{self, Safe};
 use crate::link::number;
-use crate::{Error, Param};
+use crate::{Datum, Error, Param};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -76,6 +77,10 @@ pub struct ResultSpec {
     pub theory: Option<&'static str>,
     /// Whether it stands under the verdict, and not only in the full table.
     pub headline: bool,
+    /// If it is a bound, the side on which all is well.
+    pub safe: Option<Safe>,
+    /// Where the search for it stops. This value means "this or more".
+    pub cap: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -100,7 +105,17 @@ impl Preset {
 
 impl ResultSpec {
     pub const fn number(name: &'static str, label: &'static str, unit: &'static str) -> Self {
-        Self { name, label, unit, kind: ResultKind::Number, words: &[], theory: None, headline: false }
+        Self {
+            name,
+            label,
+            unit,
+            kind: ResultKind::Number,
+            words: &[],
+            theory: None,
+            headline: false,
+            safe: None,
+            cap: None,
+        }
     }
 
     pub const fn list(name: &'static str, label: &'static str, unit: &'static str) -> Self {
@@ -125,6 +140,32 @@ impl ResultSpec {
 
     pub const fn headline(self) -> Self {
         Self { headline: true, ..self }
+    }
+
+    pub const fn safe_above(self) -> Self {
+        Self { safe: Some(Safe::Above), ..self }
+    }
+
+    pub const fn safe_below(self) -> Self {
+        Self { safe: Some(Safe::Below), ..self }
+    }
+
+    pub const fn capped_at(self, cap: f64) -> Self {
+        Self { cap: Some(cap), ..self }
+    }
+
+    /// Its value for people to read, to `digits` significant digits.
+    pub fn human(&self, value: &Datum, digits: usize) -> String {
+        match (value, self.safe) {
+            (Datum::Number(x), _) if self.cap == Some(*x) => {
+                format!("{} or more", human::quantity(*x, self.unit))
+            }
+            (Datum::Number(x), Some(safe)) => human::bound(*x, self.unit, digits, safe),
+            (Datum::List(items), Some(_)) => {
+                items.iter().map(|item| self.human(item, digits)).collect::<Vec<_>>().join(", ")
+            }
+            _ => value.human(self.unit, digits),
+        }
     }
 }
 

@@ -52,6 +52,8 @@ pub struct Param {
     /// It matters only while this other parameter has one of these comma-separated values.
     /// A file parameter counts as `none` or `given`.
     pub only_if: Option<(&'static str, &'static str)>,
+    /// Further cases in which it has no effect, parted by `|`. Each is keys as in a link, which must all match.
+    pub idle_if: &'static str,
     /// Whether it acts on a running simulation in live mode.
     pub live: bool,
 }
@@ -74,6 +76,7 @@ impl Param {
             auto: false,
             slider: None,
             only_if: None,
+            idle_if: "",
             live: false,
         }
     }
@@ -157,6 +160,15 @@ impl Param {
 
     pub const fn only_if(self, other: &'static str, values: &'static str) -> Self {
         Self { only_if: Some((other, values)), ..self }
+    }
+
+    pub const fn idle_if(self, idle_if: &'static str) -> Self {
+        Self { idle_if, ..self }
+    }
+
+    /// The cases of [`Param::idle_if`], each as names with their comma-separated values.
+    pub fn idle_cases(&self) -> impl Iterator<Item = impl Iterator<Item = (&str, &str)>> {
+        self.idle_if.split_terminator('|').map(|case| case.split('&').filter_map(|key| key.split_once('=')))
     }
 
     pub const fn live(self) -> Self {

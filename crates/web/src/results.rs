@@ -83,7 +83,7 @@ fn theory_of<'a>(lab: &'a LabSpec, result: &ResultSpec) -> Option<&'a ResultSpec
 }
 
 fn written(outcome: &Outcome, result: &ResultSpec, digits: usize) -> String {
-    outcome.value(result.name).map_or("…".into(), |value| value.human(result.unit, digits))
+    outcome.value(result.name).map_or("…".into(), |value| result.human(value, digits))
 }
 
 fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {

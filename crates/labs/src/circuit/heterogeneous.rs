@@ -77,7 +77,9 @@ impl Lab for Heterogeneous {
                 "In a random symmetric network, variation does not raise the mean critical recurrence much, and in the end lowers it.",
             )],
             results: vec![
-                ResultSpec::number("w_critical_homogeneous", "Critical recurrence of identical neurons", ""),
+                ResultSpec::number("w_critical_homogeneous", "Critical recurrence of identical neurons", "")
+                    .safe_below()
+                    .capped_at(2.0),
                 ResultSpec::number("w_critical_mean", "Mean critical recurrence", "")
                     .beside("w_critical_homogeneous")
                     .headline(),

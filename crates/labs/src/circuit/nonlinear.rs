@@ -84,12 +84,14 @@ impl Lab for Nonlinear {
                 ResultSpec::switch("settles", "Settles"),
                 ResultSpec::number("late_min", "Lowest late rate", "Hz"),
                 ResultSpec::number("late_max", "Highest late rate", "Hz"),
-                ResultSpec::number("tau3_linear", "τ₃ for small steps", "s").headline(),
+                ResultSpec::number("tau3_linear", "τ₃ for small steps", "s").safe_above().headline(),
                 ResultSpec::number("tau3_empirical", "τ₃ that settles this step within the duration", "s")
+                    .safe_above()
                     .headline(),
-                ResultSpec::number("tau3_envelope", "τ₃ by the envelope", "s").headline(),
-                ResultSpec::number("tau3_proven", "τ₃ proven for any step", "s").headline(),
-                ResultSpec::number("tau3_proven_network", "τ₃ proven for any symmetric network", "s"),
+                ResultSpec::number("tau3_envelope", "τ₃ by the envelope", "s").safe_above().headline(),
+                ResultSpec::number("tau3_proven", "τ₃ proven for any step", "s").safe_above().headline(),
+                ResultSpec::number("tau3_proven_network", "τ₃ proven for any symmetric network", "s")
+                    .safe_above(),
                 ResultSpec::number("goal_used", "Target rate", "Hz"),
                 ResultSpec::number("step_used", "Step of input", ""),
                 ResultSpec::number("set_point", "Input at the set point", ""),
@@ -210,13 +212,13 @@ async fn simulate(cx: &Context, model: NonlinearLoop<'_>) -> (Ending, Vec<(f64, 
 }
 
 fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
-    let (linear, step) = (human::time_above(model.tau3_linear()), human::number(model.step));
+    let (linear, step) = (human::above(model.tau3_linear(), "s"), human::number(model.step));
     let guarantee = match model.tau3_proven() {
         Some(proven) if model.tau3 > proven => format!(
             "Every step is proven to settle in the end, as τ₃ is above {}.",
-            human::time_above(proven)
+            human::above(proven, "s")
         ),
-        Some(proven) => format!("A guarantee for every step takes τ₃ above {}.", human::time_above(proven)),
+        Some(proven) => format!("A guarantee for every step takes τ₃ above {}.", human::above(proven, "s")),
         None => "No τ₃ carries a guarantee, as the recurrence along the envelope is not below 1.".into(),
     };
     let is_proven = model.tau3_proven().is_some_and(|proven| model.tau3 > proven);

@@ -102,10 +102,14 @@ impl Lab for Stages {
                 ),
             ],
             results: verdict::results_with(&[
-                ResultSpec::number("tau_last_stable", "Stable above τ_K", "s").headline(),
-                ResultSpec::number("tau_last_no_oscillation", "No ringing above τ_K", "s").headline(),
+                ResultSpec::number("tau_last_stable", "Stable above τ_K", "s").safe_above().headline(),
+                ResultSpec::number("tau_last_no_oscillation", "No ringing above τ_K", "s")
+                    .safe_above()
+                    .headline(),
                 shared::W_MAX.headline(),
-                ResultSpec::list("w_max_by_stages", "Unstable from w, for 2 to K stages", ""),
+                ResultSpec::list("w_max_by_stages", "Stable below w, for 2 to K stages", "")
+                    .safe_below()
+                    .capped_at(1.0),
             ]),
             figures: vec![ROOTS, RESPONSE, BY_STAGES, THIRD_STAGE],
             equations: vec![

@@ -57,7 +57,10 @@ impl Lab for Controllers {
             ],
             results: verdict::results_with(&[
                 shared::W_MAX.headline(),
-                ResultSpec::number("w_max_first", "With the first controller alone", "").headline(),
+                ResultSpec::number("w_max_first", "With the first controller alone", "")
+                    .safe_below()
+                    .capped_at(1.0)
+                    .headline(),
                 ResultSpec::number("tau3_effective", "Effective τ₃", "s").headline(),
                 ResultSpec::list("shares", "Shares of a lasting correction", ""),
             ]),

@@ -39,10 +39,10 @@ pub const GOAL: Param = Param::number("1", 0.001, 1000.0).unit("Hz").log_slider(
     "The rate that homeostasis tries to hold.",
 );
 
-pub const W_MAX: ResultSpec = ResultSpec::number("w_max", "Unstable from w", "");
-pub const TAU3_STABLE: ResultSpec = ResultSpec::number("tau3_stable", "Stable above τ₃", "s");
+pub const W_MAX: ResultSpec = ResultSpec::number("w_max", "Stable below w", "").safe_below().capped_at(1.0);
+pub const TAU3_STABLE: ResultSpec = ResultSpec::number("tau3_stable", "Stable above τ₃", "s").safe_above();
 pub const TAU3_NO_OSCILLATION: ResultSpec =
-    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s");
+    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s").safe_above();
 
 pub const SENSOR_EQUATION: &str = r"τ_2 \frac{dy}{dt} = r − y";
 pub const INKS: [(&str, Ink); 4] =

@@ -54,11 +54,11 @@ impl Integrator<'_> {
         let limit = stable.filter(|&bound| bound > 0.0);
         let advice = match (verdict, limit, no_oscillation) {
             (Verdict::Unstable, Some(bound), _) => {
-                format!("It would be stable above {symbol} = {}.", human::time_above(bound))
+                format!("It would be stable above {symbol} = {}.", human::above(bound, "s"))
             }
             (Verdict::Unstable, None, _) => "Slowing homeostasis down does not help.".into(),
             (Verdict::Damped, _, Some(calm)) => {
-                format!("It would stop ringing above {symbol} = {}.", human::time_above(calm))
+                format!("It would stop ringing above {symbol} = {}.", human::above(calm, "s"))
             }
             (Verdict::Monotone, _, Some(calm)) if calm <= tau => {
                 format!("It would start to ring below {symbol} = {}.", human::time(calm))

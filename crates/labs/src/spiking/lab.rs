@@ -127,9 +127,9 @@ const RESULTS: &[ResultSpec] = &[
     ResultSpec::number("slope", "f-I slope at the goal", "Hz/pA"),
     ResultSpec::number("gain", "Loop gain", ""),
     ResultSpec::number("envelope_slope", "Slope of the f-I envelope", "Hz/pA"),
-    ResultSpec::number("tau3_stable", "Linear bound on τ₃", "s"),
-    ResultSpec::number("tau3_envelope", "Envelope bound on τ₃", "s").headline(),
-    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s"),
+    ResultSpec::number("tau3_stable", "Linear bound on τ₃", "s").safe_above(),
+    ResultSpec::number("tau3_envelope", "Envelope bound on τ₃", "s").safe_above().headline(),
+    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s").safe_above(),
     ResultSpec::number("frequency_theory", "Frequency at the linear bound", "Hz"),
     ResultSpec::number("rate_peak_theory", "Peak rate of the rate model", "Hz"),
 ];

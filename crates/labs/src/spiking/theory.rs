@@ -76,17 +76,17 @@ impl Theory {
 
     /// One sentence on what the theory expects at `tau3`.
     pub fn expectation(&self, tau3: f64) -> String {
-        let linear = human::time_above(self.tau3_stable());
+        let linear = human::above(self.tau3_stable(), "s");
         match self.tau3_envelope() {
             _ if tau3 <= self.tau3_stable() => {
                 format!("The rate theory expects oscillation below τ₃ = {linear}.")
             }
             Some(bound) if tau3 >= bound => {
-                format!("The rate theory expects stability above τ₃ = {}.", human::time_above(bound))
+                format!("The rate theory expects stability above τ₃ = {}.", human::above(bound, "s"))
             }
             Some(bound) => format!(
                 "The linear theory is content with τ₃ above {linear}, but the envelope asks for {}.",
-                human::time_above(bound)
+                human::above(bound, "s")
             ),
             None => format!(
                 "The linear theory is content with τ₃ above {linear}, but the envelope vouches for no τ₃."
@@ -116,7 +116,7 @@ impl Theory {
             let rule = |x| {
                 Layer::vertical(Ink::Theory, x)
                     .named(name)
-                    .label(&format!("{label} {}", human::time_above(x)))
+                    .label(&format!("{label} {}", human::above(x, "s")))
             };
             panel = panel.with_all(bound.map(|x| rule(x).spoiler()));
         }

@@ -89,11 +89,19 @@ impl Link {
 
     /// Whether `param` has any effect, given the other values.
     pub fn uses(&self, param: &Param) -> bool {
-        let Some((name, wanted)) = param.only_if else { return true };
-        self.entries().find(|(other, _)| other.name == name).is_none_or(|(other, value)| {
+        let is_needed = param.only_if.is_none_or(|(name, values)| {
+            self.is_one_of(name, values) && self.lab.param(name).is_none_or(|other| self.uses(other))
+        });
+        is_needed
+            && !param.idle_cases().any(|mut case| case.all(|(name, values)| self.is_one_of(name, values)))
+    }
+
+    /// Whether the parameter `name` has one of these comma-separated values. A file is `none` or `given`.
+    fn is_one_of(&self, name: &str, values: &str) -> bool {
+        self.entries().find(|(param, _)| param.name == name).is_some_and(|(param, value)| {
             let state =
-                if matches!(value, Value::File(Some(_))) { "given".into() } else { other.write(value) };
-            wanted.split(',').any(|word| word == state) && self.uses(other)
+                if matches!(value, Value::File(Some(_))) { "given".into() } else { param.write(value) };
+            values.split(',').any(|word| word == state)
         })
     }
 }

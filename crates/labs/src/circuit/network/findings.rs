@@ -26,14 +26,15 @@ enum Diagnosis {
 pub const RESULTS: [ResultSpec; 17] = [
     ResultSpec::word("diagnosis", "Diagnosis", DIAGNOSES),
     TAU3_STABLE.headline(),
-    ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s"),
-    ResultSpec::number("tau3_sufficient", "τ₃ that holds any such recurrence", "s"),
+    ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s").safe_above(),
+    ResultSpec::number("tau3_sufficient", "τ₃ that holds any such recurrence", "s").safe_above(),
     TAU3_NO_OSCILLATION,
-    ResultSpec::number("learning_rate_stable", "Stable below learning rate", "1/s").headline(),
-    ResultSpec::number("learning_rate_real_only", "Learning rate from real parts alone", "1/s"),
-    ResultSpec::number("learning_rate_sufficient", "Learning rate that holds any such recurrence", "1/s"),
-    ResultSpec::number("learning_rate_no_oscillation", "No ringing below learning rate", "1/s"),
-    ResultSpec::number("scale_max", "Unstable from scale", "").headline(),
+    ResultSpec::number("learning_rate_stable", "Stable below learning rate", "1/s").safe_below().headline(),
+    ResultSpec::number("learning_rate_real_only", "Learning rate from real parts alone", "1/s").safe_below(),
+    ResultSpec::number("learning_rate_sufficient", "Learning rate that holds any such recurrence", "1/s")
+        .safe_below(),
+    ResultSpec::number("learning_rate_no_oscillation", "No ringing below learning rate", "1/s").safe_below(),
+    ResultSpec::number("scale_max", "Stable below scale", "").safe_below().headline(),
     ResultSpec::number("limiting_w", "Limiting eigenvalue, real part", ""),
     ResultSpec::number("limiting_w_imag", "Limiting eigenvalue, imaginary part", ""),
     ResultSpec::number("recurrence", "Recurrence", ""),
@@ -101,7 +102,7 @@ impl Findings {
             let rate = rate - 0.5 * (0.01 * crate::feedback::figures::decade_below(rate)).min(1.0);
             format!(
                 "above {} is safe: a learning rate below {} per second",
-                human::time_above(bound),
+                human::above(bound, "s"),
                 human::number(rate)
             )
         });

@@ -11,7 +11,7 @@ export default [
   // The build puts these in front of the scripts that it assembles.
   {
     files: ["www/*.js"],
-    languageOptions: { globals: { BUILD: "readonly", wasm_bindgen: "readonly", newBindings: "readonly" } },
+    languageOptions: { globals: { BUILD: "readonly", wasm_bindgen: "readonly", BINDINGS: "readonly" } },
     rules: { "no-redeclare": ["error", { builtinGlobals: false }] },
   },
   { files: ["www/worker.js"], languageOptions: { sourceType: "script", globals: globals.worker } },

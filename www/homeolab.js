@@ -90,8 +90,10 @@ function makeHost(catalogue) {
       const equipped = [];
       /** @param {number} topic */
       const equip = async (topic) => {
-        const [worker, wasm] = await Promise.all([started, downloadOnce(BUILD.topics[topic])]);
-        worker.postMessage({ topic, wasm, catalogue });
+        const name = topic === 0 ? "front" : "topics";
+        const [worker, wasm] = await Promise.all([started, downloadOnce(BUILD[name])]);
+        const auxiliary = Object.fromEntries(Object.entries(BUILD.auxiliary).map(([key, url]) => [key, url.href]));
+        worker.postMessage({ topic, name, wasm, catalogue, auxiliary });
         return worker;
       };
       return {

@@ -1,6 +1,7 @@
 //! File operations whose errors name the file. Relative paths start at the repository's root.
 
 use anyhow::{Context, Result};
+use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -23,9 +24,16 @@ pub fn read(path: impl AsRef<Path>) -> Result<Vec<u8>> {
     fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
+/// Its lines end in LF, even if an editor or a copy has given the file CRLF.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
-    String::from_utf8(read(path)?).with_context(|| format!("{} is not UTF-8", path.display()))
+    let text = String::from_utf8(read(path)?).with_context(|| format!("{} is not UTF-8", path.display()))?;
+    Ok(text.replace("\r\n", "\n"))
+}
+
+/// A short hash of some content, for a file's name.
+pub fn digest(content: &[u8]) -> String {
+    Sha256::digest(content)[..6].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Writes a file, and makes the folders that lead to it.

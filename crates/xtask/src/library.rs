@@ -2,10 +2,9 @@
 
 use crate::files;
 use crate::shell::Shell;
-use crate::tools::WasmRust;
-use crate::wasm::{self, Profile};
-use anyhow::{Context, Result, ensure};
-use sha2::{Digest, Sha256};
+use crate::wasm::{Module, WEB};
+use anyhow::{Context, Result};
+use std::collections::BTreeMap;
 
 /// A file that `homeolab.js` loads.
 #[derive(Clone)]
@@ -17,27 +16,20 @@ pub struct Asset {
 
 impl Asset {
     fn new(stem: &str, ending: &str, content: Vec<u8>) -> Self {
-        let hash: String = Sha256::digest(&content)[..6].iter().map(|b| format!("{b:02x}")).collect();
-        Self { name: format!("{stem}-{hash}.{ending}"), content }
+        Self { name: format!("{stem}-{}.{ending}", files::digest(&content)), content }
     }
 }
 
 pub struct Library {
-    /// What every figure needs, each by its field in the script's `BUILD` constant.
-    common: [(&'static str, Asset); 3],
-    /// The worker module of each topic. A figure needs one.
-    pub topics: Vec<Asset>,
+    /// What the front page's figure needs, each by its field in the script's `BUILD` constant.
+    first: [(&'static str, Asset); 4],
+    /// The worker module for all other labs.
+    topics: Asset,
+    /// The modules that workers download for themselves, by name.
+    auxiliary: Vec<(String, Asset)>,
     css: String,
     /// The `web` crate's glue, then the exports.
     code: String,
-}
-
-/// The first lab of each topic.
-fn topic_names(shell: &Shell) -> Result<Vec<String>> {
-    let labs = shell.labs()?;
-    let mut labs: Vec<_> = labs["labs"].as_array().context("the shell lists no labs")?.iter().collect();
-    labs.dedup_by_key(|lab| lab["topic"].clone());
-    Ok(labs.iter().map(|lab| lab["name"].as_str().unwrap_or_default().to_owned()).collect())
 }
 
 /// A script or a style sheet without indentation and comment lines, which would be a part of every download.
@@ -53,31 +45,29 @@ fn compact(source: &str) -> String {
 }
 
 impl Library {
-    pub fn compile(profile: Profile, shell: &Shell) -> Result<Self> {
-        let rust = WasmRust::get()?;
-        let web = wasm::compile(&rust, "web", None, profile)?;
-        let (mut topics, mut glue) = (Vec::new(), None);
-        for (index, name) in topic_names(shell)?.iter().enumerate() {
-            // A quick build links once, and has one module for all topics.
-            let topic = (profile == Profile::Optimised).then_some(index);
-            let module = wasm::compile(&rust, "worker", topic, profile)?;
-            ensure!(
-                *glue.get_or_insert(module.glue.clone()) == module.glue,
-                "the topics' modules differ in their glue"
-            );
-            topics.push(Asset::new(if topic.is_some() { name } else { "labs" }, "wasm", module.wasm));
-        }
-        let (glue, worker) = (compact(&glue.unwrap_or_default()), files::read_text("www/worker.js")?);
-        let worker_script = format!("function newBindings() {{\n{glue}return wasm_bindgen;\n}}\n{worker}");
+    pub fn new(mut modules: BTreeMap<String, Module>, shell: &Shell) -> Result<Self> {
+        let bindings = modules
+            .iter()
+            .filter(|(name, _)| *name != WEB)
+            .map(|(name, module)| format!("{name:?}() {{\n{}return wasm_bindgen;\n}},\n", module.glue));
+        let (bindings, worker) = (bindings.collect::<String>(), files::read_text("www/worker.js")?);
+        let worker_script = compact(&format!("const BINDINGS = {{\n{bindings}}};\n{worker}"));
+        let mut take =
+            |name| modules.remove(name).with_context(|| format!("index.html does not link {name}"));
+        let (web, front, topics) = (take(WEB)?, take("front")?, take("topics")?);
+        let auxiliary =
+            modules.into_iter().map(|(name, module)| (name.clone(), Asset::new(&name, "wasm", module.wasm)));
         let mut sheets = files::list("www/element")?;
         sheets.retain(|path| path.extension().is_some_and(|ending| ending == "css"));
         Ok(Self {
-            common: [
+            first: [
                 ("web", Asset::new("web", "wasm", web.wasm)),
                 ("catalogue", Asset::new("catalogue", "bin", shell.site_catalogue()?)),
                 ("workerScript", Asset::new("worker", "js", worker_script.into_bytes())),
+                ("front", Asset::new("front", "wasm", front.wasm)),
             ],
-            topics,
+            topics: Asset::new("topics", "wasm", topics.wasm),
+            auxiliary: auxiliary.collect(),
             css: compact(&sheets.iter().map(files::read_text).collect::<Result<String>>()?),
             code: compact(&(web.glue + &files::read_text("www/homeolab.js")?)),
         })
@@ -85,10 +75,19 @@ impl Library {
 
     /// The text of `homeolab.js`, given JavaScript expressions for the site's and each asset's URL.
     pub fn script(&self, site: &str, url: impl Fn(&Asset) -> String) -> String {
-        let urls = self.common.each_ref().map(|(key, asset)| format!("  {key}: {},\n", url(asset))).concat();
-        let topics = self.topics.iter().map(url).collect::<Vec<_>>().join(", ");
+        let field = |key: &str, asset| format!("{key:?}: {},\n", url(asset));
+        let first = self.first.each_ref().map(|(key, asset)| field(key, asset)).concat();
+        let topics = field("topics", &self.topics);
+        let auxiliary: String = self.auxiliary.iter().map(|(key, asset)| field(key, asset)).collect();
         let (css, code) = (serde_json::json!(self.css), &self.code);
-        format!("const BUILD = {{\n{urls}  topics: [{topics}],\n  site: {site},\n  css: {css},\n}};\n{code}")
+        format!(
+            "const BUILD = {{\n{first}{topics}auxiliary: {{\n{auxiliary}}},\nsite: {site},\ncss: {css},\n}};\n{code}"
+        )
+    }
+
+    /// The assets that are downloaded on first use.
+    pub fn later(&self) -> impl Iterator<Item = &Asset> {
+        [&self.topics].into_iter().chain(self.auxiliary.iter().map(|(_, asset)| asset))
     }
 
     /// `homeolab.js` and its assets, to stand in one folder.
@@ -98,9 +97,8 @@ impl Library {
         let script = self.script(r#"new URL(".", String(import.meta.url))"#, |asset| {
             format!(r#"new URL("./{}", import.meta.url)"#, asset.name)
         });
-        let assets = self.common.iter().map(|(_, asset)| asset).chain(&self.topics).cloned();
+        let assets = self.first.iter().map(|(_, asset)| asset).chain(self.later()).cloned();
         let mut files: Vec<_> = assets.map(|Asset { name, content }| (name, content)).collect();
-        files.dedup();
         files.push(("homeolab.js".to_owned(), script.into_bytes()));
         files
     }

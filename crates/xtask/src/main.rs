@@ -43,6 +43,9 @@ enum Task {
         #[arg(long)]
         port: Option<u16>,
     },
+    /// Finish the site that Trunk has staged
+    #[command(hide = true)]
+    Assemble,
     /// Run the lints and the tests
     Test(test::Options),
     /// Write the site zip, the npm package and the single HTML file to packages/
@@ -71,6 +74,7 @@ fn perform(task: Task) -> Result<()> {
             site::build(profile(quick), &Shell::debug()?)?;
             serve::serve(site::DIST.as_ref(), port)
         }
+        Task::Assemble => site::assemble_staged(&Shell::debug()?),
         Task::Test(options) => test::run(&options),
         Task::Package => package::write(&site::build(Profile::Optimised, &Shell::debug()?)?),
         Task::Generate => generate::update(&Shell::debug()?),

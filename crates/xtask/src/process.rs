@@ -62,10 +62,37 @@ pub fn on_path(name: &str) -> Option<PathBuf> {
     env::split_paths(&env::var_os("PATH")?).find_map(|folder| program_in(&folder, name))
 }
 
+/// The first dotted number that `PROGRAM --version` prints, which compares part by part. Empty if there is none.
+pub fn version_of(program: &Path) -> Vec<u32> {
+    Command::new(program).arg("--version").read().map(|text| version_in(&text)).unwrap_or_default()
+}
+
+fn version_in(text: &str) -> Vec<u32> {
+    let mut words = text.split(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    let number = words.find(|word| word.starts_with(|letter: char| letter.is_ascii_digit()));
+    number.unwrap_or_default().split('.').map_while(|part| part.parse().ok()).collect()
+}
+
+/// The first program on PATH that has one of these names and at least this version.
+pub fn recent_on_path(names: &[&str], least: &[u32]) -> Option<PathBuf> {
+    let folders: Vec<_> = env::split_paths(&env::var_os("PATH")?).collect();
+    let programs = names.iter().flat_map(|name| folders.iter().filter_map(|folder| program_in(folder, name)));
+    programs.into_iter().find(|program| *version_of(program) >= *least)
+}
+
 /// Puts folders at the front of one command's PATH.
 pub fn prepend_path(command: &mut Command, folders: &[PathBuf]) -> Result<()> {
     let inherited = env::var_os("PATH").unwrap_or_default();
     let path = env::join_paths(folders.iter().cloned().chain(env::split_paths(&inherited)))?;
     command.env("PATH", path);
     Ok(())
+}
+
+#[test]
+fn versions_compare_as_numbers() {
+    assert!(version_in("Python 3.9.18") < vec![3, 11]);
+    assert!(version_in("Python 3.11.0rc1") >= vec![3, 11]);
+    assert!(version_in("v20.9.0") < vec![20, 19]);
+    assert_eq!(version_in("wasm-opt version 108 (version_108)"), [108]);
+    assert!(version_in("no such option").is_empty());
 }

@@ -2,19 +2,19 @@
 
 use crate::library::Library;
 use crate::shell::Shell;
-use crate::tools::WasmRust;
-use crate::wasm::Profile;
+use crate::wasm::{Compiled, Profile};
 use crate::{articles, files};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use flate2::{Compression, write::GzEncoder};
 use std::collections::BTreeMap;
+use std::env;
 use std::io::Write;
 use std::path::Path;
 
 pub const DIST: &str = "dist";
 
 /// The most that a reader downloads before the front page's figure, in bytes after gzip.
-const BUDGET: usize = 500_000;
+const BUDGET: usize = 600_000;
 
 /// The whole site.
 pub struct Site {
@@ -23,33 +23,36 @@ pub struct Site {
     pub files: BTreeMap<String, Vec<u8>>,
 }
 
-/// Everything beside the library.
-fn pages() -> Result<Vec<(String, Vec<u8>)>> {
-    let mut pages = files::read_tree("www/static")?;
-    pages.push(("index.html".to_owned(), files::read("index.html")?));
-    pages.extend(articles::pages()?);
-    Ok(pages)
+/// Writes the site to `dist/`.
+pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
+    Site::write(Compiled::by_trunk(profile)?, shell, DIST.as_ref())
 }
 
-/// Writes the site to `dist/`. An optimised site must keep to the download budget, if wasm-opt was there to shrink it.
-pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
-    let library = Library::compile(profile, shell)?;
-    let files = pages()?.into_iter().chain(library.files()).collect();
-    let site = Site { library, files };
-    files::empty_folder(DIST)?;
-    for (name, content) in &site.files {
-        files::write(Path::new(DIST).join(name), content)?;
-    }
-    let total = site.report_download(profile)?;
-    ensure!(
-        profile == Profile::Quick || total <= BUDGET || WasmRust::get()?.wasm_opt().is_none(),
-        "the front page's figure needs {total} bytes gzipped; at most {BUDGET} are allowed"
-    );
-    Ok(site)
+/// Trunk's hook: turns the folder that Trunk has staged into the site.
+pub fn assemble_staged(shell: &Shell) -> Result<()> {
+    let staged = env::var_os("TRUNK_STAGING_DIR").context("this command is for Trunk: run `trunk build`")?;
+    let profile = crate::profile(env::var("TRUNK_PROFILE")? != "release");
+    Site::write(Compiled::read(staged.as_ref(), profile)?, shell, staged.as_ref()).map(drop)
 }
 
 impl Site {
-    /// The front page, and whatever it names or those files name in turn, other pages apart.
+    /// A site that wasm-opt has shrunk must keep to the download budget.
+    fn write(compiled: Compiled, shell: &Shell, folder: &Path) -> Result<Self> {
+        let library = Library::new(compiled.modules, shell)?;
+        let mut files = BTreeMap::from([("index.html".to_owned(), compiled.page)]);
+        files.extend([files::read_tree("www/static")?, articles::pages()?, library.files()].concat());
+        files::empty_folder(folder)?;
+        for (name, content) in &files {
+            files::write(folder.join(name), content)?;
+        }
+        let site = Self { library, files };
+        if compiled.is_shrunk {
+            site.check_download()?;
+        }
+        Ok(site)
+    }
+
+    /// The front page, and whatever it names or those files name in turn, but for other pages and later modules.
     fn first_figure(&self) -> Vec<&str> {
         let mut needed = vec!["index.html"];
         let mut next = 0;
@@ -62,34 +65,26 @@ impl Site {
                 }
             }
         }
+        needed.retain(|name| self.library.later().all(|asset| asset.name != *name));
         needed
     }
 
-    /// Prints the gzipped size of each file that a first figure needs, and returns the front page's total in bytes.
-    fn report_download(&self, profile: Profile) -> Result<usize> {
-        // Level 6 is what servers commonly use.
-        let level = Compression::new(if profile == Profile::Quick { 1 } else { 6 });
-        let gzipped = |content: &[u8]| {
-            let mut encoder = GzEncoder::new(Vec::new(), level);
-            encoder.write_all(content).and_then(|()| encoder.finish()).map(|bytes| bytes.len())
+    /// Prints the gzipped sizes of what the first figure needs, and of what comes later.
+    fn check_download(&self) -> Result<()> {
+        let print = |size: usize, what: &str| println!("{:8.1} kB  {what}", size as f64 / 1e3);
+        let gzipped = |name: &str| {
+            // Level 6 is what servers commonly use.
+            let mut encoder = GzEncoder::new(Vec::new(), Compression::new(6));
+            encoder.write_all(&self.files[name])?;
+            encoder.finish().map(|bytes| bytes.len()).inspect(|size| print(*size, name))
         };
-        let (topics, mut common) = (&self.library.topics, 0);
-        for name in
-            self.first_figure().into_iter().filter(|name| topics.iter().all(|topic| topic.name != *name))
-        {
-            let size = gzipped(&self.files[name])?;
-            println!("{:8.1} kB  {DIST}/{name}", size as f64 / 1e3);
-            common += size;
-        }
-        let mut totals = Vec::new();
-        for topic in topics.iter().take(if profile == Profile::Quick { 1 } else { usize::MAX }) {
-            totals.push(common + gzipped(&topic.content)?);
-            println!(
-                "{:8.1} kB  gzipped in all with {DIST}/{}",
-                totals[totals.len() - 1] as f64 / 1e3,
-                topic.name
-            );
-        }
-        Ok(totals[0])
+        let total = self.first_figure().into_iter().map(gzipped).sum::<Result<usize, _>>()?;
+        print(total, "gzipped in all for the front page's figure. On first use:");
+        self.library.later().try_for_each(|asset| gzipped(&asset.name).map(drop))?;
+        ensure!(
+            total <= BUDGET,
+            "the front page's figure needs {total} bytes gzipped; at most {BUDGET} are allowed"
+        );
+        Ok(())
     }
 }

@@ -2,12 +2,14 @@
 
 use crate::process::{Run, cargo, prepend_path};
 use crate::shell::Shell;
-use crate::test_tools::{Node, Python, gnu_parallel, other_browsers};
+use crate::site::Site;
+use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
 use crate::{articles, files, generate, package, site};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::Value;
+use std::cell::OnceCell;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -22,6 +24,8 @@ pub struct Options {
     /// Test a quick build of the site
     #[arg(long)]
     quick: bool,
+    #[arg(skip)]
+    site: OnceCell<Site>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, ValueEnum)]
@@ -40,6 +44,8 @@ enum Step {
     Ruff,
     /// mypy
     Mypy,
+    /// actionlint on the GitHub workflows
+    Workflows,
     /// Rust tests and reference cases
     Rust,
     /// The lab reference is current, and pinned links keep their meaning
@@ -58,6 +64,18 @@ enum Step {
     Install,
 }
 
+/// Why a step could not run on this computer.
+#[derive(Debug)]
+struct Skipped(String);
+
+impl std::fmt::Display for Skipped {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Skipped {}
+
 /// Runs every chosen step, also after one has failed.
 pub fn run(options: &Options) -> Result<()> {
     let mut report = String::new();
@@ -66,10 +84,19 @@ pub fn run(options: &Options) -> Result<()> {
         let name = step.to_possible_value().context("a step has no name")?.get_name().to_owned();
         println!("\n==== {name}");
         let started = Instant::now();
-        let outcome = options.perform(*step).inspect_err(|error| eprintln!("error: {error:#}"));
-        let word = if outcome.is_ok() { "ok" } else { "FAILED" };
+        let word = match options.perform(*step) {
+            Ok(()) => "ok",
+            Err(error) if error.is::<Skipped>() => {
+                eprintln!("skipped: {error}");
+                "skipped"
+            }
+            Err(error) => {
+                eprintln!("error: {error:#}");
+                failed.push(name.clone());
+                "FAILED"
+            }
+        };
         report += &format!("{name:<10} {word:<7} {:4.0} s\n", started.elapsed().as_secs_f64());
-        failed.extend(outcome.is_err().then_some(name));
     }
     print!("\n{report}");
     ensure!(failed.is_empty(), "some steps failed; repeat them by `cargo xtask test {}`", failed.join(" "));
@@ -84,7 +111,6 @@ impl Options {
 
     /// Each step builds what it needs. That takes a moment when an earlier step has done so.
     fn perform(&self, step: Step) -> Result<()> {
-        let build_site = || site::build(crate::profile(self.quick), &self.shell()?);
         match step {
             Step::Fmt => cargo("fmt --all --check").run(),
             Step::Clippy => {
@@ -102,25 +128,42 @@ impl Options {
                 python()?.module("ruff format --diff").run()
             }
             Step::Mypy => python()?.module("mypy").run(),
+            Step::Workflows => match actionlint() {
+                Ok(program) => Command::new(program).args(files::list(".github/workflows")?).run(),
+                // Only a change of the workflows needs it, so it is no condition for a plain run.
+                Err(error) if self.steps.is_empty() => Err(Skipped(format!("{error:#}")).into()),
+                Err(error) => Err(error),
+            },
             Step::Rust => {
                 let mut tests = cargo("test --workspace --no-fail-fast");
-                prepend_path(&mut tests, &[gnu_parallel()?])?;
+                // The one test that needs it says that it was skipped.
+                let parallel = gnu_parallel().inspect_err(|error| eprintln!("note: {error:#}"));
+                prepend_path(&mut tests, parallel.ok().as_slice())?;
                 tests.run()
             }
             Step::Generated => generate::check(&self.shell()?),
             Step::Articles => articles::check(&self.shell()?),
-            Step::Site => build_site().map(drop),
-            Step::Browser => build_site().and_then(|_| self.node_tests("tests/browser")),
+            Step::Site => self.site().map(drop),
+            Step::Browser => self.site().and_then(|_| self.node_tests("tests/browser")),
             Step::Packages => {
-                package::write(&build_site()?)?;
+                package::write(self.site()?)?;
                 self.node_tests("tests/packages")
             }
             Step::Engines => {
                 other_browsers()?;
-                build_site().and_then(|_| self.node_tests("tests/engines"))
+                self.site().and_then(|_| self.node_tests("tests/engines"))
             }
             Step::Install => check_install(&self.shell()?),
         }
+    }
+
+    /// Built once for all steps.
+    fn site(&self) -> Result<&Site> {
+        if let Some(site) = self.site.get() {
+            return Ok(site);
+        }
+        let site = site::build(crate::profile(self.quick), &self.shell()?)?;
+        Ok(self.site.get_or_init(|| site))
     }
 
     fn shell(&self) -> Result<Shell> {

@@ -1,21 +1,48 @@
 //! What tests and benchmarks need beyond Rust: Node, Python, browsers and GNU parallel.
 
 use crate::files;
-use crate::process::{Run, forget_package, on_path, prepend_path, program_in};
+use crate::process::{Run, forget_package, on_path, prepend_path, program_in, recent_on_path};
 use crate::tools::{cache, conda};
 use anyhow::{Context, Result, ensure};
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// A program on PATH, or else from conda-forge into the cache, or else from Debian.
-fn program(name: &str, conda_package: &str, debian_packages: &[&str]) -> Result<PathBuf> {
-    on_path(name)
-        .or_else(|| program_in(&conda(name, name, &[conda_package]).ok()?, name))
-        .or_else(|| apt_install(debian_packages).ok().and_then(|()| on_path(name)))
-        .with_context(|| {
-            format!("{name} is missing: install it, or put micromamba on PATH to have it fetched")
+/// A program that the tests need, and the packages that hold it.
+struct Tool {
+    /// What it may be called on PATH. conda-forge's has the first name.
+    names: &'static [&'static str],
+    least_version: &'static [u32],
+    conda: &'static str,
+    debian: &'static [&'static str],
+}
+
+const PYTHON: Tool = Tool {
+    names: &["python3", "python", "python3.14", "python3.13", "python3.12", "python3.11"],
+    least_version: &[3, 11],
+    conda: "python=3.12",
+    debian: &["python3", "python3-venv"],
+};
+const NODE: Tool =
+    Tool { names: &["node"], least_version: &[20, 19], conda: "nodejs=22", debian: &["nodejs", "npm"] };
+const PARALLEL: Tool =
+    Tool { names: &["parallel"], least_version: &[], conda: "parallel", debian: &["parallel"] };
+const ACTIONLINT: Tool =
+    Tool { names: &["actionlint"], least_version: &[1, 7], conda: "actionlint", debian: &[] };
+
+impl Tool {
+    /// From PATH if it is recent enough, or else from conda-forge into the cache, or else from Debian.
+    fn get(&self) -> Result<PathBuf> {
+        let (name, installed) = (self.names[0], || recent_on_path(self.names, self.least_version));
+        let from_debian = || (!self.debian.is_empty() && apt_install(self.debian).is_ok()).then(installed)?;
+        let found = installed().or_else(|| program_in(&conda(name, name, &[self.conda]).ok()?, name));
+        found.or_else(from_debian).with_context(|| {
+            let least: Vec<_> = self.least_version.iter().map(u32::to_string).collect();
+            let least =
+                if least.is_empty() { String::new() } else { format!(" {} or later", least.join(".")) };
+            format!("{name}{least} is not on PATH: install it, or put micromamba on PATH to have it fetched")
         })
+    }
 }
 
 /// Installs system packages, but only for root, as in a container: a user is never asked for a password.
@@ -50,7 +77,11 @@ fn install_once(list: &str, stamp: &Path, install: impl FnOnce() -> Result<()>) 
 
 /// The folder that holds GNU parallel.
 pub fn gnu_parallel() -> Result<PathBuf> {
-    program("parallel", "parallel", &["parallel"]).map(folder_of)
+    PARALLEL.get().map(folder_of)
+}
+
+pub fn actionlint() -> Result<PathBuf> {
+    ACTIONLINT.get()
 }
 
 /// A Python environment in the cache.
@@ -64,7 +95,7 @@ impl Python {
         let prefix = cache()?.join(format!("python-{name}"));
         let python = Self { bin: prefix.join(if cfg!(windows) { "Scripts" } else { "bin" }) };
         install_once(requirements, &prefix.join("requirements.txt"), || {
-            let system = program("python3", "python=3.12", &["python3", "python3-venv"])?;
+            let system = PYTHON.get()?;
             let create = || Command::new(&system).args(["-m", "venv", "--clear"]).arg(&prefix).run();
             // Debian ships Python without the module that puts pip into an environment.
             create().or_else(|_| apt_install(&["python3-venv"]).and_then(|()| create()))?;
@@ -93,10 +124,12 @@ pub struct Node {
 
 impl Node {
     pub fn get() -> Result<Self> {
-        let npm = program("npm", "nodejs=22", &["nodejs", "npm"])?;
-        let node = Self { path: vec![folder_of(npm.clone())] };
+        let node = Self { path: vec![folder_of(NODE.get()?)] };
         install_once("package-lock.json", "node_modules/.installed".as_ref(), || {
-            node.command(&npm)?.args(["ci", "--no-audit", "--no-fund"]).run()
+            let npm = program_in(&node.path[0], "npm").or_else(|| on_path("npm"));
+            node.command(&npm.context("npm is not on PATH: install it beside Node")?)?
+                .args(["ci", "--no-audit", "--no-fund"])
+                .run()
         })?;
         Ok(node)
     }

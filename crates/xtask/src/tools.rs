@@ -1,14 +1,19 @@
 //! Finds the tools that compile to WebAssembly, and installs the missing ones into a cache folder.
 
 use crate::files;
-use crate::process::{Run, cargo, forget_package, on_path, prepend_path, program_in};
+use crate::process::{Run, cargo, forget_package, on_path, prepend_path, program_in, recent_on_path};
 use anyhow::{Context, Result};
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 pub const WASM_TARGET: &str = "wasm32-unknown-unknown";
 const TRUNK_VERSION: &str = "0.21.14";
+/// The libdeflate that Trunk locks has AVX-512 code which GCC 16 refuses. These flags leave that code out.
+const TRUNK_CFLAGS: &str =
+    "-DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_AVX512VNNI -DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_VPCLMULQDQ";
+/// Debian 12's wasm-opt 108 cannot read what today's Rust writes. This is the oldest that has been tried.
+const LEAST_WASM_OPT: u32 = 121;
 
 /// The folder for tools. Nothing in it is ever put on the user's PATH.
 pub fn cache() -> Result<PathBuf> {
@@ -49,7 +54,7 @@ impl WasmRust {
         if has_wasm_target() || (!cached && add_wasm_target()) {
             return Ok(Self { conda: None });
         }
-        let packages = ["rust=1.96", "rust-std-wasm32-unknown-unknown", "trunk", "binaryen"];
+        let packages = ["rust=1.96", "rust-std-wasm32-unknown-unknown", "trunk"];
         let bin = conda("conda-rust", "trunk", &packages).context(
             "Rust's WebAssembly target is missing and could not be installed. Run `rustup target add \
              wasm32-unknown-unknown`, or put micromamba on PATH to get a toolchain from conda-forge",
@@ -67,16 +72,11 @@ impl WasmRust {
 
     /// Trunk, with this toolchain and the right wasm-bindgen on its PATH.
     pub fn trunk(&self) -> Result<Command> {
-        let trunk = match self.find("trunk") {
-            Some(trunk) if self.conda.is_some() || reports(&trunk, "trunk 0.21.") => trunk,
-            // conda-forge's takes seconds, and compiling it minutes.
-            _ => conda("trunk", "trunk", &["trunk=0.21"])
-                .or_else(|_| cargo_install("trunk", "trunk", TRUNK_VERSION, &["--locked"]))?
-                .join("trunk"),
+        let trunk = match self.conda.as_ref().and_then(|bin| program_in(bin, "trunk")) {
+            Some(trunk) => trunk,
+            None => recent_on_path(&["trunk"], &[0, 21]).map_or_else(install_trunk, Ok)?,
         };
-        // Its published lock file does not resolve, so it is installed without `--locked`.
-        let bindgen = cargo_install("wasm-bindgen-cli", "wasm-bindgen", &bindgen_version()?, &[])?;
-        let mut command = self.command(&trunk, vec![bindgen])?;
+        let mut command = self.command(&trunk, vec![install_bindgen()?])?;
         // Its own backtrace would bury the compiler's message.
         command.env_remove("RUST_BACKTRACE");
         // Trunk takes only `true` or `false` here, and fails on the customary `1`.
@@ -86,25 +86,16 @@ impl WasmRust {
         Ok(command)
     }
 
-    /// Binaryen's optimiser. The site works without it, and is somewhat larger.
-    pub fn wasm_opt(&self) -> Option<PathBuf> {
-        self.find("wasm-opt")
-            .or_else(|| program_in(&conda("binaryen", "wasm-opt", &["binaryen"]).ok()?, "wasm-opt"))
-    }
-
-    fn find(&self, name: &str) -> Option<PathBuf> {
-        self.conda.as_ref().and_then(|bin| program_in(bin, name)).or_else(|| on_path(name))
-    }
-
     fn command(&self, program: &Path, mut path: Vec<PathBuf>) -> Result<Command> {
         let mut command = Command::new(program);
         forget_package(&mut command);
-        // A folder of its own: two compilers in one folder would keep undoing each other's work.
-        command.env("CARGO_TARGET_DIR", files::target().join("wasm"));
+        command.env("CARGO_TARGET_DIR", files::target());
         // Flags from the environment would replace the SIMD switch in .cargo/config.toml.
         command.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
         if let Some(bin) = &self.conda {
             path.push(bin.clone());
+            // A folder of its own: two compilers in one folder would keep undoing each other's work.
+            command.env("CARGO_TARGET_DIR", files::target().join("conda"));
             command.env("CARGO", bin.join("cargo")).env_remove("RUSTC");
             command.env_remove("LD_LIBRARY_PATH");
         }
@@ -125,8 +116,42 @@ fn add_wasm_target() -> bool {
     Command::new("rustup").args(["target", "add", WASM_TARGET]).run().is_ok() && has_wasm_target()
 }
 
-fn reports(program: &Path, version: &str) -> bool {
-    Command::new(program).arg("--version").read().is_ok_and(|text| text.starts_with(version))
+/// Binaryen's optimiser. The site works without it, and is somewhat larger.
+pub fn wasm_opt() -> Option<PathBuf> {
+    let found = recent_on_path(&["wasm-opt"], &[LEAST_WASM_OPT])
+        .or_else(|| program_in(&conda("binaryen", "wasm-opt", &["binaryen"]).ok()?, "wasm-opt"));
+    if found.is_none() {
+        eprintln!(
+            "note: with binaryen's wasm-opt {LEAST_WASM_OPT} or later on PATH, the site would be smaller"
+        );
+    }
+    found
+}
+
+/// conda-forge's takes seconds, and compiling it minutes.
+fn install_trunk() -> Result<PathBuf> {
+    let compile = |_| {
+        cargo_install("trunk", "trunk", TRUNK_VERSION, |install| {
+            install.arg("--locked").env("CFLAGS", TRUNK_CFLAGS)
+        })
+    };
+    Ok(conda("trunk", "trunk", &["trunk=0.21"]).or_else(compile)?.join("trunk"))
+}
+
+/// Its `bin` folder. A copy goes where Trunk keeps its downloads, so that a plain `trunk build` needs no network.
+fn install_bindgen() -> Result<PathBuf> {
+    let version = bindgen_version()?;
+    // Its published lock file does not resolve, so it is installed without `--locked`.
+    let bin = cargo_install("wasm-bindgen-cli", "wasm-bindgen", &version, |install| install)?;
+    if let Some(trunk) = directories::ProjectDirs::from("dev", "trunkrs", "trunk") {
+        let name = format!("wasm-bindgen{}", env::consts::EXE_SUFFIX);
+        let folder = trunk.cache_dir().join(format!("wasm-bindgen-{version}"));
+        if !folder.join(&name).exists() {
+            // Without the copy, Trunk downloads its own.
+            fs::create_dir_all(&folder).and_then(|()| fs::copy(bin.join(&name), folder.join(&name))).ok();
+        }
+    }
+    Ok(bin)
 }
 
 /// The wasm-bindgen program must have exactly the version of the crate.
@@ -138,13 +163,18 @@ fn bindgen_version() -> Result<String> {
 }
 
 /// The cached `bin` folder of a crate's program. Unoptimised builds install several times sooner.
-fn cargo_install(package: &str, program: &str, version: &str, flags: &[&str]) -> Result<PathBuf> {
+fn cargo_install(
+    package: &str,
+    program: &str,
+    version: &str,
+    adjust: impl Fn(&mut Command) -> &mut Command,
+) -> Result<PathBuf> {
     let prefix = cache()?.join(format!("{program}-{version}"));
     let bin = prefix.join("bin");
     if program_in(&bin, program).is_none() {
         eprintln!("Installing {program} {version} into {} (once)", prefix.display());
         let mut install = cargo(&format!("install {package} --debug --bin {program}"));
-        install.args(["--version", version]).args(flags).arg("--root").arg(&prefix);
+        adjust(&mut install).args(["--version", version]).arg("--root").arg(&prefix);
         install.env("CARGO_PROFILE_DEV_DEBUG", "false").env_remove("CARGO_TARGET_DIR");
         // Seeing the folder on its own PATH keeps cargo from advising the user to add it to theirs.
         prepend_path(&mut install, std::slice::from_ref(&bin))?;

@@ -15,8 +15,8 @@ const GALLERY: &str = "www/gallery.md";
 
 /// The name and the text of each file of the lessons. Those that start with a digit are the lessons proper.
 fn lesson_sources() -> Result<Vec<(String, String)>> {
-    let read = |(name, text): (String, Vec<u8>)| {
-        Ok((name.trim_end_matches(".md").to_owned(), String::from_utf8(text)?))
+    let read = |(name, _): (String, Vec<u8>)| {
+        Ok((name.trim_end_matches(".md").to_owned(), files::read_text(format!("{LESSONS}/{name}"))?))
     };
     files::read_tree(LESSONS)?.into_iter().map(read).collect()
 }

@@ -1,7 +1,8 @@
 //! The labs behind `postMessage`. `www/worker.js` calls [`receive`] for each message, and [`work`] in between.
 //!
-//! The site has one module for each topic, so that a figure downloads only its own models.
+//! Each file of `bin/` is one WebAssembly module of the site.
 
+pub mod auxiliary;
 mod scheduler;
 mod sweep;
 
@@ -20,23 +21,14 @@ extern "C" {
     fn now() -> f64;
 }
 
-/// The build names a topic by its place in the catalogue. Without one, the module holds all.
-static MODELS: Models = Models::of(match option_env!("HOMEOLAB_TOPIC") {
-    Some(text) => match usize::from_str_radix(text, 10) {
-        Ok(topic) => Some(topic),
-        Err(_) => panic!("HOMEOLAB_TOPIC is not a number"),
-    },
-    None => None,
-});
-
 thread_local! {
     static SCHEDULER: RefCell<Option<Scheduler>> = const { RefCell::new(None) };
 }
 
-#[wasm_bindgen]
-pub fn boot(catalogue: Vec<u8>) {
+/// A module calls this first, with the models that it holds.
+pub fn boot(catalogue: Vec<u8>, models: &'static Models) {
     let catalogue = postcard::from_bytes(catalogue.leak()).expect("the catalogue comes from this build");
-    SCHEDULER.set(Some(Scheduler::new(Session::new(Box::leak(Box::new(catalogue)), &MODELS))));
+    SCHEDULER.set(Some(Scheduler::new(Session::new(Box::leak(Box::new(catalogue)), models))));
 }
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {
@@ -63,5 +55,3 @@ pub fn receive(request: &[u8], files: &Array) {
 pub fn work() -> bool {
     with_scheduler(Scheduler::work)
 }
-
-fn main() {}

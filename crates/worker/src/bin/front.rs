@@ -1,0 +1,12 @@
+//! The labs of the front page's topic alone, so that a reader's first download is small.
+
+use homeolab_labs::host::Models;
+
+static MODELS: Models = Models::of(Some(0));
+
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn boot(catalogue: Vec<u8>) {
+    homeolab_worker::boot(catalogue, &MODELS);
+}
+
+fn main() {}

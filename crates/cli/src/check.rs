@@ -3,11 +3,12 @@
 use crate::args::Check;
 use crate::failure::Failure;
 use crate::{input, output};
+use homeolab_export::csv_field;
 use homeolab_labs::host::{Session, catalogue, text_rows};
 use homeolab_schema::link::Keys;
+use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::message::LONG_RUN_SECONDS;
-use homeolab_schema::sweep::Sweep;
-use homeolab_schema::{Error, Link, csv_field};
+use homeolab_schema::{Error, Link};
 use std::io::Write;
 
 /// One answer may cost this many times the task as it was set, so that no link can hold up the marking.
@@ -34,7 +35,7 @@ impl Task {
     /// The task with the student's parameters. The student's display and sweep keys do not count.
     fn read(&mut self, text: &str) -> Result<Link, Error> {
         let (theirs, faults) = Link::parse_leniently(text, catalogue())?;
-        let (lab, offered) = (self.link.lab, &self.link.display.controls);
+        let (lab, offered) = (&self.link.lab, &self.link.display.controls);
         if theirs.lab.name != lab.name {
             return Err(Error::new("lab", &format!("this is {}; allowed: {}", theirs.lab.name, lab.name)));
         }
@@ -45,11 +46,12 @@ impl Task {
             return Err(fault);
         }
         for ((param, set), given) in self.link.entries().zip(&theirs.values) {
-            let is_offered = offered.as_ref().is_none_or(|names| names.iter().any(|name| name == param.name));
+            let is_offered =
+                offered.as_ref().is_none_or(|names| names.iter().any(|name| *name == param.name));
             if given != set && !is_offered {
                 let allowed = Error::quote(&param.write(set));
                 return Err(Error::new(
-                    param.name,
+                    &param.name,
                     &format!("the task does not offer it; allowed: {allowed}"),
                 ));
             }
@@ -67,8 +69,12 @@ impl Task {
             return Err(Error::new("link", &problem));
         }
         let outcome = job.finish(|_| {})?;
-        let unmet =
-            link.display.challenge.conditions.iter().filter(|condition| !condition.holds(&link, &outcome));
+        let unmet = link
+            .display
+            .challenge
+            .conditions
+            .iter()
+            .filter(|condition| !homeolab_homework::holds(condition, &link, &outcome));
         Ok(unmet.map(ToString::to_string).collect())
     }
 

@@ -1,9 +1,10 @@
 //! Runs jobs, with a progress bar if stderr is a terminal.
 
 use crate::failure::Failure;
-use homeolab_labs::host::{Job, Session, Share};
+use homeolab_labs::host::{Job, Session, steady_clock};
 use homeolab_schema::Outcome;
-use homeolab_schema::sweep::{Batch, Collection, Plan, Runs};
+use homeolab_schema::batch::{Batch, Runs};
+use homeolab_sweep::{Collection, Plan};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::Scope;
 use std::num::NonZero;
@@ -66,7 +67,7 @@ impl Crew<'_> {
     }
 
     fn work<'s>(&'s self, scope: &Scope<'s>, runs: Runs) {
-        let mut share = SESSION.with(|session| Share::new(session, Arc::clone(self.plan), runs));
+        let mut share = SESSION.with(|session| session.share(Arc::clone(self.plan), runs, steady_clock));
         let (start, mut shown, mut finished) = (Instant::now(), 0, false);
         while !finished {
             finished = share.advance();

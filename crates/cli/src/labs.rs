@@ -13,10 +13,10 @@ pub fn list(name: Option<&str>, json: bool) -> Result<(), Failure> {
     if json {
         let labs = catalogue().labs().filter(|other| lab.is_none_or(|lab| lab.name == other.name));
         return output::print_json(
-            &json!({ "version": RESULT_VERSION, "labs": labs.map(lab_json).collect::<Vec<_>>() }),
+            &json!({ "version": RESULT_VERSION, "labs": labs.map(|lab| lab_json(lab)).collect::<Vec<_>>() }),
         );
     }
-    output::print(|out| out.write_all(lab.map_or_else(overview, detail).as_bytes()))
+    output::print(|out| out.write_all(lab.map_or_else(overview, |lab| detail(lab)).as_bytes()))
 }
 
 pub fn encode() -> Result<(), Failure> {
@@ -38,6 +38,7 @@ fn detail(lab: &LabSpec) -> String {
     let param = |param: &Param| {
         let only = param
             .only_if
+            .as_ref()
             .map(|(other, values)| format!("; only if {other} is {}", values.replace(',', " or ")));
         format!(
             "  {}={}\n      {}\n      Allowed: {}{}\n",
@@ -49,16 +50,16 @@ fn detail(lab: &LabSpec) -> String {
         )
     };
     let result = |result: &ResultSpec| {
-        let words: Vec<_> = result.words.iter().map(|word| word.0).collect();
+        let words: Vec<_> = result.words.to_vec();
         let form = match result.kind {
-            ResultKind::Number => result.unit.to_owned(),
+            ResultKind::Number => result.unit.to_string(),
             ResultKind::List => format!("a list, {}", result.unit).trim_end_matches([',', ' ']).to_owned(),
             ResultKind::Word => words.join(", "),
             ResultKind::Switch => "true, false".into(),
         };
         vec![
-            result.name.into(),
-            if form.is_empty() { result.label.into() } else { format!("{} ({form})", result.label) },
+            result.name.to_string(),
+            if form.is_empty() { result.label.to_string() } else { format!("{} ({form})", result.label) },
         ]
     };
     let sections: [(&str, String); 4] = [
@@ -68,7 +69,7 @@ fn detail(lab: &LabSpec) -> String {
             table(
                 &lab.presets
                     .iter()
-                    .map(|preset| vec![preset.name.into(), preset.title.into()])
+                    .map(|preset| vec![preset.name.to_string(), preset.title.to_string()])
                     .collect::<Vec<_>>(),
             ),
         ),
@@ -78,7 +79,7 @@ fn detail(lab: &LabSpec) -> String {
             table(
                 &lab.figures
                     .iter()
-                    .map(|figure| vec![figure.name.into(), figure.title.into()])
+                    .map(|figure| vec![figure.name.to_string(), figure.title.to_string()])
                     .collect::<Vec<_>>(),
             ),
         ),
@@ -116,16 +117,15 @@ fn param_json(param: &Param) -> Value {
         "max": limit(param.max),
         "min_excluded": param.above_min,
         "length": param.length.map(|(least, most)| json!({ "min": least, "max": most })),
-        "choices": (param.kind == Kind::Choice).then_some(param.words),
+        "choices": (param.kind == Kind::Choice).then(|| param.words.to_vec()),
         "auto": param.auto,
-        "only_if": param.only_if.map(|(name, values)| json!({ "name": name, "values": values.split(',').collect::<Vec<_>>() })),
+        "only_if": param.only_if.as_ref().map(|(name, values)| json!({ "name": name, "values": values.split(',').collect::<Vec<_>>() })),
     })
 }
 
 fn lab_json(lab: &LabSpec) -> Value {
     let result = |result: &ResultSpec| {
-        let words = (result.kind == ResultKind::Word)
-            .then(|| result.words.iter().map(|word| word.0).collect::<Vec<_>>());
+        let words = (result.kind == ResultKind::Word).then(|| result.words.to_vec());
         json!({ "name": result.name, "label": result.label, "kind": kind_name(result.kind), "unit": result.unit, "words": words })
     };
     let figures = lab
@@ -138,7 +138,7 @@ fn lab_json(lab: &LabSpec) -> Value {
         "title": lab.title,
         "question": lab.question,
         "summary": lab.summary,
-        "topic": topic.map(|topic| topic.question),
+        "topic": topic.map(|topic| topic.question.clone()),
         "paper": topic.map(|topic| json!({ "name": topic.paper, "doi": topic.doi })),
         "parameters": lab.params.iter().map(param_json).collect::<Vec<_>>(),
         "presets": lab.presets,

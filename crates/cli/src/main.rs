@@ -14,7 +14,7 @@ use args::{Args, Command, Run};
 use clap::Parser;
 use failure::Failure;
 use homeolab_labs::host::Session;
-use homeolab_schema::sweep::Plan;
+use homeolab_sweep::Plan;
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;

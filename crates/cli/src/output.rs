@@ -3,6 +3,7 @@
 use crate::args::Output;
 use crate::failure::Failure;
 use crate::summary;
+use homeolab_export::tidy_csv;
 use homeolab_labs::host::Session;
 use homeolab_plot::{AxisMemory, Scene, Style, Theme};
 use homeolab_schema::figure::{Figure, Shape};
@@ -62,9 +63,9 @@ impl Output {
         }
         match &self.csv {
             Some(_) if self.prints_csv() => {
-                return print(|out| out.write_all(outcome.csv(link.lab).as_bytes()));
+                return print(|out| out.write_all(tidy_csv(outcome, &link.lab).as_bytes()));
             }
-            Some(path) => save(path, &outcome.csv(link.lab))?,
+            Some(path) => save(path, &tidy_csv(outcome, &link.lab))?,
             None => {}
         }
         if self.json {

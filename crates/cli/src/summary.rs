@@ -45,7 +45,11 @@ fn brief(datum: &Datum, result: &ResultSpec) -> String {
 
 fn single(link: &Link, outcome: &Outcome) -> String {
     let rows = link.lab.results.iter().filter_map(|result| {
-        Some(vec![result.name.into(), result.label.into(), brief(outcome.value(result.name)?, result)])
+        Some(vec![
+            result.name.to_string(),
+            result.label.to_string(),
+            brief(outcome.value(&result.name)?, result),
+        ])
     });
     table(&rows.collect::<Vec<_>>())
 }
@@ -66,7 +70,7 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
     for (name, items) in lists {
         let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
         let (name, unit) =
-            result.map_or((sweep.x.param.name, sweep.x.param.unit), |result| (name, result.unit));
+            result.map_or((sweep.x.param.name.as_str(), &sweep.x.param.unit), |result| (name, &result.unit));
         let written = |item: &Datum| match link.lab.result(name) {
             Some(result) => result.human(item, DIGITS),
             None => item.human(unit, DIGITS),

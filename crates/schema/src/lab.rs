@@ -3,11 +3,12 @@
 use crate::figure::{Arrangement, Figure, Ink, Panel, Shape};
 use crate::human::{self, Safe};
 use crate::link::number;
-use crate::{Datum, Error, Param};
+use crate::text::{Text, put};
+use crate::{Datum, Error, Param, Words};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Catalogue {
     pub topics: Vec<Topic>,
 }
@@ -15,43 +16,52 @@ pub struct Catalogue {
 /// The labs that answer one question. The first is the one to start with.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Topic {
-    pub question: &'static str,
+    pub question: Text,
     /// Author and year.
-    pub paper: &'static str,
-    pub doi: &'static str,
-    pub labs: Vec<LabSpec>,
+    pub paper: Text,
+    pub doi: Text,
+    pub labs: Vec<Arc<LabSpec>>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LabSpec {
-    pub name: &'static str,
+    pub name: Text,
     /// Two to four words.
-    pub title: &'static str,
-    pub question: &'static str,
+    pub title: Text,
+    pub question: Text,
     /// Two or three sentences for a newcomer: the model, and what to try.
-    pub summary: &'static str,
+    pub summary: Text,
     /// Filled in from the lab's table.
     pub params: Vec<Param>,
     /// The few parameters that stand first. The rest are folded away.
-    pub featured: Vec<&'static str>,
+    pub featured: Vec<Text>,
     pub presets: Vec<Preset>,
     pub results: Vec<ResultSpec>,
     pub figures: Vec<FigureSpec>,
     /// One line each, in Unicode with TeX's `_`, `^`, `{}`, `\frac{}{}`, `\sqrt{}`, `\text{}` and `\quad`.
-    pub equations: Vec<&'static str>,
+    pub equations: Vec<Text>,
     /// Symbols in the equations (such as `r` or `r_2`) that take the colour of their curve.
-    pub inks: Vec<(&'static str, Ink)>,
+    pub inks: Vec<(Text, Ink)>,
+    /// Whether it has a time course, which the key `sample` asks for.
+    pub sampled: bool,
+    /// The parameters whose values add others, as a typed model does. The catalogue holds the description without
+    /// what they add, and a session resolves the whole one from a link.
+    pub shaped_by: Vec<Text>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub fn inks(symbols: &[(&'static str, Ink)]) -> Vec<(Text, Ink)> {
+    symbols.iter().map(|&(symbol, ink)| (symbol.into(), ink)).collect()
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Preset {
-    pub name: &'static str,
+    pub name: Text,
     /// A few words for a menu, such as "Fig 2A: too much recurrence".
-    pub title: &'static str,
+    pub title: Text,
     /// One sentence on what it shows.
-    pub about: &'static str,
+    pub about: Text,
     /// What it sets, as in a link.
-    pub link: &'static str,
+    pub link: Text,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,19 +72,18 @@ pub enum ResultKind {
     Switch,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ResultSpec {
-    pub name: &'static str,
+    pub name: Text,
     /// A short phrase that can stand in a table or on an axis.
-    pub label: &'static str,
+    pub label: Text,
     /// `s` marks a time, which is shown in human units.
-    pub unit: &'static str,
+    pub unit: Text,
     pub kind: ResultKind,
     /// The words that it can be, each with its colour on a map.
-    #[serde(deserialize_with = "crate::leak")]
-    pub words: &'static [(&'static str, Ink)],
+    pub words: Words,
     /// The theory's result that stands beside this measured one.
-    pub theory: Option<&'static str>,
+    pub theory: Option<Text>,
     /// Whether it stands under the verdict, and not only in the full table.
     pub headline: bool,
     /// If it is a bound, the side on which all is well.
@@ -83,12 +92,12 @@ pub struct ResultSpec {
     pub cap: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FigureSpec {
-    pub name: &'static str,
-    pub title: &'static str,
+    pub name: Text,
+    pub title: Text,
     /// One or two sentences on what to see.
-    pub caption: &'static str,
+    pub caption: Text,
     pub shape: Shape,
 }
 
@@ -99,18 +108,24 @@ impl Preset {
         link: &'static str,
         about: &'static str,
     ) -> Self {
-        Self { name, title, about, link }
+        Self {
+            name: Text::Fixed(name),
+            title: Text::Fixed(title),
+            about: Text::Fixed(about),
+            link: Text::Fixed(link),
+        }
     }
 }
 
 impl ResultSpec {
-    pub const fn number(name: &'static str, label: &'static str, unit: &'static str) -> Self {
+    const fn new(name: &'static str, label: &'static str, unit: &'static str, kind: ResultKind) -> Self {
+        let (name, label, unit) = (Text::Fixed(name), Text::Fixed(label), Text::Fixed(unit));
         Self {
             name,
             label,
             unit,
-            kind: ResultKind::Number,
-            words: &[],
+            kind,
+            words: Words::NONE,
             theory: None,
             headline: false,
             safe: None,
@@ -118,12 +133,16 @@ impl ResultSpec {
         }
     }
 
+    pub const fn number(name: &'static str, label: &'static str, unit: &'static str) -> Self {
+        Self::new(name, label, unit, ResultKind::Number)
+    }
+
     pub const fn list(name: &'static str, label: &'static str, unit: &'static str) -> Self {
-        Self { kind: ResultKind::List, ..Self::number(name, label, unit) }
+        Self::new(name, label, unit, ResultKind::List)
     }
 
     pub const fn switch(name: &'static str, label: &'static str) -> Self {
-        Self { kind: ResultKind::Switch, ..Self::number(name, label, "") }
+        Self::new(name, label, "", ResultKind::Switch)
     }
 
     pub const fn word(
@@ -131,52 +150,65 @@ impl ResultSpec {
         label: &'static str,
         words: &'static [(&'static str, Ink)],
     ) -> Self {
-        Self { kind: ResultKind::Word, words, ..Self::number(name, label, "") }
+        let mut result = Self::new(name, label, "", ResultKind::Word);
+        put(&mut result.words, Words::Inked(words));
+        result
     }
 
-    pub const fn beside(self, theory: &'static str) -> Self {
-        Self { theory: Some(theory), ..self }
+    pub const fn beside(mut self, theory: &'static str) -> Self {
+        put(&mut self.theory, Some(Text::Fixed(theory)));
+        self
     }
 
-    pub const fn headline(self) -> Self {
-        Self { headline: true, ..self }
+    pub const fn headline(mut self) -> Self {
+        self.headline = true;
+        self
     }
 
-    pub const fn safe_above(self) -> Self {
-        Self { safe: Some(Safe::Above), ..self }
+    pub const fn safe_above(mut self) -> Self {
+        self.safe = Some(Safe::Above);
+        self
     }
 
-    pub const fn safe_below(self) -> Self {
-        Self { safe: Some(Safe::Below), ..self }
+    pub const fn safe_below(mut self) -> Self {
+        self.safe = Some(Safe::Below);
+        self
     }
 
-    pub const fn capped_at(self, cap: f64) -> Self {
-        Self { cap: Some(cap), ..self }
+    pub const fn capped_at(mut self, cap: f64) -> Self {
+        self.cap = Some(cap);
+        self
     }
 
     /// Its value for people to read, to `digits` significant digits.
     pub fn human(&self, value: &Datum, digits: usize) -> String {
         match (value, self.safe) {
             (Datum::Number(x), _) if self.cap == Some(*x) => {
-                format!("{} or more", human::quantity(*x, self.unit))
+                format!("{} or more", human::quantity(*x, &self.unit))
             }
-            (Datum::Number(x), Some(safe)) => human::bound(*x, self.unit, digits, safe),
+            (Datum::Number(x), Some(safe)) => human::bound(*x, &self.unit, digits, safe),
             (Datum::List(items), Some(_)) => {
                 items.iter().map(|item| self.human(item, digits)).collect::<Vec<_>>().join(", ")
             }
-            _ => value.human(self.unit, digits),
+            _ => value.human(&self.unit, digits),
         }
     }
 }
 
 impl FigureSpec {
     pub const fn new(name: &'static str, title: &'static str, shape: Shape, caption: &'static str) -> Self {
-        Self { name, title, caption, shape }
+        Self { name: Text::Fixed(name), title: Text::Fixed(title), caption: Text::Fixed(caption), shape }
+    }
+
+    pub const fn captioned(mut self, caption: &'static str) -> Self {
+        put(&mut self.caption, Text::Fixed(caption));
+        self
     }
 
     /// The figure, with its panels above one another on one x axis.
     pub fn stacked(&self, panels: Vec<Panel>) -> Figure {
-        let (name, title, caption) = (self.name.into(), self.title.into(), self.caption.into());
+        let (name, title, caption) =
+            (self.name.to_string(), self.title.to_string(), self.caption.to_string());
         Figure { name, title, caption, shape: self.shape, arrangement: Arrangement::Stacked, panels }
     }
 
@@ -195,8 +227,8 @@ impl LabSpec {
         self.params.iter().find(|param| param.name == name)
     }
 
-    pub fn param_names(&self) -> Vec<&'static str> {
-        self.params.iter().map(|param| param.name).collect()
+    pub fn param_names(&self) -> Vec<&str> {
+        self.params.iter().map(|param| param.name.as_str()).collect()
     }
 
     pub fn result(&self, name: &str) -> Option<&ResultSpec> {
@@ -206,7 +238,7 @@ impl LabSpec {
     pub fn preset(&self, name: &str) -> Result<&Preset, Error> {
         let name = number::trim(name).to_ascii_lowercase();
         self.presets.iter().find(|preset| preset.name == name).ok_or_else(|| {
-            let names: Vec<_> = self.presets.iter().map(|preset| preset.name).collect();
+            let names: Vec<_> = self.presets.iter().map(|preset| preset.name.as_str()).collect();
             if names.is_empty() {
                 return Error::new("preset", &format!("{} has no presets; leave this key out", self.name));
             }
@@ -216,15 +248,15 @@ impl LabSpec {
 }
 
 impl Catalogue {
-    pub fn labs(&self) -> impl Iterator<Item = &LabSpec> {
+    pub fn labs(&self) -> impl Iterator<Item = &Arc<LabSpec>> {
         self.topics.iter().flat_map(|topic| &topic.labs)
     }
 
     /// The lab that a link's `lab` key names.
-    pub fn lab(&self, name: Option<&str>) -> Result<&LabSpec, Error> {
+    pub fn lab(&self, name: Option<&str>) -> Result<&Arc<LabSpec>, Error> {
         let name = name.map(|name| number::trim(name).to_ascii_lowercase());
-        self.labs().find(|lab| Some(lab.name) == name.as_deref()).ok_or_else(|| {
-            let names: Vec<_> = self.labs().map(|lab| lab.name).collect();
+        self.labs().find(|lab| Some(lab.name.as_str()) == name.as_deref()).ok_or_else(|| {
+            let names: Vec<_> = self.labs().map(|lab| lab.name.as_str()).collect();
             match &name {
                 Some(name) => Error::unknown("lab", name, "lab", &names),
                 None => Error::new("lab", &format!("the link names no lab; allowed: {}", names.join(", "))),

@@ -2,8 +2,7 @@
 //!
 //! Internal to homeolab. It holds no model.
 
-pub mod challenge;
-mod csv;
+pub mod batch;
 mod error;
 pub mod figure;
 pub mod human;
@@ -14,24 +13,19 @@ mod outcome;
 mod param;
 mod preview;
 mod result;
-pub mod sweep;
+mod samples;
+mod text;
 mod value;
+mod words;
 
-pub use csv::text as csv_field;
 pub use error::Error;
-pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic};
+pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks};
 pub use link::Link;
 pub use outcome::{Datum, Offer, Outcome, Tone, Verdict, View};
 pub use param::{Kind, Param, Slider};
 pub use preview::{Download, Menu, Preview};
 pub use result::RESULT_VERSION;
+pub use samples::{SampleColumn, Samples};
+pub use text::{Text, texts};
 pub use value::Value;
-
-/// Tables are `'static` where they are declared. The page reads them once and keeps them for good.
-fn leak<D, T>(deserializer: D) -> Result<&'static [T], D::Error>
-where
-    D: serde::Deserializer<'static>,
-    T: serde::Deserialize<'static>,
-{
-    <Vec<T> as serde::Deserialize>::deserialize(deserializer).map(|items| &*items.leak())
-}
+pub use words::Words;

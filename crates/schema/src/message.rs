@@ -1,8 +1,9 @@
 //! The messages between the page and a worker. Both ends come from one build, so the format is not public.
 
-use crate::sweep::{Batch, Runs};
-use crate::{Error, Outcome};
+use crate::batch::{Batch, Runs};
+use crate::{Error, LabSpec, Outcome};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 pub type JobId = u32;
 
@@ -13,14 +14,14 @@ pub const LONG_RUN_SECONDS: f64 = 30.0;
 pub enum Task {
     /// Joins the link with the files that come with the message, and runs nothing.
     Attach,
+    /// Resolves the description of a shaped lab. Faults in the keys that do not shape it are passed over.
+    Describe,
     /// `ask_first` holds back a long run.
     Run {
         ask_first: bool,
         previews: bool,
     },
     Live,
-    /// Guesses how long a sweep takes on one worker.
-    Estimate,
     /// Some of a sweep's runs: as many of these as fit into one turn.
     Share(Runs),
 }
@@ -46,12 +47,12 @@ pub enum Request {
 /// What a worker says of a job.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Event {
-    /// The canonical link, with its files.
-    Attached(String),
+    /// The canonical link, with its files, and the description that it is read by.
+    Attached(String, Arc<LabSpec>),
+    /// The description of a link's lab, with all that its text adds.
+    Described(Arc<LabSpec>),
     /// The estimate in s of a run that was held back.
     TooLong(f64),
-    /// In s.
-    Estimated(f64),
     /// A fraction or, of a share, the number of runs.
     Progress(f64),
     /// The outcome so far, with the progress or, in live mode, the model time.

@@ -1,9 +1,8 @@
-//! What a run gives: named values, warnings, and the view of them.
+//! What a run gives: named values, samples, warnings, and the view of them.
 
 use crate::figure::Figure;
-use crate::{Download, Preview, human};
+use crate::{Download, Preview, Samples, Text, human};
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
 
 /// One named result.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -11,7 +10,7 @@ pub enum Datum {
     #[default]
     Null,
     Number(f64),
-    Word(Cow<'static, str>),
+    Word(Text),
     Switch(bool),
     List(Vec<Datum>),
 }
@@ -137,6 +136,8 @@ pub struct Outcome {
     /// Canonical.
     pub link: String,
     pub values: Vec<(String, Datum)>,
+    /// If the link asks for them.
+    pub samples: Option<Samples>,
     pub warnings: Vec<String>,
     pub view: View,
 }

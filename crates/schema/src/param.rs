@@ -2,6 +2,8 @@
 
 use crate::figure::Scale;
 use crate::link::number::{write_number, write_time};
+use crate::text::{Text, put};
+use crate::words::Words;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,58 +28,60 @@ pub struct Slider {
     pub scale: Scale,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Param {
-    pub name: &'static str,
+    pub name: Text,
     /// As printed, such as `τ₃`. `_` starts a subscript that lasts to the end of the word, as in `τ_syn`.
-    pub symbol: &'static str,
+    pub symbol: Text,
     /// Two or three words, such as "Integrator".
-    pub label: &'static str,
-    pub help: &'static str,
-    pub unit: &'static str,
+    pub label: Text,
+    pub help: Text,
+    pub unit: Text,
     pub kind: Kind,
     /// As a link would write it. A bare time takes the unit that stands here.
-    pub default: &'static str,
+    pub default: Text,
     pub min: f64,
     pub max: f64,
     /// Whether `min` itself is refused.
     pub above_min: bool,
     /// The least and the greatest length, if this is a list.
     pub length: Option<(usize, usize)>,
-    #[serde(deserialize_with = "crate::leak")]
-    pub words: &'static [&'static str],
+    pub words: Words,
     /// Whether the word `auto` may stand for a number.
     pub auto: bool,
     pub slider: Option<Slider>,
     /// It matters only while this other parameter has one of these comma-separated values.
     /// A file parameter counts as `none` or `given`.
-    pub only_if: Option<(&'static str, &'static str)>,
+    pub only_if: Option<(Text, Text)>,
     /// Further cases in which it has no effect, parted by `|`. Each is keys as in a link, which must all match.
-    pub idle_if: &'static str,
+    pub idle_if: Text,
     /// Whether it acts on a running simulation in live mode.
     pub live: bool,
+    /// Whether a text has added it to the lab's own table.
+    pub added: bool,
 }
 
 impl Param {
     const fn new(kind: Kind, default: &'static str, min: f64, max: f64) -> Self {
         Self {
-            name: "",
-            symbol: "",
-            label: "",
-            help: "",
-            unit: "",
+            name: Text::EMPTY,
+            symbol: Text::EMPTY,
+            label: Text::EMPTY,
+            help: Text::EMPTY,
+            unit: Text::EMPTY,
             kind,
-            default,
+            default: Text::Fixed(default),
             min,
             max,
             above_min: false,
             length: None,
-            words: &[],
+            words: Words::NONE,
             auto: false,
             slider: None,
             only_if: None,
-            idle_if: "",
+            idle_if: Text::EMPTY,
             live: false,
+            added: false,
         }
     }
 
@@ -96,7 +100,9 @@ impl Param {
     }
 
     pub const fn choice(default: &'static str, words: &'static [&'static str]) -> Self {
-        Self { words, ..Self::new(Kind::Choice, default, 0.0, 0.0) }
+        let mut param = Self::new(Kind::Choice, default, 0.0, 0.0);
+        put(&mut param.words, Words::Plain(words));
+        param
     }
 
     pub const fn switch(default: bool) -> Self {
@@ -116,54 +122,70 @@ impl Param {
         Self::new(Kind::Whole, "1", 0.0, u32::MAX as f64).about("", "Seed", "Picks the random numbers.")
     }
 
-    pub const fn named(self, name: &'static str) -> Self {
-        Self { name, ..self }
+    pub const fn named(mut self, name: &'static str) -> Self {
+        put(&mut self.name, Text::Fixed(name));
+        self
     }
 
     /// `symbol` may be empty. `help` is one sentence.
-    pub const fn about(self, symbol: &'static str, label: &'static str, help: &'static str) -> Self {
-        Self { symbol, label, help, ..self }
+    pub const fn about(mut self, symbol: &'static str, label: &'static str, help: &'static str) -> Self {
+        put(&mut self.symbol, Text::Fixed(symbol));
+        put(&mut self.label, Text::Fixed(label));
+        put(&mut self.help, Text::Fixed(help));
+        self
     }
 
-    pub const fn default(self, default: &'static str) -> Self {
-        Self { default, ..self }
+    pub const fn default(mut self, default: &'static str) -> Self {
+        put(&mut self.default, Text::Fixed(default));
+        self
     }
 
-    pub const fn unit(self, unit: &'static str) -> Self {
-        Self { unit, ..self }
+    pub const fn unit(mut self, unit: &'static str) -> Self {
+        put(&mut self.unit, Text::Fixed(unit));
+        self
     }
 
-    pub const fn above_min(self) -> Self {
-        Self { above_min: true, ..self }
+    pub const fn above_min(mut self) -> Self {
+        self.above_min = true;
+        self
     }
 
-    pub const fn list(self, shortest: usize, longest: usize) -> Self {
-        Self { length: Some((shortest, longest)), ..self }
+    pub const fn list(mut self, shortest: usize, longest: usize) -> Self {
+        self.length = Some((shortest, longest));
+        self
     }
 
-    pub const fn or_auto(self) -> Self {
-        Self { auto: true, ..self }
+    pub const fn or_auto(mut self) -> Self {
+        self.auto = true;
+        self
     }
 
     pub const fn slider(self, from: f64, to: f64) -> Self {
-        Self { slider: Some(Slider { from, to, scale: Scale::Linear }), ..self }
+        self.scaled_slider(from, to, Scale::Linear)
     }
 
     pub const fn log_slider(self, from: f64, to: f64) -> Self {
-        Self { slider: Some(Slider { from, to, scale: Scale::Log }), ..self }
+        self.scaled_slider(from, to, Scale::Log)
     }
 
     /// A slider that is logarithmic in 1 − value, for a recurrence.
     pub const fn near_one_slider(self, from: f64, to: f64) -> Self {
-        Self { slider: Some(Slider { from, to, scale: Scale::NearOne }), ..self }
+        self.scaled_slider(from, to, Scale::NearOne)
     }
 
-    pub const fn only_if(self, other: &'static str, values: &'static str) -> Self {
-        Self { only_if: Some((other, values)), ..self }
+    const fn scaled_slider(mut self, from: f64, to: f64, scale: Scale) -> Self {
+        self.slider = Some(Slider { from, to, scale });
+        self
     }
 
-    pub const fn idle_if(self, idle_if: &'static str) -> Self {
-        Self { idle_if, ..self }
+    pub const fn only_if(mut self, other: &'static str, values: &'static str) -> Self {
+        put(&mut self.only_if, Some((Text::Fixed(other), Text::Fixed(values))));
+        self
+    }
+
+    pub const fn idle_if(mut self, cases: &'static str) -> Self {
+        put(&mut self.idle_if, Text::Fixed(cases));
+        self
     }
 
     /// The cases of [`Param::idle_if`], each as names with their comma-separated values.
@@ -171,8 +193,9 @@ impl Param {
         self.idle_if.split_terminator('|').map(|case| case.split('&').filter_map(|key| key.split_once('=')))
     }
 
-    pub const fn live(self) -> Self {
-        Self { live: true, ..self }
+    pub const fn live(mut self) -> Self {
+        self.live = true;
+        self
     }
 
     pub fn is_numeric(&self) -> bool {
@@ -191,7 +214,7 @@ impl Param {
     /// The values that it takes, in words.
     pub fn allowed(&self) -> String {
         match self.kind {
-            Kind::Choice => return self.words.join(", "),
+            Kind::Choice => return self.words.to_vec().join(", "),
             Kind::Switch => return "true, false".into(),
             Kind::Text => return "any text".into(),
             Kind::File => return "a file".into(),

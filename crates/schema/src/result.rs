@@ -1,9 +1,8 @@
-//! The public form of an outcome: `{version, lab, link, values, series, warnings}`.
+//! The public form of an outcome: `{version, lab, link, values, series, warnings}`, and `samples` if asked for.
 
 use crate::figure::{Column, Series};
-use crate::{Datum, Outcome};
+use crate::{Datum, Outcome, Samples};
 use serde::ser::{Serialize, SerializeMap, Serializer};
-use std::borrow::Cow;
 
 pub const RESULT_VERSION: u32 = 1;
 
@@ -32,6 +31,9 @@ impl Serialize for Public<'_, Outcome> {
         map.serialize_entry("link", &self.0.link)?;
         map.serialize_entry("values", &Public(&self.0.values[..]))?;
         map.serialize_entry("series", &Public(&series[..]))?;
+        if let Some(samples) = &self.0.samples {
+            map.serialize_entry("samples", &Public(samples))?;
+        }
         map.serialize_entry("warnings", &self.0.warnings)?;
         map.end()
     }
@@ -48,8 +50,6 @@ impl Serialize for Public<'_, Datum> {
         match self.0 {
             Datum::Null => serializer.serialize_none(),
             Datum::Number(x) => Public(x).serialize(serializer),
-            // In a script this makes each of a map's words once, and not for every cell.
-            Datum::Word(Cow::Borrowed(word)) => serializer.serialize_unit_variant("", 0, word),
             Datum::Word(word) => serializer.serialize_str(word),
             Datum::Switch(on) => serializer.serialize_bool(*on),
             Datum::List(items) => serializer.collect_seq(items.iter().map(Public)),
@@ -85,6 +85,9 @@ impl Serialize for Public<'_, Series<'_>> {
         map.serialize_entry("figure", self.0.figure)?;
         map.serialize_entry("label", self.0.label)?;
         map.serialize_entry("units", &Public(&self.0.columns[..]))?;
+        if self.0.thinned {
+            map.serialize_entry("thinned", &true)?;
+        }
         for column in &self.0.columns {
             map.serialize_entry(column.name, &Public(column.values))?;
         }
@@ -95,5 +98,27 @@ impl Serialize for Public<'_, Series<'_>> {
 impl Serialize for Public<'_, [Column<'_>]> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|column| (column.name, column.unit)))
+    }
+}
+
+impl Serialize for Public<'_, Samples> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let columns = self.0.columns.iter();
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("units", &Entries(columns.clone().map(|column| (&column.name, &column.unit))))?;
+        map.serialize_entry(
+            "columns",
+            &Entries(columns.map(|column| (&column.name, Public(&column.values[..])))),
+        )?;
+        map.end()
+    }
+}
+
+/// Pairs that serialise as a map, in their order.
+struct Entries<I>(I);
+
+impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Entries<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.clone())
     }
 }

@@ -23,11 +23,11 @@ impl Param {
         match self.kind {
             Kind::Text => Ok(Value::Text(text.trim().to_owned())),
             Kind::File if word.is_empty() || word == "none" => Ok(Value::File(None)),
-            Kind::File => File::from_token(self.name, text.trim()).map(|file| Value::File(Some(file))),
+            Kind::File => File::from_token(&self.name, text.trim()).map(|file| Value::File(Some(file))),
             Kind::Switch if word == "true" || word == "false" => Ok(Value::Switch(word == "true")),
             Kind::Switch => Err(self.refuse(text, "is not a switch")),
-            Kind::Choice => (self.words.iter().position(|known| *known == word).map(Value::Choice))
-                .ok_or_else(|| Error::unknown(self.name, &word, "choice", self.words)),
+            Kind::Choice => (self.words.position(&word).map(Value::Choice))
+                .ok_or_else(|| Error::unknown(&self.name, &word, "choice", &self.words.to_vec())),
             _ if self.auto && word == "auto" => Ok(Value::Auto),
             _ => match self.length {
                 Some(length) => self.parse_list(&word, length).map(Value::List),
@@ -37,7 +37,7 @@ impl Param {
     }
 
     pub fn default_value(&self) -> Value {
-        self.parse(self.default).unwrap_or_else(|fault| panic!("bad default in a table: {fault}"))
+        self.parse(&self.default).unwrap_or_else(|fault| panic!("bad default in a table: {fault}"))
     }
 
     fn parse_list(&self, text: &str, (least, most): (usize, usize)) -> Result<Vec<f64>, Error> {
@@ -53,7 +53,7 @@ impl Param {
     /// Reads one number in this parameter's unit, whole or not and in range or not.
     pub fn parse_unchecked(&self, text: &str) -> Result<f64, Error> {
         let read = match self.kind {
-            Kind::Time => number::parse_time(text, number::unit_of(self.default)),
+            Kind::Time => number::parse_time(text, number::unit_of(&self.default)),
             _ => number::parse_number(text),
         };
         read.map_err(|fault: Fault| self.refuse(text, fault.cause()))
@@ -72,7 +72,10 @@ impl Param {
     }
 
     fn refuse(&self, given: &str, cause: &str) -> Error {
-        Error::new(self.name, &format!("{} {cause}; allowed: {}", Error::quote(given.trim()), self.allowed()))
+        Error::new(
+            &self.name,
+            &format!("{} {cause}; allowed: {}", Error::quote(given.trim()), self.allowed()),
+        )
     }
 
     /// The canonical spelling, before percent-encoding. [`Param::parse`] reads it back exactly.
@@ -81,7 +84,7 @@ impl Param {
             Value::Number(x) => self.write_one(*x),
             Value::List(list) => list.iter().map(|x| self.write_one(*x)).collect::<Vec<_>>().join(","),
             Value::Auto => "auto".into(),
-            Value::Choice(index) => self.words[*index].into(),
+            Value::Choice(index) => self.words.word(*index).into(),
             Value::Switch(on) => on.to_string(),
             Value::Text(text) => text.clone(),
             Value::File(file) => file.as_ref().map_or("none", File::token).into(),

@@ -8,15 +8,10 @@ use crate::run::{self, Manner, Run};
 use homeolab_schema::message::{Event, Task};
 use homeolab_schema::{Error, Link};
 use js_sys::{Array, Function, Object, Reflect};
-use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 use web_sys::{HtmlElement, ShadowRoot};
-
-pub fn to_js(value: &impl Serialize) -> JsValue {
-    value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).expect("results serialise")
-}
 
 pub fn object(fields: &[(&str, JsValue)]) -> JsValue {
     let object = Object::new();
@@ -42,21 +37,22 @@ pub fn boot(host: Host, catalogue: Vec<u8>) {
 
 #[wasm_bindgen]
 pub fn topics() -> Array {
-    let topics = catalogue().topics.iter().map(|topic| {
+    let catalogue = catalogue();
+    let topics = catalogue.topics.iter().map(|topic| {
         let labs = topic.labs.iter().map(|lab| {
             let texts = [
-                ("name", lab.name),
-                ("title", lab.title),
-                ("question", lab.question),
-                ("summary", lab.summary),
+                ("name", &lab.name),
+                ("title", &lab.title),
+                ("question", &lab.question),
+                ("summary", &lab.summary),
             ];
-            object(&texts.map(|(key, text)| (key, text.into())))
+            object(&texts.map(|(key, text)| (key, text.as_str().into())))
         });
         let labs = labs.collect::<Array>().into();
         object(&[
-            ("question", topic.question.into()),
-            ("paper", topic.paper.into()),
-            ("doi", topic.doi.into()),
+            ("question", topic.question.as_str().into()),
+            ("paper", topic.paper.as_str().into()),
+            ("doi", topic.doi.as_str().into()),
             ("labs", labs),
         ])
     });
@@ -76,7 +72,7 @@ pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, 
         Event::Progress(fraction) => call(&report, &fraction.into()),
         Event::Done(outcome) => {
             call(&report, &1.0.into());
-            call(&resolve, &to_js(&outcome.result()));
+            call(&resolve, &crate::result_object::of(&outcome));
         }
         Event::Failed(fault) => call(&reject, &js_error(&fault)),
         _ => {}
@@ -84,8 +80,8 @@ pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, 
     let stage: Rc<RefCell<Option<Run>>> = Rc::default();
     let (seat, later) = (pool::least_busy_seat(), Rc::downgrade(&stage));
     let attached: Listener = Rc::new(move |event| {
-        let Event::Attached(link) = &event else { return finish(event) };
-        match (Link::parse(link, catalogue()), later.upgrade()) {
+        let Event::Attached(link, lab) = &event else { return finish(event) };
+        match (Link::parse_as(link, lab, catalogue()), later.upgrade()) {
             (Ok(link), Some(stage)) => {
                 stage.replace(Some(run::start(
                     seat,

@@ -1,6 +1,5 @@
 //! Saves figures and data, each with its link, and finds that link again.
 
-use crate::api::to_js;
 use crate::dom::{callback, el, when_settled};
 use crate::element::Element;
 use crate::figures::FigureView;
@@ -111,14 +110,18 @@ impl FigureView {
 
 impl Element {
     pub fn export_csv(&mut self) {
-        if let Some((outcome, lab)) = self.outcome.as_ref().zip(self.link.as_ref().map(|link| link.lab)) {
-            save(&format!("{}.csv", outcome.lab), "text/csv", outcome.csv(lab).as_bytes());
+        if let Some((outcome, lab)) = self.outcome.as_ref().zip(self.link.as_ref().map(|link| &link.lab)) {
+            save(
+                &format!("{}.csv", outcome.lab),
+                "text/csv",
+                homeolab_export::tidy_csv(outcome, lab).as_bytes(),
+            );
         }
     }
 
     pub fn export_json(&mut self) {
         if let Some(outcome) = &self.outcome
-            && let Ok(json) = JSON::stringify(&to_js(&outcome.result()))
+            && let Ok(json) = JSON::stringify(&crate::result_object::of(outcome))
         {
             save(&format!("{}.json", outcome.lab), "application/json", String::from(json).as_bytes());
         }

@@ -2,7 +2,8 @@
 
 use homeolab_schema::Catalogue;
 use js_sys::{Array, Uint8Array};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
+use std::sync::OnceLock;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -28,8 +29,9 @@ extern "C" {
 
 thread_local! {
     static HOST: RefCell<Option<Host>> = const { RefCell::new(None) };
-    static CATALOGUE: Cell<Option<&'static Catalogue>> = const { Cell::new(None) };
 }
+
+static CATALOGUE: OnceLock<Catalogue> = OnceLock::new();
 
 pub fn set_host(host: Host) {
     HOST.set(Some(host));
@@ -40,8 +42,8 @@ pub fn host() -> Host {
 }
 
 pub fn set_catalogue(encoded: Vec<u8>) {
-    let catalogue = postcard::from_bytes(encoded.leak()).expect("the catalogue comes from this build");
-    CATALOGUE.set(Some(Box::leak(Box::new(catalogue))));
+    let catalogue = postcard::from_bytes(&encoded).expect("the catalogue comes from this build");
+    CATALOGUE.set(catalogue).ok();
 }
 
 pub fn catalogue() -> &'static Catalogue {
@@ -62,4 +64,9 @@ pub fn address(file: &str) -> Option<String> {
 /// The address that opens `link` in the page, or else the bare link.
 pub fn page_address(link: &str) -> String {
     address("index.html").map_or_else(|| link.to_owned(), |page| format!("{page}?{link}"))
+}
+
+/// The catalogue's own description of a link's lab.
+pub fn listed(link: &homeolab_schema::Link) -> &'static homeolab_schema::LabSpec {
+    catalogue().lab(Some(&link.lab.name)).expect("a link's lab is in the catalogue")
 }

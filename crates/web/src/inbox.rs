@@ -50,7 +50,11 @@ pub fn listen(app: &App, root: &Node, host: &Node) {
 
 impl Element {
     fn file_param(&self) -> Option<&'static str> {
-        self.link.as_ref()?.lab.params.iter().find(|param| param.kind == Kind::File).map(|param| param.name)
+        crate::host::listed(self.link.as_ref()?)
+            .params
+            .iter()
+            .find(|param| param.kind == Kind::File)
+            .map(|param| param.name.as_str())
     }
 
     /// Takes `file` as an export if it is one, and else as the parameter `name`.
@@ -73,7 +77,7 @@ impl Element {
                     (None, Some(name)) => element.attach(name, bytes),
                     (None, None) => {
                         let takers = catalogue().labs().filter(|lab| lab.params.iter().any(|param| param.kind == Kind::File));
-                        let takers = takers.map(|lab| lab.title).collect::<Vec<_>>().join(", ");
+                        let takers = takers.map(|lab| lab.title.as_str()).collect::<Vec<_>>().join(", ");
                         let problem = format!("this lab reads no data; allowed: an exported JSON, SVG or PNG here, or data in these labs: {takers}");
                         element.fail(&Error::new(key, &problem));
                     }
@@ -98,7 +102,7 @@ impl Element {
         let app = self.app.clone();
         let listener = Rc::new(move |event| {
             app.send(move |element| match event {
-                Event::Attached(text) => {
+                Event::Attached(text, _) => {
                     let file = Link::parse(&text, catalogue()).ok().and_then(|link| link.get(name).cloned());
                     element.figures.forget_axes();
                     element.commit(|link| {
@@ -123,8 +127,10 @@ impl Element {
 
     /// In place of the figures of a link whose file did not fit in it.
     pub fn ask_for_file(&mut self, key: &str) {
-        let Some(param) = self.link.as_ref().and_then(|link| link.lab.param(key)) else { return };
-        let picker = picker(&self.app, param).attr("aria-label", param.label);
+        let Some(param) = self.link.as_ref().and_then(|link| crate::host::listed(link).param(key)) else {
+            return;
+        };
+        let picker = picker(&self.app, param).attr("aria-label", &param.label);
         let request = format!(
             "This link needs a file ({}) that was too large to travel in it. Ask its sender for that file, then drop it here or choose it. ",
             param.name

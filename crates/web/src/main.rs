@@ -12,6 +12,7 @@ mod inbox;
 mod live;
 mod mathml;
 mod pool;
+mod result_object;
 mod results;
 mod run;
 mod share;

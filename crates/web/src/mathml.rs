@@ -11,14 +11,14 @@ fn math(tag: &str) -> Node {
 }
 
 /// Adds each symbol that has one of `inks` to `inked`.
-pub fn equation(source: &str, inks: &[(&str, Ink)], inked: &mut Vec<(Node, Ink)>) -> Node {
+pub fn equation(source: &str, inks: &[(homeolab_schema::Text, Ink)], inked: &mut Vec<(Node, Ink)>) -> Node {
     let mut parser = Parser { rest: source, inks, inked };
     math("math").attr("display", "block").with(&parser.row())
 }
 
 struct Parser<'a> {
     rest: &'a str,
-    inks: &'a [(&'a str, Ink)],
+    inks: &'a [(homeolab_schema::Text, Ink)],
     inked: &'a mut Vec<(Node, Ink)>,
 }
 

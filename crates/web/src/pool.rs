@@ -84,7 +84,7 @@ pub fn least_busy_seat() -> usize {
 /// Any `seat` below [`cores`] may be used.
 pub fn start(seat: usize, link: &str, task: &Task, files: Files, listener: Listener) -> Ticket {
     let lab = catalogue().lab(Keys::parse(link, |_| false).get("lab")).ok();
-    start_with_model(lab, seat, link, task, files, listener)
+    start_with_model(lab.map(|lab| &**lab), seat, link, task, files, listener)
 }
 
 /// Starts a job in the module that holds the model of `lab`. Any module can refuse a link that names none.
@@ -210,7 +210,7 @@ impl Pool {
             return None;
         }
         let job = self.jobs.remove(index);
-        if let Event::Attached(link) = event {
+        if let Event::Attached(link, _) = event {
             self.keep_large_files(link, job.files);
         }
         job.listener

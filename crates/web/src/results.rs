@@ -18,7 +18,7 @@ pub struct Results {
 
 impl Results {
     pub fn new(app: &App, slot: &Node, link: &Link) -> Self {
-        let (lab, table, mut inked) = (link.lab, el("table"), Vec::new());
+        let (lab, table, mut inked) = (&link.lab, el("table"), Vec::new());
         // A figure with chosen controls is a part of someone's text, and brings only what it is asked for.
         let is_named = |section| link.display.show.is_some() && link.display.shows(section);
         let is_shown =
@@ -32,7 +32,7 @@ impl Results {
                 let paper = el("a")
                     .attr("href", &format!("https://doi.org/{}", topic.doi))
                     .attr("target", "_blank")
-                    .text(topic.paper);
+                    .text(&topic.paper);
                 section.add(&el("p.source").text("After ").with(&paper).text("."));
             }
             slot.add(&section);
@@ -59,18 +59,19 @@ impl Results {
 
     /// Without an outcome, all numbers are hidden. A live run has no end, and so keeps no place for what is to come.
     pub fn show(&self, facts: &Node, link: &Link, outcome: Option<&Outcome>, is_live: bool) {
-        let (facts, table, lab) = (facts.cleared(), self.table.cleared(), link.lab);
+        let (facts, table, lab) = (facts.cleared(), self.table.cleared(), &link.lab);
         self.fold.show(outcome.is_some() && link.sweep.is_none());
         let Some(outcome) = outcome.filter(|_| link.sweep.is_none()) else { return };
-        let is_shown =
-            |result: &&ResultSpec| outcome.value(result.name).map_or(!is_live, |value| *value != Datum::Null);
+        let is_shown = |result: &&ResultSpec| {
+            outcome.value(&result.name).map_or(!is_live, |value| *value != Datum::Null)
+        };
         for result in lab.results.iter().filter(|result| result.headline).filter(is_shown) {
             let value = el("dd").text(&written(outcome, result, 3));
             if let Some(theory) = theory_of(lab, result).filter(is_shown) {
                 value.append_with_str_1(" ").ok();
                 value.add(&el("small").text(&format!("theory {}", written(outcome, theory, 3))));
             }
-            facts.add(&el("div").with(&el("dt").prose(result.label)).with(&value));
+            facts.add(&el("div").with(&el("dt").prose(&result.label)).with(&value));
         }
         if self.fold.has_attribute("open") {
             fill_table(&table, lab, outcome);
@@ -79,11 +80,11 @@ impl Results {
 }
 
 fn theory_of<'a>(lab: &'a LabSpec, result: &ResultSpec) -> Option<&'a ResultSpec> {
-    lab.result(result.theory?)
+    lab.result(&result.theory.clone()?)
 }
 
 fn written(outcome: &Outcome, result: &ResultSpec, digits: usize) -> String {
-    outcome.value(result.name).map_or("…".into(), |value| result.human(value, digits))
+    outcome.value(&result.name).map_or("…".into(), |value| result.human(value, digits))
 }
 
 fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {
@@ -93,7 +94,7 @@ fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {
     table.add(&heads.fold(el("tr"), |row, head| row.with(&el("th").attr("scope", "col").text(head))));
     for result in &lab.results {
         let row = el("tr")
-            .with(&el("th").attr("scope", "row").prose(result.label))
+            .with(&el("th").attr("scope", "row").prose(&result.label))
             .with(&el("td").text(&written(outcome, result, 6)));
         if has_theory {
             row.add(
@@ -102,6 +103,6 @@ fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {
                 ),
             );
         }
-        table.add(&row.with(&el("td").with(&el("code").text(result.name))));
+        table.add(&row.with(&el("td").with(&el("code").text(&result.name))));
     }
 }

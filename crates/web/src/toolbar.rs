@@ -52,7 +52,7 @@ impl Element {
 
 impl Toolbar {
     pub fn new(app: &App, top: &Node, slot: &Node, link: &Link, is_page: bool) -> Self {
-        let (lab, offered) = (link.lab, link.display.controls.as_ref());
+        let (lab, offered) = (&link.lab, link.display.controls.as_ref());
         let is_whole = offered.is_none();
         let offers = |name: &str| {
             lab.param(name).is_some()
@@ -64,7 +64,7 @@ impl Toolbar {
         presets.add(&option("", "Defaults"));
         lab.presets
             .iter()
-            .for_each(|preset| presets.add(&option(preset.name, &preset.title.replace('_', ""))));
+            .for_each(|preset| presets.add(&option(&preset.name, &preset.title.replace('_', ""))));
         let own = presets.clone();
         app.when(&presets, "change", move |element| element.choose_preset(&own.value()));
         if is_whole && !lab.presets.is_empty() {
@@ -79,7 +79,7 @@ impl Toolbar {
             button
         };
         let is_adjustable = offered.is_none_or(|names| !names.is_empty());
-        let steers_live = lab.params.iter().any(|param| param.live && offers(param.name))
+        let steers_live = lab.params.iter().any(|param| param.live && offers(&param.name))
             && !link.display.challenge.is_set();
         let live = tool(
             "Play live",
@@ -102,7 +102,10 @@ impl Toolbar {
             slot.add(&open);
         }
 
-        let names = [""].into_iter().chain(lab.presets.iter().map(|preset| preset.name)).filter(|_| is_whole);
+        let names = [""]
+            .into_iter()
+            .chain(lab.presets.iter().map(|preset| preset.name.as_str()))
+            .filter(|_| is_whole);
         let preset_settings =
             names.map(|name| preset_link(link, name).map_or(String::new(), |link| settings(&link))).collect();
         Self {
@@ -120,7 +123,7 @@ impl Toolbar {
     pub fn sync(&self, link: &Link, is_live: bool) {
         let now = settings(link);
         let preset = |index: usize| index.checked_sub(1).map(|index| &link.lab.presets[index]);
-        let name = |index: usize| preset(index).map_or("", |preset| preset.name);
+        let name = |index: usize| preset(index).map_or("", |preset| &preset.name);
         // Several presets may be the same run. The one that was chosen stays.
         let matches = || (0..self.preset_settings.len()).filter(|index| self.preset_settings[*index] == now);
         let current =
@@ -128,7 +131,7 @@ impl Toolbar {
         self.presets.set_value(current.map_or("custom", name));
         // The sentence outlives an edit, so that the controls do not move under the hand.
         if let Some(index) = current {
-            self.about.cleared().prose(preset(index).map_or("", |preset| preset.about));
+            self.about.cleared().prose(preset(index).map_or("", |preset| &preset.about));
         }
         self.about.flag("data-outdated", current.is_none());
         self.pin.set_text(if link.display.pin.is_some() { "Unpin" } else { "Pin" });

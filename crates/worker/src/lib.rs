@@ -27,8 +27,8 @@ thread_local! {
 
 /// A module calls this first, with the models that it holds.
 pub fn boot(catalogue: Vec<u8>, models: &'static Models) {
-    let catalogue = postcard::from_bytes(catalogue.leak()).expect("the catalogue comes from this build");
-    SCHEDULER.set(Some(Scheduler::new(Session::new(Box::leak(Box::new(catalogue)), models))));
+    let catalogue = postcard::from_bytes(&catalogue).expect("the catalogue comes from this build");
+    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models))));
 }
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {

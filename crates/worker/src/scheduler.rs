@@ -2,7 +2,7 @@
 
 use crate::sweep::{Plans, Turn};
 use crate::{now, reply};
-use homeolab_labs::host::{Job, Session, estimate_sweep};
+use homeolab_labs::host::{Job, Session};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
 
@@ -62,11 +62,11 @@ impl Scheduler {
     ) -> Result<Option<Event>, Error> {
         let session = &mut self.session;
         let (job, pace) = match *task {
-            Task::Attach => return Ok(Some(Event::Attached(session.read(link, files)?.to_string()))),
-            Task::Estimate => {
-                let plan = self.plans.get(session, link, files)?;
-                return Ok(Some(Event::Estimated(estimate_sweep(session, &plan))));
+            Task::Attach => {
+                let link = session.read(link, files)?;
+                return Ok(Some(Event::Attached(link.to_string(), link.lab)));
             }
+            Task::Describe => return Ok(Some(Event::Described(session.describe(link, files)?))),
             Task::Share(runs) => {
                 let plan = self.plans.get(session, link, files)?;
                 self.turns.push(Turn::new(id, session, plan, runs));

@@ -4,8 +4,9 @@ use crate::scheduler::{REPORT_GAP, SLICE};
 use crate::{now, reply};
 use homeolab_labs::host::{Session, Share};
 use homeolab_schema::Error;
+use homeolab_schema::batch::Runs;
 use homeolab_schema::message::{Event, JobId};
-use homeolab_schema::sweep::{Plan, Runs};
+use homeolab_sweep::Plan;
 use std::sync::Arc;
 
 /// After this many ms a share begins no further run, so that the map fills evenly and the workers end together.
@@ -40,7 +41,7 @@ pub struct Turn {
 
 impl Turn {
     pub fn new(id: JobId, session: &Session, plan: Arc<Plan>, runs: Runs) -> Self {
-        Self { id, share: Share::new(session, plan, runs), began: now(), reported: now() }
+        Self { id, share: session.share(plan, runs, now), began: now(), reported: now() }
     }
 
     /// Gives itself back unless it has finished.

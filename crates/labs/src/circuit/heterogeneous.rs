@@ -63,13 +63,13 @@ struct Tally {
 impl Lab for Heterogeneous {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "heterogeneous",
-            title: "Unequal neurons",
-            question: "Do unequal neurons prevent the oscillation?",
+            name: "heterogeneous".into(),
+            title: "Unequal neurons".into(),
+            question: "Do unequal neurons prevent the oscillation?".into(),
             summary: "Every neuron draws its own three time constants, so that no two controllers keep the same beat. \
                       Each trial finds the recurrence at which the network starts to oscillate. Raise the variation \
-                      to see how little that helps.",
-            featured: vec!["cv", "tau3", "kind", "n", "trials"],
+                      to see how little that helps.".into(),
+            featured: texts(&["cv", "tau3", "kind", "n", "trials"]),
             presets: vec![Preset::new(
                 "harnack_3a",
                 "Fig 3A: unequal neurons",
@@ -89,12 +89,12 @@ impl Lab for Heterogeneous {
                 ResultSpec::number("fraction_unstable_alone", "Share unstable without recurrence", ""),
             ],
             figures: vec![HISTOGRAM, SPREAD],
-            equations: vec![
+            equations: texts(&[
                 r"τ_{1,i} \frac{dr_i}{dt} = −r_i + w Σ_j V_{ij} r_j − α θ_i",
                 r"τ_{2,i} \frac{dy_i}{dt} = r_i − y_i",
                 r"τ_{3,i} \frac{dθ_i}{dt} = y_i",
-            ],
-            inks: vec![("r_i", Ink::Rate), ("r_j", Ink::Rate), ("y_i", Ink::Sensor), ("θ_i", Ink::Threshold)],
+            ]),
+            inks: inks(&[("r_i", Ink::Rate), ("r_j", Ink::Rate), ("y_i", Ink::Sensor), ("θ_i", Ink::Threshold)]),
             ..LabSpec::default()
         }
     }
@@ -104,7 +104,7 @@ impl Lab for Heterogeneous {
         Ok(seconds_a_trial(size) * (self.trials + 10 * self.trials_a_point(size)) as f64)
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let wiring = self.wiring(&cx)?;
         let (size, circuit) = (wiring.size(), Circuit::new(&wiring.spectrum.weights, self.neuron.alpha));
         let mean = circuit::Neuron { tau1: self.neuron.tau1, tau2: self.neuron.tau2, tau3: Some(self.tau3) };

@@ -59,13 +59,13 @@ const LADDER: FigureSpec = FigureSpec::new(
 impl Lab for Nonlinear {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "nonlinear",
-            title: "Your f-I curve",
-            question: "Does the linear bound survive large perturbations?",
+            name: "nonlinear".into(),
+            title: "Your f-I curve".into(),
+            question: "Does the linear bound survive large perturbations?".into(),
             summary: "Linear theory sees only the slope at the set point. A large step reaches steeper parts of the \
                       f-I curve, and can start an oscillation that a small one never would. Raise w, or drop in a \
-                      measured curve.",
-            featured: vec!["fi_curve", "shape", "tau3", "w", "step"],
+                      measured curve.".into(),
+            featured: texts(&["fi_curve", "shape", "tau3", "w", "step"]),
             presets: vec![
                 Preset::new(
                     "envelope",
@@ -100,13 +100,13 @@ impl Lab for Nonlinear {
                 ResultSpec::number("w_envelope", "Recurrence along the envelope", ""),
             ],
             figures: vec![fi_curve::FIGURE, LADDER, COURSE],
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + g(x_0 + u + \frac{w}{α} (r − \text{goal}) − θ)",
                 shared::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
                 r"α = g′(x_0) \quad β = \text{sup} \frac{g(x) − \text{goal}}{x − x_0}",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -117,11 +117,11 @@ impl Lab for Nonlinear {
         Ok((1e-4 * periods).min(20.0))
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let fi_curve = self.curve.curve(&cx)?;
         let set_point = fi_curve.set_point(self.goal)?;
         let step = self.step.unwrap_or(fi_curve.span().map_or(20.0, |(first, last)| 0.25 * (last - first)));
-        let Self { tau1, tau2, tau3, w, duration, .. } = self;
+        let Self { tau1, tau2, tau3, w, duration, .. } = *self;
         let model = NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration };
         report_theory(&cx, &model);
 

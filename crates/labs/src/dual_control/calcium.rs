@@ -99,13 +99,13 @@ const MEASURED: &[ResultSpec] = &[
 impl Lab for Calcium {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "calcium",
-            title: "The calcium pathway",
-            question: "Where in the pathway does the integrator sit?",
+            name: "calcium".into(),
+            title: "The calcium pathway".into(),
+            question: "Where in the pathway does the integrator sit?".into(),
             summary: "A molecule that is removed at a constant rate integrates whatever makes it (Miller & Cannon 2018). \
                       If that is true of two messengers, the cell has two controllers; if it is true of the kinase \
-                      before them, it has one with two outputs. Switch the design and compare.",
-            featured: vec!["controller", "kinase_power", "d_g", "d_t", "d_k_single", "k_half"],
+                      before them, it has one with two outputs. Switch the design and compare.".into(),
+            featured: texts(&["controller", "kinase_power", "d_g", "d_t", "d_k_single", "k_half"]),
             presets: vec![
                 Preset::new(
                     "miller_6a",
@@ -134,7 +134,7 @@ impl Lab for Calcium {
             ],
             results: [THEORY, MEASURED].concat(),
             figures: vec![DIAGRAM, OUTPUTS, COURSE],
-            equations: vec![
+            equations: texts(&[
                 RATE_EQUATION,
                 r"τ_C \frac{dC}{dt} = r − C \quad A = C_{ref} (C/C_{ref})^n",
                 r"\text{dual:} \quad τ_K \frac{dK}{dt} = A − K − d_K",
@@ -142,14 +142,14 @@ impl Lab for Calcium {
                 r"\text{single:} \quad τ_K \frac{dK}{dt} = A − d_K",
                 r"τ_m \frac{dm_g}{dt} = K − γ m_g \quad τ_m \frac{dm_T}{dt} = K − γ m_T",
                 r"τ_g \frac{dg}{dt} = g_{max} (1 − m_g/m_0) − g \quad τ_T \frac{dT}{dt} = m_T − T",
-            ],
-            inks: vec![
+            ]),
+            inks: inks(&[
                 ("r", Ink::Rate),
                 ("K", Ink::Sensor),
                 ("T", Ink::Threshold),
                 ("g", Ink::Gain),
                 ("I", Ink::Input),
-            ],
+            ]),
             ..LabSpec::default()
         }
     }
@@ -167,11 +167,7 @@ impl Lab for Calcium {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        super::shared::theory_seconds(cx, MEASURED)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let ((neuron, schedule), pathway) = (self.neuron.setup()?, self.pathway());
         cx.value("kinase_target_mean", pathway.kinase_target().map(|kinase| kinase.mean));
         cx.value("kinase_target_var", pathway.kinase_target().map(|kinase| kinase.variance));

@@ -209,23 +209,23 @@ impl Simulation for Trajectory {
 impl Lab for Dual {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "dual",
-            title: "Two controllers",
-            question: "Can two controllers share one firing rate?",
+            name: "dual".into(),
+            title: "Two controllers".into(),
+            question: "Can two controllers share one firing rate?".into(),
             summary: "Excitability x shifts a neuron's rate and synaptic gain g scales it, and each chases its own \
                       target. They need not fight: with a fluctuating input, one ends up holding the mean and the \
-                      other the variance. Drag r_g below r_x, or turn the noise off, to break the truce.",
-            featured: vec!["r_x", "r_g", "sigma", "eta", "mode"],
+                      other the variance. Drag r_g below r_x, or turn the noise off, to break the truce.".into(),
+            featured: texts(&["r_x", "r_g", "sigma", "eta", "mode"]),
             presets: PRESETS.to_vec(),
             results: [THEORY, MEASURED].concat(),
             figures: vec![PLANE, CONTROLLERS, MOMENTS],
-            equations: vec![
+            equations: texts(&[
                 r"τ_r \frac{dr}{dt} = −r + g I + x + η ξ",
                 r"τ_x \frac{dx}{dt} = f_x(r_x) − f_x(r)",
                 r"τ_g \frac{dg}{dt} = g [f_g(r_g) − f_g(r)]",
                 r"τ_I \frac{dI}{dt} = φ − I + σ ξ′",
-            ],
-            inks: vec![("r", Ink::Rate), ("x", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)],
+            ]),
+            inks: inks(&[("r", Ink::Rate), ("x", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
             ..LabSpec::default()
         }
     }
@@ -235,11 +235,7 @@ impl Lab for Dual {
         Ok(self.schedule(&unit, &starts)?.map_or(0.02, |schedule| seconds(schedule, starts.len(), 4e-8)))
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        super::shared::theory_seconds(cx, MEASURED)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
         let schedule = self.schedule(&unit, &starts)?;
         let systems = self.systems(&unit, self.pair(Rule::Dual));

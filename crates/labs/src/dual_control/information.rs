@@ -58,13 +58,13 @@ struct Survey {
 impl Lab for Information {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "information",
-            title: "Why two knobs",
-            question: "Why does a neuron need two knobs?",
+            name: "information".into(),
+            title: "Why two knobs".into(),
+            question: "Why does a neuron need two knobs?".into(),
             summary: "A noisy neuron tells most about its input when its response curve spans that input's range. \
                       That takes both the right gain and the right threshold (Miller & Cannon 2018). Drag the point \
-                      over the map and watch the response saturate, flatten or turn binary.",
-            featured: vec!["gain", "threshold", "noise_sd", "levels"],
+                      over the map and watch the response saturate, flatten or turn binary.".into(),
+            featured: texts(&["gain", "threshold", "noise_sd", "levels"]),
             presets: vec![
                 Preset::new(
                     "miller_2",
@@ -108,11 +108,11 @@ impl Lab for Information {
                 ResultSpec::number("best_information", "Most information", "nats").headline(),
             ],
             figures: vec![MAP, CURVE, TRACE],
-            equations: vec![
+            equations: texts(&[
                 r"y = \frac{1}{1 + e^{T − g s}} + σ z",
                 r"\text{information} = H(y) − \frac{1}{2} \text{ln}(2π e σ^2)",
-            ],
-            inks: vec![("y", Ink::Rate), ("s", Ink::Input), ("g", Ink::Gain), ("T", Ink::Threshold)],
+            ]),
+            inks: inks(&[("y", Ink::Rate), ("s", Ink::Input), ("g", Ink::Gain), ("T", Ink::Threshold)]),
             ..LabSpec::default()
         }
     }
@@ -127,7 +127,7 @@ impl Lab for Information {
         Ok(0.1)
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let (channel, tuning) = (self.channel(), self.tuning());
         let (information, (mean, variance)) =
             (channel.information(tuning, Accuracy::Full), channel.response_moments(tuning));

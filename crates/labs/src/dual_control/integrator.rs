@@ -64,13 +64,13 @@ const MEASURED: &[ResultSpec] = &[
 impl Lab for Integrator {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "integrator",
-            title: "A self-tuning memory",
-            question: "Does asking for a large variance tune a memory?",
+            name: "integrator".into(),
+            title: "A self-tuning memory".into(),
+            question: "Does asking for a large variance tune a memory?".into(),
             summary: "Units that excite themselves can vary widely only if their feedback almost cancels their leak. \
                       So controllers that ask for a large variance push the gain to just below 1, and the network \
-                      becomes an integrator. Raise r_g for a longer memory.",
-            featured: vec!["r_g", "sigma", "eta", "pulse_gap"],
+                      becomes an integrator. Raise r_g for a longer memory.".into(),
+            featured: texts(&["r_g", "sigma", "eta", "pulse_gap"]),
             presets: vec![
                 Preset::new(
                     "cannon_6",
@@ -93,19 +93,19 @@ impl Lab for Integrator {
             ],
             results: [THEORY, MEASURED].concat(),
             figures: FIGURES.to_vec(),
-            equations: vec![
+            equations: texts(&[
                 r"τ_r \frac{dr_i}{dt} = −r_i + g_i (R + φ + σ ξ) + x_i + η ξ_i",
                 r"τ_x \frac{dx_i}{dt} = r_{x,i} − r_i",
                 r"τ_g \frac{dg_i}{dt} = g_i (r_{g,i}^2 − r_i^2)",
                 r"\text{var } R = \frac{G^2 σ^2 + η^2/N}{2 τ_r (1 − G)}",
-            ],
-            inks: vec![
+            ]),
+            inks: inks(&[
                 ("r_i", Ink::Rate),
                 ("R", Ink::Rate),
                 ("x_i", Ink::Threshold),
                 ("g_i", Ink::Gain),
                 ("G", Ink::Gain),
-            ],
+            ]),
             ..LabSpec::default()
         }
     }
@@ -115,11 +115,7 @@ impl Lab for Integrator {
         Ok(seconds(schedule, starts.len(), 2e-8 + 7e-9 * f64::from(self.n)))
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        super::shared::theory_seconds(cx, MEASURED)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let ((starts, schedule), network) = (self.setup()?, self.network());
         let tuned = network.tuned();
         let verdict = if tuned.is_some() { Verdict::Stable } else { Verdict::Collapse };
@@ -139,7 +135,7 @@ impl Lab for Integrator {
         let mut runs: Vec<_> = starts.iter().zip(0..).map(run).collect();
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(&network, tuned), runs);
-            Scene { lab: &self, network: &network, tuned, starts: &starts, runs }.draw(view);
+            Scene { lab: self, network: &network, tuned, starts: &starts, runs }.draw(view);
         })
         .await;
 

@@ -26,16 +26,14 @@ const VARIANCE: FigureSpec = FigureSpec::new(
     "The variance grows without bound as the mean gain G nears 1. The controllers stop where it reaches the \
      dashed level that the targets ask for, or a little lower if the units differ.",
 );
-const MEAN_PLANE: FigureSpec = FigureSpec {
-    caption: "The mean of x and of g over the units, on the flow and the nullclines of units with average \
+const MEAN_PLANE: FigureSpec = PLANE.captioned(
+    "The mean of x and of g over the units, on the flow and the nullclines of units with average \
               targets. The paths slide along the orange curve to just below g = 1. Drag a start.",
-    ..PLANE
-};
-const COURSE: FigureSpec = FigureSpec {
-    caption: "The mean of x and of g against time, with the fixed point dashed. Pale curves are the other starts \
+);
+const COURSE: FigureSpec = CONTROLLERS.captioned(
+    "The mean of x and of g against time, with the fixed point dashed. Pale curves are the other starts \
               and, in a network, one of its units.",
-    ..CONTROLLERS
-};
+);
 const TARGETS: FigureSpec = FigureSpec::new(
     "targets",
     "Targets of the units",

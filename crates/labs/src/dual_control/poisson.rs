@@ -72,13 +72,13 @@ const MEASURED: &[ResultSpec] = &[
 impl Lab for Poisson {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "poisson",
-            title: "Spikes and calcium",
-            question: "Does dual control survive spikes and a calcium sensor?",
+            name: "poisson".into(),
+            title: "Spikes and calcium".into(),
+            question: "Does dual control survive spikes and a calcium sensor?".into(),
             summary: "The neuron now fires random spikes, and its controllers see only a calcium-like trace of them. \
                       They still hold that trace's mean and variance, unless the spikes alone are noisier than the \
-                      targets allow. Raise δ or lower r_g to cross that limit.",
-            featured: vec!["r_x", "r_g", "delta", "input_sd"],
+                      targets allow. Raise δ or lower r_g to cross that limit.".into(),
+            featured: texts(&["r_x", "r_g", "delta", "input_sd"]),
             presets: vec![
                 Preset::new(
                     "cannon_example_3",
@@ -95,19 +95,19 @@ impl Lab for Poisson {
             ],
             results: [THEORY, MEASURED].concat(),
             figures: vec![PLANE, CONTROLLERS, MOMENTS, EXCERPT],
-            equations: vec![
+            equations: texts(&[
                 r"λ = \text{max}(0, g I + x)",
                 r"\frac{dρ}{dt} = −\frac{ρ}{τ_d} \quad ρ → ρ + δ \text{ at each spike}",
                 r"τ_x \frac{dx}{dt} = r_x − ρ",
                 r"τ_g \frac{dg}{dt} = g (r_g^2 − ρ^2)",
-            ],
-            inks: vec![
+            ]),
+            inks: inks(&[
                 ("λ", Ink::Rate),
                 ("ρ", Ink::Sensor),
                 ("x", Ink::Threshold),
                 ("g", Ink::Gain),
                 ("I", Ink::Input),
-            ],
+            ]),
             ..LabSpec::default()
         }
     }
@@ -117,11 +117,7 @@ impl Lab for Poisson {
         Ok(seconds(schedule, 1, 4e-8 + 4e-8 * self.spikes_per_step()))
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        super::shared::theory_seconds(cx, MEASURED)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let (neuron, schedule) = self.setup()?;
         let (input, start) = (neuron.inputs[schedule.epochs - 1], Point { x: self.x0, g: self.g0 });
         let (verdict, fixed) =

@@ -160,11 +160,6 @@ impl<M: Model<N>, const N: usize> Simulation for Run<M, N> {
     }
 }
 
-/// The rough time of a run that asks for none of the `measured` results.
-pub fn theory_seconds(cx: &Context, measured: &[ResultSpec]) -> Option<f64> {
-    (!measured.iter().any(|result| cx.wants(&[result.name]))).then_some(1e-4)
-}
-
 /// Runs one simulation for each start side by side, drawing as they go, and reports how the first one ended.
 /// A sweep needs the first only, and none if it asks for nothing but `theory`.
 pub async fn stream<S: Simulation>(
@@ -174,7 +169,7 @@ pub async fn stream<S: Simulation>(
     draw: impl Fn(&mut View, &[S]),
 ) {
     if !cx.wants_figures() {
-        if theory_seconds(cx, measured).is_some() {
+        if !measured.iter().any(|result| cx.wants(&[&result.name])) {
             return;
         }
         simulations.truncate(1);

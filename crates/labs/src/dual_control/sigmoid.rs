@@ -114,22 +114,22 @@ const PRESETS: &[Preset] = &[
 impl Lab for Sigmoid {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "sigmoid",
-            title: "Cooperate or wind up",
-            question: "Which pairs of controllers cooperate, and which wind up?",
+            name: "sigmoid".into(),
+            title: "Cooperate or wind up".into(),
+            question: "Which pairs of controllers cooperate, and which wind up?".into(),
             summary: "A saturating neuron adapts its threshold and its gain while its input changes (Miller & Cannon \
                       2018). The pair cooperates if the gain attends more to high rates and has the higher target. \
-                      Exchange the powers or the targets to see it fail.",
-            featured: vec!["rule", "r_t", "r_g", "power_t", "power_g"],
+                      Exchange the powers or the targets to see it fail.".into(),
+            featured: texts(&["rule", "r_t", "r_g", "power_t", "power_g"]),
             presets: PRESETS.to_vec(),
             results: [THEORY, MEASURED].concat(),
             figures: vec![COURSE, HISTOGRAM, HISTORY],
-            equations: vec![
+            equations: texts(&[
                 RATE_EQUATION,
                 r"\text{graded:} \quad τ_T \frac{dT}{dt} = (r/r_T)^j − 1 \quad τ_g \frac{dg}{dt} = 1 − (r/r_g)^k",
                 r"\text{bang-bang:} \quad τ_T \frac{dT}{dt} = [r > s_T] − p_T \quad τ_g \frac{dg}{dt} = p_g − [r > s_g]",
-            ],
-            inks: vec![("r", Ink::Rate), ("T", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)],
+            ]),
+            inks: inks(&[("r", Ink::Rate), ("T", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
             ..LabSpec::default()
         }
     }
@@ -149,11 +149,7 @@ impl Lab for Sigmoid {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        super::shared::theory_seconds(cx, MEASURED)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let ((neuron, schedule), controls) = (self.neuron.setup()?, self.controls());
         let verdict = controls.verdict(&neuron);
         let drive = cx

@@ -81,12 +81,14 @@ const THIRD_STAGE: FigureSpec = FigureSpec::new(
 impl Lab for Stages {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "cascade",
-            title: "A cascade of stages",
-            question: "Do more stages in the feedback path help?",
-            summary: "In a cell the signal passes from calcium through kinases and genes before it changes a \
-                      channel. Each stage smooths it, but also makes it late. Add stages and watch the roots.",
-            featured: vec!["taus", "family", "stages", "w"],
+            name: "cascade".into(),
+            title: "A cascade of stages".into(),
+            question: "Do more stages in the feedback path help?".into(),
+            summary:
+                "In a cell the signal passes from calcium through kinases and genes before it changes a \
+                      channel. Each stage smooths it, but also makes it late. Add stages and watch the roots."
+                    .into(),
+            featured: texts(&["taus", "family", "stages", "w"]),
             presets: vec![
                 Preset::new(
                     "harnack_5a",
@@ -112,13 +114,13 @@ impl Lab for Stages {
                     .capped_at(1.0),
             ]),
             figures: vec![ROOTS, RESPONSE, BY_STAGES, THIRD_STAGE],
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ)",
                 r"τ_k \frac{dy_k}{dt} = y_{k−1} − y_k, \quad y_1 = r",
                 r"τ_K \frac{dθ}{dt} = y_{K−1}",
                 r"τ_K s (1 − w + τ_1 s)(1 + τ_2 s) ⋯ (1 + τ_{K−1} s) + α = 0",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -127,11 +129,13 @@ impl Lab for Stages {
         Ok(0.002)
     }
 
-    fn shortcut(&self, _cx: &Context) -> Option<f64> {
-        Some(1e-4)
+    async fn run(&self, cx: Context) -> Result<(), Error> {
+        self.clone().report(cx)
     }
+}
 
-    async fn run(mut self, cx: Context) -> Result<(), Error> {
+impl Stages {
+    fn report(mut self, cx: Context) -> Result<(), Error> {
         if self.family != Family::Custom {
             self.taus = self.family.taus(self.stages);
             if cx.wants(&["w_max_by_stages"]) {

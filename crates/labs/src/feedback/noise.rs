@@ -46,12 +46,12 @@ const RUN_RESULTS: [&str; 3] = ["mean_simulated", "sd_simulated", "sd_noise_free
 impl Lab for Noise {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "noise",
-            title: "Noise in the loop",
-            question: "Does noise move the transition?",
+            name: "noise".into(),
+            title: "Noise in the loop".into(),
+            question: "Does noise move the transition?".into(),
             summary: "The input now fluctuates. Homeostasis cancels slow fluctuations, but it resonates with quick \
-                      ones, and more so the closer the network is to oscillating. Raise w, then slow the noise down.",
-            featured: vec!["w", "tau3", "sigma", "tau_noise"],
+                      ones, and more so the closer the network is to oscillating. Raise w, then slow the noise down.".into(),
+            featured: texts(&["w", "tau3", "sigma", "tau_noise"]),
             presets: vec![
                 Preset::new(
                     "harnack_3b",
@@ -76,13 +76,13 @@ impl Lab for Noise {
                 ResultSpec::number("sd_noise_free", "SD without noise", "Hz"),
             ],
             figures: vec![SPREAD, COURSE],
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
                 shared::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
                 r"τ_n \frac{du}{dt} = −u + σ \sqrt{2 τ_n} ξ(t)",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -92,11 +92,7 @@ impl Lab for Noise {
         Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        (!cx.wants(&RUN_RESULTS)).then_some(1e-5)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let model = self.model(self.w);
         cx.value("w_max", self.w_max());
         cx.value("sd_open", model.sd_open());

@@ -35,12 +35,12 @@ const THRESHOLDS: FigureSpec = FigureSpec::new(
 impl Lab for Controllers {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "parallel",
-            title: "Controllers in parallel",
-            question: "Does a second controller help?",
+            name: "parallel".into(),
+            title: "Controllers in parallel".into(),
+            question: "Does a second controller help?".into(),
             summary: "Neurons have several homeostatic mechanisms at once. Here each integrates the same error, and \
-                      their thresholds add. Add a slow one, then give it a quick sensor of its own.",
-            featured: vec!["integrators", "sensors", "w"],
+                      their thresholds add. Add a slow one, then give it a quick sensor of its own.".into(),
+            featured: texts(&["integrators", "sensors", "w"]),
             presets: vec![
                 Preset::new(
                     "harnack_6",
@@ -65,13 +65,13 @@ impl Lab for Controllers {
                 ResultSpec::list("shares", "Shares of a lasting correction", ""),
             ]),
             figures: vec![LIMIT, THRESHOLDS],
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ_1 − θ_2 − ⋯)",
                 r"σ_k \frac{dy_k}{dt} = r − y_k",
                 r"T_k \frac{dθ_k}{dt} = y_k",
                 r"\frac{1}{τ_3} = \frac{1}{T_1} + \frac{1}{T_2} + ⋯",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -87,11 +87,7 @@ impl Lab for Controllers {
         Ok(0.001)
     }
 
-    fn shortcut(&self, _cx: &Context) -> Option<f64> {
-        Some(5e-5)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let pairs = self.sensors.iter().cycle().zip(&self.integrators);
         let controllers: Vec<_> =
             pairs.map(|(&sensor, &integrator)| Controller { sensor, integrator }).collect();

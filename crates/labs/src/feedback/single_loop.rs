@@ -89,13 +89,13 @@ const STEPS_PER_SLICE: u32 = 4000;
 impl Lab for SingleLoop {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "loop",
-            title: "One feedback loop",
-            question: "How slow must homeostasis be, for one neuron or one network mode?",
+            name: "loop".into(),
+            title: "One feedback loop".into(),
+            question: "How slow must homeostasis be, for one neuron or one network mode?".into(),
             summary: "A sensor averages the firing rate, and its error slowly moves the threshold. Raise the \
                       recurrence w, and homeostasis that was safe for a lone neuron makes the network ring, then \
-                      oscillate. Slow the integrator τ₃ to calm it again.",
-            featured: vec!["tau3", "w", "tau2", "tau1", "duration"],
+                      oscillate. Slow the integrator τ₃ to calm it again.".into(),
+            featured: texts(&["tau3", "w", "tau2", "tau1", "duration"]),
             presets: PRESETS.to_vec(),
             results: verdict::results_with(&[
                 shared::TAU3_STABLE.headline(),
@@ -108,13 +108,13 @@ impl Lab for SingleLoop {
                 ResultSpec::number("threshold_final", "Final threshold", ""),
             ]),
             figures: vec![COURSE, maps::BY_RECURRENCE, ROOTS, maps::BY_SENSOR, maps::BY_NETWORK_TIME],
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
                 shared::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y(t − D) − \text{goal} − λ θ",
                 r"(1 − w + τ_1 s)(1 + τ_2 s)(λ + τ_3 s) e^{s D} + α = 0",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -134,20 +134,7 @@ impl Lab for SingleLoop {
         Ok(0.002)
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        (!cx.wants(&COURSE_RESULTS)).then_some(if self.delay > 0.0 { 2e-4 } else { 2e-6 })
-    }
-
-    fn answer_at_once(&self, cx: &Context) -> bool {
-        let is_map_of_verdicts = cx.wants_only("verdict");
-        if is_map_of_verdicts {
-            let model = self.model();
-            verdict::report_word(cx, model.verdict(&model.leading()));
-        }
-        is_map_of_verdicts
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let model = self.model();
         if cx.wants(&verdict::NAMES) {
             let leading = model.leading();

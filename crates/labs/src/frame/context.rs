@@ -2,40 +2,47 @@
 
 use super::Table;
 use super::cache::Cache;
-use homeolab_schema::{Datum, Error, Outcome, Value, View};
+use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Samples, Text, View};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::task::Poll;
 
 pub enum Demand {
     Everything,
     /// These values, and no figure.
-    Values(Vec<&'static str>),
+    Values(Vec<Text>),
     Live,
 }
 
-pub struct Shared {
-    pub demand: Demand,
-    pub cache: Rc<Cache>,
-    pub values: RefCell<Vec<(&'static str, Datum)>>,
+pub(super) struct Shared {
+    pub lab: Arc<LabSpec>,
+    demand: Demand,
+    sample: Option<f64>,
+    cache: Rc<Cache>,
+    pub values: RefCell<Vec<(Text, Datum)>>,
+    pub samples: RefCell<Option<Samples>>,
     pub warnings: RefCell<Vec<String>>,
     pub view: RefCell<Option<View>>,
     /// Set by a sweep, whose values are not those of a lab.
     pub outcome: RefCell<Option<Outcome>>,
-    pub progress: Cell<f64>,
+    progress: Cell<f64>,
     pub wants_preview: Cell<bool>,
-    pub update: RefCell<Option<Vec<Value>>>,
+    pub update: RefCell<Option<Link>>,
 }
 
 #[derive(Clone)]
-pub struct Context(pub(crate) Rc<Shared>);
+pub struct Context(pub(super) Rc<Shared>);
 
 impl Context {
-    pub(crate) fn new(demand: Demand, cache: Rc<Cache>) -> Self {
+    pub(crate) fn new(link: &Link, demand: Demand, cache: Rc<Cache>) -> Self {
         Self(Rc::new(Shared {
+            lab: Arc::clone(&link.lab),
+            sample: link.sample.filter(|_| matches!(demand, Demand::Everything)),
             demand,
             cache,
             values: RefCell::default(),
+            samples: RefCell::default(),
             warnings: RefCell::default(),
             view: RefCell::default(),
             outcome: RefCell::default(),
@@ -48,14 +55,14 @@ impl Context {
     /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
     #[inline]
     pub fn wants(&self, names: &[&str]) -> bool {
+        // Every test that runs a lab thus finds a mistyped name.
+        for name in names {
+            debug_assert!(self.0.lab.result(name).is_some(), "{} does not declare {name}", self.0.lab.name);
+        }
         match &self.0.demand {
-            Demand::Values(wanted) => names.iter().any(|name| wanted.contains(name)),
+            Demand::Values(wanted) => wanted.iter().any(|wanted| names.contains(&wanted.as_str())),
             Demand::Everything | Demand::Live => true,
         }
-    }
-
-    pub fn wants_only(&self, name: &str) -> bool {
-        matches!(&self.0.demand, Demand::Values(wanted) if wanted[..] == [name])
     }
 
     pub fn wants_figures(&self) -> bool {
@@ -68,18 +75,28 @@ impl Context {
 
     /// Reports a result; the last report counts. One that is never reported is `null`.
     #[inline]
-    pub fn value(&self, name: &'static str, value: impl Into<Datum>) {
-        if self.wants(&[name]) {
+    pub fn value(&self, name: impl Into<Text>, value: impl Into<Datum>) {
+        let name = name.into();
+        if self.wants(&[&name]) {
             self.store(name, value.into());
         }
     }
 
-    fn store(&self, name: &'static str, value: Datum) {
+    fn store(&self, name: Text, value: Datum) {
         let mut values = self.0.values.borrow_mut();
         match values.iter_mut().find(|(known, _)| *known == name) {
             Some(entry) => entry.1 = value,
             None => values.push((name, value)),
         }
+    }
+
+    /// The time between samples, if the link asks for any. Ask before the run: it refuses too many.
+    pub fn sample_step(&self, duration: f64, variables: usize) -> Result<Option<f64>, Error> {
+        self.0.sample.map(|step| Samples::check_size(step, duration, variables).map(|()| step)).transpose()
+    }
+
+    pub fn samples(&self, samples: Samples) {
+        self.0.samples.replace(Some(samples));
     }
 
     pub fn warn(&self, sentence: &str) {
@@ -116,7 +133,7 @@ impl Context {
 
     /// In live mode, the parameters if they have changed since the last call.
     pub fn changed<P: Table>(&self) -> Option<P> {
-        self.0.update.take().map(|values| P::read(&mut values.iter()))
+        self.0.update.take().map(|link| P::read(&link))
     }
 
     /// The `T` that was made for `key`, which must name all its inputs. Warnings belong outside `make`.
@@ -148,7 +165,7 @@ impl Context {
     }
 
     /// Lends the values and the warnings that have been reported.
-    pub(crate) fn read(&self, read: impl FnOnce(&[(&'static str, Datum)], &[String])) {
+    pub(crate) fn read(&self, read: impl FnOnce(&[(Text, Datum)], &[String])) {
         read(&self.0.values.borrow(), &self.0.warnings.borrow());
     }
 

@@ -1,15 +1,11 @@
 //! A run that advances in slices.
 
-use super::{Context, Session, Start, Work};
-use crate::sweep;
-use homeolab_schema::sweep::Plan;
-use homeolab_schema::{Error, LabSpec, Link, Outcome, View};
-use std::sync::Arc;
+use super::{Context, Model, Work};
+use homeolab_schema::{Error, Link, Outcome, View};
 use std::task::{Poll, Waker};
 
 pub struct Job {
-    lab: &'static LabSpec,
-    start: Start,
+    model: Model,
     link: String,
     seconds: f64,
     work: Work,
@@ -25,20 +21,12 @@ pub fn advance(work: &mut Work) -> Result<bool, Error> {
 }
 
 impl Job {
-    pub(super) fn new(session: &Session, link: &Link, cx: Context) -> Result<Self, Error> {
-        let start = session.model(link.lab);
-        let (seconds, work) = start(&link.values, cx.clone())?;
-        Ok(Self { lab: link.lab, start, link: link.to_string(), seconds, work, cx })
+    /// `work` reports to `cx`, and is estimated at so many `seconds`.
+    pub(crate) fn new(model: Model, link: &Link, seconds: f64, work: Work, cx: Context) -> Self {
+        Self { model, link: link.to_string(), seconds, work, cx }
     }
 
-    pub(super) fn sweep(session: &Session, link: &Link, cx: Context) -> Result<Self, Error> {
-        let plan = Arc::new(Plan::new(link)?);
-        let seconds = sweep::estimate(session, &plan);
-        let work = sweep::whole(session.clone(), plan, cx.clone());
-        Ok(Self { lab: link.lab, start: session.model(link.lab), link: link.to_string(), seconds, work, cx })
-    }
-
-    /// A rough time for the whole run in a browser, in s.
+    /// A rough time for the whole run in a browser, in s. Of a sweep it is only a bound: hosts time its first runs.
     pub fn estimate(&self) -> f64 {
         self.seconds
     }
@@ -65,12 +53,12 @@ impl Job {
 
     /// Hands a live run the parameters of `link`, unless the lab refuses them.
     pub fn update(&mut self, link: &Link) -> Result<(), Error> {
-        if link.lab.name != self.lab.name {
+        if link.lab.name != self.cx.0.lab.name {
             return Err(Error::new("lab", "a live run cannot change its lab"));
         }
-        drop((self.start)(&link.values, self.cx.clone())?);
+        (self.model)(link).estimate()?;
         self.link = link.to_string();
-        self.cx.0.update.replace(Some(link.values.clone()));
+        self.cx.0.update.replace(Some(link.clone()));
         Ok(())
     }
 
@@ -93,18 +81,16 @@ impl Job {
 
     fn outcome(&self, view: View, finished: bool) -> Outcome {
         let reported = self.cx.0.values.borrow();
-        for (name, _) in reported.iter() {
-            debug_assert!(self.lab.result(name).is_some(), "{} does not declare {name}", self.lab.name);
-        }
-        let values = self.lab.results.iter().filter_map(|result| {
+        let values = self.cx.0.lab.results.iter().filter_map(|result| {
             let value =
                 reported.iter().find(|(name, _)| *name == result.name).map(|(_, value)| value.clone());
-            (finished || value.is_some()).then(|| (result.name.to_owned(), value.unwrap_or_default()))
+            (finished || value.is_some()).then(|| (result.name.to_string(), value.unwrap_or_default()))
         });
         Outcome {
-            lab: self.lab.name.to_owned(),
+            lab: self.cx.0.lab.name.to_string(),
             link: self.link.clone(),
             values: values.collect(),
+            samples: if finished { self.cx.0.samples.take() } else { None },
             warnings: self.cx.0.warnings.borrow().clone(),
             view,
         }

@@ -1,17 +1,54 @@
 //! A lab's parameters, declared once: as a table for links and controls, and as a typed struct.
 
 use homeolab_schema::link::pack::File;
-use homeolab_schema::{Param, Value};
+use homeolab_schema::{LabSpec, Link, Param, Value};
+use std::sync::Arc;
 
-pub type Values<'a> = std::slice::Iter<'a, Value>;
-
-/// A type that takes its value from the next row (or rows) of a checked link.
+/// A type that the checked value of one row can become.
 pub trait Field: Sized {
-    fn read(values: &mut Values) -> Self;
+    fn read(value: &Value) -> Self;
 }
 
-pub trait Table: Field {
+/// Parameters that are read from a link by their names. `params!` implements it.
+pub trait Table: Clone {
     fn rows(rows: &mut Vec<Param>);
+    fn read(link: &Link) -> Self;
+    /// Changes the parameter `name`, if it is one of these.
+    fn set(&mut self, name: &str, value: &Value);
+}
+
+/// The values of the rows that [`Lab::shape`](super::Lab::shape) has added, in their order.
+#[derive(Clone)]
+pub struct Added {
+    lab: Arc<LabSpec>,
+    values: Vec<Value>,
+}
+
+impl Added {
+    /// The description that was resolved from the link.
+    pub fn lab(&self) -> &Arc<LabSpec> {
+        &self.lab
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&Param, &Value)> {
+        self.lab.params.iter().filter(|param| param.added).zip(&self.values)
+    }
+}
+
+impl Table for Added {
+    fn rows(_: &mut Vec<Param>) {}
+
+    fn read(link: &Link) -> Self {
+        let added = link.entries().filter(|(param, _)| param.added);
+        Self { lab: Arc::clone(&link.lab), values: added.map(|(_, value)| value.clone()).collect() }
+    }
+
+    fn set(&mut self, name: &str, value: &Value) {
+        let place = self.entries().position(|(param, _)| param.name == name);
+        if let Some(place) = place {
+            self.values[place].clone_from(value);
+        }
+    }
 }
 
 /// An enum whose variants a link names by words. `choices!` implements it.
@@ -27,23 +64,34 @@ macro_rules! params {
         #[derive(Clone)]
         $vis struct $name { $(pub $field: $type),* }
 
-        impl $crate::frame::Field for $name {
-            fn read(values: &mut $crate::frame::Values) -> Self {
-                Self { $($field: $crate::frame::Field::read(values)),* }
-            }
-        }
-
         impl $crate::frame::Table for $name {
             fn rows(rows: &mut Vec<homeolab_schema::Param>) {
                 $(params!(@row rows, $field, $type $(, $row)?);)*
             }
+
+            fn read(link: &homeolab_schema::Link) -> Self {
+                Self { $($field: params!(@read link, $field $(, $row)?)),* }
+            }
+
+            fn set(&mut self, name: &str, value: &homeolab_schema::Value) {
+                $(params!(@set self.$field, name, value, $field $(, $row)?);)*
+            }
         }
     };
-    (@row $rows:ident, $field:ident, $type:ty, $row:expr) => {
-        $rows.extend_from_slice(const { &[$row.named(stringify!($field))] })
+    (@row $rows:ident, $field:ident, $type:ty, $row:expr) => { $rows.push($row.named(stringify!($field))) };
+    (@row $rows:ident, $field:ident, $type:ty) => { <$type as $crate::frame::Table>::rows($rows) };
+    (@read $link:ident, $field:ident, $row:expr) => {
+        $crate::frame::Field::read($link.get(stringify!($field)).expect("a link has every row of its lab"))
     };
-    (@row $rows:ident, $field:ident, $type:ty) => {
-        <$type as $crate::frame::Table>::rows($rows)
+    (@read $link:ident, $field:ident) => { $crate::frame::Table::read($link) };
+    (@set $place:expr, $name:ident, $value:ident, $field:ident, $row:expr) => {
+        if $name == stringify!($field) {
+            $place = $crate::frame::Field::read($value);
+            return;
+        }
+    };
+    (@set $place:expr, $name:ident, $value:ident, $field:ident) => {
+        $crate::frame::Table::set(&mut $place, $name, $value)
     };
 }
 
@@ -58,9 +106,9 @@ macro_rules! choices {
         }
 
         impl $crate::frame::Field for $name {
-            fn read(values: &mut $crate::frame::Values) -> Self {
-                match values.next() {
-                    Some(homeolab_schema::Value::Choice(index)) => [$(Self::$variant),*][*index],
+            fn read(value: &homeolab_schema::Value) -> Self {
+                match value {
+                    homeolab_schema::Value::Choice(index) => [$(Self::$variant),*][*index],
                     _ => unreachable!("a field's type does not fit its row"),
                 }
             }
@@ -87,9 +135,9 @@ macro_rules! fields {
     ($($type:ty: $($pattern:pat => $value:expr),*;)*) => {$(
         impl Field for $type {
             #[inline]
-            fn read(values: &mut Values) -> Self {
-                match values.next() {
-                    $(Some($pattern) => $value,)*
+            fn read(value: &Value) -> Self {
+                match value {
+                    $($pattern => $value,)*
                     _ => unreachable!("a field's type does not fit its row"),
                 }
             }

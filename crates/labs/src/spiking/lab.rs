@@ -137,13 +137,13 @@ const RESULTS: &[ResultSpec] = &[
 impl Lab for Spiking {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "spiking",
-            title: "Spiking network",
-            question: "How slow must homeostasis be when neurons spike?",
+            name: "spiking".into(),
+            title: "Spiking network".into(),
+            question: "How slow must homeostasis be when neurons spike?".into(),
             summary: "Thousands of noisy integrate-and-fire neurons excite one another, and each steers its own \
                       rate to a goal. A step of input tests them, beside the rate theory's prediction. Drag τ₃ \
-                      down and watch the spikes gather into volleys, well before the linear theory expects it.",
-            featured: vec!["tau3", "w", "step", "n", "homeostasis"],
+                      down and watch the spikes gather into volleys, well before the linear theory expects it.".into(),
+            featured: texts(&["tau3", "w", "step", "n", "homeostasis"]),
             presets: PRESETS.to_vec(),
             results: RESULTS.to_vec(),
             figures: vec![
@@ -155,13 +155,13 @@ impl Lab for Spiking {
                 lag::CYCLES,
                 theory::FI_CURVE,
             ],
-            equations: vec![
+            equations: texts(&[
                 r"τ_m \frac{dv}{dt} = v_{\text{rest}} − v + R (−g v + I_0 + I − h r_3 + σ z)",
                 r"τ_{\text{syn}} \frac{dg}{dt} = −g \quad \text{and each incoming spike adds a weight}",
                 r"τ_2 \frac{d r_2}{dt} = r − r_2",
                 r"τ_3 \frac{d r_3}{dt} = r_2 − r_{\text{goal}}",
-            ],
-            inks: vec![("r", Ink::Rate), ("r_2", Ink::Sensor), ("r_3", Ink::Threshold), ("I", Ink::Input)],
+            ]),
+            inks: inks(&[("r", Ink::Rate), ("r_2", Ink::Sensor), ("r_3", Ink::Threshold), ("I", Ink::Input)]),
             ..LabSpec::default()
         }
     }
@@ -185,14 +185,10 @@ impl Lab for Spiking {
         Ok(self.wiring_seconds() + runs * self.run_seconds())
     }
 
-    fn shortcut(&self, cx: &Context) -> Option<f64> {
-        (self.mode == Mode::Step && !cx.wants(step::MEASURED)).then_some(0.001)
-    }
-
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         match self.mode {
-            Mode::Step => step::run(&self, &cx).await,
-            Mode::Lag => lag::run(&self, &cx).await,
+            Mode::Step => step::run(self, &cx).await,
+            Mode::Lag => lag::run(self, &cx).await,
         }
         Ok(())
     }

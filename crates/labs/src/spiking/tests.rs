@@ -1,4 +1,4 @@
-use crate::frame::{Job, Session};
+use crate::host::{Job, Session};
 use homeolab_schema::figure::Mark;
 use homeolab_schema::{Datum, Outcome};
 

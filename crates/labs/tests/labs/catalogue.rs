@@ -2,8 +2,8 @@
 
 use crate::support::{check_all, check_outcome, check_unique, every_lab, parse, quick_link, run};
 use homeolab_labs::host::{Session, catalogue};
+use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::link::{Display, SECTIONS};
-use homeolab_schema::sweep::Sweep;
 use homeolab_schema::{Kind, LabSpec, Param, ResultKind};
 
 fn require(holds: bool, fault: &str) -> Result<(), String> {
@@ -21,29 +21,29 @@ fn check_names(what: &str, names: Vec<&str>, reserved: &[&str]) -> Result<(), St
 
 #[test]
 fn names_are_unique_and_leave_the_reserved_ones_free() {
-    check_names("lab", catalogue().labs().map(|lab| lab.name).collect(), &[]).unwrap();
+    check_names("lab", catalogue().labs().map(|lab| lab.name.as_str()).collect(), &[]).unwrap();
     check_all(&every_lab(), |lab| {
         check_names(
             "parameter",
             lab.param_names(),
-            &[&["lab", "preset"], Sweep::KEYS, Display::KEYS].concat(),
+            &[&["lab", "preset", "sample"], Sweep::KEYS, Display::KEYS].concat(),
         )?;
         check_names(
             "result",
-            lab.results.iter().map(|result| result.name).collect(),
+            lab.results.iter().map(|result| result.name.as_str()).collect(),
             &["x", "y", "overlay", "none"],
         )?;
-        check_names("preset", lab.presets.iter().map(|preset| preset.name).collect(), &[])?;
+        check_names("preset", lab.presets.iter().map(|preset| preset.name.as_str()).collect(), &[])?;
         check_names(
             "figure",
-            lab.figures.iter().map(|figure| figure.name).collect(),
+            lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
             &[&SECTIONS[..], &["none"]].concat(),
         )
     });
 }
 
 fn check_param((lab, param): &(&LabSpec, &Param)) -> Result<(), String> {
-    let default = param.parse(param.default).map_err(|fault| fault.to_string())?;
+    let default = param.parse(&param.default).map_err(|fault| fault.to_string())?;
     require(param.parse(&param.write(&default)) == Ok(default), "its default does not read back")?;
     require(!param.label.is_empty() && !param.help.is_empty(), "it lacks a label or help")?;
     if let Some(slider) = param.slider {
@@ -56,7 +56,7 @@ fn check_param((lab, param): &(&LabSpec, &Param)) -> Result<(), String> {
             "its slider leaves its scale",
         )?;
     }
-    if let Some((name, values)) = param.only_if {
+    if let Some((name, values)) = &param.only_if {
         let other = lab.param(name).ok_or("only_if names no parameter")?;
         let is_value = |word| {
             if other.kind == Kind::File {
@@ -66,7 +66,7 @@ fn check_param((lab, param): &(&LabSpec, &Param)) -> Result<(), String> {
             }
         };
         require(values.split(',').all(is_value), "only_if names a value that cannot occur")?;
-        let mut chain = std::iter::successors(Some(other), |param| lab.param(param.only_if?.0));
+        let mut chain = std::iter::successors(Some(other), |param| lab.param(&param.only_if.as_ref()?.0));
         require(chain.nth(lab.params.len()).is_none(), "only_if goes round in a circle")?;
     }
     Ok(())
@@ -75,7 +75,7 @@ fn check_param((lab, param): &(&LabSpec, &Param)) -> Result<(), String> {
 #[test]
 fn parameters_are_well_formed() {
     let rows = catalogue().labs().flat_map(|lab| {
-        lab.params.iter().map(move |param| (format!("{} {}", lab.name, param.name), (lab, param)))
+        lab.params.iter().map(move |param| (format!("{} {}", lab.name, param.name), (&**lab, param)))
     });
     check_all(&rows.collect::<Vec<_>>(), check_param);
 }
@@ -91,7 +91,7 @@ fn what_a_lab_refers_to_exists() {
             .iter()
             .try_for_each(|name| require(lab.param(name).is_some(), &format!("it features {name}")))?;
         lab.results.iter().try_for_each(|result| {
-            let has_theory = result.theory.is_none_or(|name| lab.result(name).is_some());
+            let has_theory = result.theory.as_ref().is_none_or(|name| lab.result(name).is_some());
             require(has_theory, &format!("{} stands beside no result", result.name))?;
             require(
                 (result.kind == ResultKind::Word) != result.words.is_empty(),
@@ -104,7 +104,8 @@ fn what_a_lab_refers_to_exists() {
 #[test]
 fn defaults_and_presets_are_accepted_and_expand() {
     let links = catalogue().labs().flat_map(|lab| {
-        let presets = lab.presets.iter().map(|preset| (format!("preset={}", preset.name), preset.link));
+        let presets =
+            lab.presets.iter().map(|preset| (format!("preset={}", preset.name), preset.link.as_str()));
         presets.chain([(String::new(), "")]).map(|(key, expanded)| {
             let [short, long] = [&key, expanded].map(|keys| format!("lab={}&{keys}", lab.name));
             (short.clone(), (short, long))

@@ -5,7 +5,7 @@
 use crate::support::{check_all, check_outcome, parse, quick_link};
 use homeolab_core::random::Random;
 use homeolab_labs::host::{Session, catalogue};
-use homeolab_schema::sweep::Span;
+use homeolab_schema::link::sweep::Span;
 use homeolab_schema::{Kind, Link, Param};
 
 /// A link that is estimated at more seconds than this runs only for its first slices.
@@ -46,7 +46,7 @@ impl Dice {
 
     fn value(&mut self, param: &Param) -> String {
         match (param.kind, param.length) {
-            (Kind::Choice, _) => self.pick(param.words).to_string(),
+            (Kind::Choice, _) => self.pick(&param.words.to_vec()).to_string(),
             (Kind::Switch, _) => self.pick(&["true", "false"]).to_string(),
             (Kind::Text | Kind::File, _) => self.pick(&["", "none", "A%26b,%20C"]).to_string(),
             (_, Some((least, most))) => {
@@ -65,7 +65,7 @@ impl Dice {
             keys +=
                 &format!("&{key}={}:{}:{}:2{spacing}", param.name, self.number(param), self.number(param));
         }
-        let (param, result) = (self.pick(&base.lab.params), self.pick(&base.lab.results).name);
+        let (param, result) = (self.pick(&base.lab.params), self.pick(&base.lab.results).name.clone());
         keys + &match self.below(6) {
             0 => "&repeats=2".into(),
             1 => format!("&overlay={}:{},{}", param.name, self.value(param), self.value(param)),
@@ -151,7 +151,7 @@ fn links_from_all_over_the_ranges_run_soundly() {
                 Ok(true) => {
                     finished.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
                     let outcome = job.into_outcome();
-                    outcome.csv(link.lab);
+                    homeolab_export::tidy_csv(&outcome, &link.lab);
                     return check_outcome(&link, &outcome);
                 }
                 Err(_) => break,

@@ -3,7 +3,7 @@
 use homeolab_labs::host::{Session, catalogue};
 use homeolab_schema::{Error, Kind, LabSpec, Link, Outcome, Value};
 use std::panic::{RefUnwindSafe, catch_unwind};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 pub fn parse(link: &str) -> Result<Link, Error> {
     Link::parse(link, catalogue())
@@ -56,12 +56,12 @@ pub fn check_all<T: Sync + RefUnwindSafe>(
     assert!(faults.is_empty(), "{} of {} failed:\n{}", faults.len(), items.len(), faults.join("\n"));
 }
 
-pub fn every_lab() -> Vec<(String, &'static LabSpec)> {
-    catalogue().labs().map(|lab| (lab.name.to_owned(), lab)).collect()
+pub fn every_lab() -> Vec<(String, &'static Arc<LabSpec>)> {
+    catalogue().labs().map(|lab| (lab.name.to_string(), lab)).collect()
 }
 
 /// A quick link of any lab: it halves whichever number saves most by the lab's own estimate, again and again.
-pub fn quick_link(lab: &'static LabSpec) -> Link {
+pub fn quick_link(lab: &Arc<LabSpec>) -> Link {
     let cost = |link: &Link| Session::default().start(link).map_or(f64::INFINITY, |job| job.estimate());
     let mut link = Link::defaults(lab);
     while cost(&link) > 0.03 {
@@ -96,14 +96,14 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
             Datum::Number(_) => result.kind == ResultKind::Number,
             Datum::List(_) => result.kind == ResultKind::List,
             Datum::Switch(_) => result.kind == ResultKind::Switch,
-            Datum::Word(word) => result.words.iter().any(|known| known.0 == word),
+            Datum::Word(word) => result.words.iter().any(|known| known == *word),
         });
         if !as_declared || items.iter().filter_map(Datum::number).any(|x| !x.is_finite()) {
             return Err(format!("{name} is {datum:?}"));
         }
     }
     let declared = link.sweep.as_ref().map_or_else(
-        || link.lab.figures.iter().map(|figure| figure.name).collect(),
+        || link.lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
         |sweep| sweep.figure_names(),
     );
     let drawn: Vec<_> = view.figures.iter().map(|figure| figure.name.as_str()).collect();

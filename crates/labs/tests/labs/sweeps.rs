@@ -1,10 +1,12 @@
 //! A sweep is its single runs, however it is cut up.
 
 use crate::support::{check_all, check_refused, every_lab, json, parse, quick_link, run};
-use homeolab_labs::host::{Session, Share};
+use homeolab_labs::host::{Session, steady_clock};
+use homeolab_schema::batch::{Batch, Runs};
 use homeolab_schema::figure::Mark;
-use homeolab_schema::sweep::{Batch, Cell, Collection, Plan, Runs, Span};
+use homeolab_schema::link::sweep::Span;
 use homeolab_schema::{Datum, Outcome, Value};
+use homeolab_sweep::{Cell, Collection, Plan};
 use std::sync::Arc;
 
 const SMALL_NETWORK: &str =
@@ -20,7 +22,7 @@ fn plan(link: &str) -> Arc<Plan> {
 }
 
 fn batch(plan: &Arc<Plan>, runs: Runs) -> Batch {
-    let mut share = Share::new(&Session::default(), Arc::clone(plan), runs);
+    let mut share = Session::default().share(Arc::clone(plan), runs, steady_clock);
     while !share.advance() {}
     share.into_batch()
 }
@@ -90,7 +92,7 @@ fn a_share_that_is_cut_short_hands_back_exactly_the_rest() {
     let (plan, session) = (plan(&link), Session::default());
     let (mut collection, mut rest) = (Collection::new(Arc::clone(&plan)), plan.runs());
     while rest.count > 0 {
-        let mut share = Share::new(&session, Arc::clone(&plan), rest);
+        let mut share = session.share(Arc::clone(&plan), rest, steady_clock);
         share.advance();
         rest = share.cut_short();
         while !share.advance() {}
@@ -126,14 +128,15 @@ fn repeats_leave_nulls_out_and_give_the_commonest_word_and_a_share() {
     use homeolab_schema::ResultKind;
     for kind in [ResultKind::Word, ResultKind::Switch] {
         let seeded = homeolab_labs::host::catalogue().labs().filter(|lab| lab.param("seed").is_some());
-        let mut results = seeded.flat_map(|lab| lab.results.iter().map(move |result| (lab.name, result)));
+        let mut results = seeded.flat_map(|lab| lab.results.iter().map(move |result| (&lab.name, result)));
         let (lab, result) = results.find(|(_, result)| result.kind == kind).unwrap();
         let mut collection =
             Collection::new(plan(&format!("lab={lab}&sweep_x=seed:1:2:2&repeats=5&measure={}", result.name)));
         let samples = [[1.0, 0.0, f64::NAN, 1.0, 1.0], [f64::NAN; 5]].concat();
         collection.add(&Batch { samples, ..Batch::new(Runs::all(10)) });
-        let wanted = if kind == ResultKind::Word { result.words[1].0.into() } else { Datum::Number(0.75) };
-        assert_eq!(list(&collection.outcome(), result.name), [wanted, Datum::Null]);
+        let wanted =
+            if kind == ResultKind::Word { Datum::Word(result.words.entry(1).0) } else { Datum::Number(0.75) };
+        assert_eq!(list(&collection.outcome(), &result.name), [wanted, Datum::Null]);
     }
 }
 

@@ -197,6 +197,8 @@ pub struct Layer {
     pub spoiler: bool,
     /// Whether fitted axes make room for it.
     pub fitted: bool,
+    /// Whether points were left out to draw it, so that it is no data for analysis.
+    pub thinned: bool,
     pub mark: Mark,
 }
 
@@ -208,7 +210,21 @@ impl Layer {
     pub fn new(ink: Ink, mark: Mark) -> Self {
         let fitted = !matches!(mark, Mark::Region { .. } | Mark::Field { .. } | Mark::Span(..));
         let (name, label) = (String::new(), String::new());
-        Self { name, label, ink, stroke: Stroke::Solid, light: false, spoiler: false, fitted, mark }
+        Self {
+            name,
+            label,
+            ink,
+            stroke: Stroke::Solid,
+            light: false,
+            spoiler: false,
+            fitted,
+            thinned: false,
+            mark,
+        }
+    }
+
+    pub fn thinned(self, thinned: bool) -> Self {
+        Self { thinned, ..self }
     }
 
     pub fn line(ink: Ink, points: Vec<(f64, f64)>) -> Self {

@@ -17,6 +17,7 @@ pub struct Series<'a> {
     pub figure: &'a str,
     pub label: &'a str,
     pub spoiler: bool,
+    pub thinned: bool,
     /// Of equal length, except on a grid: there `z` has a value for each `x` and `y`, x fastest.
     pub columns: Vec<Column<'a>>,
 }
@@ -67,6 +68,7 @@ impl Figure {
                 figure: &self.name,
                 label: if layer.label.is_empty() { &panel.y.label } else { &layer.label },
                 spoiler: layer.spoiler,
+                thinned: layer.thinned,
                 columns: layer.columns(panel),
             })
         })

@@ -1,9 +1,9 @@
 //! The keys of a link that change what is shown, and no number.
 
-use super::{Keys, Link, number};
-use crate::challenge::{Challenge, Condition};
-use crate::sweep::Sweep;
-use crate::{Error, Kind, LabSpec, Value};
+use super::challenge::{Challenge, Condition};
+use super::sweep::Sweep;
+use super::{Keys, number};
+use crate::{Error, LabSpec};
 
 /// What `show` may list besides figures.
 pub const SECTIONS: [&str; 2] = ["results", "equations"];
@@ -34,68 +34,20 @@ fn parse_names(key: &str, text: &str, what: &str, known: &[&str]) -> Result<Vec<
     Ok(names)
 }
 
-fn parse_pin(text: &str, lab: &'static LabSpec) -> Result<Option<String>, Error> {
-    let (mut keys, mut pinned) = (Keys::parse(text, |_| false), Link::defaults(lab));
-    if keys.is_empty() {
-        return Ok(None);
-    }
-    if keys.take("lab").is_some_and(|name| !name.trim().eq_ignore_ascii_case(lab.name)) {
-        return Err(Error::new(
-            "pin",
-            &format!("it is a run of another lab; allowed: a link of {}", lab.name),
-        ));
-    }
-    for (key, value) in keys.iter() {
-        let set = pinned.index(key).and_then(|_| pinned.set(key, value));
-        set.map_err(|fault| Error::new("pin", &fault.to_string()))?;
-    }
-    Ok(Some(pinned.as_pin()))
-}
-
-impl Link {
-    /// The parameters alone: no file, sweep or display key.
-    pub fn as_pin(&self) -> String {
-        let without_file =
-            |value: &Value| if matches!(value, Value::File(_)) { Value::File(None) } else { value.clone() };
-        Self { values: self.values.iter().map(without_file).collect(), ..Self::defaults(self.lab) }
-            .to_string()
-    }
-
-    /// The run that is pinned behind this one.
-    pub fn pinned(&self) -> Option<Self> {
-        let mut pinned = Self::defaults(self.lab);
-        let mut keys = Keys::parse(self.display.pin.as_ref()?, |_| false);
-        keys.take("lab");
-        keys.iter().try_for_each(|(key, text)| pinned.set(key, text)).ok()?;
-        for (index, (_, file)) in
-            self.entries().enumerate().filter(|(_, (param, _))| param.kind == Kind::File)
-        {
-            pinned.values[index] = file.clone();
-        }
-        Some(pinned)
-    }
-}
-
 impl Display {
     pub const KEYS: &[&str] = &["controls", "show", "pin", "challenge", "require", "hint", "answer"];
 
-    /// Reads one of [`Display::KEYS`].
-    pub fn set(
-        &mut self,
-        key: &str,
-        text: &str,
-        lab: &'static LabSpec,
-        sweep: Option<&Sweep>,
-    ) -> Result<(), Error> {
+    /// Reads one of [`Display::KEYS`]. A pin has been made canonical already.
+    pub fn set(&mut self, key: &str, text: &str, lab: &LabSpec, sweep: Option<&Sweep>) -> Result<(), Error> {
         match key {
             "controls" => self.controls = Some(parse_names(key, text, "parameter", &lab.param_names())?),
             "show" => {
-                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name).collect();
+                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name.as_str()).collect();
                 known.extend(sweep.map(Sweep::figure_names).unwrap_or_default());
                 known.extend(SECTIONS);
                 self.show = Some(parse_names(key, text, "figure", &known)?);
             }
-            "pin" => self.pin = parse_pin(text, lab)?,
+            "pin" => self.pin = Some(text.to_owned()).filter(|text| !text.is_empty()),
             "challenge" => self.challenge.question = text.trim().to_owned(),
             "require" => self.challenge.conditions = Condition::parse_all(text, lab)?,
             "hint" => self.challenge.hint = text.trim().to_owned(),

@@ -50,6 +50,8 @@ impl File {
     }
 
     pub(crate) fn from_token(key: &str, token: &str) -> Result<Self, Error> {
+        // The punctuation of a sentence that ends with the link is no part of the file.
+        let token = token.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', ']', '>', '"', '\'']);
         let cut_short =
             || Error::new(key, "the file in this link was cut short or damaged; ask for the whole link");
         if let Some(hex) = token.to_ascii_lowercase().strip_prefix("sha256.") {
@@ -105,6 +107,7 @@ mod tests {
     fn a_packed_file_comes_back_whole_or_not_at_all() {
         let file = File::new("matrix", b"0,1\n1,0\n".to_vec()).unwrap();
         assert_eq!(File::from_token("matrix", file.token()).unwrap().bytes(), file.bytes());
+        assert_eq!(File::from_token("matrix", &format!("{}).", file.token())).unwrap(), file);
         for end in 1..file.token().len() {
             let fault = File::from_token("matrix", &file.token()[..end]).unwrap_err();
             assert!(fault.to_string().contains("cut short"), "{fault}");

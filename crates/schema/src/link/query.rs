@@ -42,19 +42,41 @@ fn split_url(text: &str) -> (&str, &str) {
 }
 
 impl Keys {
-    /// `is_file` says which keys count after `#`, where anything else is a section of the page.
+    /// `is_file` says which keys name files. They count after `#`.
     pub fn parse(text: &str, is_file: impl Fn(&str) -> bool) -> Self {
+        Self::parse_with(text, is_file, |_| false)
+    }
+
+    /// The part after `#` wins over the query, key by key. If it names a lab all of it counts, and a query that names
+    /// none is a course system's own. Otherwise only its files and the keys that are `known` count.
+    pub(super) fn parse_with(
+        text: &str,
+        is_file: impl Fn(&str) -> bool,
+        known: impl Fn(&str) -> bool,
+    ) -> Self {
         let (query, fragment) = split_url(text);
-        let in_query = query.split('&').map(without_tracking).map(split_pair);
-        let in_fragment = fragment.split(['&', '#']).filter(|pair| pair.contains('='));
-        let files = in_fragment.map(without_tracking).map(split_pair).filter_map(|(key, value)| {
+        // A browser's "link to this text" follows `:~:`.
+        let fragment = fragment.split(":~:").next().unwrap_or_default();
+        let read = |pair| split_pair(without_tracking(pair));
+        let mut in_query: Vec<_> = query.split('&').map(read).collect();
+        let in_fragment: Vec<_> =
+            fragment.split(['&', '#']).filter(|pair| pair.contains('=')).map(read).collect();
+        let names_lab = |pairs: &[(String, String)]| pairs.iter().any(|(key, _)| key == "lab");
+        let is_whole_link = names_lab(&in_fragment);
+        if is_whole_link && !names_lab(&in_query) {
+            in_query.clear();
+        }
+        let counted = in_fragment.into_iter().filter_map(|(key, value)| {
             let is_token = value.starts_with("z1.") || value.starts_with("sha256.");
             // A link that ends at the `=` has lost its file, which must not read as "no file".
-            (is_file(&key) || is_token).then(|| (key, if value.is_empty() { "z1.".into() } else { value }))
+            let value = if value.is_empty() && is_file(&key) { "z1.".into() } else { value };
+            (is_whole_link || is_token || is_file(&key) || known(&key)).then_some((key, value))
         });
         let mut keys = Self::default();
-        for (key, value) in in_query.chain(files).filter(|(key, _)| !key.is_empty() && !is_tracking(key)) {
-            keys.set(&key, &value);
+        for (key, value) in in_query.into_iter().chain(counted) {
+            if !key.is_empty() && !is_tracking(&key) {
+                keys.set(&key, &value);
+            }
         }
         keys
     }
@@ -100,6 +122,10 @@ mod tests {
             "lab=loop&AMP;amp;W=0.8&",
             "https://example.edu/a=b/index.html?lab=loop&w=0.1&w=0.8&utm_source=mail&fbclid=x",
             "index.html?lab=loop&w=0.8?utm_medium=x#:~:text=rate",
+            "index.html#lab=loop&w=0.8",
+            "https://example.edu/files/7/preview?verifier=abc&wrap=1#lab=loop&w=0.8",
+            "index.html?lab=noise&w=0.1#lab=loop&w=0.8",
+            "lab=loop&w=0.8#page=3",
         ] {
             assert_eq!(Keys::parse(text, |_| false).write(), "lab=loop&w=0.8", "{text}");
         }

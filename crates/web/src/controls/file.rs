@@ -12,7 +12,7 @@ pub fn picker(app: &App, param: &'static Param) -> Node {
     let own = field.clone();
     app.when(&field, "change", move |element| {
         if let Some(file) = own.unchecked_ref::<HtmlInputElement>().files().and_then(|files| files.get(0)) {
-            element.read_file(&file, Some(param.name));
+            element.read_file(&file, Some(&param.name));
         }
         // So that the same file can be chosen again after it was edited.
         own.set_value("");
@@ -26,7 +26,7 @@ pub fn paste_box(app: &App, param: &'static Param) -> Node {
         .attr("spellcheck", "false")
         .attr("aria-label", &format!("{} as text", param.label));
     let own = area.clone();
-    let use_it = app.button("Use this table", move |element| element.attach_text(param.name, &own.value()));
+    let use_it = app.button("Use this table", move |element| element.attach_text(&param.name, &own.value()));
     fold("paste", "Paste from a spreadsheet").with(&area).with(&use_it)
 }
 
@@ -38,6 +38,6 @@ pub fn show(app: &App, slot: &Node, param: &'static Param, file: Option<&File>) 
         true => "The link carries this file. ",
         false => "This file is too large for the link, which does not carry it: send it along. ",
     };
-    let remove = app.button("Remove", move |element| element.commit(|link| link.set(param.name, "none")));
+    let remove = app.button("Remove", move |element| element.commit(|link| link.set(&param.name, "none")));
     slot.add(&el("p.file-state").text(state).with(&remove.attr("class", "quiet")));
 }

@@ -20,12 +20,15 @@ impl Controls {
     pub fn new(app: &App, slot: &Node, link: &Link) -> Self {
         let first: Vec<&str> = match &link.display.controls {
             Some(names) => names.iter().map(String::as_str).collect(),
-            None => link.lab.featured.clone(),
+            None => link.lab.featured.iter().map(|name| name.as_str()).collect(),
         };
-        let mut params: Vec<&'static Param> = first.iter().filter_map(|name| link.lab.param(name)).collect();
+        let mut params: Vec<&'static Param> =
+            first.iter().filter_map(|name| crate::host::listed(link).param(name)).collect();
         let (main, rest, more) = (el("div.controls"), el("div.controls"), fold("more", "More parameters"));
         if link.display.controls.is_none() {
-            params.extend(link.lab.params.iter().filter(|param| !first.contains(&param.name)));
+            params.extend(
+                crate::host::listed(link).params.iter().filter(|param| !first.contains(&param.name.as_str())),
+            );
         }
         let rows: Vec<Row> = params.into_iter().map(|param| Row::new(app, param)).collect();
         for (index, row) in rows.iter().enumerate() {
@@ -45,7 +48,7 @@ impl Controls {
 
     /// Marks the controls of a refusal, and unfolds them.
     pub fn point_at(&self, keys: &[String]) {
-        for row in self.rows.iter().filter(|row| keys.iter().any(|key| key == row.param.name)) {
+        for row in self.rows.iter().filter(|row| keys.iter().any(|key| *key == row.param.name)) {
             row.field.set("aria-invalid", "true");
             if self.more.contains(Some(&row.node)) {
                 self.more.flag("open", true);

@@ -27,7 +27,7 @@ pub struct Row {
 }
 
 /// As a link writes it, with room to breathe: `10 ms, 50 ms`.
-fn spaced(param: &Param, value: &Value) -> String {
+fn spaced(param: &'static Param, value: &Value) -> String {
     let written = param.write(value);
     if !param.is_numeric() || *value == Value::Auto {
         return written;
@@ -40,7 +40,7 @@ fn spaced(param: &Param, value: &Value) -> String {
 }
 
 fn make_field(app: &App, param: &'static Param) -> Node {
-    let commit = move |element: &mut Element, text: &str| element.commit(|link| link.set(param.name, text));
+    let commit = move |element: &mut Element, text: &str| element.commit(|link| link.set(&param.name, text));
     let field = match param.kind {
         Kind::File => return file::picker(app, param),
         Kind::Choice => param
@@ -66,16 +66,16 @@ fn text_field(app: &App, param: &'static Param) -> Node {
         let text = own.value();
         own.flag("data-typing", true);
         timer.set(param.parse(&text).is_ok().then(|| {
-            element
-                .app
-                .after(TYPING_MS, move |element| element.edit(param.name, |link| link.set(param.name, &text)))
+            element.app.after(TYPING_MS, move |element| {
+                element.edit(&param.name, |link| link.set(&param.name, &text))
+            })
         }));
     });
     let own = field.clone();
     app.when(&field, "change", move |element| {
         pause.take();
         own.flag("data-typing", false);
-        element.edit(param.name, |link| link.set(param.name, &own.value()));
+        element.edit(&param.name, |link| link.set(&param.name, &own.value()));
         element.settle();
         if let Ok(value) = param.parse(&own.value()) {
             own.set_value(&spaced(param, &value));
@@ -91,13 +91,13 @@ impl Row {
         let (id, help_id) = (format!("field-{}", param.name), format!("help-{}", param.name));
         let field = make_field(app, param)
             .attr("id", &id)
-            .attr("name", param.name)
+            .attr("name", &param.name)
             .attr("aria-describedby", &help_id);
         let label =
             el("label").attr("for", &id).attr("title", &format!("{}: {}", param.name, param.allowed()));
-        label.add(&el("span").prose(param.label));
+        label.add(&el("span").prose(&param.label));
         if !param.symbol.is_empty() {
-            label.add(&el("span.symbol").text(" ").prose(param.symbol));
+            label.add(&el("span.symbol").text(" ").prose(&param.symbol));
         }
         if param.kind != Kind::Time && !param.unit.is_empty() {
             label.add(&el("span.unit").text(&format!(" ({})", param.unit)));
@@ -107,12 +107,12 @@ impl Row {
         if param.kind == Kind::File {
             node.add(&file::paste_box(app, param));
         }
-        node.add(&el("p.help").attr("id", &help_id).prose(param.help));
+        node.add(&el("p.help").attr("id", &help_id).prose(&param.help));
         Self { param, node, field, app: app.clone(), below, sliders: Vec::new(), shown: None }
     }
 
     pub fn sync(&mut self, link: &Link) {
-        let (Ok(row), param) = (link.index(self.param.name), self.param) else { return };
+        let (Ok(row), param) = (link.index(&self.param.name), self.param) else { return };
         let value = &link.values[row];
         self.node.show(link.uses(param) && !link.sweep.as_ref().is_some_and(|sweep| sweep.varies(row)));
         if self.shown.as_ref() == Some(value) && !self.field.has_attribute("aria-invalid") {
@@ -145,7 +145,7 @@ impl Row {
             self.build_sliders(track, row, numbers.len());
         }
         for (slider, number) in self.sliders.iter().zip(numbers) {
-            let text = number.map_or("auto".into(), |x| human::quantity(x, self.param.unit));
+            let text = number.map_or("auto".into(), |x| human::quantity(x, &self.param.unit));
             // A slider that already gives this value stays where the hand has put it.
             if slider.value().parse().ok().map(|position| track.value(position)) != number {
                 slider.set_value(&number.map_or(track.steps / 2.0, |x| track.position(x)).to_string());
@@ -163,7 +163,7 @@ impl Row {
 
     fn build_sliders(&mut self, track: Track, row: usize, count: usize) {
         let had_focus = self.below.matches(":focus-within").unwrap_or(false);
-        let (below, label) = (self.below.cleared(), self.param.label);
+        let (below, label) = (self.below.cleared(), &self.param.label);
         let Some((least, most)) = self.param.length else {
             self.sliders = vec![self.slider(track, row, 0, label)];
             return below.add(&self.sliders[0]);

@@ -1,7 +1,6 @@
 //! How listeners, timers and workers reach an element, one at a time.
 
 use super::Element;
-use crate::api::to_js;
 use crate::dom::Node;
 use crate::pool::Listener;
 use crate::timer::Timer;
@@ -30,7 +29,7 @@ impl Published {
     /// Made on first use, since most results of a drag are never read.
     pub fn result(&mut self) -> JsValue {
         let Some(outcome) = &self.outcome else { return JsValue::NULL };
-        self.result.get_or_insert_with(|| to_js(&outcome.result())).clone()
+        self.result.get_or_insert_with(|| crate::result_object::of(outcome)).clone()
     }
 }
 

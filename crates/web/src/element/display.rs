@@ -109,8 +109,8 @@ impl Element {
         let judged = (challenge.is_set() && finished)
             .then(|| Link::parse(&outcome.link, crate::host::catalogue()).ok())
             .flatten();
-        self.shown.secret =
-            challenge.is_set() && !judged.is_some_and(|own| challenge.is_solved(&own, &outcome));
+        self.shown.secret = challenge.is_set()
+            && !judged.is_some_and(|own| homeolab_homework::is_solved(challenge, &own, &outcome));
         let secret = self.shown.secret;
         panels.challenge.show(!secret, &outcome.link);
         panels.toolbar.keep_secret(secret);

@@ -72,7 +72,7 @@ impl Element {
         self.published.borrow_mut().link = Some(text.clone());
         let detail = [
             ("link", text.into()),
-            ("lab", link.lab.name.into()),
+            ("lab", link.lab.name.as_str().into()),
             ("gesture", gesture.into()),
             ("settled", settled.into()),
         ];
@@ -93,7 +93,7 @@ impl Element {
             return self.go_to(home.clone());
         }
         let display = Display { pin: None, ..link.display.clone() };
-        let mut fresh = Link { display, ..Link::defaults(link.lab) };
+        let mut fresh = Link { display, ..Link::defaults(&link.lab) };
         for (index, (_, file)) in
             link.entries().enumerate().filter(|(_, (param, _))| param.kind == Kind::File)
         {

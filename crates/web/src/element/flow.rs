@@ -192,7 +192,7 @@ fn with_defaults_for(link: &Link, fault: &Error) -> Option<Link> {
     let reset = |is_at_fault: &dyn Fn(&str) -> bool| {
         let mut mended = link.clone();
         for (param, value) in link.lab.params.iter().zip(&mut mended.values) {
-            if param.kind != Kind::File && is_at_fault(param.name) {
+            if param.kind != Kind::File && is_at_fault(&param.name) {
                 *value = param.default_value();
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::dom::{Node, el, fold, labelled};
 use homeolab_schema::link::SECTIONS;
-use homeolab_schema::{Error, Link, Outcome, challenge};
+use homeolab_schema::{Error, Link, Outcome, link::challenge};
 
 struct Ticks {
     key: &'static str,
@@ -56,7 +56,7 @@ pub struct Form {
 
 impl Form {
     pub fn new(slot: &Node, link: &Link, outcome: Option<&Outcome>) -> Self {
-        let (lab, display) = (link.lab, &link.display);
+        let (lab, display) = (&link.lab, &link.display);
         let usual: Vec<_> = lab
             .featured
             .iter()
@@ -68,7 +68,7 @@ impl Form {
         let params = featured.chain(lab.params.iter().filter(|param| !lab.featured.contains(&param.name)));
         let controls = params.map(|param| {
             (
-                param.name,
+                param.name.as_str(),
                 el("span").prose(&format!("{} {}", param.label, param.symbol)),
                 usual.contains(&param),
             )
@@ -88,7 +88,7 @@ impl Form {
                 .iter()
                 .map(|figure| (figure.name.as_str(), figure.title.as_str()))
                 .collect(),
-            None => lab.figures.iter().map(|figure| (figure.name, figure.title)).collect(),
+            None => lab.figures.iter().map(|figure| (figure.name.as_str(), figure.title.as_str())).collect(),
         };
         let shown = figures.into_iter().chain(SECTIONS.into_iter().zip(["All results", "Equations"]));
         let shown =

@@ -140,7 +140,7 @@ impl Share {
         self.preview.css("transform", &format!("scale({scale})"));
         self.frame.css("height", &format!("{}px", (height * scale).ceil()));
         let source = escape(&format!("{}?{}", address("embed.html").unwrap_or_default(), self.link));
-        let (title, height) = (escape(self.link.lab.question), ((height + 24.0) / 10.0).ceil() * 10.0);
+        let (title, height) = (escape(&self.link.lab.question), ((height + 24.0) / 10.0).ceil() * 10.0);
         self.iframe.set_value(&format!(r#"<iframe src="{source}" title="{title}" width="100%" height="{height}" style="border:0" loading="lazy" allow="clipboard-write"></iframe>"#));
     }
 }

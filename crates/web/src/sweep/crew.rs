@@ -3,19 +3,25 @@
 use crate::pool::{self, Listener, Ticket};
 use crate::run::{Manner, Run};
 use crate::timer::{Timer, now};
+use homeolab_schema::batch::{Batch, Runs};
 use homeolab_schema::message::{Event, LONG_RUN_SECONDS, Task};
-use homeolab_schema::sweep::{Batch, Collection, Plan, Runs};
 use homeolab_schema::{Datum, LabSpec, Link, Outcome};
+use homeolab_sweep::{Collection, Plan};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 /// Each worker holds a whole simulation, so memory sets this limit.
 const MOST_WORKERS: usize = 16;
-/// A sweep that is estimated below this many seconds would end before another worker has started.
-const WORTH_A_CREW: f64 = 0.1;
+/// A sweep with less than this many seconds to go would end before another worker has started.
+const WORTH_A_CREW: f64 = 0.15;
+/// A sweep runs for this many seconds before its pace says whether to ask the reader. Its first runs lie all over the
+/// map, so they stand for the rest.
+const TRIAL: f64 = 1.5;
 /// The most runs that the page takes in, or reads out, in one task.
 const MOST_AT_ONCE: usize = 50_000;
+/// The runs that a worker is offered at first.
+const FIRST_APPETITE: usize = 4;
 /// The least time between two pictures, in s.
 const PICTURE_GAP: f64 = 0.1;
 
@@ -29,13 +35,19 @@ struct Hand {
     progress: f64,
 }
 
+impl Hand {
+    fn at(seat: usize) -> Self {
+        Self { seat, appetite: FIRST_APPETITE, held: None, progress: 0.0 }
+    }
+}
+
 pub struct Crew {
     this: Weak<RefCell<Self>>,
-    link: Link,
     text: String,
     manner: Manner,
     listener: Listener,
-    estimate: Option<Ticket>,
+    /// The time at which the first worker first spoke, its module loaded, and the share that was done by then.
+    timed_from: Option<(f64, f64)>,
     collection: Option<Collection>,
     /// The runs that no worker holds. The coarsest come last.
     waiting: Vec<Runs>,
@@ -50,19 +62,18 @@ impl Crew {
         Box::new(Rc::new_cyclic(|this| {
             let mut crew = Self {
                 this: this.clone(),
-                link: link.clone(),
                 text: link.to_string(),
                 manner,
                 listener,
-                estimate: None,
+                timed_from: None,
                 collection: None,
                 waiting: Vec::new(),
                 hands: Vec::new(),
-                next_picture: 0.0,
+                next_picture: now() + PICTURE_GAP,
                 values: Vec::new(),
                 finishing: None,
             };
-            crew.estimate = Some(crew.ask(link.lab, seat, &Task::Estimate));
+            crew.begin(seat, link);
             RefCell::new(crew)
         }))
     }
@@ -88,10 +99,9 @@ impl Crew {
 
     fn hear(&mut self, seat: usize, event: Event) -> Option<Event> {
         match event {
-            Event::Estimated(seconds) => self.begin(seat, seconds),
             Event::Progress(runs) => {
                 self.hands.iter_mut().find(|hand| hand.seat == seat)?.progress = runs;
-                Some(Event::Progress(self.fraction()?))
+                self.report()
             }
             Event::Shared(batch) => self.take_in(seat, &batch),
             Event::Failed(fault) => {
@@ -102,29 +112,44 @@ impl Crew {
         }
     }
 
-    fn begin(&mut self, own_seat: usize, seconds: f64) -> Option<Event> {
-        let plan = match Plan::new(&self.link) {
+    /// One worker starts. Others join once the pace shows that they are worth it.
+    fn begin(&mut self, seat: usize, link: &Link) {
+        let plan = match Plan::new(link) {
             Ok(plan) => Arc::new(plan),
-            Err(fault) => return Some(Event::Failed(fault)),
+            Err(fault) => {
+                let this = self.this.clone();
+                self.finishing =
+                    Some(Timer::after(0, move || Self::act(&this, |_| Some(Event::Failed(fault)))));
+                return;
+            }
         };
-        let wanted = if seconds < WORTH_A_CREW { 1 } else { plan.runs().count.min(MOST_WORKERS) };
-        let others = (0..pool::cores()).filter(|seat| *seat != own_seat);
-        let seats: Vec<_> = [own_seat].into_iter().chain(others).take(wanted).collect();
-        let seconds_each = seconds / seats.len() as f64;
-        if self.manner.ask_first && seconds_each >= LONG_RUN_SECONDS {
-            return Some(Event::TooLong(seconds_each));
-        }
-        self.hands =
-            seats.into_iter().map(|seat| Hand { seat, appetite: 4, held: None, progress: 0.0 }).collect();
+        self.hands.push(Hand::at(seat));
         // Contours may come from another module, so no share spans two grids.
         let mut rest = plan.runs();
         self.waiting = plan.grids.iter().filter_map(|grid| rest.take(grid.run_count())).collect();
         self.waiting.reverse();
         self.collection = Some(Collection::new(plan));
         self.deal();
-        // Empty axes at once, unless the whole map is about to come.
-        self.next_picture = if seconds < WORTH_A_CREW { now() + PICTURE_GAP } else { 0.0 };
-        self.report()
+    }
+
+    /// Hires more workers, or holds a long sweep back, by the pace so far.
+    fn mind_the_pace(&mut self, fraction: f64) -> Option<Event> {
+        let (since, done_then) = *self.timed_from.get_or_insert((now(), fraction));
+        let spent = now() - since;
+        let left = spent * (1.0 - fraction) / (fraction - done_then);
+        let is_slow = self.hands[0].progress > 0.0 || (spent > 0.3 * WORTH_A_CREW && left > WORTH_A_CREW);
+        if self.hands.len() == 1 && is_slow {
+            let own = self.hands[0].seat;
+            let others = (0..pool::cores().min(MOST_WORKERS)).filter(|seat| *seat != own);
+            self.hands.extend(others.map(Hand::at));
+            self.deal();
+        }
+        let is_tried = self.manner.ask_first && spent > TRIAL && fraction > done_then;
+        self.manner.ask_first &= !is_tried;
+        (is_tried && left >= LONG_RUN_SECONDS).then(|| {
+            self.hands.clear();
+            Event::TooLong(left + spent)
+        })
     }
 
     fn deal(&mut self) {
@@ -138,7 +163,7 @@ impl Crew {
                 return;
             };
             self.waiting.retain(|runs| runs.count > 0);
-            let lab = plan.grids[plan.locate(runs.first).0].base.lab;
+            let lab = &plan.grids[plan.locate(runs.first).0].base.lab;
             self.hands[index].held = Some((runs, self.ask(lab, seat, &Task::Share(runs))));
         }
     }
@@ -148,7 +173,7 @@ impl Crew {
         let (mut left, _) = hand.held.take()?;
         left.take(batch.runs.count);
         hand.progress = 0.0;
-        hand.appetite = (batch.runs.count * if left.count == 0 { 8 } else { 1 }).clamp(1, MOST_AT_ONCE);
+        hand.appetite = (batch.runs.count * if left.count == 0 { 32 } else { 1 }).clamp(1, MOST_AT_ONCE);
         if left.count > 0 {
             let place = self.waiting.partition_point(|runs| runs.first > left.first);
             self.waiting.insert(place, left);
@@ -165,8 +190,12 @@ impl Crew {
         Some((collection.done() as f64 + begun) / collection.plan().grid().run_count() as f64)
     }
 
-    fn report(&self) -> Option<Event> {
-        let (collection, fraction) = (self.collection.as_ref()?, self.fraction()?);
+    fn report(&mut self) -> Option<Event> {
+        let fraction = self.fraction()?;
+        if let Some(too_long) = self.mind_the_pace(fraction) {
+            return Some(too_long);
+        }
+        let collection = self.collection.as_ref()?;
         Some(if self.manner.previews && now() >= self.next_picture {
             Event::Preview(collection.preview(), fraction)
         } else {

@@ -10,14 +10,15 @@ use crate::element::Element;
 use crate::host::catalogue;
 use homeolab_plot::Reading;
 use homeolab_schema::link::Keys;
-use homeolab_schema::sweep::{Plan, Span, Sweep};
+use homeolab_schema::link::sweep::{Span, Sweep};
 use homeolab_schema::{Error, Kind, Link, Param};
+use homeolab_sweep::Plan;
 
 /// The processor time in s that the first sweep of a lab aims at.
 const FIRST_SWEEP_SECONDS: f64 = 12.0;
 
 /// The parameters that can be an axis of `link`, the featured ones first.
-fn axis_params(link: &Link) -> Vec<&'static Param> {
+fn axis_params(link: &Link) -> Vec<&Param> {
     let featured = link.lab.featured.iter().filter_map(|name| link.lab.param(name));
     let others = link.lab.params.iter().filter(|param| !link.lab.featured.contains(&param.name));
     featured.chain(others).filter(|param| Span::suits(param)).collect()
@@ -41,7 +42,7 @@ fn set_sweep_keys(link: &mut Link, changes: &[(&str, &str)]) -> Result<(), Error
     for (key, text) in changes {
         keys.set(key, if text.trim().is_empty() { "none" } else { text });
     }
-    link.sweep = Sweep::take_from(&mut keys, link.lab, catalogue())?;
+    link.sweep = Sweep::take_from(&mut keys, &link.lab, catalogue())?;
     // Other measures make other figures.
     link.display.show = None;
     Ok(())
@@ -57,12 +58,12 @@ impl Element {
         let mut params = axis_params(&link).into_iter().filter(|param| link.uses(param));
         let mut axis = || params.next().map(|param| whole_axis(param, count)).unwrap_or_default();
         let (x, y) = (axis(), if is_map { axis() } else { String::new() });
-        let results = &link.lab.results;
+        let results = &link.lab.clone().results;
         let verdict = results.iter().find(|result| result.name == "verdict");
         let measure =
             verdict.or_else(|| results.iter().find(|result| result.headline)).unwrap_or(&results[0]);
         let x = if link.sweep.is_some() { "" } else { &x };
-        match set_sweep_keys(&mut link, &[("sweep_x", x), ("sweep_y", &y), ("measure", measure.name)]) {
+        match set_sweep_keys(&mut link, &[("sweep_x", x), ("sweep_y", &y), ("measure", &measure.name)]) {
             Ok(()) => {
                 self.left_sweep = None;
                 self.go_to(link);

@@ -4,7 +4,7 @@ use super::{axis_params, set_sweep_keys, whole_axis};
 use crate::dom::{Node, el, fold, labelled, literal_field, option};
 use crate::element::{App, Element};
 use homeolab_schema::link::Keys;
-use homeolab_schema::sweep::Span;
+use homeolab_schema::link::sweep::Span;
 use homeolab_schema::{Link, ResultKind};
 
 /// The keys that are typed as in a link: each with its label and an example.
@@ -45,9 +45,10 @@ impl AxisRow {
             row.param.add(&option("", "Nothing: draw a curve"));
         }
         for param in axis_params(link) {
-            row.param.add(&option(param.name, &format!("{} {}", param.label, param.symbol.replace('_', ""))));
+            row.param
+                .add(&option(&param.name, &format!("{} {}", param.label, param.symbol.replace('_', ""))));
         }
-        let (own, lab) = (row.clone(), link.lab);
+        let (own, lab) = (row.clone(), link.lab.clone());
         app.when(&row.param, "change", move |element| {
             let Some(sweep) = element.link.as_ref().and_then(|link| link.sweep.as_ref()) else { return };
             let count = own.numbers[2].value().parse().unwrap_or(sweep.x.count);
@@ -71,11 +72,11 @@ impl AxisRow {
     }
 
     fn sync(&self, own: Option<&Span>, other: Option<&Span>) {
-        self.param.set_value(own.map_or("", |span| span.param.name));
+        self.param.set_value(own.map_or("", |span| &span.param.name));
         let mut next = self.param.first_element_child();
         while let Some(choice) = next {
-            let is_taken =
-                other.is_some_and(|other| choice.get_attribute("value").as_deref() == Some(other.param.name));
+            let is_taken = other
+                .is_some_and(|other| choice.get_attribute("value").as_deref() == Some(&other.param.name));
             choice.toggle_attribute_with_force("disabled", is_taken).ok();
             next = choice.next_element_sibling();
         }
@@ -104,7 +105,7 @@ impl SweepPanel {
         let axes = axes.map(|(key, title)| AxisRow::new(app, &form, link, key, title));
         let (measure, against) = (el("select"), el("select").with(&option("", "The axis")));
         for result in &link.lab.results {
-            let choice = || option(result.name, &result.label.replace('_', ""));
+            let choice = || option(&result.name, &result.label.replace('_', ""));
             measure.add(&choice());
             if result.kind != ResultKind::Word {
                 against.add(&choice());
@@ -138,7 +139,7 @@ impl SweepPanel {
         let Some(sweep) = &link.sweep else { return };
         self.axes[0].sync(Some(&sweep.x), sweep.y.as_ref());
         self.axes[1].sync(sweep.y.as_ref(), Some(&sweep.x));
-        self.measure.set_value(link.lab.results[sweep.measures[0]].name);
+        self.measure.set_value(&link.lab.results[sweep.measures[0]].name);
         let mut keys = Keys::default();
         sweep.write(&mut keys);
         self.keyed.iter().for_each(|(key, field)| field.set_value(keys.get(key).unwrap_or_default()));

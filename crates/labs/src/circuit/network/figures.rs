@@ -104,7 +104,7 @@ pub fn eigenvalues(study: &Study, limit: Option<(Mode, Complex64)>) -> Figure {
     let unequal =
         "A real part past 1 runs away by itself. With unequal speeds, staying below 1 is not enough.";
     Figure {
-        caption: if limit.is_some() { EIGENVALUES.caption } else { unequal }.into(),
+        caption: if limit.is_some() { EIGENVALUES.caption.to_string() } else { unequal.into() },
         ..EIGENVALUES.single(panel)
     }
 }

@@ -83,13 +83,13 @@ params! {
 impl Lab for Network {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "network",
-            title: "Your weight matrix",
-            question: "Will homeostasis hold this network, and which mode limits it?",
+            name: "network".into(),
+            title: "Your weight matrix".into(),
+            question: "Will homeostasis hold this network, and which mode limits it?".into(),
             summary: "Each eigenvalue of the weights is a feedback loop of its own, and the worst one decides how slow \
                       homeostasis must be. Shorten τ₃ to see the stable region shrink past the eigenvalues, or drop in \
-                      a matrix of your own.",
-            featured: vec!["matrix", "kind", "tau3", "w", "speed_i"],
+                      a matrix of your own.".into(),
+            featured: texts(&["matrix", "kind", "tau3", "w", "speed_i"]),
             presets: vec![
                 Preset::new(
                     "remme_wadman",
@@ -112,13 +112,13 @@ impl Lab for Network {
             ],
             results: verdict::results_with(&findings::RESULTS),
             figures: figures::ALL.to_vec(),
-            equations: vec![
+            equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + W r + α (u − θ)",
                 shared::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ_i}{dt} = k_i y_i",
                 r"(1 − w_n + τ_1 s)(1 + τ_2 s) τ_3 s + α k = 0",
-            ],
-            inks: shared::INKS.to_vec(),
+            ]),
+            inks: inks(&shared::INKS),
             ..LabSpec::default()
         }
     }
@@ -132,12 +132,12 @@ impl Lab for Network {
             .map_or(1e-3 + 1e-9 * size * size * size, |file| 0.01 + 8e-8 * file.bytes().len() as f64))
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let check = |is_inhibitory: &[bool]| self.speeds_of(is_inhibitory).map(drop);
         let wiring = self.reading.wiring(&cx, self.matrix.as_ref(), self.generated(), &check)?;
         let speeds = self.speeds_of(&wiring.is_inhibitory)?;
         let rescaled = self.rescaling(&cx, &wiring);
-        let study = Study { lab: &self, wiring: &wiring, rescaled };
+        let study = Study { lab: self, wiring: &wiring, rescaled };
         cx.value("size", wiring.size());
         cx.value("connections", wiring.connections);
         cx.value("inhibitory_count", wiring.inhibitory_count());

@@ -92,23 +92,23 @@ const RESULTS: [ResultSpec; 37] = [
 impl Lab for MeanField {
     fn describe() -> LabSpec {
         LabSpec {
-            name: "mean_field",
-            title: "Mean-field theory",
-            question: "Why does restoring the rate also restore sensitivity?",
+            name: "mean_field".into(),
+            title: "Mean-field theory".into(),
+            question: "Why does restoring the rate also restore sensitivity?".into(),
             summary: "The network with lost synapses, solved and not simulated: the rates that reproduce themselves, and \
                       how strongly a small disturbance spreads at those rates. Drag the loss and watch the disc of \
-                      eigenvalues shrink; then switch homeostasis on and see it hold its size.",
-            featured: vec!["j", "loss", "homeostasis", "limit", "loss_type"],
+                      eigenvalues shrink; then switch homeostasis on and see it hold its size.".into(),
+            featured: texts(&["j", "loss", "homeostasis", "limit", "loss_type"]),
             presets: PRESETS.into(),
             results: RESULTS.into(),
             figures: view::FIGURES.into(),
-            equations: vec![
+            equations: texts(&[
                 r"μ_p = τ_m Σ_q K_{pq} Ĵ_{pq} ν_q \quad σ_p^2 = τ_m Σ_q K_{pq} Ĵ_{pq}^2 ν_q \quad q = E, I, x",
                 r"y_θ = \frac{θ − μ}{σ} + δ \quad y_r = \frac{V_r − μ}{σ} + δ \quad δ = 1.03 \sqrt{τ_s / τ_m}",
                 r"\frac{1}{G} = τ_{\text{ref}} + τ_m \sqrt{π} ∫_{y_r}^{y_θ} f(y) dy \quad f(y) = e^{y^2} (1 + \text{erf} y)",
                 r"w_{pq} = \sqrt{π} (ν_p τ_m)^2 (f(y_θ) − f(y_r)) \frac{Ĵ_{pq}}{σ_p}",
                 r"ρ^2 = Σ_p \frac{N_p}{N} Σ_q K_{pq} w_{pq}^2",
-            ],
+            ]),
             ..LabSpec::default()
         }
     }
@@ -117,7 +117,7 @@ impl Lab for MeanField {
         self.tissue.check().map(|()| 5e-4)
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: Context) -> Result<(), Error> {
         let model = self.tissue.model(&self.synapses);
         let prediction = Prediction::new(&model, self.homeostasis.scaling(self.limit, 1.0));
         report(&cx, &prediction);

@@ -111,10 +111,10 @@ impl Lab for SynapseLoss {
         Ok(trials * (2e-8 * synapses + 6e-10 * steps_per_second * simulated + 5e-9 * events))
     }
 
-    async fn run(self, cx: Context) -> Result<(), Error> {
-        let prediction = results::report_theory(&cx, &self);
+    async fn run(&self, cx: Context) -> Result<(), Error> {
+        let prediction = results::report_theory(&cx, self);
         let mut study =
-            Study { lab: &self, cx: &cx, prediction, averages: Averages::default(), first_figures: None };
+            Study { lab: self, cx: &cx, prediction, averages: Averages::default(), first_figures: None };
         for number in 0..self.trials {
             let mut realisation = Realisation::new(&study, number);
             realisation.run(&mut study).await;
@@ -123,7 +123,7 @@ impl Lab for SynapseLoss {
             }
             cx.pause(f64::from(number + 1) / f64::from(self.trials)).await;
         }
-        study.averages.report(&cx, &self);
+        study.averages.report(&cx, self);
         cx.draw(|view| {
             verdict::explain(view, &study);
             study.first_figures.iter().flatten().for_each(|figure| view.figure(figure.clone()));

@@ -62,7 +62,7 @@ impl Averages {
 
     pub fn report(&self, cx: &Context, lab: &SynapseLoss) {
         for (name, _) in &self.samples {
-            cx.value(name, self.mean(name));
+            cx.value(*name, self.mean(name));
         }
         cx.value("rate_ratio", self.rate_ratio());
         cx.value("k_ee", lab.model().surviving(E, E));

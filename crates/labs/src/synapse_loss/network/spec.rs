@@ -103,23 +103,23 @@ const RESULTS: [ResultSpec; 26] = [
 
 pub fn describe() -> LabSpec {
     LabSpec {
-        name: "synapse_loss",
-        title: "Synapse loss",
-        question: "Can a network make up for lost synapses?",
+        name: "synapse_loss".into(),
+        title: "Synapse loss".into(),
+        question: "Can a network make up for lost synapses?".into(),
         summary: "A network of 1,250 spiking neurons loses excitatory synapses, as in early Alzheimer's disease. It falls \
                   quiet and stops reacting to small disturbances. Drag the loss, then let homeostasis strengthen the \
-                  surviving synapses until the rate is back.",
-        featured: vec!["j", "loss", "homeostasis", "limit", "manual_j_ee", "twin"],
+                  surviving synapses until the rate is back.".into(),
+        featured: texts(&["j", "loss", "homeostasis", "limit", "manual_j_ee", "twin"]),
         presets: PRESETS.into(),
         results: RESULTS.into(),
         figures: FIGURES.into(),
-        equations: vec![
+        equations: texts(&[
             r"τ_m \frac{dV}{dt} = −V + u \quad τ_s \frac{du}{dt} = −u + κ τ_m Σ_k J_k δ(t − t_k − d)",
             r"V = θ: \quad \text{a spike, then} \quad V = V_r \quad \text{for} \quad τ_{\text{ref}}",
             r"K_{EE} = (1 − \text{loss}) K_E \quad J_{EE} = c J \quad \text{contact area} = \frac{K_{EE} J_{EE}}{K_E J}",
             r"x_i(t) = Σ_k e^{−(t − t_{ik}) / τ_f} \quad S(t) = 1 − |\text{corr}(x, x^{\text{twin}})|",
-        ],
-        inks: vec![("S", Ink::Contrast)],
+        ]),
+        inks: inks(&[("S", Ink::Contrast)]),
         ..LabSpec::default()
     }
 }

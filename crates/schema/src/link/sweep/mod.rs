@@ -1,26 +1,12 @@
-//! Sweeps: any parameter as an axis, any scalar result as a curve or a map.
-//!
-//! A [`Sweep`] is what a link asks for. A [`Plan`] numbers its runs from coarse to fine, so that any thread, worker
-//! or machine can take some [`Runs`] and hand back a [`Batch`]. A [`Collection`] takes batches in any order.
+//! What the sweep keys of a link ask for. The crate `homeolab-sweep` plans, collects and draws it.
 
 mod axis;
-mod batch;
-mod collection;
-mod contour;
-mod field;
-mod figures;
 mod keys;
-mod pick;
-mod plan;
-mod verdict;
 
 pub use axis::Span;
-pub use batch::{Batch, Runs, Tally};
-pub use collection::Collection;
-pub use plan::{Cell, Grid, Plan};
 
-use crate::link::Keys;
-use crate::{LabSpec, Value};
+use crate::{LabSpec, Text, Value};
+use std::sync::Arc;
 
 pub const MOST_POINTS: usize = 1000;
 pub const MOST_REPEATS: usize = 1000;
@@ -29,7 +15,7 @@ pub const MOST_RUNS: usize = 1_000_000;
 /// The sweep keys of a link, checked. Parameters and results are held as rows of the lab's tables.
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    lab: &'static LabSpec,
+    lab: Arc<LabSpec>,
     pub x: Span,
     pub y: Option<Span>,
     pub measures: Vec<usize>,
@@ -39,7 +25,7 @@ pub struct Sweep {
     pub against: Option<usize>,
     pub contours: Option<Contours>,
     /// One for each measure.
-    figures: Vec<String>,
+    pub figures: Vec<String>,
 }
 
 /// The whole sweep once for each of a few values of a parameter.
@@ -49,24 +35,15 @@ pub struct Overlay {
     pub values: Vec<Value>,
     /// The values as a link writes them.
     pub words: Vec<String>,
-    name: &'static str,
+    name: Text,
 }
 
 /// Lines on a map where a result, perhaps another lab's, has given values.
 #[derive(Clone, Debug)]
 pub struct Contours {
-    pub lab: &'static LabSpec,
+    pub lab: Arc<LabSpec>,
     pub result: usize,
     pub levels: Vec<f64>,
-}
-
-impl PartialEq for Sweep {
-    fn eq(&self, other: &Self) -> bool {
-        let (mut own, mut others) = (Keys::default(), Keys::default());
-        self.write(&mut own);
-        other.write(&mut others);
-        self.lab.name == other.lab.name && own == others
-    }
 }
 
 impl Sweep {
@@ -87,11 +64,11 @@ impl Sweep {
     }
 
     /// The results that stand in `values`: the measures, then the one that they are drawn against.
-    fn reported(&self) -> Vec<usize> {
+    pub fn reported(&self) -> Vec<usize> {
         self.measures.iter().copied().chain(self.against.filter(|row| !self.measures.contains(row))).collect()
     }
 
-    fn spans(&self) -> impl Iterator<Item = &Span> {
+    pub fn spans(&self) -> impl Iterator<Item = &Span> {
         std::iter::once(&self.x).chain(&self.y)
     }
 }

@@ -1,14 +1,13 @@
 //! One axis of a sweep: `NAME:FROM:TO:COUNT`, or with `:log`.
 
 use super::MOST_POINTS;
-use crate::figure::{Axis, Scale};
 use crate::link::number;
 use crate::{Error, Kind, LabSpec, Param, human};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
     pub row: usize,
-    pub param: &'static Param,
+    pub param: Param,
     pub from: f64,
     pub to: f64,
     pub count: usize,
@@ -42,7 +41,8 @@ pub(super) fn find_param(
 ) -> Result<usize, Error> {
     let name = number::trim(given).to_ascii_lowercase();
     lab.params.iter().position(|param| param.name == name && fit(param)).ok_or_else(|| {
-        let names: Vec<_> = lab.params.iter().filter(|param| fit(param)).map(|param| param.name).collect();
+        let names: Vec<_> =
+            lab.params.iter().filter(|param| fit(param)).map(|param| param.name.as_str()).collect();
         match lab.param(&name) {
             Some(_) => Error::new(key, &format!("{name} is not a {what}; allowed: {}", names.join(", "))),
             None => Error::unknown(key, &name, &format!("parameter of {}", lab.name), &names),
@@ -56,7 +56,7 @@ impl Span {
         param.is_numeric() && param.length.is_none_or(|(least, _)| least <= 1)
     }
 
-    pub(super) fn parse(key: &str, text: &str, lab: &'static LabSpec) -> Result<Self, Error> {
+    pub(super) fn parse(key: &str, text: &str, lab: &LabSpec) -> Result<Self, Error> {
         let lower = text.to_ascii_lowercase();
         let (name, from, to, count, log) = match lower.split(':').map(number::trim).collect::<Vec<_>>()[..] {
             [name, from, to, count] => (name, from, to, count, false),
@@ -73,8 +73,14 @@ impl Span {
         let param = &lab.params[row];
         let end = |text| param.parse_unchecked(text).map_err(|fault| Error::new(key, &fault.to_string()));
         let (from, to) = (end(from)?, end(to)?);
-        let span =
-            Self { row, param, from, to, count: parse_count(key, "the count ", count, 2, MOST_POINTS)?, log };
+        let span = Self {
+            row,
+            param: param.clone(),
+            from,
+            to,
+            count: parse_count(key, "the count ", count, 2, MOST_POINTS)?,
+            log,
+        };
         if log && from.min(to) <= 0.0 {
             return Err(Error::new(
                 key,
@@ -92,9 +98,9 @@ impl Span {
     }
 
     pub fn write(&self) -> String {
-        let Self { param, from, to, count, log, .. } = *self;
-        let spacing = if log { ":log" } else { "" };
-        format!("{}:{}:{}:{count}{spacing}", param.name, param.write_one(from), param.write_one(to))
+        let Self { param, from, to, count, log, .. } = self;
+        let spacing = if *log { ":log" } else { "" };
+        format!("{}:{}:{}:{count}{spacing}", param.name, param.write_one(*from), param.write_one(*to))
     }
 
     /// The parameter's values, in order.
@@ -122,35 +128,14 @@ impl Span {
         let short = if x.abs() <= error { 0.0 } else { human::rounded(x, 11) };
         (if (short - x).abs() <= error { short } else { x }).clamp(from.min(to), from.max(to))
     }
-
-    pub(super) fn scale(&self) -> Scale {
-        // Rounding can take a whole number to 0.
-        let reaches_zero = self.param.kind == Kind::Whole && self.from.min(self.to) < 0.5;
-        if self.log && !reaches_zero { Scale::Log } else { Scale::Linear }
-    }
-
-    pub(super) fn axis(&self) -> Axis {
-        let label = format!("{} {}", self.param.label, self.param.symbol);
-        Axis::new(&in_sentence(label.trim()), self.param.unit).scale(self.scale())
-    }
-}
-
-/// A label without its opening capital, unless it opens with a symbol or an abbreviation.
-pub(super) fn in_sentence(label: &str) -> String {
-    match label.as_bytes() {
-        [first @ b'A'..=b'Z', b'a'..=b'z', ..] if !label.starts_with("Fano") => {
-            format!("{}{}", char::from(first.to_ascii_lowercase()), &label[1..])
-        }
-        _ => label.to_owned(),
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn points(param: &'static Param, from: f64, to: f64, count: usize, log: bool) -> Vec<f64> {
-        Span { row: 0, param, from, to, count, log }.points()
+    fn points(param: &Param, from: f64, to: f64, count: usize, log: bool) -> Vec<f64> {
+        Span { row: 0, param: param.clone(), from, to, count, log }.points()
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! From a point in a figure to its cell.
 
-use super::figures::{path_rows, shown_axes};
-use super::{Cell, Plan};
-use crate::figure::{Axis, Figure, Mark};
+use crate::figures::{path_rows, shown_axes};
+use crate::{Cell, Plan};
+use homeolab_schema::figure::{Axis, Figure, Mark};
 
 /// The first of the items that are least far. A NaN is infinitely far.
 fn nearest<T>(items: impl Iterator<Item = (T, f64)>) -> Option<T> {

@@ -1,12 +1,12 @@
 //! A sweep as curves and maps, one figure for each measure.
 
-use super::axis::in_sentence;
-use super::field::Field;
-use super::{Cell, Collection, Grid, contour, plan};
-use crate::figure::{
+use crate::axis::{axis_of, in_sentence, scale_of};
+use crate::field::Field;
+use crate::{Cell, Collection, Grid, contour, plan};
+use homeolab_schema::figure::{
     Arrangement, Axis, Figure, Heat, Ink, Layer, Marker, Palette, Panel, Scale, Shape, Stroke,
 };
-use crate::{ResultKind, Value, human};
+use homeolab_schema::{ResultKind, Value, human};
 
 /// A map shows at most this many cells along an axis. `values` holds them all.
 const MOST_SHOWN: usize = 256;
@@ -62,15 +62,17 @@ fn caption(collection: &Collection, field: Field) -> String {
         _ => format!("Each {mark} is the mean of {repeats} runs."),
     };
     if sweep.against.is_some() {
-        let start = plan::setting(sweep.x.param, &Value::Number(field.grid.xs()[0]));
-        text +=
-            &format!(" A curve starts at its ring, where {start}, and follows the {}.", sweep.x.axis().label);
+        let start = plan::setting(&sweep.x.param, &Value::Number(field.grid.xs()[0]));
+        text += &format!(
+            " A curve starts at its ring, where {start}, and follows the {}.",
+            axis_of(&sweep.x).label
+        );
         if let Some(y) = &sweep.y {
-            text += &format!(" There is one for each {}.", y.axis().label);
+            text += &format!(" There is one for each {}.", axis_of(y).label);
         }
     }
     if let Some(contours) = &sweep.contours {
-        let label = in_sentence(contours.lab.results[contours.result].label);
+        let label = in_sentence(&contours.lab.results[contours.result].label);
         text += &format!(" Lines join points of equal {label}, from the lab “{}”.", contours.lab.title);
     }
     text
@@ -93,7 +95,7 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
     rows.iter().flat_map(|&y| columns.iter().map(move |&x| Cell { x, y, layer })).collect()
 }
 
-pub(super) fn shown_axes(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
+pub(crate) fn shown_axes(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
     let most = if grid.ys().is_empty() { usize::MAX } else { MOST_SHOWN };
     (shown(grid.xs(), most), shown(grid.ys(), most))
 }
@@ -105,7 +107,7 @@ fn pick(points: &[f64], indices: &[usize]) -> Vec<f64> {
 /// An axis for a measure, and its least and greatest value. It is logarithmic if most values would fall on the first
 /// of the `steps` that the eye tells apart on a linear one.
 fn measure_axis(field: Field, values: &[f64], steps: f64) -> (Axis, (f64, f64)) {
-    let (label, unit) = (in_sentence(field.result.label), field.result.unit);
+    let (label, unit) = (in_sentence(&field.result.label), &field.result.unit);
     if field.result.kind == ResultKind::Switch {
         return (Axis::new(&format!("{label} (share of runs)"), "").include(0.0).include(1.0), (0.0, 1.0));
     }
@@ -128,10 +130,8 @@ fn measure_axis(field: Field, values: &[f64], steps: f64) -> (Axis, (f64, f64)) 
 
 fn colours(field: Field, values: &[f64]) -> (Axis, Palette) {
     if field.is_categorical() {
-        let switch = [("no", Ink::Faint), ("yes", Ink::Rate)];
-        let words = if field.result.kind == ResultKind::Word { field.result.words } else { &switch };
-        let categories = words.iter().map(|(word, ink)| (word.replace('_', " "), *ink)).collect();
-        return (Axis::new(&in_sentence(field.result.label), ""), Palette::Categories(categories));
+        let categories = field.words().entries().map(|(word, ink)| (word.replace('_', " "), ink)).collect();
+        return (Axis::new(&in_sentence(&field.result.label), ""), Palette::Categories(categories));
     }
     let (axis, (low, high)) = measure_axis(field, values, COLOUR_STEPS);
     let palette = if low < 0.0 && high > 0.0 { Palette::Diverging } else { Palette::Sequential };
@@ -153,7 +153,7 @@ fn curve(collection: &Collection, field: Field, layer: usize, points: Vec<(f64, 
     Layer::line(ink(field, layer), points)
         .stroke([Stroke::Solid, Stroke::Dashed, Stroke::Dotted][layer % 3])
         .label(&collection.plan().layer_name(layer))
-        .named(&series_name(collection, field.result.name, layer))
+        .named(&series_name(collection, &field.result.name, layer))
 }
 
 fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
@@ -164,9 +164,9 @@ fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
     let draw = |(layer, z): (usize, &[f64])| {
         let (x, y) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
         let heat = Layer::heat(Heat { x, y, z: z.to_vec(), axis: axis.clone(), palette: palette.clone() });
-        Panel::new(plan.sweep.x.axis(), plan.sweep.y.as_ref().unwrap_or(&plan.sweep.x).axis())
+        Panel::new(axis_of(&plan.sweep.x), axis_of(plan.sweep.y.as_ref().unwrap_or(&plan.sweep.x)))
             .title(&plan.layer_name(layer))
-            .with(heat.named(&series_name(collection, field.result.name, layer)))
+            .with(heat.named(&series_name(collection, &field.result.name, layer)))
             .with_all(contours(collection, field, layer))
     };
     values.chunks(columns.len() * rows.len()).enumerate().map(draw).collect()
@@ -184,7 +184,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
     let z: Vec<_> = cells.into_iter().map(|cell| field.value(cell)).collect();
     let (xs, ys) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
     let draw = |&level: &f64| {
-        let points = contour::trace((&xs, sweep.x.scale()), (&ys, y.scale()), &z, level);
+        let points = contour::trace((&xs, scale_of(&sweep.x)), (&ys, scale_of(y)), &z, level);
         let stroke = match level.total_cmp(&contours.levels[0]) {
             std::cmp::Ordering::Less => Stroke::Dashed,
             std::cmp::Ordering::Equal => Stroke::Thick,
@@ -192,7 +192,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
         };
         let name = series_name(collection, &format!("{}_contour:{level}", map.result.name), layer);
         let line = (!points.is_empty()).then(|| Layer::line(Ink::Contrast, points))?;
-        Some(line.stroke(stroke).label(&human::quantity(level, field.result.unit)).named(&name).unfitted())
+        Some(line.stroke(stroke).label(&human::quantity(level, &field.result.unit)).named(&name).unfitted())
     };
     contours.levels.iter().filter_map(draw).collect()
 }
@@ -210,18 +210,18 @@ fn strip(collection: &Collection, field: Field) -> Panel {
         None => Axis::hidden(-0.5, 0.5),
     };
     let heat = Heat { x, y: (0..layers).map(|layer| layer as f64).collect(), z, axis, palette };
-    Panel::new(plan.sweep.x.axis(), rows).with(Layer::heat(heat).named(field.result.name))
+    Panel::new(axis_of(&plan.sweep.x), rows).with(Layer::heat(heat).named(&field.result.name))
 }
 
 fn curves(collection: &Collection, field: Field) -> Panel {
     let (plan, xs) = (collection.plan(), field.grid.xs());
     let values: Vec<_> = field.values().collect();
-    let across = plan.sweep.x.axis().include(xs[0]).include(xs[xs.len() - 1]);
+    let across = axis_of(&plan.sweep.x).include(xs[0]).include(xs[xs.len() - 1]);
     let mut panel = Panel::new(across, measure_axis(field, &values, PLACE_STEPS).0);
     for layer in 0..field.grid.layers() {
         let cells: Vec<_> = shown_cells(field, layer).into_iter().filter(|cell| field.has(*cell)).collect();
         let points: Vec<_> = cells.iter().map(|&cell| (xs[cell.x], field.value(cell))).collect();
-        let (ink, name) = (ink(field, layer), field.result.name);
+        let (ink, name) = (ink(field, layer), &field.result.name);
         if field.has_spread() {
             let band = |(&cell, &(x, mean)): (&Cell, &(f64, f64))| {
                 let spread = field.spread(field.grid.index(cell));
@@ -239,7 +239,7 @@ fn curves(collection: &Collection, field: Field) -> Panel {
 }
 
 /// The indices along y of the curves of one measure against another.
-pub(super) fn path_rows(grid: &Grid) -> Vec<usize> {
+pub(crate) fn path_rows(grid: &Grid) -> Vec<usize> {
     shown(grid.ys(), MOST_PATHS)
 }
 

@@ -1,6 +1,6 @@
 //! Level lines of values on a grid, by marching squares.
 
-use crate::figure::Scale;
+use homeolab_schema::figure::Scale;
 
 const NONE: usize = usize::MAX;
 

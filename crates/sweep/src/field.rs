@@ -1,10 +1,11 @@
 //! What the runs of each cell come to.
 
-use super::{Cell, Grid};
-use crate::{Datum, ResultKind, ResultSpec};
+use crate::{Cell, Grid};
+use homeolab_schema::figure::Ink;
+use homeolab_schema::{Datum, ResultKind, ResultSpec, Words};
 
 /// The samples of one grid, by cell, then repeat, then measure.
-pub(super) struct Store {
+pub(crate) struct Store {
     pub samples: Vec<f64>,
     /// Whether any run of a cell is in.
     pub begun: Vec<bool>,
@@ -12,9 +13,9 @@ pub(super) struct Store {
 
 /// One measure over one grid.
 #[derive(Clone, Copy)]
-pub(super) struct Field<'a> {
+pub(crate) struct Field<'a> {
     pub grid: &'a Grid,
-    pub result: &'static ResultSpec,
+    pub result: &'a ResultSpec,
     pub store: &'a Store,
     pub measure: usize,
 }
@@ -74,6 +75,14 @@ impl Field<'_> {
             || (self.result.kind == ResultKind::Switch && self.grid.repeats == 1)
     }
 
+    /// What the values of a categorical field stand for.
+    pub fn words(&self) -> Words {
+        match self.result.kind {
+            ResultKind::Word => self.result.words.clone(),
+            _ => Words::Inked(&[("no", Ink::Faint), ("yes", Ink::Rate)]),
+        }
+    }
+
     /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
     pub fn value_or_coarser(&self, cell: Cell) -> f64 {
         let mut blocks =
@@ -86,7 +95,8 @@ impl Field<'_> {
             x if !x.is_finite() => Datum::Null,
             x if !self.is_categorical() => x.into(),
             x if self.result.kind == ResultKind::Switch => Datum::Switch(x != 0.0),
-            x => self.result.words.get(x as usize).map(|word| word.0).into(),
+            x if x as usize >= self.result.words.len() => Datum::Null,
+            x => Datum::Word(self.result.words.entry(x as usize).0),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::axis::{find_param, parse_count};
 use super::{Contours, MOST_REPEATS, MOST_RUNS, Overlay, Span, Sweep};
 use crate::link::{Keys, number};
 use crate::{Catalogue, Error, Kind, LabSpec, Param, ResultKind, human};
+use std::sync::Arc;
 
 const MOST_OVERLAID: usize = 8;
 const MOST_LEVELS: usize = 12;
@@ -14,7 +15,7 @@ fn find_result(key: &str, given: &str, lab: &LabSpec, numeric: bool) -> Result<u
     let fit = |kind| !numeric || kind != ResultKind::Word;
     lab.results.iter().position(|result| result.name == name && fit(result.kind)).ok_or_else(|| {
         let names: Vec<_> =
-            lab.results.iter().filter(|result| fit(result.kind)).map(|result| result.name).collect();
+            lab.results.iter().filter(|result| fit(result.kind)).map(|result| result.name.as_str()).collect();
         let what = format!("{}result of {}", if numeric { "numeric " } else { "" }, lab.name);
         Error::unknown(key, &name, &what, &names)
     })
@@ -33,7 +34,7 @@ fn parse_measures(text: &str, lab: &LabSpec) -> Result<Vec<usize>, Error> {
         }
     }
     if rows.is_empty() {
-        let names: Vec<_> = lab.results.iter().map(|result| result.name).collect();
+        let names: Vec<_> = lab.results.iter().map(|result| result.name.as_str()).collect();
         return Err(Error::new(
             "measure",
             &format!("a sweep needs a result to measure; allowed: {}", names.join(", ")),
@@ -47,11 +48,11 @@ impl Overlay {
         Span::suits(param) || matches!(param.kind, Kind::Choice | Kind::Switch)
     }
 
-    fn parse(text: &str, lab: &'static LabSpec) -> Result<Self, Error> {
+    fn parse(text: &str, lab: &LabSpec) -> Result<Self, Error> {
         let (name, list) = text.split_once(':').unwrap_or((text, ""));
         let row = find_param("overlay", name, lab, ("number, choice or switch", Self::suits))?;
         let param = &lab.params[row];
-        let mut overlay = Self { row, values: Vec::new(), words: Vec::new(), name: param.name };
+        let mut overlay = Self { row, values: Vec::new(), words: Vec::new(), name: param.name.clone() };
         for item in items(list).take(MOST_OVERLAID + 1) {
             let value = param.parse(item).map_err(|fault| Error::new("overlay", &fault.to_string()))?;
             if !overlay.values.contains(&value) {
@@ -71,7 +72,7 @@ impl Overlay {
 }
 
 impl Contours {
-    fn parse(text: &str, catalogue: &'static Catalogue) -> Result<Self, Error> {
+    fn parse(text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
         let refuse = |cause: &str| {
             let allowed = format!("LAB:RESULT:LEVEL,LEVEL,… with 1 to {MOST_LEVELS} levels");
             Error::new("contours", &format!("{cause}; allowed: {allowed}"))
@@ -94,7 +95,7 @@ impl Contours {
                 levels.push(level);
             }
         }
-        Ok(Self { lab, result, levels })
+        Ok(Self { lab: Arc::clone(lab), result, levels })
     }
 
     /// The other lab must be able to follow the map.
@@ -106,11 +107,11 @@ impl Contours {
             ));
         }
         let follows = |own: &Param| {
-            self.lab.param(own.name).is_some_and(|other| Span::suits(other) && other.unit == own.unit)
+            self.lab.param(&own.name).is_some_and(|other| Span::suits(other) && other.unit == own.unit)
         };
-        match sweep.spans().find(|span| !follows(span.param)) {
+        match sweep.spans().find(|span| !follows(&span.param)) {
             Some(span) => {
-                let (lab, name) = (self.lab.name, span.param.name);
+                let (lab, name) = (&self.lab.name, &span.param.name);
                 Err(Error::new(
                     "contours",
                     &format!("{lab} has no parameter {name}; allowed: a lab that has both axes"),
@@ -118,6 +119,15 @@ impl Contours {
             }
             None => Ok(()),
         }
+    }
+}
+
+impl PartialEq for Sweep {
+    fn eq(&self, other: &Self) -> bool {
+        let (mut own, mut others) = (Keys::default(), Keys::default());
+        self.write(&mut own);
+        other.write(&mut others);
+        self.lab.name == other.lab.name && own == others
     }
 }
 
@@ -129,8 +139,8 @@ impl Sweep {
     /// `none` undoes a key that a preset has set, and `sweep_x=none` the whole sweep.
     pub fn take_from(
         keys: &mut Keys,
-        lab: &'static LabSpec,
-        catalogue: &'static Catalogue,
+        lab: &Arc<LabSpec>,
+        catalogue: &Catalogue,
     ) -> Result<Option<Self>, Error> {
         let is_none = |text: &str| number::trim(text).eq_ignore_ascii_case("none");
         let (undone, mut own) = (keys.get("sweep_x").is_some_and(is_none), Keys::default());
@@ -161,7 +171,7 @@ impl Sweep {
             overlay: own.get("overlay").map(|text| Overlay::parse(text, lab)).transpose()?,
             against: own.get("against").map(|text| find_result("against", text, lab, true)).transpose()?,
             contours: own.get("contours").map(|text| Contours::parse(text, catalogue)).transpose()?,
-            lab,
+            lab: Arc::clone(lab),
         };
         sweep.check_axes()?;
         sweep.check_measures()?;
@@ -173,12 +183,12 @@ impl Sweep {
         let taken =
             |key, name| Error::new(key, &format!("{name} is an axis already; allowed: another parameter"));
         if self.y.as_ref().is_some_and(|y| y.row == self.x.row) {
-            return Err(taken("sweep_y", self.x.param.name));
+            return Err(taken("sweep_y", &self.x.param.name));
         }
         if let Some(overlay) = &self.overlay
             && self.spans().any(|span| span.row == overlay.row)
         {
-            return Err(taken("overlay", overlay.name));
+            return Err(taken("overlay", &overlay.name));
         }
         if self.repeats > 1 && self.lab.param("seed").is_none() {
             let problem = format!(
@@ -209,8 +219,8 @@ impl Sweep {
                 &format!("the measure {} is a word; allowed: with numeric measures", word.name),
             ));
         }
-        let is_spread = |name: &str| results().any(|result| name.strip_suffix("_sd") == Some(result.name));
-        match results().find(|result| self.repeats > 1 && is_spread(result.name)) {
+        let is_spread = |name: &str| results().any(|result| name.strip_suffix("_sd") == Some(&result.name));
+        match results().find(|result| self.repeats > 1 && is_spread(&result.name)) {
             Some(result) => {
                 let problem = format!(
                     "with repeats, {} also names the spread of another measure; allowed: one of the two",
@@ -223,7 +233,7 @@ impl Sweep {
     }
 
     pub fn write(&self, keys: &mut Keys) {
-        let name = |row: &usize| self.lab.results[*row].name;
+        let name = |row: &usize| self.lab.results[*row].name.as_str();
         keys.set("sweep_x", &self.x.write());
         if let Some(y) = &self.y {
             keys.set("sweep_y", &y.write());

@@ -1,9 +1,9 @@
 //! A sweep in a sentence or two, about its first measure.
 
-use super::Collection;
-use super::axis::in_sentence;
-use super::field::Field;
-use crate::{ResultKind, Tone, Verdict, human};
+use crate::Collection;
+use crate::axis::in_sentence;
+use crate::field::Field;
+use homeolab_schema::{Tone, Verdict, human};
 
 pub fn of(collection: &Collection) -> Verdict {
     let (plan, done) = (collection.plan(), collection.done());
@@ -15,7 +15,7 @@ pub fn of(collection: &Collection) -> Verdict {
     } else {
         extremes(collection, field)
     };
-    let nothing = || format!("No run gave a value for “{}”.", in_sentence(field.result.label));
+    let nothing = || format!("No run gave a value for “{}”.", in_sentence(&field.result.label));
     Verdict {
         tone: if sentence.is_some() { Tone::Neutral } else { Tone::Caution },
         sentence: sentence.unwrap_or_else(nothing),
@@ -23,22 +23,20 @@ pub fn of(collection: &Collection) -> Verdict {
 }
 
 fn shares(field: Field) -> Option<String> {
-    let is_word = field.result.kind == ResultKind::Word;
-    let words: Vec<_> =
-        if is_word { field.result.words.iter().map(|word| word.0).collect() } else { vec!["no", "yes"] };
+    let words = field.words();
     let (mut counts, total) = (vec![0; words.len()], field.grid.cell_count());
     field.values().for_each(|word| {
         if let Some(count) = counts.get_mut(word as usize).filter(|_| !word.is_nan()) {
             *count += 1;
         }
     });
-    let share = |(word, count): (&&str, usize)| {
+    let share = |(word, count): (&str, usize)| {
         (count > 0).then(|| format!("{} in {}", word.replace('_', " "), human::count(count)))
     };
     let parts: Vec<_> = words.iter().zip(counts).filter_map(share).collect();
     let (last, others) = parts.split_last()?;
     let list = if others.is_empty() { last.clone() } else { format!("{} and {last}", others.join(", ")) };
-    Some(format!("Of {} settings, “{}” is {list}.", human::count(total), in_sentence(field.result.label)))
+    Some(format!("Of {} settings, “{}” is {list}.", human::count(total), in_sentence(&field.result.label)))
 }
 
 fn extremes(collection: &Collection, field: Field) -> Option<String> {
@@ -47,7 +45,7 @@ fn extremes(collection: &Collection, field: Field) -> Option<String> {
     let (low, high) = values.fold((first, first), |(low, high), next| {
         (if next.1 < low.1 { next } else { low }, if next.1 > high.1 { next } else { high })
     });
-    let (label, amount) = (in_sentence(field.result.label), |x| human::quantity(x, field.result.unit));
+    let (label, amount) = (in_sentence(&field.result.label), |x| human::quantity(x, &field.result.unit));
     let at =
         |(index, x)| format!("{} (at {})", amount(x), collection.plan().describe(field.grid.cell(index)));
     Some(if low.1 == high.1 {

@@ -1,8 +1,9 @@
 //! The runs of a sweep, numbered from coarse to fine.
 
-use super::{Contours, Runs, Span, Sweep};
-use crate::link::SECTIONS;
-use crate::{Datum, Error, Link, Param, ResultSpec, Value};
+use homeolab_schema::batch::Runs;
+use homeolab_schema::link::SECTIONS;
+use homeolab_schema::link::sweep::{Contours, Overlay, Span, Sweep};
+use homeolab_schema::{Datum, Error, Link, Param, ResultSpec, Value};
 
 /// Contours have a grid of their own, so that a theory's are smooth over a coarse map of simulations.
 const CONTOUR_POINTS: usize = 25;
@@ -19,7 +20,7 @@ pub struct Cell {
 pub struct Grid {
     /// The single run that each cell departs from.
     pub base: Link,
-    pub measures: Vec<&'static ResultSpec>,
+    pub measures: Vec<ResultSpec>,
     pub repeats: usize,
     /// The row and the values of x, and of y if there is one.
     axes: Vec<(usize, Vec<f64>)>,
@@ -65,7 +66,7 @@ impl Grid {
         repeats: usize,
     ) -> Self {
         Self {
-            measures: measures.iter().map(|&row| &base.lab.results[row]).collect(),
+            measures: measures.iter().map(|&row| base.lab.results[row].clone()).collect(),
             order: coarse_to_fine(spans[0].count, spans.get(1).map_or(1, |span| span.count)),
             axes: spans.iter().map(|span| (span.row, span.points())).collect(),
             base,
@@ -76,7 +77,7 @@ impl Grid {
 
     /// The other lab takes every parameter that it shares by name with this link.
     fn of_contours(link: &Link, sweep: &Sweep, contours: &Contours) -> Result<Self, Error> {
-        let mut base = Link::defaults(contours.lab);
+        let mut base = Link::defaults(&contours.lab);
         let translate = |param: &Param, value: &Value| {
             let Some(row) = contours.lab.params.iter().position(|other| other.name == param.name) else {
                 return Ok(None);
@@ -108,8 +109,8 @@ impl Grid {
         }
         let mut spans = Vec::new();
         for span in sweep.spans() {
-            let row = base.index(span.param.name)?;
-            spans.push(Span { row, param: &contours.lab.params[row], count: CONTOUR_POINTS, ..*span });
+            let row = base.index(&span.param.name)?;
+            spans.push(Span { row, param: contours.lab.params[row].clone(), count: CONTOUR_POINTS, ..*span });
         }
         Ok(Self::new(base, &spans, overlay, &[contours.result], 1))
     }
@@ -131,7 +132,7 @@ impl Grid {
         self.overlay.as_ref().map_or(1, |overlay| overlay.1.len())
     }
 
-    pub(super) fn cell_count(&self) -> usize {
+    pub(crate) fn cell_count(&self) -> usize {
         self.order.len() * self.layers()
     }
 
@@ -144,14 +145,19 @@ impl Grid {
         (0..self.cell_count()).map(|index| self.cell(index))
     }
 
-    pub(super) fn cell(&self, index: usize) -> Cell {
+    pub(crate) fn cell(&self, index: usize) -> Cell {
         let (columns, rows) = (self.xs().len(), self.rows());
         Cell { x: index % columns, y: index / columns % rows, layer: index / columns / rows }
     }
 
     /// The place of `cell` among [`Grid::cells`].
-    pub(super) fn index(&self, cell: Cell) -> usize {
+    pub(crate) fn index(&self, cell: Cell) -> usize {
         (cell.layer * self.rows() + cell.y) * self.xs().len() + cell.x
+    }
+
+    /// The rows that [`Grid::place`] sets.
+    pub fn swept_rows(&self) -> impl Iterator<Item = usize> {
+        self.axes.iter().map(|axis| axis.0).chain(self.overlay.as_ref().map(|overlay| overlay.0))
     }
 
     /// Sets the swept entries of `values` to those of `cell`. Refuses as a link with those values would be.
@@ -177,7 +183,7 @@ impl Grid {
             Datum::Switch(on) => f64::from(u8::from(*on)),
             Datum::List(items) => items.last().map_or(f64::NAN, |last| Self::sample(result, last)),
             Datum::Word(word) => {
-                let index = result.words.iter().position(|known| known.0 == word);
+                let index = result.words.position(word);
                 debug_assert!(index.is_some(), "{} does not declare the word {word}", result.name);
                 index.map_or(f64::NAN, |index| index as f64)
             }
@@ -251,7 +257,7 @@ impl Plan {
         self.describe_in(self.grid(), cell)
     }
 
-    pub(super) fn describe_in(&self, grid: &Grid, cell: Cell) -> String {
+    pub(crate) fn describe_in(&self, grid: &Grid, cell: Cell) -> String {
         let along = |((row, points), index): (&(usize, Vec<f64>), usize)| {
             setting(&grid.base.lab.params[*row], &Value::Number(points[index]))
         };
@@ -261,18 +267,17 @@ impl Plan {
     }
 
     /// Empty without an overlay.
-    pub(super) fn layer_name(&self, layer: usize) -> String {
-        let name =
-            |overlay: &super::Overlay| setting(&self.link.lab.params[overlay.row], &overlay.values[layer]);
+    pub(crate) fn layer_name(&self, layer: usize) -> String {
+        let name = |overlay: &Overlay| setting(&self.link.lab.params[overlay.row], &overlay.values[layer]);
         self.sweep.overlay.as_ref().map(name).unwrap_or_default()
     }
 }
 
-pub(super) fn setting(param: &Param, value: &Value) -> String {
-    let label = super::axis::in_sentence(param.label);
-    let name = if param.symbol.is_empty() { &label } else { param.symbol };
+pub(crate) fn setting(param: &Param, value: &Value) -> String {
+    let label = crate::axis::in_sentence(&param.label);
+    let name = if param.symbol.is_empty() { &label } else { param.symbol.as_str() };
     match value {
-        Value::Number(x) => format!("{name} = {}", crate::human::quantity(*x, param.unit)),
+        Value::Number(x) => format!("{name} = {}", homeolab_schema::human::quantity(*x, &param.unit)),
         Value::List(list) if list.len() == 1 => setting(param, &Value::Number(list[0])),
         _ => format!("{label}: {}", param.write(value).replace('_', " ")),
     }

@@ -1,0 +1,69 @@
+//! A lab with its type hidden, so that the catalogue can list it and a host can run it.
+
+use super::{Context, Lab};
+use homeolab_schema::{Error, LabSpec, Link, Value};
+use std::pin::Pin;
+use std::rc::Rc;
+
+pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
+
+/// A lab with its parameters read. A sweep reads them once, and then changes the few that it varies.
+pub trait Setting {
+    fn change(&mut self, name: &str, value: &Value);
+    fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error>;
+    /// [`Lab::plan`].
+    fn estimate(&self) -> Result<f64, Error>;
+    /// The work, not yet begun.
+    fn start(self: Rc<Self>, cx: Context) -> Work;
+}
+
+impl<L: Lab> Setting for L {
+    fn change(&mut self, name: &str, value: &Value) {
+        self.set(name, value);
+    }
+
+    fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
+        self.shape(lab, cx)
+    }
+
+    fn estimate(&self) -> Result<f64, Error> {
+        self.plan()
+    }
+
+    fn start(self: Rc<Self>, cx: Context) -> Work {
+        if cx.is_live() {
+            Box::pin(Rc::unwrap_or_clone(self).live(cx))
+        } else {
+            Box::pin(async move { self.run(cx).await })
+        }
+    }
+}
+
+/// Reads a lab's parameters from a link. All of the lab's code hangs on this one function.
+pub type Model = fn(&Link) -> Rc<dyn Setting>;
+
+/// A lab's line in the catalogue.
+pub struct Entry {
+    pub describe: fn() -> LabSpec,
+    pub model: Model,
+}
+
+impl Entry {
+    pub const fn of<L: Lab>() -> Self {
+        Self {
+            describe: || {
+                let mut spec = L::describe();
+                L::rows(&mut spec.params);
+                spec
+            },
+            model: |link| Rc::new(L::read(link)),
+        }
+    }
+}
+
+pub struct TopicEntry {
+    pub question: &'static str,
+    pub paper: &'static str,
+    pub doi: &'static str,
+    pub labs: &'static [Entry],
+}

@@ -1,0 +1,27 @@
+//! What a lab is.
+
+use super::{Context, Table};
+use homeolab_schema::{Error, LabSpec};
+
+/// It is implemented by the struct that `params!` makes of the lab's table.
+pub trait Lab: Table + 'static {
+    /// All but `params`, which come from the table.
+    fn describe() -> LabSpec;
+
+    /// Adds to `lab` what the parameters in its `shaped_by` bring: rows, results, presets and equations. The other
+    /// parameters have their defaults here. A field of the type [`Added`](super::Added) gets the new rows' values.
+    fn shape(&self, _lab: &mut LabSpec, _cx: &Context) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Checks the rules between parameters and the limit on work, at once. Gives a rough time in a browser, in s.
+    fn plan(&self) -> Result<f64, Error>;
+
+    /// Reports values, samples and figures to `cx`, and pauses every few ms.
+    async fn run(&self, cx: Context) -> Result<(), Error>;
+
+    /// Runs without end, for a lab with `live` parameters. Each pause reports the model's time in s.
+    async fn live(self, _cx: Context) -> Result<(), Error> {
+        Err(Error::new("lab", "this lab has no live mode"))
+    }
+}

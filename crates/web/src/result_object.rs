@@ -1,0 +1,11 @@
+//! A result as a script sees it: the shell's JSON document, parsed.
+
+use homeolab_schema::Outcome;
+use js_sys::JSON;
+use wasm_bindgen::JsValue;
+
+/// One text crosses to JavaScript, whose parser makes the 80,000 values of a map far sooner than as many calls would.
+pub fn of(outcome: &Outcome) -> JsValue {
+    let text = serde_json::to_string(&outcome.result()).expect("results serialise");
+    JSON::parse(&text).expect("that was JSON")
+}

@@ -5,7 +5,7 @@ use homeolab_core::stats::Moments;
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring, no_roots};
 use crate::feedback::figures::round_up;
-use crate::feedback::shared::{Neuron, TAU3};
+use crate::feedback::rows::{Neuron, TAU3};
 use crate::files::counted;
 use crate::frame::prelude::*;
 

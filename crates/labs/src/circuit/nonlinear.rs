@@ -6,7 +6,7 @@ use homeolab_core::trace::Trace;
 
 use super::fi_curve::{self, CurveChoice};
 use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
-use crate::feedback::shared::{self, TAU1, TAU2, TAU3};
+use crate::feedback::rows::{self, TAU1, TAU2, TAU3};
 use crate::frame::prelude::*;
 
 /// Steps of the solver between pauses.
@@ -33,7 +33,7 @@ params! {
             "Step of input",
             "The perturbation; auto is 20, or a quarter of the inputs that a measured curve spans.",
         ),
-        duration: f64 = shared::time("30s").log_slider(1.0, 3600.0).about(
+        duration: f64 = rows::time("30s").log_slider(1.0, 3600.0).about(
             "",
             "Duration",
             "The length of each run. Its last tenth must stay within 1% of the goal to count as settled.",
@@ -102,11 +102,11 @@ impl Lab for Nonlinear {
             figures: vec![fi_curve::FIGURE, LADDER, COURSE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + g(x_0 + u + \frac{w}{α} (r − \text{goal}) − θ)",
-                shared::SENSOR_EQUATION,
+                rows::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
                 r"α = g′(x_0) \quad β = \text{sup} \frac{g(x) − \text{goal}}{x − x_0}",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

@@ -2,7 +2,9 @@
 
 use super::course::{Timeline, predicted, statistic};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, THRESHOLD_END, THRESHOLD_MEAN};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::{resolves, seconds};
+use super::streaming::{Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::calcium::{Cell, Integrator, KINASE, Pathway};

@@ -3,7 +3,9 @@
 use super::course::{CONTROLLERS, Expected, History, Timeline, moment_panels};
 use super::dual_verdict;
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::{inputs, resolves, schedule, seconds, starts};
+use super::streaming::{Halves, Simulation, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
 use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};

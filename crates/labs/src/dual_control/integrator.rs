@@ -1,7 +1,9 @@
 //! Dual control tunes a recurrent network into an integrator (Cannon and Miller 2017, Figs 6 and 7).
 
 use super::integrator_figures::{FIGURES, Scene};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::{resolves, schedule, seconds, starts};
+use super::streaming::{judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::NoisyNetwork;
 use homeolab_core::dual_control::integrator_theory::{Network, Targets, Tuned};

@@ -11,8 +11,10 @@ mod integrator_figures;
 mod neuron;
 mod plane;
 mod poisson;
-mod shared;
+mod rows;
+mod schedule;
 mod sigmoid;
+mod streaming;
 
 use crate::frame::{Entry, TopicEntry};
 

@@ -1,7 +1,9 @@
 //! The sigmoidal neuron of Miller and Cannon (2018): its rows, results and time course.
 
 use super::course::{Timeline, predicted, states, statistic};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::{inputs, schedule};
+use super::streaming::Halves;
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::RateMoments;
 use homeolab_core::dual_control::run::{Run, Schedule};

@@ -2,7 +2,9 @@
 
 use super::course::{CONTROLLERS, Expected, History, moment_panels, predicted};
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::{MOST_WORK, inputs, resolves, schedule, seconds};
+use super::streaming::{Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Controller, Pair};
 use homeolab_core::dual_control::poisson::{CLIPPED, PoissonNeuron, SPIKES, SpikingUnit};

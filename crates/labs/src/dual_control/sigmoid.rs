@@ -2,7 +2,9 @@
 
 use super::histogram::{self, HISTOGRAM, HISTORY};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, Resting, THRESHOLD_END, THRESHOLD_MEAN};
-use super::shared::*;
+use super::rows::*;
+use super::schedule::seconds;
+use super::streaming::{Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::run::Model;

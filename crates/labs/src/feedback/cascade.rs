@@ -1,7 +1,7 @@
 //! A feedback path of many stages.
 
 use super::verdict::{self, Integrator};
-use super::{figures, shared};
+use super::{figures, rows};
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Cascade, Leading};
 use homeolab_core::solve::geomspace;
@@ -41,14 +41,14 @@ impl Family {
 
 params! {
     pub struct Stages {
-        alpha: f64 = shared::ALPHA,
-        taus: Vec<f64> = shared::time("10ms,50ms,500ms").list(2, 50).log_slider(1e-3, 3600.0).only_if("family", "custom").about(
+        alpha: f64 = rows::ALPHA,
+        taus: Vec<f64> = rows::time("10ms,50ms,500ms").list(2, 50).log_slider(1e-3, 3600.0).only_if("family", "custom").about(
             "τ", "Stages", "The time constants of the rate, of each filter in turn, and last of the integrator."),
         family: Family = Param::choice("custom", Family::WORDS).about(
             "", "Family", "Your own stages, or a rule for them: even steps, all alike, or each two or three times slower."),
         stages: usize = Param::whole("10", 2.0, 50.0).only_if("family", "linear,linear_wide,constant,doubling,tripling").about(
             "K", "Number of stages", "How many stages the family has, with the rate and the integrator."),
-        w: f64 = shared::W,
+        w: f64 = rows::W,
     }
 }
 
@@ -108,7 +108,7 @@ impl Lab for Stages {
                 ResultSpec::number("tau_last_no_oscillation", "No ringing above τ_K", "s")
                     .safe_above()
                     .headline(),
-                shared::W_MAX.headline(),
+                rows::W_MAX.headline(),
                 ResultSpec::list("w_max_by_stages", "Stable below w, for 2 to K stages", "")
                     .safe_below()
                     .capped_at(1.0),
@@ -120,7 +120,7 @@ impl Lab for Stages {
                 r"τ_K \frac{dθ}{dt} = y_{K−1}",
                 r"τ_K s (1 − w + τ_1 s)(1 + τ_2 s) ⋯ (1 + τ_{K−1} s) + α = 0",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

@@ -5,7 +5,7 @@ pub(crate) mod figures;
 mod maps;
 mod noise;
 mod parallel;
-pub(crate) mod shared;
+pub(crate) mod rows;
 mod single_loop;
 pub(crate) mod verdict;
 

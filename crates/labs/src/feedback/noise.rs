@@ -1,6 +1,6 @@
 //! The loop under a fluctuating input.
 
-use super::shared::{self, Neuron};
+use super::rows::{self, Neuron};
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Loop, NoiseRun, NoisyLoop};
 use homeolab_core::solve::linspace;
@@ -8,14 +8,14 @@ use homeolab_core::solve::linspace;
 params! {
     pub struct Noise {
         neuron: Neuron,
-        tau3: f64 = shared::TAU3.default("100ms").log_slider(1e-2, 100.0),
-        w: f64 = shared::W.default("0.6").near_one_slider(0.0, 0.99),
-        goal: f64 = shared::GOAL,
+        tau3: f64 = rows::TAU3.default("100ms").log_slider(1e-2, 100.0),
+        w: f64 = rows::W.default("0.6").near_one_slider(0.0, 0.99),
+        goal: f64 = rows::GOAL,
         sigma: f64 = Param::number("0.1", 1e-6, 100.0).log_slider(1e-3, 10.0).about(
             "σ", "Noise", "The standard deviation of the input."),
-        tau_noise: f64 = shared::time("1ms").log_slider(1e-3, 10.0).about(
+        tau_noise: f64 = rows::time("1ms").log_slider(1e-3, 10.0).about(
             "τ_n", "Correlation time", "How long a fluctuation of the input lasts."),
-        duration: f64 = shared::time("200s").log_slider(1.0, 3600.0).about(
+        duration: f64 = rows::time("200s").log_slider(1.0, 3600.0).about(
             "", "Duration", "The length of the run, of which the last 80% is measured."),
         seed: u32 = Param::seed(),
     }
@@ -67,7 +67,7 @@ impl Lab for Noise {
                 ),
             ],
             results: vec![
-                shared::W_MAX.headline(),
+                rows::W_MAX.headline(),
                 ResultSpec::number("sd_open", "SD without homeostasis", "Hz"),
                 ResultSpec::number("sd_exact", "SD in linear theory", "Hz"),
                 ResultSpec::number("amplification", "Amplification by homeostasis", "").headline(),
@@ -78,11 +78,11 @@ impl Lab for Noise {
             figures: vec![SPREAD, COURSE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
-                shared::SENSOR_EQUATION,
+                rows::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y − \text{goal}",
                 r"τ_n \frac{du}{dt} = −u + σ \sqrt{2 τ_n} ξ(t)",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

@@ -1,19 +1,19 @@
 //! Several controllers on one rate.
 
-use super::{figures, shared, verdict};
+use super::{figures, rows, verdict};
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Controller, Leading, Parallel};
 use homeolab_core::solve::geomspace;
 
 params! {
     pub struct Controllers {
-        tau1: f64 = shared::TAU1,
-        alpha: f64 = shared::ALPHA,
-        integrators: Vec<f64> = shared::time("500ms,5000ms").list(1, 10).log_slider(1e-2, 3600.0).about(
+        tau1: f64 = rows::TAU1,
+        alpha: f64 = rows::ALPHA,
+        integrators: Vec<f64> = rows::time("500ms,5000ms").list(1, 10).log_slider(1e-2, 3600.0).about(
             "T", "Integrators", "The time constant of each controller's integrator."),
-        sensors: Vec<f64> = shared::time("50ms").list(1, 10).log_slider(1e-3, 100.0).about(
+        sensors: Vec<f64> = rows::time("50ms").list(1, 10).log_slider(1e-3, 100.0).about(
             "σ", "Sensors", "The time constant of the sensor that all controllers share, or one for each."),
-        w: f64 = shared::W,
+        w: f64 = rows::W,
     }
 }
 
@@ -56,7 +56,7 @@ impl Lab for Controllers {
                 ),
             ],
             results: verdict::results_with(&[
-                shared::W_MAX.headline(),
+                rows::W_MAX.headline(),
                 ResultSpec::number("w_max_first", "With the first controller alone", "")
                     .safe_below()
                     .capped_at(1.0)
@@ -71,7 +71,7 @@ impl Lab for Controllers {
                 r"T_k \frac{dθ_k}{dt} = y_k",
                 r"\frac{1}{τ_3} = \frac{1}{T_1} + \frac{1}{T_2} + ⋯",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

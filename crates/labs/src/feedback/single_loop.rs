@@ -1,6 +1,6 @@
 //! One neuron, or one mode of a network, under homeostasis.
 
-use super::shared::{self, DAY, Neuron};
+use super::rows::{self, DAY, Neuron};
 use super::verdict::{self, Integrator};
 use super::{figures, maps};
 use crate::frame::prelude::*;
@@ -11,20 +11,20 @@ use homeolab_core::solve::geomspace;
 params! {
     pub struct SingleLoop {
         neuron: Neuron,
-        tau3: f64 = shared::TAU3,
-        w: f64 = Param { max: 2.0, ..shared::W },
+        tau3: f64 = rows::TAU3,
+        w: f64 = Param { max: 2.0, ..rows::W },
         w_imag: f64 = Param::number("0", -10.0, 10.0).slider(-2.0, 2.0).about(
             "Im w", "Imaginary part", "Makes the mode rotate, as in a ring or an excitatory-inhibitory pair."),
         leak: f64 = Param::number("0", 0.0, 10.0).slider(0.0, 2.0).about(
             "λ", "Leak", "Pulls the threshold back to 0, so that a lasting input leaves a lasting error."),
         delay: f64 = Param::time("0ms", 0.0, 100.0 * DAY).log_slider(1e-3, 100.0).about(
             "D", "Delay", "How late the sensor's signal reaches the integrator."),
-        goal: f64 = shared::GOAL,
+        goal: f64 = rows::GOAL,
         input_times: Vec<f64> = Param::time("0.5s", 0.0, 100.0 * DAY).list(1, 100).log_slider(0.01, 100.0).about(
             "", "Input times", "The times, in rising order, at which the input switches."),
         input_levels: Vec<f64> = Param::number("0.5", -1e6, 1e6).list(1, 100).slider(-2.0, 2.0).about(
             "u", "Input levels", "The input from each of those times on."),
-        duration: f64 = shared::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
+        duration: f64 = rows::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
         rectify: bool = Param::switch(true).about("", "Rectify", "Keeps the rate from going negative."),
     }
 }
@@ -98,9 +98,9 @@ impl Lab for SingleLoop {
             featured: texts(&["tau3", "w", "tau2", "tau1", "duration"]),
             presets: PRESETS.to_vec(),
             results: verdict::results_with(&[
-                shared::TAU3_STABLE.headline(),
-                shared::TAU3_NO_OSCILLATION.headline(),
-                shared::W_MAX.headline(),
+                rows::TAU3_STABLE.headline(),
+                rows::TAU3_NO_OSCILLATION.headline(),
+                rows::W_MAX.headline(),
                 ResultSpec::number("tau_network", "Network time constant", "s"),
                 ResultSpec::number("rate_min", "Lowest rate", "Hz"),
                 ResultSpec::number("rate_max", "Highest rate", "Hz"),
@@ -110,11 +110,11 @@ impl Lab for SingleLoop {
             figures: vec![COURSE, maps::BY_RECURRENCE, ROOTS, maps::BY_SENSOR, maps::BY_NETWORK_TIME],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
-                shared::SENSOR_EQUATION,
+                rows::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ}{dt} = y(t − D) − \text{goal} − λ θ",
                 r"(1 − w + τ_1 s)(1 + τ_2 s)(λ + τ_3 s) e^{s D} + α = 0",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

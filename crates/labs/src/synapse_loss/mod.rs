@@ -2,7 +2,8 @@
 
 mod mean_field;
 mod network;
-mod shared;
+mod rows;
+mod story;
 #[cfg(test)]
 mod tests;
 

@@ -4,7 +4,7 @@ use homeolab_core::circuit::Loss;
 use homeolab_core::feedback::{Complex64, Leading};
 
 use super::Study;
-use crate::feedback::shared::{TAU3_NO_OSCILLATION, TAU3_STABLE};
+use crate::feedback::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
 use crate::feedback::verdict;
 use crate::frame::prelude::*;
 

@@ -8,7 +8,7 @@ mod unequal;
 use homeolab_core::circuit::{Gain, Pattern};
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring};
-use crate::feedback::shared::{self, Neuron, TAU3};
+use crate::feedback::rows::{self, Neuron, TAU3};
 use crate::feedback::verdict;
 use crate::files::{MOST_NEURONS, counted};
 use crate::frame::prelude::*;
@@ -114,11 +114,11 @@ impl Lab for Network {
             figures: figures::ALL.to_vec(),
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + W r + α (u − θ)",
-                shared::SENSOR_EQUATION,
+                rows::SENSOR_EQUATION,
                 r"τ_3 \frac{dθ_i}{dt} = k_i y_i",
                 r"(1 − w_n + τ_1 s)(1 + τ_2 s) τ_3 s + α k = 0",
             ]),
-            inks: inks(&shared::INKS),
+            inks: inks(&rows::INKS),
             ..LabSpec::default()
         }
     }

@@ -2,7 +2,8 @@
 
 mod view;
 
-use super::shared::{Homeostasis, LIMIT, Synapses, Tissue, hertz};
+use super::rows::{Homeostasis, LIMIT, Synapses, Tissue};
+use super::story::hertz;
 use crate::frame::prelude::*;
 use homeolab_core::synapse_loss::mean_field::{Prediction, SILENT_RATE, WorkingPoint};
 use homeolab_core::synapse_loss::{E, I};

@@ -1,8 +1,7 @@
 //! The verdict and the figures of `mean_field`.
 
-use super::super::shared::{
-    DAMAGED_INK, Homeostasis, INTACT_INK, SCALED_INK, damage_in_words, hertz, offer_next_step,
-};
+use super::super::rows::Homeostasis;
+use super::super::story::{DAMAGED_INK, INTACT_INK, SCALED_INK, damage_in_words, hertz, offer_next_step};
 use crate::frame::prelude::*;
 use homeolab_core::solve::linspace;
 use homeolab_core::synapse_loss::E;

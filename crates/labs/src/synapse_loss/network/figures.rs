@@ -1,6 +1,7 @@
 //! The figures of `synapse_loss`. Each can be drawn at any moment of a run, from what there is.
 
-use super::super::shared::{DAMAGED_INK, Homeostasis, INTACT_INK, SCALED_INK, hertz};
+use super::super::rows::Homeostasis;
+use super::super::story::{DAMAGED_INK, INTACT_INK, SCALED_INK, hertz};
 use super::realisation::{Realisation, Role, Study};
 use super::results::predicted_ratio;
 use crate::frame::prelude::*;

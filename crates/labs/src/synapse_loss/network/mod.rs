@@ -6,7 +6,7 @@ mod results;
 mod spec;
 mod verdict;
 
-use super::shared::{Homeostasis, LIMIT, Synapses, Tissue};
+use super::rows::{Homeostasis, LIMIT, Synapses, Tissue};
 use crate::frame::prelude::*;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
 use homeolab_core::synapse_loss::{E, I, MAX_EVENTS, Model, window};

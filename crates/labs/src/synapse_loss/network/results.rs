@@ -77,7 +77,7 @@ impl Averages {
             } else {
                 String::new()
             };
-            let tolerance = super::super::shared::percent(lab.tolerance);
+            let tolerance = super::super::story::percent(lab.tolerance);
             cx.warn(&format!("No trial of the search came within {tolerance} of the intact rate{networks}; the closest one is used."));
         }
     }

@@ -1,6 +1,6 @@
 //! What `synapse_loss` found, in words.
 
-use super::super::shared::{damage_in_words, hertz, offer_next_step};
+use super::super::story::{damage_in_words, hertz, offer_next_step};
 use super::realisation::Study;
 use crate::frame::prelude::*;
 

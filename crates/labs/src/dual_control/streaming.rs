@@ -1,0 +1,119 @@
+//! Runs simulations side by side in slices, and reports how they ended.
+
+use crate::frame::prelude::*;
+use homeolab_core::dual_control::Verdict;
+use homeolab_core::dual_control::run::{Halt, Model, Run};
+use homeolab_core::stats::JointMoments;
+
+/// The steps between two pauses: a few ms.
+const SLICE: u64 = 100_000;
+
+/// Something that is computed in slices.
+pub trait Simulation {
+    /// Does a `1/share` part of a slice, and returns the progress from 0 to 1.
+    fn work(&mut self, share: u32) -> f64;
+
+    /// Why and when, in s, it ended early.
+    fn ending(&self) -> Option<(Halt, f64)>;
+}
+
+impl<M: Model<N>, const N: usize> Simulation for Run<M, N> {
+    fn work(&mut self, share: u32) -> f64 {
+        self.advance(SLICE / u64::from(share));
+        self.progress()
+    }
+
+    fn ending(&self) -> Option<(Halt, f64)> {
+        self.halt()
+    }
+}
+
+/// Runs one simulation for each start side by side, drawing as they go, and reports how the first one ended.
+/// A sweep needs the first only, and none if it asks for nothing but `theory`.
+pub async fn stream<S: Simulation>(
+    cx: &Context,
+    simulations: &mut Vec<S>,
+    measured: &[ResultSpec],
+    draw: impl Fn(&mut View, &[S]),
+) {
+    if !cx.wants_figures() {
+        if !measured.iter().any(|result| cx.wants(&[&result.name])) {
+            return;
+        }
+        simulations.truncate(1);
+    }
+    let (count, mut progress) = (simulations.len() as u32, 0.0);
+    while progress < 1.0 {
+        cx.preview(|view| draw(view, simulations));
+        cx.pause(progress).await;
+        progress = simulations.iter_mut().map(|simulation| simulation.work(count)).fold(1.0, f64::min);
+    }
+    let ending = simulations[0].ending();
+    cx.value("diverged", matches!(ending, Some((Halt::Diverged, _))));
+    cx.value("diverged_at", ending.filter(|ending| ending.0 == Halt::Diverged).map(|ending| ending.1));
+    for sentence in endings(simulations) {
+        cx.warn(&sentence);
+    }
+    cx.draw(|view| draw(view, simulations));
+}
+
+/// A sentence for each simulation that ended early.
+fn endings<S: Simulation>(simulations: &[S]) -> Vec<String> {
+    let describe = |(index, simulation): (usize, &S)| {
+        let (halt, time) = simulation.ending()?;
+        let who = if simulations.len() > 1 {
+            format!("The path from start {}", index + 1)
+        } else {
+            "The run".into()
+        };
+        let time = human::time(time);
+        Some(match halt {
+            Halt::Diverged => format!("{who} diverged after {time}: a variable passed a million."),
+            Halt::TooMuchWork => {
+                format!("{who} was stopped after {time}, at the limit on spikes or solver steps.")
+            }
+        })
+    };
+    simulations.iter().enumerate().filter_map(describe).collect()
+}
+
+/// Gives the theory's verdict, and adds it if a simulation came to a bad end.
+pub fn judge<S: Simulation>(view: &mut View, verdict: Verdict, sentence: &str, simulations: &[S]) {
+    let ending = endings(simulations).into_iter().next();
+    let tone = match verdict {
+        _ if ending.is_some() => Tone::Bad,
+        Verdict::Stable => Tone::Good,
+        Verdict::Line | Verdict::Marginal | Verdict::Single => Tone::Caution,
+        Verdict::Unstable | Verdict::WindUp | Verdict::Collapse => Tone::Bad,
+    };
+    view.verdict(tone, &ending.map_or_else(|| sentence.to_owned(), |ending| format!("{sentence} {ending}")));
+}
+
+/// The second half of each epoch of a run that has reached its end.
+pub struct Halves<'a, const N: usize> {
+    cx: &'a Context,
+    pub epochs: Vec<JointMoments<N>>,
+    /// The run's last sample.
+    pub last: [f64; N],
+}
+
+impl<'a, const N: usize> Halves<'a, N> {
+    pub fn of<M>(cx: &'a Context, run: &Run<M, N>) -> Option<Self> {
+        Some(Self { cx, epochs: run.epoch_tails(2)?, last: run.blocks().last()?.last })
+    }
+
+    /// Reports a list with one entry for each epoch.
+    pub fn report(&self, name: &'static str, measure: &dyn Fn(&JointMoments<N>) -> f64) {
+        self.cx.value(name, self.epochs.iter().map(measure).collect::<Vec<_>>());
+    }
+
+    pub fn report_means(&self, names_and_quantities: &[(&'static str, usize)]) {
+        for &(name, quantity) in names_and_quantities {
+            self.report(name, &|half| half.of(quantity).mean());
+        }
+    }
+
+    pub fn report_variance(&self, name: &'static str, quantity: usize) {
+        self.report(name, &|half| half.of(quantity).variance());
+    }
+}

@@ -18,6 +18,7 @@ const RUN_EXAMPLES: &str = "\
 Examples:
   homeolab run 'lab=loop&preset=harnack_2b' --svg figures --csv data.csv
   homeolab run 'lab=network' --file matrix=weights.csv
+  homeolab run 'lab=loop&sample=10ms' --samples course.csv
   homeolab run result.json                        run an export again
   homeolab run 'lab=loop&sweep_x=w:0:0.99:100&sweep_y=tau3:10ms:100s:100:log&measure=verdict' --svg map.svg
 
@@ -103,7 +104,7 @@ pub struct Run {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), help_heading = "Sweeps")]
     pub threads: Option<u16>,
     /// Run only the Kth of N equal parts, from 1, and print it for `merge`
-    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "svg"], help_heading = "Sweeps")]
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg"], help_heading = "Sweeps")]
     pub shard: Option<Shard>,
     /// Keep the shard in this folder, and skip the work if it is there already
     #[arg(long, value_name = "DIR", requires = "shard", help_heading = "Sweeps")]
@@ -118,6 +119,9 @@ pub struct Output {
     /// Write the values and the plotted data as a tidy table; - prints it
     #[arg(long, value_name = "PATH")]
     pub csv: Option<PathBuf>,
+    /// Write every variable at the times that the link's key sample asks for, as a plain table; - prints it
+    #[arg(long, value_name = "PATH")]
+    pub samples: Option<PathBuf>,
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,

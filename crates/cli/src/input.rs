@@ -34,6 +34,11 @@ pub fn files(pairs: &[String]) -> Result<Vec<(String, Vec<u8>)>, Failure> {
     pairs.iter().map(load).collect()
 }
 
+/// The paths of each `NAME=PATH`.
+pub fn paths(pairs: &[String]) -> Vec<&Path> {
+    pairs.iter().filter_map(|pair| Some(Path::new(pair.split_once('=')?.1))).collect()
+}
+
 /// The argument itself, or the link that the export at that path carries.
 pub fn link(argument: &str) -> Result<String, Failure> {
     #[derive(serde::Deserialize)]

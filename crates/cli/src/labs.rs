@@ -1,8 +1,8 @@
 //! `homeolab labs`: the catalogue, for people and for scripts.
 
 use crate::failure::Failure;
-use crate::output;
 use crate::summary::table;
+use crate::terminal;
 use homeolab_labs::host::catalogue;
 use homeolab_schema::{Kind, LabSpec, Param, RESULT_VERSION, ResultKind, ResultSpec};
 use serde_json::{Value, json};
@@ -12,15 +12,15 @@ pub fn list(name: Option<&str>, json: bool) -> Result<(), Failure> {
     let lab = name.map(|name| catalogue().lab(Some(name))).transpose()?;
     if json {
         let labs = catalogue().labs().filter(|other| lab.is_none_or(|lab| lab.name == other.name));
-        return output::print_json(
+        return terminal::print_json(
             &json!({ "version": RESULT_VERSION, "labs": labs.map(|lab| lab_json(lab)).collect::<Vec<_>>() }),
         );
     }
-    output::print(|out| out.write_all(lab.map_or_else(overview, |lab| detail(lab)).as_bytes()))
+    terminal::print(|out| out.write_all(lab.map_or_else(overview, |lab| detail(lab)).as_bytes()))
 }
 
 pub fn encode() -> Result<(), Failure> {
-    output::print(|out| out.write_all(&postcard::to_allocvec(catalogue()).expect("the catalogue encodes")))
+    terminal::print(|out| out.write_all(&postcard::to_allocvec(catalogue()).expect("the catalogue encodes")))
 }
 
 fn overview() -> String {
@@ -126,7 +126,7 @@ fn param_json(param: &Param) -> Value {
 fn lab_json(lab: &LabSpec) -> Value {
     let result = |result: &ResultSpec| {
         let words = (result.kind == ResultKind::Word).then(|| result.words.to_vec());
-        json!({ "name": result.name, "label": result.label, "kind": kind_name(result.kind), "unit": result.unit, "words": words })
+        json!({ "name": result.name, "label": result.label, "kind": kind_name(result.kind), "unit": result.unit, "words": words, "safe": result.safe.map(kind_name) })
     };
     let figures = lab
         .figures

@@ -7,8 +7,10 @@ mod failure;
 mod input;
 mod labs;
 mod output;
+mod saving;
 mod shard;
 mod summary;
+mod terminal;
 
 use args::{Args, Command, Run};
 use clap::Parser;
@@ -16,6 +18,7 @@ use failure::Failure;
 use homeolab_labs::host::Session;
 use homeolab_sweep::Plan;
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -23,9 +26,9 @@ fn run(args: &Run) -> Result<(), Failure> {
     let mut session = Session::default();
     let link = session.read(&input::link(&args.link)?, input::files(&args.files)?)?;
     if let Some(shard) = args.shard {
-        return shard::run(Plan::new(&link)?, shard, args);
+        return shard::run(Plan::new(&link)?, shard, args.threads, args.out.as_deref());
     }
-    args.output.prepare()?;
+    args.output.prepare(&link, &input::paths(&args.files))?;
     let outcome = match link.sweep {
         Some(_) => compute::sweep(Arc::new(Plan::new(&link)?), args.threads)?,
         None => compute::single(session.start(&link)?)?,
@@ -39,10 +42,10 @@ fn main() -> ExitCode {
         Command::Labs { lab, json } => labs::list(lab.as_deref(), json),
         Command::SiteCatalogue => labs::encode(),
         Command::Check(args) => check::run(&args),
-        Command::Merge { shards, output } => output
-            .prepare()
-            .and_then(|()| shard::merge(&shards))
-            .and_then(|(link, outcome)| output.write(&link, &outcome)),
+        Command::Merge { shards, output } => shard::merge(&shards).and_then(|(link, outcome)| {
+            output.prepare(&link, &shards.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+            output.write(&link, &outcome)
+        }),
     };
     let (message, code) = match ended {
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
@@ -50,6 +53,6 @@ fn main() -> ExitCode {
         Err(Failure::System(message)) => (message, 1),
     };
     // If stderr is closed too, the exit code is all that is left to say.
-    let _ = writeln!(std::io::stderr(), "{}", output::printable(&message));
+    let _ = writeln!(std::io::stderr(), "{}", terminal::printable(&message));
     ExitCode::from(code)
 }

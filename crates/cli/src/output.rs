@@ -1,74 +1,95 @@
-//! Writes to stdout and to files.
+//! Writes a result in the forms that the flags ask for.
 
 use crate::args::Output;
 use crate::failure::Failure;
+use crate::saving::{self, is_same_file, save};
 use crate::summary;
-use homeolab_export::tidy_csv;
+use crate::terminal::{print, print_json, printable};
+use homeolab_export::{samples_csv, tidy_csv};
 use homeolab_labs::host::Session;
 use homeolab_plot::{AxisMemory, Scene, Style, Theme};
 use homeolab_schema::figure::{Figure, Shape};
+use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::{Error, Link, Outcome};
-use std::io::{self, BufWriter, StdoutLock, Write};
-use std::path::Path;
-
-pub fn print(write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    write(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
-        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-        _ => Failure::System(format!("cannot write to stdout: {cause}")),
-    })
-}
-
-pub fn print_json(document: &impl serde::Serialize) -> Result<(), Failure> {
-    print(|out| {
-        serde_json::to_writer(&mut *out, document).map_err(io::Error::from).and_then(|()| writeln!(out))
-    })
-}
-
-/// Labels come from links and files, and must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c }).collect()
-}
-
-pub fn make_folder(path: &Path) -> Result<(), Failure> {
-    std::fs::create_dir_all(path).map_err(|cause| Failure::unwritable(path, &cause))
-}
-
-fn save(path: &Path, text: &str) -> Result<(), Failure> {
-    std::fs::write(path, text).map_err(|cause| Failure::unwritable(path, &cause))
-}
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 fn is_svg_file(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"))
 }
 
+fn figure_path(path: &Path, name: &str) -> PathBuf {
+    if is_svg_file(path) { path.to_owned() } else { path.join(format!("{name}.svg")) }
+}
+
+fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+fn write_table(path: &Path, table: &str) -> Result<(), Failure> {
+    if is_stdout(path) { print(|out| out.write_all(table.as_bytes())) } else { save(path, table.as_bytes()) }
+}
+
 impl Output {
-    fn prints_csv(&self) -> bool {
-        self.csv.as_deref() == Some(Path::new("-"))
+    /// The tables that are asked for, each with its flag.
+    fn tables(&self) -> impl Iterator<Item = (&str, &Path)> {
+        [("--csv", &self.csv), ("--samples", &self.samples)]
+            .into_iter()
+            .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
     }
 
-    /// Makes the folders, so that a long run does not end at a path that cannot be written.
-    pub fn prepare(&self) -> Result<(), Failure> {
-        if self.json && self.prints_csv() {
-            return Err(Failure::BadInput("--csv: --json prints to stdout too; allowed: a path".into()));
+    /// Refuses, before the run, what could not be written or would overwrite one of the `inputs`.
+    pub fn prepare(&self, link: &Link, inputs: &[&Path]) -> Result<(), Failure> {
+        let refuse = |flag: &str, problem: &str| Err(Failure::BadInput(format!("{flag}: {problem}")));
+        if self.samples.is_some() && link.sample.is_none() {
+            return refuse(
+                "--samples",
+                "the link asks for none; allowed: a link with a step such as sample=10ms",
+            );
         }
-        let svg =
-            self.svg.as_deref().and_then(|path| if is_svg_file(path) { path.parent() } else { Some(path) });
-        self.csv.as_deref().and_then(Path::parent).into_iter().chain(svg).try_for_each(make_folder)
+        let (printed, saved): (Vec<_>, Vec<_>) = self.tables().partition(|(_, path)| is_stdout(path));
+        if let Some((flag, _)) = printed.get(usize::from(!self.json)) {
+            let other = if self.json { "--json" } else { "--csv" };
+            return refuse(flag, &format!("{other} prints to stdout too; allowed: a path"));
+        }
+        let figures = self.svg.iter().flat_map(|path| {
+            let names = link.sweep.as_ref().map_or_else(
+                || link.lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
+                Sweep::figure_names,
+            );
+            names
+                .into_iter()
+                .take(if is_svg_file(path) { 1 } else { usize::MAX })
+                .map(|name| ("--svg", figure_path(path, name)))
+        });
+        let files: Vec<_> =
+            saved.into_iter().map(|(flag, path)| (flag, path.to_owned())).chain(figures).collect();
+        for (place, (flag, path)) in files.iter().enumerate() {
+            if inputs.iter().any(|input| is_same_file(input, path)) {
+                return refuse(flag, &format!("{path:?} is an input of this run; allowed: another path"));
+            }
+            if let Some((other, _)) = files[..place].iter().find(|(_, other)| is_same_file(other, path)) {
+                return refuse(flag, &format!("{other} writes {path:?} too; allowed: another path"));
+            }
+        }
+        files.iter().try_for_each(|(_, path)| saving::prepare(path))
     }
 
     pub fn write(&self, link: &Link, outcome: &Outcome) -> Result<(), Failure> {
         if let Some(path) = &self.svg {
             self.save_figures(path, link, outcome)?;
         }
-        match &self.csv {
-            Some(_) if self.prints_csv() => {
-                return print(|out| out.write_all(tidy_csv(outcome, &link.lab).as_bytes()));
-            }
-            Some(path) => save(path, &tidy_csv(outcome, &link.lab))?,
-            None => {}
+        if let Some(path) = &self.csv {
+            write_table(path, &tidy_csv(outcome, &link.lab))?;
         }
-        if self.json {
+        if let Some(path) = &self.samples {
+            let none =
+                || Error::new("sample", "this run has no time course; allowed: a run without --samples");
+            write_table(path, &samples_csv(outcome.samples.as_ref().ok_or_else(none)?))?;
+        }
+        if self.tables().any(|(_, path)| is_stdout(path)) {
+            Ok(())
+        } else if self.json {
             print_json(&outcome.result())
         } else {
             print(|out| out.write_all(printable(&summary::of(link, outcome)).as_bytes()))
@@ -97,8 +118,8 @@ impl Output {
             Scene::new(figure, &style, &mut AxisMemory::default()).svg(&figure.title, &outcome.link)
         };
         if is_svg_file(path) {
-            return save(path, &draw(first));
+            return save(path, draw(first).as_bytes());
         }
-        figures.iter().try_for_each(|figure| save(&path.join(format!("{}.svg", figure.name)), &draw(figure)))
+        figures.iter().try_for_each(|figure| save(&figure_path(path, &figure.name), draw(figure).as_bytes()))
     }
 }

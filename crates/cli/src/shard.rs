@@ -1,9 +1,8 @@
 //! Parts of a sweep that run apart, and their joining.
 
-use crate::args::Run;
 use crate::failure::Failure;
-use crate::{compute, output};
-use homeolab_labs::host::catalogue;
+use crate::{compute, saving, terminal};
+use homeolab_labs::host::{Session, catalogue};
 use homeolab_schema::batch::{Batch, Runs, Tally};
 use homeolab_schema::link::sweep::MOST_RUNS;
 use homeolab_schema::{Link, Outcome};
@@ -104,19 +103,18 @@ impl ShardFile {
     }
 }
 
-pub fn run(plan: Plan, shard: Shard, args: &Run) -> Result<(), Failure> {
+pub fn run(plan: Plan, shard: Shard, threads: Option<u16>, out: Option<&Path>) -> Result<(), Failure> {
     let plan = Arc::new(plan);
-    let path =
-        args.out.as_ref().map(|folder| folder.join(format!("shard-{}-of-{}.json", shard.index, shard.count)));
+    let path = out.map(|folder| folder.join(format!("shard-{}-of-{}.json", shard.index, shard.count)));
     if let Some(path) = path.as_ref().filter(|path| path.exists()) {
         let file = ShardFile::read(path)?;
         if file.shard.index != shard.index {
             return Err(refuse(path, &format!("holds shard {}; delete it and run again", file.shard.index)));
         }
         file.into_batch(path, &Collection::new(plan), shard.count)?;
-        return output::print(|out| writeln!(out, "{} is finished already", path.display()));
+        return terminal::print(|out| writeln!(out, "{} is finished already", path.display()));
     }
-    args.out.iter().try_for_each(|folder| output::make_folder(folder))?;
+    path.as_deref().map_or(Ok(()), saving::prepare)?;
     let (refused, warned) = Default::default();
     let mut file = ShardFile {
         release: RELEASE.into(),
@@ -126,23 +124,14 @@ pub fn run(plan: Plan, shard: Shard, args: &Run) -> Result<(), Failure> {
         warned,
         samples: Vec::new(),
     };
-    for batch in compute::batches(&plan, shard.runs(&plan), args.threads)? {
+    for batch in compute::batches(&plan, shard.runs(&plan), threads)? {
         file.samples.extend(batch.samples.iter().map(|sample| sample.is_finite().then_some(*sample)));
         file.refused.add(&batch.refused);
         file.warned.add(&batch.warned);
     }
-    let Some(path) = path else { return output::print_json(&file) };
-    write_atomically(&path, &file).map_err(|cause| Failure::unwritable(&path, &cause))?;
-    output::print(|out| writeln!(out, "{}", path.display()))
-}
-
-/// Under its own name, a shard is whole or absent, however the process ends.
-fn write_atomically(path: &Path, shard: &ShardFile) -> std::io::Result<()> {
-    let draft = path.with_extension(format!("{}.part", std::process::id()));
-    let mut file = std::fs::File::create(&draft)?;
-    file.write_all(&serde_json::to_vec(shard)?)?;
-    file.sync_all()?;
-    std::fs::rename(draft, path)
+    let Some(path) = path else { return terminal::print_json(&file) };
+    saving::save(&path, &serde_json::to_vec(&file).expect("a shard serialises"))?;
+    terminal::print(|out| writeln!(out, "{}", path.display()))
 }
 
 /// The path itself, or the shard files in that folder.
@@ -163,7 +152,8 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>, Failure> {
 pub fn merge(paths: &[PathBuf]) -> Result<(Link, Outcome), Failure> {
     let files = paths.iter().map(|path| files_at(path)).collect::<Result<Vec<_>, _>>()?.concat();
     let first = ShardFile::read(&files[0])?;
-    let (link, count) = (Link::parse(&first.link, catalogue())?, first.shard.count);
+    let lab = Session::default().describe(&first.link, Vec::new())?;
+    let (link, count) = (Link::parse_as(&first.link, &lab, catalogue())?, first.shard.count);
     let (mut collection, mut seen) = (Collection::new(Arc::new(Plan::new(&link)?)), BTreeMap::new());
     for path in &files {
         let file = ShardFile::read(path)?;

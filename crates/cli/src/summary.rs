@@ -5,6 +5,8 @@ use homeolab_schema::{Datum, Link, Outcome, ResultSpec, human};
 const DIGITS: usize = 4;
 /// A longer list is shown by its ends.
 const MOST_LISTED: usize = 6;
+/// The most characters after a link's `#` that are shown.
+const LONGEST_FILES: usize = 200;
 /// A curve with more points is left to `--csv`.
 const MOST_ROWS: usize = 40;
 
@@ -22,13 +24,24 @@ pub fn table(rows: &[Vec<String>]) -> String {
 
 /// With plain spaces, so that `grep` and `awk` see what the eye does.
 pub fn of(link: &Link, outcome: &Outcome) -> String {
-    let mut text = format!("{}: {}\n\n{}\n", link.lab.title, outcome.link, outcome.view.verdict.sentence);
+    let mut text =
+        format!("{}: {}\n\n{}\n", link.lab.title, shortened(&outcome.link), outcome.view.verdict.sentence);
     text.extend(outcome.view.notes.iter().map(|note| format!("{note}\n")));
     text += "\n";
     text += &if link.sweep.is_some() { sweep(link, outcome) } else { single(link, outcome) };
     text.extend(outcome.warnings.iter().map(|warning| format!("\nWarning: {warning}\n")));
     text.extend(outcome.view.offers.iter().map(|offer| format!("\n{}: add &{}\n", offer.label, offer.keys)));
     text.replace('\u{a0}', " ")
+}
+
+/// A link without the thousands of characters of a packed file.
+fn shortened(link: &str) -> String {
+    match link.split_once('#') {
+        Some((query, files)) if files.len() > LONGEST_FILES => {
+            format!("{query} (and its file: --json gives the whole link)")
+        }
+        _ => link.to_owned(),
+    }
 }
 
 fn brief(datum: &Datum, result: &ResultSpec) -> String {

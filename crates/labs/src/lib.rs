@@ -12,6 +12,7 @@ mod description;
 mod dual_control;
 mod feedback;
 mod files;
+mod marking;
 mod run;
 mod session;
 mod spiking;
@@ -28,6 +29,7 @@ pub mod host {
     pub use crate::catalogue::{Models, catalogue};
     pub use crate::files::text_rows;
     pub use crate::frame::Job;
+    pub use crate::marking::Marking;
     pub use crate::session::Session;
     pub use crate::sweep::{Share, steady_clock};
 }

@@ -1,5 +1,8 @@
 //! The binary, as a user meets it.
 
+mod marking;
+mod outputs;
+
 use serde_json::Value;
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
@@ -178,34 +181,6 @@ fn a_pinned_run_is_drawn_behind_the_figure() {
     assert!(
         shell.read("pinned.svg").matches("<path").count() > shell.read("plain.svg").matches("<path").count()
     );
-}
-
-#[test]
-fn homework_is_marked_by_the_teachers_conditions_alone() {
-    let shell = Shell::new("check");
-    let task = "lab=loop&w=0.8&controls=tau3&require=verdict=monotone,tau3<=1.05*tau3_no_oscillation";
-    let bound = homeolab_labs::run("lab=loop&w=0.8", &[]).map(|result| serde_json::to_value(result).unwrap());
-    let bound = bound.unwrap()["values"]["tau3_no_oscillation"].as_f64().unwrap();
-    let answers = [
-        ("right", format!("https://example.edu/?lab=loop&amp;w=0.8&amp;tau3={}s", 1.02 * bound), "solved"),
-        ("too slow", format!("lab=loop&w=0.8&tau3={}s", 1.06 * bound), "not_solved"),
-        ("own conditions", "lab=loop&w=0.8&require=tau3>0".into(), "not_solved"),
-        ("other recurrence", "lab=loop&tau3=225ms".into(), "invalid"),
-        ("other lab", "lab=cascade".into(), "invalid"),
-        ("=cmd()", String::new(), "invalid"),
-    ];
-    let rows: String = answers
-        .iter()
-        .map(|(name, link, _)| format!("{name};{link}\r\n").replace("&amp;", "&amp%3B"))
-        .collect();
-    shell.write("answers.csv", &format!("Week 3\r\nname;link\r\n{rows}"));
-    let output = shell.call(&format!("check {task} answers.csv"));
-    let marks: Vec<_> =
-        csv::Reader::from_reader(&output.stdout[..]).into_records().map(Result::unwrap).collect();
-    assert_eq!(marks.iter().map(|row| &row[0]).collect::<Vec<_>>(), answers.map(|answer| answer.2));
-    assert_eq!(&marks[1][1], "fails tau3<=1.05*tau3_no_oscillation");
-    assert!(marks[3][1].starts_with("w: ") && &marks[5][2] == "'=cmd()");
-    shell.check_refused("check lab=loop answers.csv", "sets no challenge");
 }
 
 #[test]

@@ -1,0 +1,41 @@
+//! What `homeolab run` writes, and where.
+
+use crate::Shell;
+
+#[test]
+fn samples_are_written_as_a_plain_table() {
+    let shell = Shell::new("samples");
+    shell.stdout("run lab=loop&duration=1s&sample=250ms --samples course.csv");
+    let table = shell.read("course.csv");
+    assert!(table.starts_with("time (s),rate (Hz),"), "{table}");
+    let times: Vec<_> = table.lines().skip(1).filter_map(|row| row.split(',').next()).collect();
+    assert_eq!(times, ["0", "0.25", "0.5", "0.75", "1"]);
+    shell.check_refused("run lab=loop --samples course.csv", "sample=10ms");
+    shell.check_refused("run lab=loop&duration=1d&sample=1ms", "sample: ");
+    shell.check_refused("run lab=mean_field&sample=1ms", "no time course");
+}
+
+#[test]
+fn no_output_overwrites_an_input_and_a_bad_path_is_noticed_first() {
+    let shell = Shell::new("overwrite");
+    shell.write("w.csv", "0,0.5\n0.5,0\n");
+    shell.check_refused("run lab=network --file matrix=w.csv --csv ./w.csv", "is an input");
+    assert_eq!(shell.read("w.csv"), "0,0.5\n0.5,0\n");
+    shell.check_refused("run lab=loop --csv a.svg --svg a.svg", "writes");
+    // This sweep would take hours.
+    let long = "run lab=spiking&sweep_x=w:0:0.9:500&sweep_y=tau3:1s:2s:500&measure=rate";
+    for flags in ["--csv .", "--csv w.csv/map.csv", "--svg w.csv"] {
+        assert_eq!(shell.call(&format!("{long} {flags}")).status.code(), Some(1), "{flags}");
+    }
+}
+
+#[test]
+fn the_summary_leaves_a_packed_file_out() {
+    let shell = Shell::new("summary");
+    let row = |i: u32| {
+        (0..30).map(|j| format!("0.0{}", (i * 31 + j * j * 17 + i * j) % 97)).collect::<Vec<_>>().join(",")
+    };
+    shell.write("w.csv", &(0..30).map(row).collect::<Vec<_>>().join("\n"));
+    let summary = shell.stdout("run lab=network --file matrix=w.csv");
+    assert!(summary.lines().next().unwrap().len() < 120, "{summary}");
+}

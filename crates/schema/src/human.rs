@@ -151,7 +151,12 @@ pub fn count(n: usize) -> String {
 
 /// A share as a percentage: `31%`.
 pub fn percent(share: f64) -> String {
-    format!("{}%", precise(100.0 * share, "", 2))
+    match 100.0 * share {
+        percent if percent > 0.0 && percent < 0.01 => "under 0.01%".into(),
+        percent => {
+            format!("{}%", spelled(rounded(percent, if (99.0..100.0).contains(&percent) { 3 } else { 2 })))
+        }
+    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::kernel::power;
 use super::{Point, Verdict};
 use crate::solve::{bisect, linspace};
+use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 use homeolab_eigen::sqrt;
@@ -79,6 +80,13 @@ impl Pair {
         (self.x.power != self.g.power).then_some(ordered)
     }
 
+    /// How fast the quicker controller undoes an error of the rate near the targets, in 1/s. A unit of x moves the
+    /// rate by `scale`, and the gain is taken to carry all of it.
+    pub fn speed(&self, scale: f64) -> f64 {
+        let rate = RateMoments { mean: self.x.target.max(self.g.target), variance: 0.0 };
+        (scale * self.x.slopes(rate).0 / self.x.tau).max(rate.mean * self.g.slopes(rate).0 / self.g.tau)
+    }
+
     /// The characteristic mean and variance of Theorem 1, exact unless a function is cubic.
     /// The variance may be negative.
     pub fn characteristic(&self) -> Option<RateMoments> {
@@ -96,20 +104,23 @@ impl Pair {
             .then(|| 2.0 * (self.g.target - self.x.target) / contrast)
     }
 
-    /// The moments with a positive mean at which both errors vanish. The variance may be negative.
-    pub fn demand(&self) -> Option<RateMoments> {
-        let (low, high) = self.by_power()?;
+    /// The moments with a positive mean at which both errors vanish, the larger mean first. A variance may be
+    /// negative.
+    pub fn demands(&self) -> Vec<RateMoments> {
+        let Some((low, high)) = self.by_power() else { return Vec::new() };
         let (lo, hi) = (low.target, high.target);
-        if low.power == 1 || lo == hi {
+        if low.power == 1 {
             let slope = high.slopes(RateMoments { mean: lo, variance: 0.0 }).1;
-            return Some(RateMoments { mean: lo, variance: high.error(lo) / slope });
+            return vec![RateMoments { mean: lo, variance: high.error(lo) / slope }];
         }
-        // The largest root of this cubic lies beyond its minimum, at lo/√2, if it is positive at all.
+        // 2μ³ − 3 lo² μ + hi³ has a positive root on each side of its minimum, at lo/√2, or none.
         let cubic = |mean: f64| mean * (2.0 * mean * mean - 3.0 * lo * lo) + hi * hi * hi;
-        (cubic(lo * FRAC_1_SQRT_2) <= 0.0).then(|| {
-            let mean = bisect(lo * FRAC_1_SQRT_2, 2.0 * lo, |mean| cubic(mean) >= 0.0);
-            RateMoments { mean, variance: (lo - mean) * (lo + mean) }
-        })
+        let root_towards = |end| bisect(lo * FRAC_1_SQRT_2, end, |mean| cubic(mean) >= 0.0);
+        if cubic(lo * FRAC_1_SQRT_2) > 0.0 {
+            return Vec::new();
+        }
+        let means = [if lo == hi { lo } else { root_towards(2.0 * lo) }, root_towards(0.0)];
+        means.map(|mean| RateMoments { mean, variance: (lo - mean) * (lo + mean) }).to_vec()
     }
 }
 
@@ -175,6 +186,12 @@ pub struct FixedPoint {
     pub eigen_im: f64,
 }
 
+impl FixedPoint {
+    pub fn is_stable(&self) -> bool {
+        self.eigen_re[0] < 0.0
+    }
+}
+
 /// The averaged system under one input: `τ_x dx/dt = F_x` and `τ_g dg/dt = g F_g`.
 #[derive(Clone, Copy, Debug)]
 pub struct Averaged {
@@ -199,8 +216,28 @@ impl Averaged {
         })
     }
 
+    /// None, one or two: a stable one first, else the one with the larger mean.
+    pub fn fixed_points(&self) -> Vec<FixedPoint> {
+        let mut points: Vec<_> =
+            self.pair.demands().into_iter().filter_map(|rate| self.resting_at(rate)).collect();
+        if points.last().is_some_and(FixedPoint::is_stable) {
+            points.reverse();
+        }
+        points
+    }
+
+    /// The one that the results describe.
     pub fn fixed_point(&self) -> Option<FixedPoint> {
-        let (rate, Pair { x, g }, a) = (self.pair.demand()?, self.pair, self.response.a);
+        self.fixed_points().first().copied()
+    }
+
+    /// What the targets ask for: the moments of the fixed point, else those with the most variance.
+    pub fn demand(&self) -> Option<RateMoments> {
+        self.fixed_point().map(|fixed| fixed.rate).or_else(|| self.pair.demands().pop())
+    }
+
+    fn resting_at(&self, rate: RateMoments) -> Option<FixedPoint> {
+        let (Pair { x, g }, a) = (self.pair, self.response.a);
         let from_input = rate.variance - self.response.least_variance(rate.mean);
         if from_input <= 0.0 || a <= 0.0 {
             return None;
@@ -219,7 +256,7 @@ impl Averaged {
     /// For a response without shot noise.
     pub fn verdict(&self) -> Verdict {
         if let Some(fixed) = self.fixed_point() {
-            return if fixed.eigen_re[0] < 0.0 { Verdict::Stable } else { Verdict::Unstable };
+            return if fixed.is_stable() { Verdict::Stable } else { Verdict::Unstable };
         }
         // With no fixed point, what g does at zero gain, once x has settled, it does everywhere.
         let (Pair { x, g }, variance) = (self.pair, self.response.floor);
@@ -273,7 +310,9 @@ mod tests {
             let ([xx, gx], [xg, gg]) = (slopes(1e-5, 0.0), slopes(0.0, 1e-5));
             assert!(((eigen_re[0] + eigen_re[1]) / (xx + gg) - 1.0).abs() < 1e-6, "{powers:?}");
             assert!((eigen_re[0] * eigen_re[1] / (xx * gg - xg * gx) - 1.0).abs() < 1e-6, "{powers:?}");
-            assert_eq!(system.verdict(), if ordered { Verdict::Stable } else { Verdict::Unstable });
+            // A cubic with a quadratic function has a second fixed point, which is stable if the first is not.
+            let is_stable = ordered || powers == (3, 2);
+            assert_eq!(system.verdict(), if is_stable { Verdict::Stable } else { Verdict::Unstable });
         }
     }
 
@@ -293,8 +332,8 @@ mod tests {
         assert_eq!(system((1, 2), (20.0, 24.0), 0.0, 0.0).verdict(), Verdict::WindUp);
         assert_eq!(system((1, 2), (20.0, 24.0), 0.3, 500.0).verdict(), Verdict::Collapse);
         assert_eq!(system((2, 2), (20.0, 20.0), 0.3, 5.0).verdict(), Verdict::Line);
-        assert_eq!(system((2, 3), (0.7, 0.7), 0.3, 0.0).verdict(), Verdict::Collapse);
-        assert_eq!(system((3, 2), (0.7, 0.7), 0.3, 0.0).verdict(), Verdict::WindUp);
+        assert_eq!(system((1, 3), (0.7, 0.7), 0.3, 0.0).verdict(), Verdict::Collapse);
+        assert_eq!(system((3, 1), (0.7, 0.7), 0.3, 0.0).verdict(), Verdict::WindUp);
         assert_eq!(system((2, 1), (20.0, 19.0), 0.3, 500.0).verdict(), Verdict::WindUp);
     }
 }

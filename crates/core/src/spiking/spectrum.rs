@@ -1,6 +1,7 @@
 //! The rhythms in a population rate.
 
 use super::BIN;
+use crate::solve::linspace;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{PI, TAU};
@@ -12,6 +13,8 @@ use num_complex::Complex64;
 const OVERSAMPLING: usize = 4;
 /// Slower lines, with fewer than four cycles in the window, are drift rather than rhythm.
 const FIRST_LINE: usize = 16;
+/// The squares that a trend must explain, in variances of one bin. Chance gives 3.
+const CLEAR_TREND: f64 = 50.0;
 
 /// The amplitude of each rhythm in a window of rates, over the mean rate: 1 for a sine that touches 0.
 #[derive(Clone, Debug)]
@@ -30,7 +33,7 @@ impl Spectrum {
             return None;
         }
         let mean = total / rates.len() as f64;
-        let deviations: Vec<f64> = rates.iter().map(|rate| rate - mean).collect();
+        let deviations = without_trend(rates.iter().map(|rate| rate - mean).collect());
         let amplitudes = magnitudes(&deviations, period, lines).skip(FIRST_LINE).map(|sum| 2.0 * sum / total);
         Some(Self { spacing: 1.0 / (period as f64 * BIN), amplitudes: amplitudes.collect() })
     }
@@ -56,6 +59,27 @@ impl Spectrum {
         };
         (FIRST_LINE + (0..a.len()).find(is_peak).unwrap_or(0)) as f64 * self.spacing
     }
+}
+
+/// Takes the best cubic out of deviations from a mean, if it stands out from what is left. A slow recovery
+/// would otherwise leak into the slowest lines, and pass for a rhythm.
+fn without_trend(deviations: Vec<f64>) -> Vec<f64> {
+    let count = deviations.len() as f64;
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let time: Vec<f64> = linspace(-1.0, 1.0, deviations.len()).collect();
+    // Polynomials that are orthogonal over the bins, by their three-term recurrence.
+    let square = dot(&time, &time) / count;
+    let parabola: Vec<f64> = time.iter().map(|t| t * t - square).collect();
+    let overlap = dot(&parabola, &parabola) / dot(&time, &time);
+    let cubic: Vec<f64> = time.iter().zip(&parabola).map(|(t, p)| t * (p - overlap)).collect();
+
+    let mut rest = deviations.clone();
+    for shape in [time, parabola, cubic] {
+        let share = dot(&rest, &shape) / dot(&shape, &shape);
+        rest.iter_mut().zip(shape).for_each(|(x, shape)| *x -= share * shape);
+    }
+    let (whole, left) = (dot(&deviations, &deviations), dot(&rest, &rest));
+    if whole - left > CLEAR_TREND * left / count { rest } else { deviations }
 }
 
 /// `exp(i · angle)`.
@@ -126,6 +150,15 @@ mod tests {
                 assert!((amplitude - 2.0 * sqrt(sum.norm_sqr()) / (length as f64 * mean)).abs() < 1e-12);
             }
         }
+    }
+
+    #[test]
+    fn a_slow_recovery_is_no_rhythm_and_hides_none() {
+        let oscillation = |amplitude: f64| {
+            let rate = |m: f64| 4.0 - 3.0 * libm::exp(-m / 300.0) + amplitude * phasor(TAU * m / 25.0).re;
+            Spectrum::of(&(0..1000).map(f64::from).map(rate).collect::<Vec<_>>()).unwrap().oscillation()
+        };
+        assert!(oscillation(0.0) < 0.005 && (oscillation(0.313) - 0.1).abs() < 0.002);
     }
 
     #[test]

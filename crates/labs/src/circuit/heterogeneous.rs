@@ -35,6 +35,11 @@ params! {
     }
 }
 
+const HOMOGENEOUS: ResultSpec =
+    ResultSpec::number("w_critical_homogeneous", "Critical recurrence of identical neurons", "")
+        .safe_below()
+        .capped_at(2.0);
+
 const HISTOGRAM: FigureSpec = FigureSpec::new(
     "histogram",
     "Each draw of neurons",
@@ -77,9 +82,7 @@ impl Lab for Heterogeneous {
                 "In a random symmetric network, variation does not raise the mean critical recurrence much, and in the end lowers it.",
             )],
             results: vec![
-                ResultSpec::number("w_critical_homogeneous", "Critical recurrence of identical neurons", "")
-                    .safe_below()
-                    .capped_at(2.0),
+                HOMOGENEOUS,
                 ResultSpec::number("w_critical_mean", "Mean critical recurrence", "")
                     .beside("w_critical_homogeneous")
                     .headline(),
@@ -189,7 +192,7 @@ impl Heterogeneous {
     }
 
     fn draw(&self, view: &mut View, wiring: &Wiring, tally: &Tally) {
-        let (moments, equal) = (tally.moments(), human::number(tally.homogeneous));
+        let (moments, equal) = (tally.moments(), HOMOGENEOUS.human(&tally.homogeneous.into(), 3));
         let (mean, sd) = (human::number(moments.mean()), human::precise(moments.sample_sd(), "", 2));
         let alone = match tally.share(|w| w == 0.0) {
             0.0 => String::new(),

@@ -223,6 +223,12 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
     };
     let is_proven = model.tau3_proven().is_some_and(|proven| model.tau3 > proven);
     let (tone, outcome) = match ending {
+        Ending::Finished { settles: true, .. } if model.tau3 <= model.tau3_linear() => (
+            Tone::Bad,
+            format!(
+                "Unstable even to small steps, which need τ₃ above {linear}, though this run stays near the goal."
+            ),
+        ),
         _ if model.tau3 <= model.tau3_linear() => {
             (Tone::Bad, format!("Unstable even to small steps, which need τ₃ above {linear}."))
         }
@@ -231,19 +237,17 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
             format!("The rate settles after a step of {step}."),
         ),
         Ending::Finished { late_min, late_max, .. } => {
-            let (low, high, goal) =
-                (human::number(late_min), human::quantity(late_max, "Hz"), model.set_point.goal);
+            let goal = model.set_point.goal;
+            let range = human::span(late_min, late_max, "Hz", goal);
             match late_min < goal && late_max > goal && !is_proven {
                 true => (
                     Tone::Bad,
-                    format!(
-                        "Stable to small steps, but after one of {step} the rate still swings from {low} to {high}."
-                    ),
+                    format!("Stable to small steps, but after one of {step} the rate still swings {range}."),
                 ),
                 false => (
                     Tone::Caution,
                     format!(
-                        "After {} the rate has not yet settled: it lies between {low} and {high}.",
+                        "After {} the rate has not yet settled: it lies {range}.",
                         human::time(model.duration)
                     ),
                 ),
@@ -306,7 +310,7 @@ fn ladder(model: &NonlinearLoop, empirical: Option<f64>) -> Figure {
             Some(tau3) => vec![
                 Layer::line(ink, vec![(tau3, row), (right, row)]).stroke(Stroke::Thick).light().spoiler(),
                 Layer::points(ink, Marker::Dot, vec![(tau3, row)]).spoiler(),
-                Layer::note(ink, (tau3, row), Anchor::Above, &human::time(tau3)).spoiler(),
+                Layer::note(ink, (tau3, row), Anchor::Above, &human::above(tau3, "s")).spoiler(),
             ],
             None => vec![Layer::note(Ink::Input, (right, row), Anchor::Left, "none").spoiler()],
         });

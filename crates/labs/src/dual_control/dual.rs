@@ -2,6 +2,7 @@
 
 use super::course::{CONTROLLERS, Expected, History, Timeline, moment_panels};
 use super::dual_verdict;
+use super::evidence::{self, Doubt, Forecast, Measured};
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
 use super::rows::*;
 use super::schedule::{inputs, resolves, schedule, seconds, starts};
@@ -254,6 +255,9 @@ impl Lab for Dual {
             in_hertz: true,
             headroom: if schedule.is_some() { 1.75 } else { 1.2 },
         };
+        if self.rule != Rule::Dual {
+            cx.warn("The theory's results, with its verdict, describe both controllers together and not this run.");
+        }
         match schedule {
             Some(schedule) => self.simulate(&cx, &unit, schedule, &portrait).await,
             None => self.solve(&cx, &unit, &portrait).await,
@@ -313,12 +317,16 @@ impl Dual {
                 .into_run(schedule, Gaussian::new(self.seed, purpose))
         };
         let mut runs: Vec<_> = portrait.starts.iter().zip(0..).map(run).collect();
+        evidence::check_step(cx, self.dt, self.pair(self.rule).speed(1.0));
+        let doubts = |run: &_| self.doubts(portrait, Measured::of(run, RATE, G));
         stream(cx, &mut runs, MEASURED, |view, runs| {
             let histories: Vec<_> =
                 runs.iter().zip(&portrait.starts).map(|(run, &start)| History::of(run, start)).collect();
             self.draw(view, portrait, &histories, runs);
+            evidence::qualify(view, &doubts(&runs[0]));
         })
         .await;
+        evidence::warn(cx, &doubts(&runs[0]));
         if let Some(halves) = Halves::of(cx, &runs[0]) {
             halves.report_means(&[("rate_mean", RATE), ("x_mean", X), ("g_mean", G)]);
             halves.report_variance("rate_var", RATE);
@@ -349,10 +357,17 @@ impl Dual {
             }
             history
         };
+        let measured = |path: &Trajectory| {
+            let ends = path.epoch_ends()?;
+            let rates = systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
+            Some(Measured { rates: rates.collect(), final_gain: ends.last()?.g })
+        };
         stream(cx, &mut paths, MEASURED, |view, paths| {
             self.draw(view, portrait, &paths.iter().map(history).collect::<Vec<_>>(), paths);
+            evidence::qualify(view, &self.doubts(portrait, measured(&paths[0])));
         })
         .await;
+        evidence::warn(cx, &self.doubts(portrait, measured(&paths[0])));
         let Some(ends) = paths[0].epoch_ends() else { return };
         let rates = || systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
         cx.value("rate_mean", rates().map(|rate| rate.mean).collect::<Vec<_>>());
@@ -364,6 +379,16 @@ impl Dual {
         cx.value("g_end", ends.last().map(|at| at.g));
     }
 
+    /// The theory makes no claim about one controller alone.
+    fn doubts(&self, portrait: &Portrait, measured: Option<Measured>) -> Vec<Doubt> {
+        if self.rule != Rule::Dual {
+            return Vec::new();
+        }
+        let expected = |system: &Averaged| (system.verdict(), system.demand());
+        let epochs = portrait.systems.iter().map(expected).collect();
+        Forecast { epochs, first_gain: self.g0[0], units: ["Hz", "Hz²"] }.doubts(measured)
+    }
+
     fn draw<S: Simulation>(
         &self,
         view: &mut View,
@@ -372,17 +397,16 @@ impl Dual {
         simulations: &[S],
     ) {
         let system = &portrait.systems[portrait.systems.len() - 1];
-        let sentence = dual_verdict::sentence(system);
         if self.rule == Rule::Dual {
-            judge(view, portrait.verdict, &sentence, simulations);
+            judge(view, portrait.verdict, &dual_verdict::sentence(system), simulations);
         } else {
             let who = if self.rule == Rule::XOnly { "excitability" } else { "the gain" };
             let alone =
                 format!("Only {who} adapts. It can hold one moment of the rate; the rest follows the input.");
             judge(view, Verdict::Single, &alone, simulations);
-            view.note(&format!("The theory describes both controllers together. {sentence}"));
+            view.offer("Let both adapt", "rule=dual");
         }
-        let asked = system.pair.demand();
+        let asked = system.demand();
         let expected = Expected {
             mean: asked.map(|rate| rate.mean),
             variance: asked.map(|rate| rate.variance),

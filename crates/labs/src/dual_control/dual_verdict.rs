@@ -38,8 +38,8 @@ fn about_fixed_point(FixedPoint { at, rate, eigen_re: [slow, fast], eigen_im, ..
         )
     } else if fast < 0.0 {
         format!(
-            "Unstable: the fixed point at {place} is a saddle, because excitability has the more convex control \
-             function and cannot set the variance. The gain collapses on one side and winds up on the other."
+            "Unstable: the fixed point at {place} is a saddle, where more variance calls for more gain. The gain \
+             falls away on one side of it and climbs on the other."
         )
     } else {
         format!(
@@ -48,8 +48,8 @@ fn about_fixed_point(FixedPoint { at, rate, eigen_re: [slow, fast], eigen_im, ..
     }
 }
 
-fn why_no_fixed_point(Averaged { pair, response }: &Averaged) -> String {
-    let Some(asked) = pair.demand().map(|rate| rate.variance) else {
+fn why_no_fixed_point(system @ Averaged { pair, response }: &Averaged) -> String {
+    let Some(asked) = system.demand().map(|rate| rate.variance) else {
         return if pair.x.power == pair.g.power {
             "the controllers watch the same moment but want different values of it"
         } else {

@@ -1,5 +1,6 @@
 //! Dual control tunes a recurrent network into an integrator (Cannon and Miller 2017, Figs 6 and 7).
 
+use super::evidence::{self, Doubt};
 use super::integrator_figures::{FIGURES, Scene};
 use super::rows::*;
 use super::schedule::{resolves, schedule, seconds, starts};
@@ -8,7 +9,7 @@ use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::NoisyNetwork;
 use homeolab_core::dual_control::integrator_theory::{Network, Targets, Tuned};
 use homeolab_core::dual_control::rate_unit::{G, RATE, X};
-use homeolab_core::dual_control::run::{Model, Schedule};
+use homeolab_core::dual_control::run::{Model, Run, Schedule};
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::random::Gaussian;
 
@@ -134,12 +135,15 @@ impl Lab for Integrator {
         let run = |(&start, purpose): (&Point, u32)| {
             NoisyNetwork::new(&network, start, self.dt).into_run(schedule, Gaussian::new(self.seed, purpose))
         };
+        self.check_step(&cx, &network);
         let mut runs: Vec<_> = starts.iter().zip(0..).map(run).collect();
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(&network, tuned), runs);
+            evidence::qualify(view, self.doubt(tuned, &runs[0]).as_slice());
             Scene { lab: self, network: &network, tuned, starts: &starts, runs }.draw(view);
         })
         .await;
+        evidence::warn(&cx, self.doubt(tuned, &runs[0]).as_slice());
 
         if let Some([tail]) = runs[0].epoch_tails(4).as_deref() {
             cx.value("rate_mean", tail.of(RATE).mean());
@@ -174,6 +178,32 @@ impl Integrator {
         Network { targets, tau_r, tau_x, tau_g, phi, sigma, eta }
     }
 
+    fn check_step(&self, cx: &Context, network: &Network) {
+        // Near G = 1 the rates carry the gain's changes along, so the controllers' own pace is what counts.
+        let target = self.r_x.max(self.r_g).max(self.r_g_first.unwrap_or(0.0));
+        evidence::check_step(cx, self.dt, (2.0 * target * target / self.tau_g).max(1.0 / self.tau_x));
+        // Euler's method adds dt/(2τ_r − dt) to the variance that a unit's own noise gives.
+        let added = network.variance_floor() * self.dt / (2.0 * self.tau_r - self.dt);
+        let room = network.demand().variance - network.variance_floor();
+        if room > 0.0 && added > 0.1 * room {
+            cx.warn(&format!(
+                "The time step dt = {} adds to the units' own noise, which leaves less variance for the feedback to \
+                 make. Use a smaller dt.",
+                human::time(self.dt)
+            ));
+        }
+    }
+
+    /// If the finished run's memory is not within half of the theory's, or its gain has not died as it should.
+    fn doubt<M, const N: usize>(&self, tuned: Option<Tuned>, run: &Run<M, N>) -> Option<Doubt> {
+        let gain = run.epoch_tails(4)?[0].of(G).mean();
+        let agrees = match tuned {
+            Some(tuned) => (1.0 / 1.5..1.5).contains(&((1.0 - gain) / (1.0 - tuned.at.g))),
+            None => gain <= 0.1 * self.g0[0],
+        };
+        (!agrees).then(|| Doubt::of_gain(gain))
+    }
+
     fn sentence(&self, network: &Network, tuned: Option<Tuned>) -> String {
         let Some(Tuned { at, memory, .. }) = tuned else {
             return format!(
@@ -182,13 +212,15 @@ impl Integrator {
                 human::quantity(network.variance_floor(), "Hz²")
             );
         };
+        let (before, after) = (human::time(self.tau_r / (1.0 - self.g0[0])), human::time(memory));
+        let change = match at.g > self.g0[0] {
+            _ if before == after => format!("keeps the memory at {after}"),
+            true => format!("stretches the memory from {before} to {after}"),
+            false => format!("shortens the memory from {before} to {after}"),
+        };
         format!(
-            "Stable: the gain tunes itself to {}, which {} the memory from {} to {}. Then {} of a pulse is \
-             left after {}.",
+            "Stable: the gain tunes itself to {}, which {change}. Then {} of a pulse is left after {}.",
             human::number(at.g),
-            if at.g >= self.g0[0] { "stretches" } else { "shortens" },
-            human::time(self.tau_r / (1.0 - self.g0[0])),
-            human::time(memory),
             human::percent(network.retention(at.g, self.pulse_gap)),
             human::time(self.pulse_gap),
         )

@@ -163,7 +163,7 @@ impl Scene<'_> {
             },
             nullclines: [ends.to_vec(), geomspace(1.0, 1e-6, 240).map_while(at_rest).collect()]
                 .map(|curve| [curve, Vec::new()]),
-            fixed: self.tuned.map(|tuned| (tuned.at, true)),
+            fixed: self.tuned.iter().map(|tuned| (tuned.at, true)).collect(),
             suffix: "",
         };
         let unit = self.first_unit().map(|[xs, gs]| {

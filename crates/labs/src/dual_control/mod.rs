@@ -4,6 +4,7 @@ mod calcium;
 mod course;
 mod dual;
 mod dual_verdict;
+mod evidence;
 mod histogram;
 mod information;
 mod integrator;

@@ -71,8 +71,8 @@ pub struct Plane<'a> {
     pub flow: &'a dyn Fn(Point) -> Option<(f64, f64)>,
     /// Of x, then of g, each in up to two branches.
     pub nullclines: [[Vec<Point>; 2]; 2],
-    /// With whether it is stable.
-    pub fixed: Option<(Point, bool)>,
+    /// Up to two, each with whether it is stable.
+    pub fixed: Vec<(Point, bool)>,
     /// Ends the names of its series.
     pub suffix: &'a str,
 }
@@ -103,13 +103,14 @@ impl Plane<'_> {
             let lower = (!lower.is_empty()).then(|| line(ink, lower).named(&format!("{name}_lower")));
             lower.into_iter().chain([line(ink, main).named(&name).label(&format!("{variable} rests"))])
         };
-        let fixed = self.fixed.map(|(at, stable)| {
-            let marker = if stable { Marker::Dot } else { Marker::Ring };
-            Layer::points(Ink::Theory, marker, vec![(at.x, at.g)])
-                .stroke(Stroke::Thick)
-                .named(&name("fixed_point"))
-                .spoiler()
-        });
+        let fixed =
+            self.fixed.iter().zip(["fixed_point", "other_fixed_point"]).map(|(&(at, stable), which)| {
+                let marker = if stable { Marker::Dot } else { Marker::Ring };
+                Layer::points(Ink::Theory, marker, vec![(at.x, at.g)])
+                    .stroke(Stroke::Thick)
+                    .named(&name(which))
+                    .spoiler()
+            });
         Panel::new(
             Axis::new("excitability x", "").range(left, right),
             Axis::new("gain g", "").range(0.0, top),
@@ -179,6 +180,7 @@ impl Portrait {
             let (response, target) = (system.response, system.pair.x.target);
             let rest = target / response.scale;
             points.push(Point { x: rest, g: 0.0 });
+            points.extend(system.fixed_points().iter().skip(1).map(|other| other.at).filter(|at| at.g < 1e9));
             points.push(match system.fixed_point().map(|fixed| fixed.at).filter(|at| at.g < 1e9) {
                 Some(at) => Point { x: at.x, g: self.headroom * at.g },
                 None => {
@@ -211,7 +213,7 @@ impl Portrait {
             },
             nullclines: [system.pair.x, system.pair.g]
                 .map(|control| system.response.nullcline(&control, window.top)),
-            fixed: system.fixed_point().map(|fixed| (fixed.at, fixed.eigen_re[0] < 0.0)),
+            fixed: system.fixed_points().iter().map(|fixed| (fixed.at, fixed.is_stable())).collect(),
             suffix,
         };
         plane.panel(paths(

@@ -1,6 +1,7 @@
 //! Dual control of a spiking neuron through a calcium-like sensor (Cannon and Miller 2017, Example 3).
 
 use super::course::{CONTROLLERS, Expected, History, moment_panels, predicted};
+use super::evidence::{self, Forecast, Measured};
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
 use super::rows::*;
 use super::schedule::{MOST_WORK, inputs, resolves, schedule, seconds};
@@ -142,11 +143,19 @@ impl Lab for Poisson {
             in_hertz: false,
             headroom: 1.4,
         };
+        let expected = |&input| (neuron.verdict(input), neuron.averaged(input).demand());
+        let forecast = Forecast {
+            epochs: neuron.inputs.iter().map(expected).collect(),
+            first_gain: self.g0,
+            units: [""; 2],
+        };
+        evidence::check_step(&cx, self.dt, neuron.pair.speed(self.delta * self.tau_d));
         let mut noise = Gaussian::new(self.seed, 0);
         let mut runs =
             vec![SpikingUnit::new(&neuron, start, self.dt, &mut noise.random).into_run(schedule, noise)];
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &sentence(&neuron, verdict), runs);
+            evidence::qualify(view, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
             let histories = [History::of(&runs[0], start)];
             let expected = Expected {
                 mean: Some(self.r_x),
@@ -158,6 +167,7 @@ impl Lab for Poisson {
             view.figure(self.excerpt(&runs[0].model));
         })
         .await;
+        evidence::warn(&cx, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
 
         let Some(halves) = Halves::of(&cx, &runs[0]) else { return Ok(()) };
         halves.report_means(&[("sensor_mean", RATE), ("x_mean", X), ("g_mean", G), ("clipped", CLIPPED)]);

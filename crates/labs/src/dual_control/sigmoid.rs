@@ -1,5 +1,6 @@
 //! Pairs of controllers that cooperate or wind up (Miller and Cannon 2018, Figs 1, 3 and 4).
 
+use super::evidence::{self, Forecast, Measured};
 use super::histogram::{self, HISTOGRAM, HISTORY};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, Resting, THRESHOLD_END, THRESHOLD_MEAN};
 use super::rows::*;
@@ -8,15 +9,18 @@ use super::streaming::{Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::run::Model;
-use homeolab_core::dual_control::sigmoid::{ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, Rule};
+use homeolab_core::dual_control::sigmoid::{
+    self, ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, Rule,
+};
 
 use homeolab_core::random::Gaussian;
 
 choices!(Rule { Dual = "dual", BangBang = "bang_bang", ThresholdOnly = "threshold_only", GainOnly = "gain_only" });
 
-const GRADED: &str = "dual,threshold_only,gain_only";
+const GRADED_THRESHOLD: &str = "dual,threshold_only";
+const GRADED_GAIN: &str = "dual,gain_only";
 const RATE: Param = Param::number("10", 0.0, 1000.0).above_min().unit("Hz").slider(0.5, 40.0);
-const POWER: Param = Param::whole("1", 1.0, 4.0).only_if("rule", GRADED);
+const POWER: Param = Param::whole("1", 1.0, 4.0);
 const SHARE: Param = Param::number("0.5", 0.001, 0.999).only_if("rule", "bang_bang");
 const TAU: Param = positive_time("50s", 1.0, 5000.0);
 
@@ -24,16 +28,16 @@ params! {
     pub struct Sigmoid {
         neuron: NeuronRows,
         rule: Rule = Param::choice("dual", Rule::WORDS).about("", "Rule", "Two graded controllers, two on-off ones, or one alone."),
-        r_t: f64 = RATE.about("r_T", "Threshold's target", "The rate at which the graded rule leaves the threshold alone."),
-        r_g: f64 = RATE.default("15").about("r_g", "Gain's target", "The rate at which the graded rule leaves the gain alone."),
-        power_t: u32 = POWER.about("j", "Threshold's power", "The power of the rate that the threshold watches."),
-        power_g: u32 = POWER.default("2").about("k", "Gain's power", "The power of the rate that the gain watches."),
+        r_t: f64 = RATE.only_if("rule", GRADED_THRESHOLD).about("r_T", "Threshold's target", "The rate at which the graded rule leaves the threshold alone."),
+        r_g: f64 = RATE.only_if("rule", GRADED_GAIN).default("15").about("r_g", "Gain's target", "The rate at which the graded rule leaves the gain alone."),
+        power_t: u32 = POWER.only_if("rule", GRADED_THRESHOLD).about("j", "Threshold's power", "The power of the rate that the threshold watches."),
+        power_g: u32 = POWER.only_if("rule", GRADED_GAIN).default("2").about("k", "Gain's power", "The power of the rate that the gain watches."),
         step_t: f64 = RATE.default("1").about("s_T", "Threshold's switch", "The rate above which the bang-bang rule raises the threshold."),
         step_g: f64 = RATE.default("15").about("s_g", "Gain's switch", "The rate above which the bang-bang rule lowers the gain."),
         p_t: f64 = SHARE.about("p_T", "Threshold's share", "The share of the time that the threshold wants above its switch."),
         p_g: f64 = SHARE.default("0.1").about("p_g", "Gain's share", "The share of the time that the gain wants above its switch."),
-        tau_t: f64 = TAU.about("τ_T", "Threshold time", "How slowly the threshold adapts."),
-        tau_g: f64 = TAU.about("τ_g", "Gain time", "How slowly the gain adapts."),
+        tau_t: f64 = TAU.idle_if("rule=gain_only").about("τ_T", "Threshold time", "How slowly the threshold adapts."),
+        tau_g: f64 = TAU.idle_if("rule=threshold_only").about("τ_g", "Gain time", "How slowly the gain adapts."),
         g0: f64 = Param::number("1", 0.0, 1e4).slider(0.0, 100.0).about("g₀", "Starting gain", "The gain at the start."),
         threshold0: f64 = Param::number("50", -1e4, 1e4).slider(0.0, 300.0).about("T₀", "Starting threshold", "The threshold at the start."),
         seed: u32 = Param::seed(),
@@ -170,10 +174,15 @@ impl Lab for Sigmoid {
         cx.value("fixed_mean", resting.map(|resting| resting.rate.mean));
         cx.value("fixed_var", resting.map(|resting| resting.rate.variance));
 
+        let epochs = vec![(verdict, resting.map(|resting| resting.rate)); schedule.epochs];
+        let forecast = Forecast { epochs, first_gain: self.g0, units: ["Hz", "Hz²"] };
+        let doubts = |run: &_| forecast.doubts(Measured::of(run, sigmoid::RATE, sigmoid::GAIN));
+        evidence::check_step(&cx, schedule.dt, self.speed());
         let model = ControlledNeuron::new(&neuron, controls, self.g0, self.threshold0, schedule.dt);
         let mut runs = vec![model.into_run(schedule, Gaussian::new(self.seed, 0))];
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(verdict, resting), runs);
+            evidence::qualify(view, &doubts(&runs[0]));
             view.figure(COURSE.stacked(neuron::course_panels(
                 &runs[0],
                 &neuron,
@@ -183,6 +192,7 @@ impl Lab for Sigmoid {
             histogram::draw(view, &runs[0], &neuron, drive);
         })
         .await;
+        evidence::warn(&cx, &doubts(&runs[0]));
         if let Some(halves) = Halves::of(&cx, &runs[0]) {
             neuron::report(&cx, &halves);
             halves.report_means(&[("above_t", ABOVE_T), ("above_g", ABOVE_G)]);
@@ -210,6 +220,17 @@ impl Sigmoid {
                 tau: self.tau_g,
             },
         }
+    }
+
+    /// How fast the quicker controller moves the drive, in widths of the sigmoid per s and per unit of ln r.
+    fn speed(&self) -> f64 {
+        let largest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
+        let input = largest(&self.neuron.input_mean) + largest(&self.neuron.input_sd);
+        let power = |power: u32| if self.rule == Rule::BangBang { 1.0 } else { f64::from(power * power) };
+        let threshold = if self.rule == Rule::GainOnly { 0.0 } else { power(self.power_t) / self.tau_t };
+        let gain =
+            if self.rule == Rule::ThresholdOnly { 0.0 } else { input * power(self.power_g) / self.tau_g };
+        threshold.max(gain) / self.neuron.width
     }
 
     fn sentence(&self, verdict: Verdict, resting: Option<&Resting>) -> String {

@@ -67,10 +67,10 @@ impl Lab for Noise {
                 ),
             ],
             results: vec![
-                rows::W_MAX.headline(),
                 ResultSpec::number("sd_open", "SD without homeostasis", "Hz"),
                 ResultSpec::number("sd_exact", "SD in linear theory", "Hz"),
                 ResultSpec::number("amplification", "Amplification by homeostasis", "").headline(),
+                rows::W_MAX.headline(),
                 ResultSpec::number("mean_simulated", "Mean rate", "Hz"),
                 ResultSpec::number("sd_simulated", "SD of the rate", "Hz").beside("sd_exact").headline(),
                 ResultSpec::number("sd_noise_free", "SD without noise", "Hz"),
@@ -174,8 +174,14 @@ impl Noise {
 
     /// `scan` holds recurrences, each with the rate's standard deviation with noise and without.
     fn draw(&self, view: &mut View, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) {
-        let (model, limit) = (self.model(self.w), human::number(self.w_max()));
+        let (model, limit) = (self.model(self.w), human::below(self.w_max(), ""));
         let (tone, sentence) = match model.sd_exact().map(|sd| sd / model.sd_open()) {
+            Some(0.95..1.05) => (
+                Tone::Good,
+                format!(
+                    "Stable, and homeostasis hardly changes the fluctuations. The network is stable up to w = {limit}."
+                ),
+            ),
             Some(ratio) if ratio > 1.0 => (
                 Tone::Caution,
                 format!(

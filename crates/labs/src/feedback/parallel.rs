@@ -104,11 +104,11 @@ impl Lab for Controllers {
             let verdict = leading.strict_verdict();
             let behaviour = verdict::behaviour(&leading, verdict, "an effective τ₃", effective);
             let limit = match controllers.len() {
-                1 => format!("It is stable up to w = {}.", human::number(w_max)),
+                1 => format!("It is stable up to w = {}.", human::below(w_max, "")),
                 _ => format!(
                     "Together the controllers are stable up to w = {}, and the first alone up to {}.",
-                    human::number(w_max),
-                    human::number(w_max_first)
+                    human::below(w_max, ""),
+                    human::below(w_max_first, "")
                 ),
             };
             view.verdict(verdict::tone(verdict), &format!("{behaviour} {limit}"));

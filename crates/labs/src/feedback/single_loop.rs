@@ -25,7 +25,7 @@ params! {
         input_levels: Vec<f64> = Param::number("0.5", -1e6, 1e6).list(1, 100).slider(-2.0, 2.0).about(
             "u", "Input levels", "The input from each of those times on."),
         duration: f64 = rows::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
-        rectify: bool = Param::switch(true).about("", "Rectify", "Keeps the rate from going negative."),
+        rectify: bool = Param::switch(true).only_if("w_imag", "0").about("", "Rectify", "Keeps the rate from going negative."),
     }
 }
 
@@ -198,7 +198,34 @@ impl SingleLoop {
                 COURSE_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
             }
         }
-        cx.draw(|view| self.draw(view, record, &open.record));
+        cx.draw(|view| {
+            self.draw(view, record, &open.record);
+            self.hold_against_run(view, record, ending);
+        });
+    }
+
+    /// The roots speak of small changes. A large input can silence the neuron for long, or start a lasting swing.
+    fn hold_against_run(&self, view: &mut View, record: &Record, ending: Ending) {
+        let Some(recovery) = self.model().leading().recovery_time() else { return };
+        let switches = self.input_times.iter().zip(&self.input_levels);
+        let Some((&since, &input)) = switches.rev().find(|switch| *switch.0 < self.duration) else { return };
+        // A leak leaves the lasting error α u λ / (α + λ (1 − w)).
+        let (alpha, w) = (self.neuron.alpha, Complex64::new(self.w, self.w_imag));
+        let rest = self.goal + (alpha * input * self.leak / (alpha + self.leak * (1.0 - w))).re;
+        let is_due = self.duration - since > 10.0 * recovery + self.delay;
+        let is_away =
+            (record.rate_final - rest).abs() > 0.02 * (record.rate_max - record.rate_min) + 1e-9 * self.goal;
+        let (tone, fate) = match ending {
+            Ending::Diverged => (Tone::Bad, "runs away".into()),
+            Ending::Finished if is_due && is_away => {
+                let end = human::span(record.rate_final, record.rate_final, "Hz", self.goal);
+                (Tone::Caution, format!("is still {end} when the run ends"))
+            }
+            _ => return,
+        };
+        let sentence =
+            format!("{} That holds for small inputs: after this one the rate {fate}.", view.verdict.sentence);
+        view.verdict(tone, &sentence);
     }
 
     fn draw(&self, view: &mut View, record: &Record, open: &Record) {
@@ -208,6 +235,11 @@ impl SingleLoop {
         let (integrator, verdict) =
             (Integrator { symbol: "τ₃", tau: self.tau3, stable, no_oscillation }, model.verdict(&leading));
         view.verdict(verdict::tone(verdict), &integrator.sentence(&leading, verdict));
+        if leading.is_stable() && self.leak > 0.0 {
+            view.note(
+                "With a leak the rate comes back only part of the way, for as long as the input lasts.",
+            );
+        }
         if leading.is_stable() && stable.is_none_or(|bound| self.tau3 < bound) {
             view.note("The leak makes this quick integrator a plain negative feedback. A slower one can be unstable.");
         }

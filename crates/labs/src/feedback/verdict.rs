@@ -61,10 +61,10 @@ impl Integrator<'_> {
                 format!("It would stop ringing above {symbol} = {}.", human::above(calm, "s"))
             }
             (Verdict::Monotone, _, Some(calm)) if calm <= tau => {
-                format!("It would start to ring below {symbol} = {}.", human::time(calm))
+                format!("It would start to ring below {symbol} = {}.", human::above(calm, "s"))
             }
             (_, Some(bound), _) if bound <= tau => {
-                format!("It would be unstable below {symbol} = {}.", human::time(bound))
+                format!("It would be unstable below {symbol} = {}.", human::above(bound, "s"))
             }
             _ => return behaviour(leading, verdict, symbol, tau),
         };
@@ -83,11 +83,12 @@ pub fn behaviour(leading: &Leading, verdict: Verdict, symbol: &str, tau: f64) ->
         }
         (Verdict::Damped, _) => {
             format!(
-                "Stable, but it rings {pitch}: {setting} the rate recovers with a time constant of {pace}."
+                "Stable, but it rings: {setting} the rate swings past its goal and back{pitch}, and recovers with a \
+                 time constant of {pace}."
             )
         }
         (Verdict::Unstable, true) => {
-            format!("Unstable: {setting} the rate breaks into an oscillation {pitch}.")
+            format!("Unstable: {setting} the rate breaks into an oscillation{pitch}.")
         }
         (Verdict::Unstable, false) => format!("Unstable: {setting} the rate runs away from its goal."),
     }
@@ -95,8 +96,9 @@ pub fn behaviour(leading: &Leading, verdict: Verdict, symbol: &str, tau: f64) ->
 
 /// A slow oscillation is easier to picture by its period.
 fn rhythm(frequency: f64) -> String {
+    let pitch = human::quantity(frequency, "Hz");
     match frequency < 0.1 {
-        true => format!("with a period of {}", human::time(1.0 / frequency)),
-        false => format!("at {}", human::quantity(frequency, "Hz")),
+        true => format!(" at {pitch} (a period of {})", human::time(1.0 / frequency)),
+        false => format!(" at {pitch}"),
     }
 }

@@ -122,7 +122,7 @@ pub fn spectrum_figure(rhythm: Option<&Rhythm>) -> Figure {
 }
 
 pub fn hertz(rate: f64) -> String {
-    human::precise(rate, "Hz", 2)
+    human::quantity(rate, "Hz")
 }
 
 /// Reports the measures of a rhythm, or that there are none.

@@ -51,9 +51,9 @@ params! {
             .about("h", "Controller strength", "The current that one Hz of r₃ takes away."),
         homeostasis: bool = Param::switch(true).only_if("mode", "step")
             .about("", "Homeostasis", "Without it, r₃ stays at 0 and nothing brings the rate back."),
-        sensor: Sensing = Param::choice("own", Sensing::WORDS).only_if("mode", "step")
+        sensor: Sensing = Param::choice("own", Sensing::WORDS).only_if("homeostasis", "true")
             .about("", "Sensor reads", "A controller in each neuron, or one for all that reads the mean rate."),
-        start: Start = Param::choice("aligned", Start::WORDS).only_if("mode", "step")
+        start: Start = Param::choice("aligned", Start::WORDS).only_if("sensor", "own")
             .about("", "Controllers start", "All at r₃ = 0, or spread out so that they call for spikes in turn."),
         tau_syn: f64 = Param::time("5ms", 1e-3, 0.1)
             .about("τ_syn", "Synapse", "The decay time of the synaptic conductance."),

@@ -2,7 +2,11 @@
 
 mod cases;
 mod catalogue;
+mod effects;
+mod plausible;
 mod random_links;
+mod sentences;
 mod spellings;
 mod support;
 mod sweeps;
+mod verdicts;

@@ -14,7 +14,7 @@ pub fn run(cx: &Context, study: &Study, speed: f64) -> Result<(), Error> {
     let modes = Modes::new(spectrum, lone);
     let limit = modes.limit(gain);
     let findings = Findings {
-        leading: judge(cx, &mut modes.roots(gain, lab.tau3)),
+        roots: judge(cx, &mut modes.roots(gain, lab.tau3)),
         tau3_stable: limit.map(|limit| limit.0),
     };
     findings.report(cx, study);

@@ -1,7 +1,7 @@
 //! The answer to a modeller's question, as results and as a sentence.
 
 use homeolab_core::circuit::Loss;
-use homeolab_core::feedback::{Complex64, Leading};
+use homeolab_core::feedback::{Complex64, Leading, Verdict};
 
 use super::Study;
 use crate::feedback::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
@@ -59,29 +59,35 @@ pub fn report_scale_max(cx: &Context, loss: Loss) {
 }
 
 /// Makes the roots real whose imaginary part is only rounding, and reports their verdict. Gives what to tell.
-pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Leading {
+pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Judged {
     roots.iter_mut().filter(|root| root.im.abs() <= 1e-6 * root.re.abs()).for_each(|root| root.im = 0.0);
     let leading = Leading::of(roots.iter().copied());
     verdict::report(cx, &leading, leading.strict_verdict());
-    // The slowest ringing of a large network may die within a hundredth of its period. One sees the least damped.
+    // The slowest ringing of a large network may die within a hundredth of its period. The sentence names it only if
+    // it is also the one that lasts for the most swings.
     let swings = |root: &&Complex64| (root.im / root.re).abs();
-    match roots.iter().max_by(|a, b| swings(a).total_cmp(&swings(b))) {
-        Some(root) if leading.is_stable() && root.im != 0.0 => {
-            Leading { ringing_frequency: Some(root.im.abs() / std::f64::consts::TAU), ..leading }
-        }
-        _ => leading,
+    let plainest = Leading::of(roots.iter().max_by(|a, b| swings(a).total_cmp(&swings(b))).copied());
+    let is_named = !leading.is_stable() || plainest.ringing_frequency == leading.ringing_frequency;
+    Judged {
+        verdict: leading.strict_verdict(),
+        leading: Leading { ringing_frequency: leading.ringing_frequency.filter(|_| is_named), ..leading },
     }
 }
 
-pub struct Findings {
+pub struct Judged {
+    pub verdict: Verdict,
     pub leading: Leading,
+}
+
+pub struct Findings {
+    pub roots: Judged,
     pub tau3_stable: Option<f64>,
 }
 
 impl Findings {
     fn diagnosis(&self, study: &Study) -> Diagnosis {
         match self.tau3_stable {
-            _ if self.leading.is_stable() => Diagnosis::Stable,
+            _ if self.roots.leading.is_stable() => Diagnosis::Stable,
             _ if study.recurrence() >= 1.0 => Diagnosis::UnstableWithoutHomeostasis,
             Some(_) => Diagnosis::TooFast,
             None => Diagnosis::SlowingNeverHelps,
@@ -94,17 +100,11 @@ impl Findings {
     }
 
     pub fn tell(&self, view: &mut View, study: &Study) {
-        let verdict = self.leading.strict_verdict();
-        let behaviour = verdict::behaviour(&self.leading, verdict, "τ₃", study.lab.tau3);
+        let verdict = self.roots.verdict;
+        let behaviour = verdict::behaviour(&self.roots.leading, verdict, "τ₃", study.lab.tau3);
         let safe = self.tau3_stable.map(|bound| {
-            // Half a unit of the third digit, so that rounding never gives an unsafe rate.
-            let rate = (1.0 + 1e-9) / bound;
-            let rate = rate - 0.5 * (0.01 * crate::feedback::figures::decade_below(rate)).min(1.0);
-            format!(
-                "above {} is safe: a learning rate below {} per second",
-                human::above(bound, "s"),
-                human::number(rate)
-            )
+            let (time, rate) = (human::above(bound, "s"), human::below(bound.recip(), ""));
+            format!("above {time} is safe: a learning rate below {rate} per second")
         });
         let sentence = match (self.diagnosis(study), safe) {
             (Diagnosis::Stable, Some(safe)) => format!("{behaviour} Any τ₃ {safe}."),

@@ -31,7 +31,7 @@ pub async fn run(cx: &Context, study: &Study<'_>, speeds: &[f64]) -> Result<(), 
     let network = Coupled { cx, study, speeds, circuit, key };
     let mut roots =
         network.circuit.roots(study.gain().apply(1.0), &network.neurons(lab.tau3)).map_err(no_roots)?;
-    let mut findings = Findings { leading: judge(cx, &mut roots), tau3_stable: None };
+    let mut findings = Findings { roots: judge(cx, &mut roots), tau3_stable: None };
     if cx.wants(&["tau3_stable", "learning_rate_stable", "diagnosis"]) {
         let key = format!("{} {}", lab.scale, network.key);
         findings.tau3_stable = match cx.recall::<Option<f64>>(&key) {
@@ -41,7 +41,7 @@ pub async fn run(cx: &Context, study: &Study<'_>, speeds: &[f64]) -> Result<(), 
         findings.report(cx, study);
     }
     let response = if cx.wants_figures() {
-        network.response(&roots, &findings.leading).await
+        network.response(&roots, &findings.roots.leading).await
     } else {
         figures::RESPONSE.stacked(Vec::new())
     };

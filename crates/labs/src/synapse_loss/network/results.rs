@@ -12,6 +12,9 @@ pub const OF_RUN: &[&str] = &["rate", "rate_e", "rate_i", "rate_ratio", "cv", "c
 pub const OF_TWIN: &[&str] = &["sensitivity", "sensitive_fraction"];
 pub const OF_INTACT: &[&str] = &["rate_intact", "rate_ratio"];
 
+/// A repair that ends within this share of the intact rate has done its job.
+const CLOSE_REPAIR: f64 = 0.05;
+
 const OF_THEORY: [&str; 10] = [
     "rate_theory",
     "rate_e_theory",
@@ -60,12 +63,25 @@ impl Averages {
         Some(self.mean("rate")? / self.mean("rate_intact").filter(|&rate| rate > 0.0)?)
     }
 
+    /// By what share of the intact rate a repair that was free to go on ends away from it, if that is much.
+    pub fn miss(&self, lab: &SynapseLoss) -> Option<f64> {
+        let was_free = lab.searches() && self.mean("capped_fraction").is_none_or(|share| share == 0.0);
+        Some(self.rate_ratio()? - 1.0).filter(|miss| was_free && miss.abs() > CLOSE_REPAIR.max(lab.tolerance))
+    }
+
     pub fn report(&self, cx: &Context, lab: &SynapseLoss) {
         for (name, _) in &self.samples {
             cx.value(*name, self.mean(name));
         }
         cx.value("rate_ratio", self.rate_ratio());
         cx.value("k_ee", lab.model().surviving(E, E));
+        if self.miss(lab).is_some() && lab.calibration < lab.duration {
+            cx.warn(&format!(
+                "The search matched the rate in trials of {}, too short to stand for this run of {}. Raise calibration.",
+                human::time(lab.calibration),
+                human::time(lab.duration)
+            ));
+        }
 
         let Some((matched, capped)) = self.mean("matched_fraction").zip(self.mean("capped_fraction")) else {
             return;

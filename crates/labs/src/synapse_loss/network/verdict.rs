@@ -22,14 +22,23 @@ pub fn explain(view: &mut View, study: &Study) {
             Some(0.0) => format!(" {late_spike} is forgotten."),
             Some(_) => format!(" {late_spike} sends it on another course."),
         };
+    let miss = averages.miss(lab);
+    let shortfall = miss.map_or_else(String::new, |miss| {
+        let side = if miss < 0.0 { "below" } else { "above" };
+        format!(" The repair ends {} {side} the intact rate.", human::percent(miss.abs()))
+    });
+    if miss.is_some() && lab.calibration < lab.duration {
+        let label = format!("Search with trials of {}", human::time(lab.duration));
+        view.offer(&label, &format!("calibration={}s", lab.duration));
+    }
     let tone = match averages.rate_ratio() {
-        Some(0.75..=1.33) => Tone::Good,
+        Some(0.9..=1.1) if miss.is_none() => Tone::Good,
         Some(0.33..=3.0) | None => Tone::Caution,
         Some(_) => Tone::Bad,
     };
     view.verdict(
         tone,
-        &format!("{} the network {activity}{before}.{reaction}", damage_in_words(&model, scale)),
+        &format!("{} the network {activity}{before}.{shortfall}{reaction}", damage_in_words(&model, scale)),
     );
 
     if averages.mean("capped_fraction").is_some_and(|share| share > 0.0) {

@@ -88,6 +88,13 @@ impl Serialize for Public<'_, Series<'_>> {
         if self.0.thinned {
             map.serialize_entry("thinned", &true)?;
         }
+        let named = self.0.columns.iter().filter(|column| !column.categories.is_empty());
+        if named.clone().next().is_some() {
+            let names = named.map(|column| {
+                (column.name, column.values.iter().map(|&value| column.category(value)).collect::<Vec<_>>())
+            });
+            map.serialize_entry("names", &Entries(names))?;
+        }
         for column in &self.0.columns {
             map.serialize_entry(column.name, &Public(column.values))?;
         }

@@ -202,7 +202,8 @@ impl Information {
             }
             () => (Tone::Caution, "Off the peak"),
         };
-        let [nats, all, most] = [information, self.channel().ceiling(), survey.most].map(human::number);
+        let [nats, all, most] = [information, self.channel().ceiling(), survey.most]
+            .map(|nats| human::number(if nats < 1e-4 { 0.0 } else { nats }));
         let [gain, threshold] = [survey.best.gain, survey.best.threshold].map(human::number);
         let sentence = format!(
             "{state}: the response carries {nats} of the input's {all} nats. The most on the map is {most}, at gain \

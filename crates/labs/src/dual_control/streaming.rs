@@ -86,7 +86,8 @@ pub fn judge<S: Simulation>(view: &mut View, verdict: Verdict, sentence: &str, s
         Verdict::Line | Verdict::Marginal | Verdict::Single => Tone::Caution,
         Verdict::Unstable | Verdict::WindUp | Verdict::Collapse => Tone::Bad,
     };
-    view.verdict(tone, &ending.map_or_else(|| sentence.to_owned(), |ending| format!("{sentence} {ending}")));
+    let belied = |ending| format!("{} {ending}", sentence.replacen("Stable:", "Stable in theory:", 1));
+    view.verdict(tone, &ending.map_or_else(|| sentence.to_owned(), belied));
 }
 
 /// The second half of each epoch of a run that has reached its end.

@@ -109,6 +109,7 @@ impl Lab for Stages {
                     .safe_above()
                     .headline(),
                 rows::W_MAX.headline(),
+                ResultSpec::number("tau_last", "Integrator τ_K", "s"),
                 ResultSpec::list("w_max_by_stages", "Stable below w, for 2 to K stages", "")
                     .safe_below()
                     .capped_at(1.0),
@@ -143,6 +144,7 @@ impl Stages {
             }
         }
         let model = self.with(&self.taus);
+        cx.value("tau_last", self.taus.last().copied());
         if cx.wants(&verdict::NAMES) {
             let leading = model.leading();
             verdict::report(&cx, &leading, leading.verdict());

@@ -46,20 +46,16 @@ fn check_numbers(run: &Run) -> Result<(), String> {
 
     let words = sentence.split(' ').map(|word| word.trim_matches(['(', ')', '.', ',', ':', ';']));
     for (word, x) in words.filter_map(|word| Some((word, read(word)?))) {
+        if x != 0.0 && x.abs() < 1e-9 && !sentence.contains("a period of") {
+            return Err(format!("{word} is as good as 0: {sentence}"));
+        }
         // Half a unit of the third digit, or of the second for a spread.
         let slack = if sentence.contains(&format!("± {word}")) { 0.05 } else { 0.005 };
         if !shown.contains(&x) && !known.iter().any(|known| (x - known).abs() <= slack * known.abs()) {
             return Err(format!("{word} is not in the table: {sentence}"));
         }
     }
-    for awkward in [" 1 times", "×10⁻¹", "×10⁻²", "×10⁻³"].into_iter().filter(|text| sentence.contains(text))
-    {
-        let is_tiny = |word: &str| word.contains(awkward) && read(word).is_some_and(|x| x.abs() < 1e-9);
-        if awkward == " 1 times" || sentence.split(' ').any(is_tiny) {
-            return Err(format!("it says {sentence}"));
-        }
-    }
-    Ok(())
+    if sentence.contains(" 1 times") { Err(format!("it says {sentence}")) } else { Ok(()) }
 }
 
 #[test]

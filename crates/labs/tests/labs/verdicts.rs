@@ -73,7 +73,7 @@ fn a_disturbance_fades_if_the_verdict_is_stable_and_else_grows() {
             _ => early_and_late(run, "step_response", 0.0),
         };
         match departures {
-            Some([early, late]) if (late > early) != (run.word("verdict") == "unstable") => {
+            Some([early, late]) if (late > 0.5 * early) != (run.word("verdict") == "unstable") => {
                 Err(format!("it is {}, and goes from {early} to {late}", run.word("verdict")))
             }
             _ => Ok(()),
@@ -120,7 +120,7 @@ fn what_the_theory_leaves_out_is_said() {
         ),
         ("lab=dual&mode=averaged&sigma=0.25,0.01&epoch=2000", Tone::Caution, "under input 2", "fixed point"),
         ("lab=dual&mode=averaged&rule=x_only&r_x=30", Tone::Caution, "Only excitability", "not this run"),
-        ("lab=poisson&tau_g=5s&epoch=100", Tone::Caution, "", "dt = 20"),
+        ("lab=poisson&tau_g=5s&epoch=100", Tone::Bad, "Stable in theory", "dt = 20"),
         (repair, Tone::Caution, "The repair ends 29%", "calibration"),
         ("lab=loop&input_levels=-20&duration=6s", Tone::Caution, "is still at 0", ""),
         ("lab=spiking&tau3=10s&step=-5", Tone::Caution, "has not caught up", ""),

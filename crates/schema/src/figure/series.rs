@@ -10,6 +10,18 @@ pub struct Column<'a> {
     pub quantity: &'a str,
     pub unit: &'a str,
     pub values: &'a [f64],
+    /// What the values 0, 1, 2, … stand for, such as neurons. Empty if they are plain numbers.
+    pub categories: &'a [String],
+}
+
+impl<'a> Column<'a> {
+    /// The category that one of its values stands for.
+    pub fn category(&self, value: f64) -> Option<&'a str> {
+        self.categories
+            .get(value as usize)
+            .filter(|_| value >= 0.0 && value.fract() == 0.0)
+            .map(String::as_str)
+    }
 }
 
 pub struct Series<'a> {
@@ -30,6 +42,7 @@ impl Layer {
             quantity: &axis.label,
             unit: &axis.unit,
             values,
+            categories: &axis.categories,
         };
         let (across, up) = (&panel.x, &panel.y);
         match &self.mark {
@@ -46,7 +59,8 @@ impl Layer {
                 vec![on(across, "x", &heat.x), on(up, "y", &heat.y), on(&heat.axis, "z", &heat.z)]
             }
             Mark::Field { x, y, u, v } => {
-                let direction = |name, values| Column { name, quantity: "direction", unit: "", values };
+                let direction =
+                    |name, values| Column { name, quantity: "direction", unit: "", values, categories: &[] };
                 vec![on(across, "x", x), on(up, "y", y), direction("u", u), direction("v", v)]
             }
             Mark::HorizontalRule(y) => vec![on(up, "y", slice::from_ref(y))],

@@ -51,9 +51,10 @@ fn table(series: &Series) -> Node {
                 _ => index,
             };
             let value = column.values.get(at).filter(|value| value.is_finite());
-            row.with(
-                &el("td").text(&value.map_or("none".into(), |value| human::precise(*value, column.unit, 4))),
-            )
+            let written = |&value: &f64| {
+                column.category(value).map_or_else(|| human::precise(value, column.unit, 4), str::to_owned)
+            };
+            row.with(&el("td").text(&value.map_or("none".into(), written)))
         }));
     }
     table

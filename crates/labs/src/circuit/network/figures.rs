@@ -49,7 +49,8 @@ pub const ROOTS: FigureSpec = FigureSpec::new(
 );
 pub const ALL: [FigureSpec; 6] = [EIGENVALUES, BOUND, RESPONSE, MATRIX, NEURONS, ROOTS];
 
-const MOST_CELLS: usize = 128;
+/// The cells a side of the picture of generated weights, and of a file's, which are worth having one by one.
+const MOST_CELLS: [usize; 2] = [128, 512];
 const MOST_BARS: usize = 10;
 
 /// With equal speeds, `limit` holds a lone neuron and the limiting eigenvalue.
@@ -163,17 +164,18 @@ pub fn bound(study: &Study, lone: Mode, bounds: &[(f64, Option<f64>)]) -> Figure
     BOUND.single(panel)
 }
 
-/// V in at most [`MOST_CELLS`] cells a side.
+/// V in cells of one weight or more.
 struct Picture {
-    centres: Vec<f64>,
+    /// The neurons a side of one cell.
+    block: usize,
     cells: Vec<f64>,
     /// Where the colours end. A few giant weights should not leave the rest invisible.
     brightest: f64,
 }
 
 impl Picture {
-    fn of(weights: &Weights) -> Self {
-        let block = weights.size().div_ceil(MOST_CELLS);
+    fn of(weights: &Weights, most_cells: usize) -> Self {
+        let block = weights.size().div_ceil(most_cells);
         let side = weights.size().div_ceil(block);
         let mut cells = vec![0.0_f64; side * side];
         for source in 0..weights.size() {
@@ -186,8 +188,7 @@ impl Picture {
         }
         let filled = cells.iter().filter(|&&x| x != 0.0).count().max(1);
         let mean = cells.iter().map(|x| x.abs()).sum::<f64>() / filled as f64;
-        let centres = (0..side).map(|k| (k as f64 + 0.5) * block as f64 + 0.5).collect();
-        Self { centres, cells, brightest: weights.largest().min(4.0 * mean) }
+        Self { block, cells, brightest: weights.largest().min(4.0 * mean) }
     }
 }
 
@@ -198,11 +199,15 @@ fn kept<T: 'static>(cx: &Context, key: &str, make: impl FnOnce() -> T) -> Rc<T> 
 
 pub fn matrix(cx: &Context, study: &Study) -> Figure {
     let (wiring, gain) = (study.wiring, study.gain());
-    let picture = kept(cx, &wiring.key, || Picture::of(&wiring.spectrum.weights));
+    let most_cells = MOST_CELLS[usize::from(study.lab.matrix.is_some())];
+    let picture = kept(cx, &wiring.key, || Picture::of(&wiring.spectrum.weights, most_cells));
     let brightest = Some(gain.apply(picture.brightest)).filter(|&size| size > 0.0).unwrap_or(1.0);
-    let is_small = wiring.size() <= 8;
-    let centres: Vec<_> = picture.centres.iter().map(|centre| centre - f64::from(is_small)).collect();
-    let axis = |label| match is_small {
+    let (block, side) = (picture.block as f64, wiring.size().div_ceil(picture.block));
+    let is_named = picture.block == 1 && (wiring.size() <= 8 || wiring.name(0) != "1");
+    // Names stand at 0, 1, 2, …, and positions count from 1.
+    let first = if is_named { 0.0 } else { 0.5 * (block + 1.0) };
+    let centres: Vec<_> = (0..side).map(|cell| first + cell as f64 * block).collect();
+    let axis = |label| match is_named {
         true => Axis::categories(label, (0..wiring.size()).map(|neuron| wiring.name(neuron)).collect()),
         false => Axis::new(label, "").range(0.5, wiring.size() as f64 + 0.5),
     };
@@ -211,7 +216,10 @@ pub fn matrix(cx: &Context, study: &Study) -> Figure {
     let z = picture.cells.iter().map(|&raw| gain.apply(raw)).collect();
     let colours = Axis::new("weight", "").range(-brightest, brightest);
     let heat = Heat { x: centres.clone(), y: centres, z, axis: colours, palette: Palette::Diverging };
-    MATRIX.single(Panel::new(axis("from neuron"), targets).with(Layer::heat(heat)))
+    MATRIX.single(
+        Panel::new(axis("from neuron"), targets)
+            .with(Layer::heat(heat).named("weights").thinned(picture.block > 1)),
+    )
 }
 
 /// The neurons with the largest shares of a mode, from the largest down.

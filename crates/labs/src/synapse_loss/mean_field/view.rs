@@ -65,7 +65,13 @@ fn explain(view: &mut View, prediction: &Prediction, homeostasis: Homeostasis) {
     if point.rates[E] < SILENT_RATE {
         view.verdict(Tone::Caution, &format!("{opening} the excitatory neurons are silent{before}."));
     } else {
-        let (tone, fate) = if point.radius < 1.0 { (Tone::Good, "fade") } else { (Tone::Bad, "grow") };
+        let mean = model.mean_rate(point.rates);
+        let is_kept =
+            prediction.intact.is_none_or(|intact| (mean - intact.rates[E]).abs() <= 0.1 * intact.rates[E]);
+        let (tone, fate) = match point.radius < 1.0 {
+            true => (if is_kept { Tone::Good } else { Tone::Caution }, "fade"),
+            false => (Tone::Bad, "grow"),
+        };
         view.verdict(
             tone,
             &format!("{opening} the excitatory neurons {activity}. Small disturbances {fate}: ρ = {radius}."),

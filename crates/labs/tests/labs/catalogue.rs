@@ -56,7 +56,8 @@ fn check_param((lab, param): &(&LabSpec, &Param)) -> Result<(), String> {
             "its slider leaves its scale",
         )?;
     }
-    if let Some((name, values)) = &param.only_if {
+    let needed = param.only_if.as_ref().map(|(name, values)| (&**name, &**values));
+    for (name, values) in needed.into_iter().chain(param.idle_cases().flatten()) {
         let other = lab.param(name).ok_or("only_if names no parameter")?;
         let is_value = |word| {
             if other.kind == Kind::File {

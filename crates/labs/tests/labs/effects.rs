@@ -5,6 +5,9 @@ use crate::support::{check_all, every_lab, quick_link};
 use homeolab_core::random::Random;
 use homeolab_schema::{Kind, Link, Outcome, Param};
 
+/// These act once the rate has touched 0, or synapses have been lost. They are kept in view for that.
+const DORMANT: [&str; 5] = ["rectify", "loss_type", "homeostasis", "limit", "tolerance"];
+
 /// All that a reader gets, but for the link.
 fn seen(run: Run) -> String {
     format!("{:?}", Outcome { link: String::new(), ..run.outcome })
@@ -40,8 +43,7 @@ fn settings() -> Vec<(String, String)> {
     links.into_iter().map(|link| (link.clone(), link)).collect()
 }
 
-/// It takes some minutes in full, which `HOMEOLAB_EFFECTS=all` asks for. Otherwise it tries the parameters that
-/// declare a condition.
+/// By default it tries the parameters that declare a condition, and with `HOMEOLAB_EFFECTS=all` every one.
 #[test]
 fn a_parameter_acts_just_when_its_lab_says_so() {
     let is_full = std::env::var("HOMEOLAB_EFFECTS").is_ok();
@@ -49,7 +51,10 @@ fn a_parameter_acts_just_when_its_lab_says_so() {
         let Some(run) = Run::of(text) else { return Ok(()) };
         let (link, before) = (run.link.clone(), seen(run));
         let is_tried = |param: &&Param| is_full || param.only_if.is_some() || param.idle_cases().count() > 0;
-        let is_wrong = |param: &&Param| has_effect(&link, &before, param) == Some(!link.uses(param));
+        let is_wrong = |param: &&Param| match link.uses(param) {
+            true => !DORMANT.contains(&&*param.name) && has_effect(&link, &before, param) == Some(false),
+            false => has_effect(&link, &before, param) == Some(true),
+        };
         let wrong = link.lab.params.iter().filter(is_tried).filter(is_wrong);
         let wrong: Vec<_> =
             wrong.map(|param| format!("{} (said to act: {})", param.name, link.uses(param))).collect();

@@ -47,31 +47,32 @@ params! {
             "Wiring",
             "Gaussian weights, their symmetric part, equal weights, a one-way ring, or an excitatory-inhibitory pair.",
         ),
-        n: usize = Param::whole("50", 2.0, MOST_NEURONS as f64).log_slider(2.0, 500.0).only_if("matrix", "none").about(
+        n: usize = Param::whole("50", 2.0, MOST_NEURONS as f64).log_slider(2.0, 500.0).only_if("matrix", "none").idle_if("kind=pair").about(
             "N",
             "Neurons",
             "The size of a generated matrix.",
         ),
-        seed: u32 = Param::seed().only_if("matrix", "none"),
+        seed: u32 = Param::seed().only_if("kind", "random,symmetric"),
         weights: Vec<f64> = Param::number("2,-2,2,-1", -1e6, 1e6).list(4, 4).slider(-5.0, 5.0).only_if("kind", "pair").about(
             "",
             "Weights of the pair",
             "Onto E from E, onto E from I, onto I from E, and onto I from I.",
         ),
-        w: f64 = Param::number("0.8", 0.0, 2.0).slider(0.0, 1.2).about(
+        w: f64 = Param::number("0.8", 0.0, 2.0).slider(0.0, 1.2).idle_if("normalize=false|matrix=none&kind=pair").about(
             "w",
             "Recurrence",
             "The largest real part of an eigenvalue, to which the weights are rescaled.",
         ),
-        normalize: Normalize = Param::choice("auto", Normalize::WORDS).about(
+        normalize: Normalize = Param::choice("auto", Normalize::WORDS).idle_if("matrix=none&kind=pair").about(
             "",
             "Rescale to w",
             "With auto, generated weights and counts of synapses are rescaled, and other files are used as they are.",
         ),
         scale: f64 = Param::number("1", 1e-9, 1000.0).log_slider(0.1, 10.0).about("", "Scale", "A further factor on all weights."),
         reading: Reading,
-        speed_e: f64 = SPEED.about("k_E", "Excitatory speed", "How fast excitatory neurons adapt; at 0 they do not."),
-        speed_i: f64 = SPEED.about("k_I", "Inhibitory speed", "How fast inhibitory neurons adapt; at 0 they do not."),
+        speed_e: f64 = SPEED.only_if("speeds", "").about("k_E", "Excitatory speed", "How fast excitatory neurons adapt; at 0 they do not."),
+        speed_i: f64 = SPEED.only_if("speeds", "").idle_if("matrix=none&kind=uniform,ring&inhibitory=")
+            .about("k_I", "Inhibitory speed", "How fast inhibitory neurons adapt; at 0 they do not."),
         speeds: Vec<f64> = SPEED.default("").list(0, MOST_NEURONS).about(
             "k",
             "Each neuron's speed",

@@ -1,0 +1,94 @@
+//! Finds and names the special points between two stations of a branch of fixed points.
+
+use super::corrector::{Corrector, Station};
+use super::hopf::Hopf;
+use crate::dense::{distance, dot, modulus};
+use crate::frozen::Frozen;
+use alloc::vec::Vec;
+use homeolab_core::algebra::sqrt;
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Fold,
+    BranchPoint,
+    Hopf(Hopf),
+}
+
+#[derive(Clone, Debug)]
+pub struct Special {
+    pub kind: Kind,
+    pub parameter: f64,
+    pub state: Vec<f64>,
+}
+
+/// Two stations as close as can be told, between which something changes.
+pub struct Change {
+    pub before: Station,
+    pub after: Station,
+}
+
+/// What stays the same between special points: the number of unstable roots, and the way that the parameter moves.
+fn signature(station: &Station) -> (usize, bool) {
+    (station.roots.unstable_count(), station.pace() > 0.0)
+}
+
+/// Bisects for each change of signature from `from` to `to`, in order.
+pub fn changes(frozen: &mut Frozen, corrector: &Corrector, from: &Station, to: &Station) -> Vec<Change> {
+    let mut changes: Vec<Change> = Vec::new();
+    while changes.len() < 12 {
+        let start = changes.last().map_or(from, |change| &change.after);
+        if signature(start) == signature(to) {
+            break;
+        }
+        let (mut before, mut after) = (start.clone(), to.clone());
+        for _ in 0..40 {
+            let chord = corrector.offset(&before.place, &after.place);
+            if sqrt(dot(&chord, &chord)) < 1e-11 {
+                break;
+            }
+            let middle = corrector.moved(&before.place, &chord, 0.5);
+            let Some(station) = corrector.correct(frozen, middle.clone(), &from.tangent) else { break };
+            // Next to a branch point, the correction may land on the other branch.
+            let stray = corrector.offset(&middle, &station.place);
+            if dot(&stray, &stray) > dot(&chord, &chord) {
+                break;
+            }
+            let end = if signature(&station) == signature(&before) { &mut before } else { &mut after };
+            *end = station;
+        }
+        changes.push(Change { before, after });
+    }
+    changes
+}
+
+impl Change {
+    /// `None` if stability changes by a jump, as at a kink of the equations. `ends` are the step's two stations.
+    pub fn name(&self, frozen: &mut Frozen, corrector: &Corrector, ends: [&Station; 2]) -> Option<Special> {
+        let ((count_before, rose), (count_after, rises)) = (signature(&self.before), signature(&self.after));
+        let (station, count) = match count_after > count_before {
+            true => (&self.after, count_after),
+            false => (&self.before, count_before),
+        };
+        let kind = if rose != rises {
+            // A branch that turns while no root crosses is the curved arm of a pitchfork.
+            let at_kink = distance(&self.before.tangent, &self.after.tangent) > 0.05;
+            if count_before != count_after || at_kink { Kind::Fold } else { Kind::BranchPoint }
+        } else {
+            let crossing = station.roots.0[count - 1];
+            let slowest =
+                |end: &Station| end.roots.0.iter().map(|&s| modulus(s)).fold(f64::INFINITY, f64::min);
+            if modulus(crossing) <= 1e-2 * slowest(ends[0]).max(slowest(ends[1])) {
+                Kind::BranchPoint
+            } else if crossing.re < 1e-5 * crossing.im.abs() {
+                corrector.span.set(frozen, station.position());
+                let has_normal_form = !frozen.has_delays() && corrector.neutral_count == 0;
+                let scale = &corrector.scale[..frozen.size()];
+                Kind::Hopf(Hopf::new(frozen, station.state(), scale, crossing.im.abs(), has_normal_form))
+            } else {
+                return None;
+            }
+        };
+        let parameter = corrector.span.value(0.5 * (self.before.position() + self.after.position()));
+        Some(Special { kind, parameter, state: station.state().to_vec() })
+    }
+}

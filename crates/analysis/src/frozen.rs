@@ -1,0 +1,75 @@
+//! A model with its clock stopped, its noise and events off, and its past equal to its present.
+
+use crate::linear::{DelayedTerm, Linear};
+use alloc::{vec, vec::Vec};
+use homeolab_core::dynamics::{Dynamics, Instant};
+
+/// A model whose parameters can be set. It must give its Jacobian.
+pub trait Parametric: Dynamics {
+    fn parameter(&self, index: usize) -> f64;
+    fn set_parameter(&mut self, index: usize, value: f64);
+}
+
+pub struct Frozen<'a> {
+    pub model: &'a mut dyn Parametric,
+    time: f64,
+    size: usize,
+    silence: Vec<f64>,
+    delayed: Vec<f64>,
+}
+
+impl<'a> Frozen<'a> {
+    pub fn new(model: &'a mut dyn Parametric, time: f64) -> Self {
+        let (size, silence) = (model.size(), vec![0.0; model.noise_count()]);
+        let delayed = vec![0.0; model.delayed_variables().len()];
+        Self { model, time, size, silence, delayed }
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn has_delays(&self) -> bool {
+        !self.delayed.is_empty()
+    }
+
+    fn at<T>(&mut self, state: &[f64], read: impl FnOnce(&dyn Parametric, &Instant) -> T) -> T {
+        if self.has_delays() {
+            for (value, &variable) in self.delayed.iter_mut().zip(self.model.delayed_variables()) {
+                *value = state[variable];
+            }
+        }
+        read(self.model, &Instant { time: self.time, state, delayed: &self.delayed, noise: &self.silence })
+    }
+
+    pub fn slope(&mut self, state: &[f64], slope: &mut [f64]) {
+        self.at(state, |model, now| model.slope(now, slope));
+    }
+
+    /// The derivatives of [`Frozen::slope`], column by column.
+    pub(crate) fn jacobian(&mut self, state: &[f64], columns: &mut [f64]) {
+        if self.has_delays() {
+            columns.copy_from_slice(&self.linearised(state).without_lags());
+        } else {
+            columns.fill(0.0);
+            self.at(state, |model, now| model.jacobian(now, columns));
+        }
+    }
+
+    pub(crate) fn linearised(&mut self, state: &[f64]) -> Linear {
+        let size = self.size;
+        self.at(state, |model, now| {
+            let mut present = vec![0.0; size * (size + now.delayed.len())];
+            model.jacobian(now, &mut present);
+            let columns = present[size * size..].chunks(size.max(1)).zip(model.delayed_variables());
+            let terms = columns.enumerate().map(|(term, (column, &variable))| DelayedTerm {
+                variable,
+                lag: model.delay(term, now),
+                column: column.to_vec(),
+            });
+            let terms = terms.collect();
+            present.truncate(size * size);
+            Linear::new(size, present, terms)
+        })
+    }
+}

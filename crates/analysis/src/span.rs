@@ -1,0 +1,44 @@
+//! The range of a varied parameter. Continuation works on the position in it, from 0 to 1.
+
+use crate::frozen::Frozen;
+use libm::{exp, log};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    /// The parameter's index in the model.
+    pub parameter: usize,
+    pub low: f64,
+    pub high: f64,
+    /// Both ends must then be positive.
+    pub logarithmic: bool,
+}
+
+impl Span {
+    pub fn value(&self, position: f64) -> f64 {
+        match self.logarithmic {
+            true => self.low * exp(position * log(self.high / self.low)),
+            false => self.low + position * (self.high - self.low),
+        }
+    }
+
+    pub fn position(&self, value: f64) -> f64 {
+        match self.logarithmic {
+            true => log(value / self.low) / log(self.high / self.low),
+            false => (value - self.low) / (self.high - self.low),
+        }
+    }
+
+    pub(crate) fn set(&self, frozen: &mut Frozen, position: f64) {
+        frozen.model.set_parameter(self.parameter, self.value(position));
+    }
+
+    /// A change of position, towards the middle, over which to take the slopes' derivative. It only steers
+    /// Newton's method: no special point depends on its accuracy.
+    pub(crate) fn nudge(&self, position: f64) -> f64 {
+        let size = match self.logarithmic {
+            true => 1.0 / log(self.high / self.low),
+            false => (self.value(position).abs() / (self.high - self.low)).max(1e-2),
+        };
+        (1e-7 * size).copysign(0.5 - position)
+    }
+}

@@ -8,6 +8,8 @@
 /** @typedef {{ question: string, paper: string, doi: string, labs: Lab[] }} Topic */
 
 const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "time_course,map" };
+/** The labs whose defaults do not show what they are about. @type {Record<string, string>} */
+const OPENINGS = { synapse_loss: "lab=synapse_loss&loss=0.3&homeostasis=unlimited" };
 /** Safari allows 100 changes of the history in 30 s. */
 const HISTORY_GAP_MS = 350;
 
@@ -105,7 +107,7 @@ function showHeading() {
   byId("lab-question").replaceChildren(...prose(lab.question));
   byId("lab-summary").replaceChildren(...prose(lab.summary));
   for (const link of document.querySelectorAll("a[data-link]")) {
-    link.setAttribute("aria-current", String(!isWelcome && link.getAttribute("data-link") === `lab=${lab.name}`));
+    link.setAttribute("aria-current", String(!isWelcome && link.getAttribute("data-link")?.split("&")[0] === `lab=${lab.name}`));
   }
 }
 
@@ -130,19 +132,22 @@ function open(link, entry) {
 }
 
 /**
- * @param {Lab} lab
+ * @param {string} link
  * @param {(Node | string)[]} content
  */
-const linkTo = (lab, ...content) => make("a", { href: `?lab=${lab.name}`, "data-link": `lab=${lab.name}` }, ...content);
+const linkTo = (link, ...content) => make("a", { href: `?${link}`, "data-link": link }, ...content);
 
 /** @param {Topic} topic */
 function listTopic({ question, paper, labs }) {
-  const [lead, ...others] = labs;
-  const first = linkTo(lead, make("strong", {}, lead.title), make("span", {}, ...prose(lead.question)));
-  const rest = others.map((lab) => make("li", { title: lab.question }, linkTo(lab, lab.title)));
-  const head = [make("h3", {}, question), make("p", { class: "paper" }, paper)];
-  byId("topics").append(make("section", { class: "topic" }, ...head, first, make("ul", {}, ...rest)));
-  byId("menu-list").append(make("div", {}, make("p", {}, question), ...labs.map((lab) => linkTo(lab, lab.title))));
+  const lead = labs[0].name;
+  /** @param {Lab} lab */
+  const entry = (lab) => linkTo(OPENINGS[lab.name] ?? `lab=${lab.name}`, lab.title);
+  const card = linkTo(OPENINGS[lead] ?? `lab=${lead}`, make("h3", {}, question), make("p", { class: "paper" }, paper));
+  // The single file has no pictures beside it.
+  if (document.querySelector("[data-site-only]")) card.prepend(make("img", { src: `gallery/card-${lead}.svg`, alt: "", loading: "lazy" }));
+  const rows = labs.map((lab) => make("li", { title: lab.question }, entry(lab)));
+  byId("topics").append(make("section", { class: "topic" }, card, make("ul", {}, ...rows)));
+  byId("menu-list").append(make("div", {}, make("p", {}, question), ...labs.map(entry)));
 }
 
 figure.addEventListener("linkchange", (event) => {

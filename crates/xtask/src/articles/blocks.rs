@@ -1,8 +1,11 @@
 //! The fenced blocks that stand for a live figure, a prediction, a thumbnail or the list of lessons.
 
-use super::markdown::{Renderer, escape, plain};
+use super::prose::{Renderer, escape, plain};
 use anyhow::{Context, Result, ensure};
+use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use flate2::{Compression, read::ZlibEncoder};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use std::io::Read;
 
 pub const KINDS: [&str; 4] = ["figure", "predict", "thumbnail", "contents"];
 /// Stands for the list of lessons until all have been read.
@@ -43,17 +46,32 @@ pub fn render(renderer: &mut Renderer, kind: &str, block: &str) -> Result<String
     }
 }
 
+fn model_text(name: &str) -> Result<String> {
+    crate::files::read_text(format!("www/models/{name}"))
+}
+
 fn figure(block: &str) -> Result<String> {
     let task = ["challenge", "require", "hint", "answer"];
-    let fields = Fields::new(block, &[&["link", "controls", "show", "solution"], &task[..]].concat())?;
+    let fields =
+        Fields::new(block, &[&["link", "equations", "controls", "show", "solution"], &task[..]].concat())?;
     let mut link = fields.need("link")?.to_owned();
     for (key, text) in task.into_iter().filter_map(|key| Some((key, fields.get(key)?))) {
         let text = if key == "require" { text.to_owned() } else { plain(text) };
         link += &format!("&{key}={}", utf8_percent_encode(&text, NON_ALPHANUMERIC));
     }
-    // Tests solve each challenge by its `solution`.
+    if let Some(name) = fields.get("equations") {
+        let mut packed = Vec::new();
+        ZlibEncoder::new(model_text(name)?.as_bytes(), Compression::default()).read_to_end(&mut packed)?;
+        link += &format!("#equations=z1.{}", URL_SAFE_NO_PAD.encode(packed));
+    }
+    // Tests solve each challenge by its `solution`: keys, or the file of a model.
+    let keys = |solution: &str| match solution.ends_with(".ode") {
+        true => model_text(solution)
+            .map(|text| format!("equations={}", utf8_percent_encode(&text, NON_ALPHANUMERIC))),
+        false => Ok(solution.to_owned()),
+    };
     let solution = match fields.get("require") {
-        Some(_) => format!(r#" data-solution="{}""#, escape(fields.need("solution")?)),
+        Some(_) => format!(r#" data-solution="{}""#, escape(&keys(fields.need("solution")?)?)),
         None => String::new(),
     };
     let (link, controls, show) = (escape(&link), fields.need("controls")?, fields.need("show")?);
@@ -85,7 +103,9 @@ fn prediction(renderer: &mut Renderer, block: &str) -> Result<String> {
 
 fn thumbnail(renderer: &mut Renderer, block: &str) -> Result<String> {
     let fields = Fields::of_thumbnail(block)?;
-    let (root, name, link) = (renderer.root, fields.need("name")?, escape(fields.need("link")?));
+    let (root, name) = (renderer.root, fields.need("name")?);
+    // The lab opens on the figure of the picture, which would otherwise be folded away or out of view.
+    let link = escape(&format!("{}&show={},results,equations", fields.need("link")?, fields.need("show")?));
     let (title, text) = (escape(fields.need("title")?), renderer.inline(fields.need("text")?)?);
     let shape = fields.get("shape").unwrap_or("square");
     let image = format!(r#"<img src="{root}gallery/{name}.svg" alt="" loading="lazy">"#);

@@ -1,19 +1,23 @@
 //! `cargo xtask gallery`: the thumbnails and the numbers of the gallery, which are committed.
 
 use super::blocks::Fields;
-use super::{GALLERY, markdown, numbers};
+use super::{numbers, prose};
 use crate::files;
 use crate::shell::Shell;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
+pub const GALLERY: &str = "www/gallery.md";
 const THUMBNAILS: &str = "www/static/gallery";
+
+/// The pictures on the front page's cards, as thumbnail blocks.
+const CARDS: &str = "www/cards.md";
 
 /// Each thumbnail's path and its fresh picture.
 fn thumbnails(shell: &Shell, only_quick: bool) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-    let (source, mut pictures) = (files::read_text(GALLERY)?, Vec::new());
+    let (source, mut pictures) = (files::read_text(GALLERY)? + &files::read_text(CARDS)?, Vec::new());
     let scratch = files::target().join("thumbnail.svg");
-    for block in markdown::fenced(&source, "thumbnail") {
+    for block in prose::fenced(&source, "thumbnail") {
         let fields = Fields::of_thumbnail(block)?;
         if only_quick && fields.get("slow").is_some() {
             continue;
@@ -43,7 +47,7 @@ pub fn update(shell: &Shell, only_quick: bool) -> Result<()> {
         files::empty_folder(THUMBNAILS)?;
     }
     pictures.into_iter().try_for_each(|(path, picture)| files::write(path, picture))?;
-    let (source, mut runs) = (files::read_text(GALLERY)?, numbers::Runs::new(shell));
+    let (source, mut runs) = (files::read_text(GALLERY)?, numbers::Runs::new(shell)?);
     let (mut page, mut copied) = (String::new(), 0);
     for number in numbers::find(&source).filter(|number| !(only_quick && number.is_slow)) {
         page += &source[copied..number.place.start];

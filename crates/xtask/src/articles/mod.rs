@@ -1,17 +1,22 @@
-//! The lessons and the gallery: Markdown in `www/`, as static pages. `docs/lessons.md` describes the source.
+//! The lessons, the gallery and the manual: Markdown, as static pages. `docs/lessons.md` describes the source.
 
 mod blocks;
 pub mod gallery;
+mod manual;
 mod markdown;
 mod numbers;
+mod prose;
+mod template;
 
 use crate::files;
 use crate::shell::Shell;
 use anyhow::{Context, Result, ensure};
-use markdown::{Article, escape};
+use gallery::GALLERY;
+use markdown::Article;
+use prose::escape;
+use template::page;
 
 const LESSONS: &str = "www/lessons";
-const GALLERY: &str = "www/gallery.md";
 
 /// The name and the text of each file of the lessons. Those that start with a digit are the lessons proper.
 fn lesson_sources() -> Result<Vec<(String, String)>> {
@@ -19,18 +24,6 @@ fn lesson_sources() -> Result<Vec<(String, String)>> {
         Ok((name.trim_end_matches(".md").to_owned(), files::read_text(format!("{LESSONS}/{name}"))?))
     };
     files::read_tree(LESSONS)?.into_iter().map(read).collect()
-}
-
-fn page(article: &Article, kind: &str, root: &str, body: &str) -> Result<Vec<u8>> {
-    let slots = [
-        ("{title}", &*escape(&article.title)),
-        ("{summary}", &escape(&article.summary)),
-        ("{kind}", kind),
-        ("{root}", root),
-        ("{body}", body),
-    ];
-    let template = files::read_text("www/article.html")?;
-    Ok(slots.iter().fold(template, |page, (slot, text)| page.replace(slot, text)).into_bytes())
 }
 
 /// Each page, by its path from the top of the site.
@@ -70,6 +63,7 @@ pub fn pages() -> Result<Vec<(String, Vec<u8>)>> {
     }
     let gallery = Article::new(&files::read_text(GALLERY)?, "").with_context(|| format!("in {GALLERY}"))?;
     pages.push(("gallery.html".to_owned(), page(&gallery, "gallery", "", &gallery.html)?));
+    pages.extend(manual::pages()?);
     Ok(pages)
 }
 
@@ -77,7 +71,8 @@ pub fn pages() -> Result<Vec<(String, Vec<u8>)>> {
 pub fn check(shell: &Shell) -> Result<()> {
     let mut sources = lesson_sources()?;
     sources.push(("gallery".to_owned(), files::read_text(GALLERY)?));
-    let (mut runs, mut faults, mut count) = (numbers::Runs::new(shell), gallery::stale_thumbnails(shell)?, 0);
+    let (mut runs, mut faults, mut count) =
+        (numbers::Runs::new(shell)?, gallery::stale_thumbnails(shell)?, 0);
     for (name, source) in &sources {
         for number in numbers::find(source).filter(|number| !number.is_slow) {
             let computed = runs.text_of(&number)?;
@@ -88,6 +83,7 @@ pub fn check(shell: &Shell) -> Result<()> {
             }
         }
     }
+    faults.extend(manual::broken_links()?);
     ensure!(
         faults.is_empty(),
         "{}\n`cargo xtask gallery --quick` mends those of the gallery",

@@ -24,6 +24,11 @@ macro_rules! factors {
                 self.0.solve_mut(&mut DVectorViewMut::from_slice(b, size))
             }
 
+            /// `None` if the matrix is singular.
+            pub fn inverse(&self) -> Option<Vec<$scalar>> {
+                self.0.try_inverse().map(|inverse| inverse.data.into())
+            }
+
             pub fn determinant(&self) -> $scalar {
                 self.0.determinant()
             }

@@ -74,7 +74,8 @@ pub trait Dynamics {
         f64::INFINITY
     }
 
-    /// The run has reached a time that `next_break` gave. The model may switch an input and move the state.
+    /// The run has reached a time that `next_break` gave, or a fixed step has just passed it. The model may switch
+    /// an input and move the state.
     fn pass_break(&mut self, _time: f64, _state: &mut [f64]) {}
 
     fn event_count(&self) -> usize {

@@ -24,6 +24,10 @@ pub mod ou;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]
+pub mod samples;
+#[doc(hidden)]
+pub mod siegert;
+#[doc(hidden)]
 pub mod solve;
 #[doc(hidden)]
 pub mod spiking;

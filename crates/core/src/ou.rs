@@ -1,6 +1,6 @@
 //! The exact step of an Ornstein-Uhlenbeck process.
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use libm::{exp, expm1};
 
 /// One step of length `dt` for correlation time `tau`: `x ← m + (x − m) c + sd √(1 − c²) z`, `c = e^(−dt/τ)`.

@@ -3,8 +3,8 @@
 //! The distributions are written on `libm`: those of `rand_distr` switch to the platform's `exp` and `ln`
 //! as soon as any crate in the build turns on `std` in `num-traits`.
 
+use crate::algebra::sqrt;
 use alloc::boxed::Box;
-use homeolab_eigen::sqrt;
 use libm::{exp, log, pow};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};

@@ -1,6 +1,6 @@
 //! Running statistics in constant memory.
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 
 /// Mean and variance. Sums are taken about the first sample, so a large mean does not cancel the variance.
 #[derive(Clone, Copy, Debug, Default)]

@@ -15,12 +15,21 @@ pub struct Trace {
     buckets_per_second: f64,
     buckets: Vec<Bucket>,
     ends: Option<[(f64, f64); 2]>,
+    /// How many points the last bucket was given, and whether any was given more than it keeps.
+    crowd: u32,
+    is_thinned: bool,
 }
 
 impl Trace {
     /// For a run of about `duration`, drawn with at most twice `buckets` points.
     pub fn new(duration: f64, buckets: usize) -> Self {
-        Self { buckets_per_second: buckets as f64 / duration, buckets: Vec::new(), ends: None }
+        Self {
+            buckets_per_second: buckets as f64 / duration,
+            buckets: Vec::new(),
+            ends: None,
+            crowd: 0,
+            is_thinned: false,
+        }
     }
 
     /// Samples come in order of time.
@@ -30,14 +39,24 @@ impl Trace {
         self.ends.get_or_insert([sample; 2])[1] = sample;
         match self.buckets.last_mut() {
             Some(bucket) if bucket.index == index => {
+                self.crowd = self.crowd.saturating_add(1);
+                self.is_thinned |= self.crowd > 2;
                 if value < bucket.lowest.1 {
                     bucket.lowest = sample;
                 } else if value > bucket.highest.1 {
                     bucket.highest = sample;
                 }
             }
-            _ => self.buckets.push(Bucket { index, lowest: sample, highest: sample }),
+            _ => {
+                self.buckets.push(Bucket { index, lowest: sample, highest: sample });
+                self.crowd = 1;
+            }
         }
+    }
+
+    /// Whether points were left out, so that the rest favour peaks and are no data for analysis.
+    pub fn is_thinned(&self) -> bool {
+        self.is_thinned
     }
 
     /// The kept samples as (time, value), in order of time.

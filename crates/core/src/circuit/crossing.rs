@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use homeolab_eigen::NoConvergence;
+use crate::algebra::NoConvergence;
+use crate::solve::{Bracket, Probe};
 
 /// The end of a search.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,25 +15,20 @@ pub enum Loss {
     Never,
 }
 
-/// A place on the path and the growth rate there.
-type Probe = (f64, f64);
-
-/// Walks a path until the growth rate reaches 0, then closes in by Chandrupatla's (1997) method: inverse
-/// quadratic interpolation where that is safe, else bisection.
+/// Walks a path until the growth rate reaches 0, and then closes in on that place.
 pub struct Crossing {
     path: Vec<f64>,
     walked: usize,
     tolerance: f64,
-    /// The latest probe, the one across the crossing from it, and the one last dropped.
-    latest: Probe,
-    across: Option<Probe>,
-    dropped: Option<Probe>,
+    /// The last place on the path that was stable, and the growth rate there.
+    stable: Probe,
+    bracket: Option<Bracket>,
 }
 
 impl Crossing {
     /// `tolerance` is relative.
     pub fn new(path: Vec<f64>, tolerance: f64) -> Self {
-        Self { path, walked: 0, tolerance, latest: (0.0, 0.0), across: None, dropped: None }
+        Self { path, walked: 0, tolerance, stable: (0.0, 0.0), bracket: None }
     }
 
     /// Over the scale of the weights: 0, then steps of 5 % from a spectral radius of 0.01 up to a scale of 100.
@@ -48,30 +44,22 @@ impl Crossing {
         &mut self,
         growth: &mut dyn FnMut(f64) -> Result<f64, NoConvergence>,
     ) -> Result<Option<Loss>, NoConvergence> {
-        let Some(across) = self.across else {
-            let Some(&place) = self.path.get(self.walked) else { return Ok(Some(Loss::Never)) };
-            let before = core::mem::replace(&mut self.latest, (place, growth(place)?));
-            self.walked += 1;
-            self.across = (self.latest.1 >= 0.0).then_some(before);
-            return Ok((self.across.is_some() && self.walked == 1).then_some(Loss::AtStart));
-        };
-        let ((a, fa), (b, fb)) = (self.latest, across);
-        let margin = 0.5 * (self.tolerance * a.abs().max(b.abs()) + 1e-300) / (b - a).abs();
-        if margin >= 0.5 {
-            let share = if fa == fb { 0.0 } else { (fa / (fa - fb)).clamp(0.0, 1.0) };
-            return Ok(Some(Loss::At(a + (b - a) * share)));
+        if let Some(bracket) = &mut self.bracket {
+            let Some(place) = bracket.next_place(self.tolerance) else {
+                return Ok(Some(Loss::At(bracket.root())));
+            };
+            bracket.narrow((place, growth(place)?));
+            return Ok(None);
         }
-        let interpolated = self.dropped.and_then(|(c, fc)| {
-            let (xi, phi) = ((a - b) / (c - b), (fa - fb) / (fc - fb));
-            let share = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb);
-            (phi * phi < xi && (1.0 - phi) * (1.0 - phi) < 1.0 - xi && share.is_finite()).then_some(share)
-        });
-        let place = a + (b - a) * interpolated.unwrap_or(0.5).clamp(margin, 1.0 - margin);
-        self.latest = (place, growth(place)?);
-        if (self.latest.1 >= 0.0) == (fa >= 0.0) {
-            self.dropped = Some((a, fa));
+        let Some(&place) = self.path.get(self.walked) else { return Ok(Some(Loss::Never)) };
+        let probe = (place, growth(place)?);
+        self.walked += 1;
+        if probe.1 < 0.0 {
+            self.stable = probe;
+        } else if self.walked == 1 {
+            return Ok(Some(Loss::AtStart));
         } else {
-            (self.dropped, self.across) = (Some(across), Some((a, fa)));
+            self.bracket = Some(Bracket::new(probe, self.stable));
         }
         Ok(None)
     }

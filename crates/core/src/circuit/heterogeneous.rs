@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use homeolab_eigen::NoConvergence;
+use crate::algebra::NoConvergence;
 
 use super::{Circuit, Crossing, Loss, Neuron};
 use crate::random::Gaussian;

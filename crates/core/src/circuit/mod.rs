@@ -9,20 +9,22 @@ mod measured;
 mod modes;
 mod nonlinear;
 mod response;
+mod settling;
 mod spectrum;
 #[cfg(test)]
 mod tests;
 mod unequal;
 mod weights;
 
+pub use crate::algebra::NoConvergence;
 pub use crossing::{Crossing, Loss};
 pub use curve::{Curve, SetPoint};
 pub use heterogeneous::{Draws, critical_recurrence};
-pub use homeolab_eigen::NoConvergence;
 pub use measured::Measured;
 pub use modes::{Gain, Modes};
-pub use nonlinear::{Empirical, Ending, NonlinearLoop, Run};
+pub use nonlinear::NonlinearLoop;
 pub use response::StepResponse;
+pub use settling::{Empirical, Late, Run};
 pub use spectrum::Spectrum;
 pub use unequal::{Circuit, Neuron};
 pub use weights::{Pattern, Weights};

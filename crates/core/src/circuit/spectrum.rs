@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use homeolab_eigen::{Hessenberg, NoConvergence};
 use libm::hypot;
 use num_complex::Complex64;

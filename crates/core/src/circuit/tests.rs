@@ -160,14 +160,15 @@ fn a_large_step_finds_a_cycle_that_a_small_one_misses() {
         duration: 30.0,
     };
     let settles = |model| {
-        let ending = Run::new(model, Some(Trace::new(30.0, 10))).advance(u32::MAX);
-        matches!(ending, Some(Ending::Finished { settles: true, .. }))
+        let mut run = Run::new(model, Some(Trace::new(30.0, 10)));
+        run.advance(u32::MAX) == Some(crate::ode::Ending::Finished) && run.late().settles
     };
     assert!(
         model.tau3 > model.tau3_linear() && !settles(model) && settles(NonlinearLoop { step: 0.5, ..model })
     );
     let mut search = Empirical::new(model);
-    let tau3 = core::iter::repeat_with(|| search.advance(100)).flatten().next().flatten().unwrap();
+    while search.advance(100).is_none() {}
+    let tau3 = search.tau3().unwrap();
     let both = |tau3| [20.0, -20.0].iter().all(|&step| settles(NonlinearLoop { tau3, step, ..model }));
     assert!(both(tau3) && !both(0.999 * tau3));
     // Growth from far below the tolerance is not damped away.

@@ -4,8 +4,8 @@
 
 use alloc::vec::Vec;
 
-use homeolab_eigen::sqrt;
-use homeolab_eigen::{NoConvergence, eigenvalues};
+use crate::algebra::sqrt;
+use crate::algebra::{NoConvergence, eigenvalues};
 use num_complex::Complex64;
 
 use super::components::components;

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::algebra::Lu;
 use crate::random::Gaussian;
 
 /// The matrices that can be generated.
@@ -89,22 +90,9 @@ impl Weights {
         self.columns
     }
 
-    /// By Gauss-Jordan elimination on columns, with pivoting. `None` if the matrix is singular.
+    /// `None` if the matrix is singular.
     pub(super) fn inverse(&self) -> Option<Self> {
-        let n = self.size;
-        let identity = |j| (0..n).map(move |i| f64::from(i == j));
-        let mut columns: Vec<Vec<f64>> =
-            (0..n).map(|j| self.outgoing(j).iter().copied().chain(identity(j)).collect()).collect();
-        for k in 0..n {
-            let best = (k..n).max_by(|&a, &b| columns[a][k].abs().total_cmp(&columns[b][k].abs()))?;
-            columns.swap(k, best);
-            let pivot: Vec<_> = columns[k].iter().map(|x| x / columns[k][k]).collect();
-            for column in columns.iter_mut().filter(|column| column[k] != 0.0) {
-                let multiple = column[k];
-                column.iter_mut().zip(&pivot).for_each(|(x, pivot)| *x -= multiple * pivot);
-            }
-            columns[k] = pivot;
-        }
-        Some(Self::from_fn(n, |i, j| columns[j][n + i])).filter(|x| x.columns.iter().all(|x| x.is_finite()))
+        let columns = Lu::new(self.size, self.columns.clone()).inverse()?;
+        columns.iter().all(|x| x.is_finite()).then_some(Self { size: self.size, columns })
     }
 }

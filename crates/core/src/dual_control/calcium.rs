@@ -2,9 +2,11 @@
 
 use super::kernel::{at_least, bounded, power};
 use super::moments::RateMoments;
-use super::run::{Halt, Model, Run, Schedule};
-use super::sigmoid::{Firing, Neuron};
+use super::run::{Model, Reading, Run, Schedule};
+use super::sigmoid::{Firing, INPUT, Neuron, RATE};
+use crate::ode::Ending;
 use crate::random::Gaussian;
+use alloc::vec::Vec;
 
 /// A sample holds rate, input, gain and threshold as that of the plain sigmoidal neuron does, then this.
 pub const KINASE: usize = 4;
@@ -125,8 +127,17 @@ impl Model<5> for Cell {
         self.firing = Firing::new(&self.neuron, epoch);
     }
 
+    fn variables(&self, latest: Option<&[f64; 5]>) -> Vec<Reading> {
+        let Stages { calcium, kinase, m_g, m_t, gain, threshold } = self.state;
+        let mut variables =
+            self.firing.variables(gain, threshold, latest.map(|latest| (latest[RATE], latest[INPUT])));
+        let stages = [("calcium", calcium), ("kinase", kinase), ("m_g", m_g), ("m_t", m_t)];
+        variables.extend(stages.map(|(name, value)| (name.into(), "", value)));
+        variables
+    }
+
     #[inline(always)]
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Halt> {
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Ending> {
         let (Stages { calcium, kinase, m_g, m_t, gain, threshold }, path, speeds) =
             (self.state, &self.pathway, &self.speeds);
         let (rate, input) = self.firing.draw(gain, threshold, noise);
@@ -156,7 +167,7 @@ impl Model<5> for Cell {
         if bounded([next.kinase, next.m_g, next.m_t]) {
             Ok([rate, input, next.gain, next.threshold, next.kinase])
         } else {
-            Err(Halt::Diverged)
+            Err(Ending::Diverged)
         }
     }
 }
@@ -165,7 +176,6 @@ impl Model<5> for Cell {
 mod tests {
     use super::super::Input;
     use super::super::run::finished;
-    use super::super::sigmoid::RATE;
     use super::*;
     use crate::stats::JointMoments;
 

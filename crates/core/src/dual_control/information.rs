@@ -1,10 +1,10 @@
 //! What a noisy sigmoid tells about a stepped input (Miller and Cannon 2018, Fig 2).
 
+use crate::algebra::sqrt;
 use crate::solve::{geomspace, linspace};
 use crate::stats::Moments;
 use alloc::vec::Vec;
 use core::f64::consts::{E, TAU};
-use homeolab_eigen::sqrt;
 use libm::{ceil, exp, log, round};
 
 /// The grid reaches this many noise standard deviations past 0 and 1.

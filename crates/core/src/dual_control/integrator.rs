@@ -2,12 +2,13 @@
 
 use super::integrator_theory::Network;
 use super::kernel::{at_least, bounded};
-use super::run::{Halt, Model, Run, Schedule};
+use super::run::{Model, Reading, Run, Schedule};
 use super::{LEAST_GAIN, Point};
+use crate::algebra::sqrt;
+use crate::ode::Ending;
 use crate::random::Gaussian;
 use alloc::vec::Vec;
 use core::ops::{Add, Mul, Sub};
-use homeolab_eigen::sqrt;
 use wide::f64x2;
 
 /// A sample holds the means of r, x and g as that of a rate unit does, then x and g of the first unit.
@@ -123,8 +124,26 @@ impl Model<5> for NoisyNetwork {
 
     fn enter(&mut self, _epoch: usize) {}
 
+    fn variables(&self, _: Option<&[f64; 5]>) -> Vec<Reading> {
+        let lanes = |couple: &Couple| {
+            [0, 1].map(|lane| [couple.rate, couple.x, couple.g].map(|x| x.to_array()[lane]))
+        };
+        let units: Vec<_> =
+            self.odd.iter().map(|unit| unit.state).chain(self.couples.iter().flat_map(lanes)).collect();
+        let kinds = [("rate", "Hz", 0), ("x", "", 1), ("g", "", 2)];
+        let mean = |kind: usize| units.iter().map(|unit| unit[kind]).sum::<f64>() * self.per_unit;
+        let mut variables: Vec<Reading> =
+            kinds.map(|(name, unit, kind)| (name.into(), unit, mean(kind))).into();
+        for (number, state) in (1..).zip(&units).filter(|_| units.len() > 1) {
+            variables.extend(kinds.map(|(name, unit, kind)| {
+                (alloc::format!("{name}_unit_{number}").into(), unit, state[kind])
+            }));
+        }
+        variables
+    }
+
     #[inline(always)]
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Halt> {
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Ending> {
         let outside = self.factors.rate * self.phi + self.shared_noise * noise.draw();
         let shared = self.factors.rate * self.mean_rate + outside;
         let mut means = [0.0; 3];
@@ -145,7 +164,7 @@ impl Model<5> for NoisyNetwork {
         if bounded([self.mean_rate]) {
             Ok([means[0], means[1], means[2], first[0], first[1]])
         } else {
-            Err(Halt::Diverged)
+            Err(Ending::Diverged)
         }
     }
 

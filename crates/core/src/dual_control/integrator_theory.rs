@@ -2,10 +2,10 @@
 
 use super::Point;
 use super::moments::RateMoments;
+use crate::algebra::sqrt;
 use crate::solve::bisect;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use homeolab_eigen::sqrt;
 use libm::{cos, exp, expm1, floor, log};
 
 /// The target rates of one unit's two controllers, in Hz.

@@ -2,11 +2,11 @@
 
 use super::kernel::power;
 use super::{Point, Verdict};
+use crate::algebra::sqrt;
 use crate::solve::{bisect, linspace};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
-use homeolab_eigen::sqrt;
 use libm::sin;
 
 /// The mean μ and the variance ν of a rate, in Hz and Hz².

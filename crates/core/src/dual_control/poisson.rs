@@ -3,8 +3,9 @@
 use super::kernel::{TICKS, at_least, bounded, exp_ticks};
 use super::moments::{Averaged, Pair, Response};
 use super::rate_unit::ControlStep;
-use super::run::{Halt, Model, Run, Schedule};
+use super::run::{Model, Reading, Run, Schedule};
 use super::{Input, Point, Verdict};
+use crate::ode::Ending;
 use crate::ou::OuStep;
 use crate::random::{Gaussian, Random};
 use alloc::vec::Vec;
@@ -170,16 +171,26 @@ impl Model<5> for SpikingUnit {
         self.input = self.neuron.inputs[epoch];
     }
 
+    fn variables(&self, _: Option<&[f64; 5]>) -> Vec<Reading> {
+        alloc::vec![
+            ("rate".into(), "Hz", at_least(self.drive(self.fluctuation), 0.0)),
+            ("sensor".into(), "", self.sensor),
+            ("x".into(), "", self.at.x),
+            ("g".into(), "", self.at.g),
+            ("input".into(), "", self.input.mean + self.input.spread * self.fluctuation)
+        ]
+    }
+
     #[inline(always)]
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Halt> {
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Ending> {
         self.fluctuation = self.input_step.next(self.fluctuation, 0.0, 1.0, noise.draw());
         let drive = self.drive(self.fluctuation);
         let rate = at_least(drive, 0.0);
         if !bounded([rate]) {
-            return Err(Halt::Diverged);
+            return Err(Ending::Diverged);
         }
         if rate * self.dt > MOST_SPIKES_A_STEP || self.all_spikes > MOST_SPIKES {
-            return Err(Halt::TooMuchWork);
+            return Err(Ending::TooManySteps);
         }
         let (mut spikes, mut jumps) = (0, 0.0);
         self.spiker.step(rate, self.dt, &mut noise.random, |left| {
@@ -192,7 +203,7 @@ impl Model<5> for SpikingUnit {
         self.at = self.control.next(self.at, self.sensor);
         let (Point { x, g }, clipped) = (self.at, f64::from(u8::from(drive < 0.0)));
         let sample = [self.sensor, x, g, f64::from(spikes), clipped];
-        if bounded([self.sensor, x, g]) { Ok(sample) } else { Err(Halt::Diverged) }
+        if bounded([self.sensor, x, g]) { Ok(sample) } else { Err(Ending::Diverged) }
     }
 
     fn cost(&self) -> u64 {
@@ -230,6 +241,6 @@ mod tests {
 
     #[test]
     fn a_step_with_too_many_spikes_ends_the_run() {
-        assert_eq!(frozen(Point { x: 1e4, g: 1.0 }, 100, 1e6).1.halt(), Some((Halt::TooMuchWork, 1e6)));
+        assert_eq!(frozen(Point { x: 1e4, g: 1.0 }, 100, 1e6).1.halt(), Some((Ending::TooManySteps, 1e6)));
     }
 }

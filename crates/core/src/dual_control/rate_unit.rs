@@ -2,12 +2,13 @@
 
 use super::kernel::{TICKS, at_least, bounded, exp_ticks};
 use super::moments::{Pair, Response};
-use super::run::{Halt, Model, Run, Schedule};
+use super::run::{Model, Reading, Run, Schedule};
 use super::{Input, LEAST_GAIN, Point};
+use crate::algebra::sqrt;
+use crate::ode::Ending;
 use crate::ou::OuStep;
 use crate::random::Gaussian;
 use alloc::vec::Vec;
-use homeolab_eigen::sqrt;
 
 /// Where the controlled quantity, x and g stand in a sample of any model with those three.
 pub const RATE: usize = 0;
@@ -101,8 +102,19 @@ impl Model<3> for NoisyUnit {
         self.input = self.unit.inputs[epoch];
     }
 
+    fn variables(&self, _: Option<&[f64; 3]>) -> Vec<Reading> {
+        let mut variables = alloc::vec![
+            ("rate".into(), "Hz", self.rate),
+            ("x".into(), "", self.at.x),
+            ("g".into(), "", self.at.g)
+        ];
+        // White noise has no value at an instant.
+        variables.extend((self.unit.tau_input > 0.0).then(|| ("input".into(), "", self.current)));
+        variables
+    }
+
     #[inline(always)]
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 3], Halt> {
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 3], Ending> {
         let (Point { x, g }, Input { mean, spread }, eta) = (self.at, self.input, self.unit.eta);
         let amplitude = if self.unit.tau_input > 0.0 {
             self.current = self.input_step.next(self.current, mean, spread * self.input_sd, noise.draw());
@@ -116,7 +128,7 @@ impl Model<3> for NoisyUnit {
             self.rate_step.next(self.rate, g * self.current + x, amplitude, self.rate_sd * noise.draw());
         self.at = self.control.next(self.at, self.rate);
         let sample = [self.rate, self.at.x, self.at.g];
-        if bounded(sample) && bounded([self.current]) { Ok(sample) } else { Err(Halt::Diverged) }
+        if bounded(sample) && bounded([self.current]) { Ok(sample) } else { Err(Ending::Diverged) }
     }
 }
 

@@ -1,19 +1,16 @@
 //! Steps a noisy model through its epochs and keeps block statistics, in memory that does not grow with time.
 
+use crate::ode::Ending;
 use crate::random::Gaussian;
+use crate::samples::Sampler;
 use crate::stats::JointMoments;
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 /// A whole run is cut into at most this many blocks.
 const MOST_BLOCKS: u64 = 960;
 
-/// Why a run ended early.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Halt {
-    Diverged,
-    /// It needed more spikes or steps than a run is allowed.
-    TooMuchWork,
-}
+/// A variable's name, its unit and its value.
+pub type Reading = (Cow<'static, str>, &'static str, f64);
 
 /// A model with a fixed time step, which reports `N` quantities after each.
 pub trait Model<const N: usize>: Sized {
@@ -24,7 +21,10 @@ pub trait Model<const N: usize>: Sized {
     /// Switches to the input of `epoch`.
     fn enter(&mut self, epoch: usize);
 
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; N], Halt>;
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; N], Ending>;
+
+    /// Every variable as it stands. `latest` is what the last step reported, if there was one.
+    fn variables(&self, latest: Option<&[f64; N]>) -> Vec<Reading>;
 
     /// What the last step cost, in steps of a single rate unit.
     fn cost(&self) -> u64 {
@@ -79,7 +79,8 @@ pub fn pool<const N: usize>(blocks: &[Block<N>]) -> JointMoments<N> {
     pooled
 }
 
-type Fill<M, const N: usize> = fn(&mut M, &mut Gaussian, &mut Block<N>, u64, &mut u64) -> (u64, Option<Halt>);
+type Fill<M, const N: usize> =
+    fn(&mut M, &mut Gaussian, &mut Block<N>, u64, &mut u64) -> (u64, Option<Ending>);
 
 /// A model on its way through a schedule. How the work is sliced changes no result.
 pub struct Run<M, const N: usize> {
@@ -93,7 +94,9 @@ pub struct Run<M, const N: usize> {
     /// The step count at which the trail next takes a sample, unless a block ends first.
     next_mark: u64,
     steps_done: u64,
-    halt: Option<Halt>,
+    halt: Option<Ending>,
+    /// Of the model's variables.
+    pub samples: Option<Sampler>,
 }
 
 impl<M: Model<N>, const N: usize> Run<M, N> {
@@ -109,12 +112,13 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
             next_mark: 0,
             steps_done: 0,
             halt: None,
+            samples: None,
         }
     }
 
-    /// Does about `work` steps of a single rate unit, and at least one step.
-    pub fn advance(&mut self, mut work: u64) {
-        let per_epoch = self.schedule.blocks_per_epoch();
+    /// Does about `work` steps of a single rate unit, and returns the ending once there is one.
+    pub fn advance(&mut self, work: u32) -> Option<Ending> {
+        let (mut work, per_epoch) = (u64::from(work), self.schedule.blocks_per_epoch());
         while work > 0 && !self.is_over() {
             let boundary = self.schedule.steps_in(self.blocks.len() + 1);
             if self.open.is_none() && self.blocks.len().is_multiple_of(per_epoch) {
@@ -123,6 +127,9 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
             }
             // The first sample of a block is taken alone, to serve as the origin of its sums.
             let most = if self.open.is_some() { boundary.min(self.next_mark) - self.steps_done } else { 1 };
+            // So is a step in which a sample falls.
+            let quiet_steps = self.steps_before_sample();
+            let (most, before) = (most.min(quiet_steps).max(1), (quiet_steps == 0).then(|| self.values()));
             let blank = Block { end: 0.0, moments: JointMoments::default(), last: [0.0; N] };
             let mut block = self.open.unwrap_or(blank);
             let (steps, halt) = (self.fill)(&mut self.model, &mut self.noise, &mut block, most, &mut work);
@@ -143,7 +150,30 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
                 self.blocks.push(block);
                 self.model.end_block();
             }
+            if let Some((start, from)) = before.filter(|_| steps > 0) {
+                let (end, to) = self.values();
+                self.samples.iter_mut().for_each(|samples| samples.take_between((start, &from), (end, &to)));
+            }
         }
+        self.halt.or(self.is_over().then_some(Ending::Finished))
+    }
+
+    /// How many whole steps end before the next sample is due.
+    fn steps_before_sample(&self) -> u64 {
+        let due = self.samples.as_ref().map_or(f64::INFINITY, Sampler::next_time);
+        ((due / self.schedule.dt - 0.5) as u64).saturating_sub(self.steps_done)
+    }
+
+    pub fn variables(&self) -> Vec<Reading> {
+        self.model.variables(self.open.as_ref().or(self.blocks.last()).map(|block| &block.last))
+    }
+
+    /// The time, and the values of the variables.
+    fn values(&self) -> (f64, Vec<f64>) {
+        (
+            self.steps_done as f64 * self.schedule.dt,
+            self.variables().iter().map(|variable| variable.2).collect(),
+        )
     }
 }
 
@@ -156,7 +186,7 @@ fn fill<M: Model<N>, const N: usize>(
     block: &mut Block<N>,
     most: u64,
     work: &mut u64,
-) -> (u64, Option<Halt>) {
+) -> (u64, Option<Ending>) {
     let (mut steps, mut spent, mut halt) = (0, 0, None);
     while steps < most && spent < *work {
         match model.step(noise) {
@@ -186,7 +216,7 @@ impl<M, const N: usize> Run<M, N> {
     }
 
     /// Why and when, in s, the run ended early.
-    pub fn halt(&self) -> Option<(Halt, f64)> {
+    pub fn halt(&self) -> Option<(Ending, f64)> {
         self.halt.map(|halt| (halt, (self.steps_done + 1) as f64 * self.schedule.dt))
     }
 
@@ -218,7 +248,7 @@ pub(super) fn finished<M: Model<N>, const N: usize>(
     dt: f64,
 ) -> Run<M, N> {
     let mut run = model.into_run(Schedule { epochs, steps, dt }, Gaussian::new(1, 0));
-    run.advance(u64::MAX);
+    run.advance(u32::MAX);
     run
 }
 
@@ -242,10 +272,14 @@ mod tests {
             self.epoch = epoch as f64;
         }
 
-        fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 3], Halt> {
+        fn variables(&self, _: Option<&[f64; 3]>) -> Vec<Reading> {
+            alloc::vec![("steps".into(), "", self.steps)]
+        }
+
+        fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 3], Ending> {
             self.steps += 1.0;
             if self.steps > self.limit {
-                Err(Halt::Diverged)
+                Err(Ending::Diverged)
             } else {
                 Ok([self.steps, self.epoch, noise.draw()])
             }
@@ -266,12 +300,16 @@ mod tests {
     }
 
     #[test]
-    fn slicing_changes_no_bit() {
+    fn slicing_and_sampling_change_no_bit() {
         let whole = finished(counter(1e9), 2, 5003, 0.5);
         let mut sliced = Run::new(counter(1e9), whole.schedule, Gaussian::new(1, 0));
-        while !sliced.is_over() {
-            sliced.advance(7);
-        }
+        sliced.samples = Some(Sampler::new(0.0, 5003.0, 1.25, 1));
+        while sliced.advance(7).is_none() {}
+        let samples = sliced.samples.take().unwrap();
+        assert!(
+            samples.times.len() == 4003
+                && samples.times.iter().map(|time| 2.0 * time).eq(samples.columns[0].clone())
+        );
         assert_eq!(whole.trail(), sliced.trail());
         assert!(whole.trail().len() < 1100 && whole.trail().iter().any(|(_, sample)| sample[0] == 5004.0));
         assert_eq!(alloc::format!("{:?}", whole.blocks()), alloc::format!("{:?}", sliced.blocks()));
@@ -281,7 +319,7 @@ mod tests {
     fn a_diverged_run_keeps_what_came_before() {
         for limit in [0.0, 10.0, 13.0] {
             let run = finished(counter(limit), 1, 9600, 0.5);
-            assert_eq!(run.halt(), Some((Halt::Diverged, (limit + 1.0) * 0.5)));
+            assert_eq!(run.halt(), Some((Ending::Diverged, (limit + 1.0) * 0.5)));
             assert_eq!(pool(run.blocks()).of(0).count(), limit);
             assert!(run.epoch_tails(2).is_none());
         }

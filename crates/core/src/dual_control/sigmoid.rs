@@ -2,7 +2,8 @@
 
 use super::Input;
 use super::kernel::{TICKS, at_least, bounded, exp_ticks, power};
-use super::run::{Halt, Model, Run, Schedule};
+use super::run::{Model, Reading, Run, Schedule};
+use crate::ode::Ending;
 use crate::random::Gaussian;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -45,7 +46,22 @@ impl Firing {
     /// Draws an input, and returns the rate and that input.
     #[inline(always)]
     pub fn draw(&self, gain: f64, threshold: f64, noise: &mut Gaussian) -> (f64, f64) {
-        let input = self.input.mean + self.input.spread * noise.draw();
+        self.answer(gain, threshold, self.input.mean + self.input.spread * noise.draw())
+    }
+
+    /// `latest` is the last draw. Before the first, the input counts as its mean.
+    pub fn variables(&self, gain: f64, threshold: f64, latest: Option<(f64, f64)>) -> Vec<Reading> {
+        let (rate, input) = latest.unwrap_or_else(|| self.answer(gain, threshold, self.input.mean));
+        alloc::vec![
+            ("rate".into(), "Hz", rate),
+            ("input".into(), "", input),
+            ("g".into(), "", gain),
+            ("threshold".into(), "", threshold)
+        ]
+    }
+
+    #[inline(always)]
+    fn answer(&self, gain: f64, threshold: f64, input: f64) -> (f64, f64) {
         let ticks = threshold * self.ticks_per_drive - gain * (input * self.ticks_per_drive);
         (self.r_max / (1.0 + exp_ticks(ticks)), input)
     }
@@ -128,8 +144,12 @@ impl Model<6> for ControlledNeuron {
         self.firing = Firing::new(&self.neuron, epoch);
     }
 
+    fn variables(&self, latest: Option<&[f64; 6]>) -> Vec<Reading> {
+        self.firing.variables(self.gain, self.threshold, latest.map(|latest| (latest[RATE], latest[INPUT])))
+    }
+
     #[inline(always)]
-    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 6], Halt> {
+    fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 6], Ending> {
         let (rate, input) = self.firing.draw(self.gain, self.threshold, noise);
         let Controls { rule, threshold, gain } = self.controls;
         let above = [threshold, gain].map(|control| f64::from(u8::from(rate > control.step)));
@@ -147,7 +167,7 @@ impl Model<6> for ControlledNeuron {
         self.threshold += self.speeds[0] * (sensed[0] - wanted[0]);
         self.gain = at_least(self.gain + self.speeds[1] * (wanted[1] - sensed[1]), 0.0);
         if !bounded([self.gain, self.threshold]) {
-            return Err(Halt::Diverged);
+            return Err(Ending::Diverged);
         }
         self.counts[((rate * self.bins_per_hertz) as u32 as usize).min(BINS - 1)] += 1;
         Ok([rate, input, self.gain, self.threshold, above[0], above[1]])

@@ -6,9 +6,9 @@ use super::kernel::power;
 use super::moments::RateMoments;
 use super::sigmoid::{Control, Controls, Neuron, Rule};
 use super::{Input, Verdict};
-use crate::solve::bisect;
+use crate::algebra::sqrt;
+use crate::solve::{bisect, rising_zero};
 use core::f64::consts::{FRAC_1_SQRT_2, TAU};
-use homeolab_eigen::sqrt;
 use libm::{erfc, exp, log};
 
 /// The mean and the standard deviation of the drive, in widths of the sigmoid.
@@ -48,30 +48,15 @@ fn integrate(centre: f64, f: &dyn Fn(f64) -> f64) -> f64 {
     sum * STEP
 }
 
-/// Where the rising function `f` crosses 0, searched outwards from `guess`, by the Illinois method.
+/// Where the rising function `f` crosses 0, within about 4,000 strides of `guess`.
 fn rising_root(guess: f64, stride: f64, f: &dyn Fn(f64) -> f64) -> Option<f64> {
-    let (mut old, mut new) = ((guess, f(guess)), (guess, 0.0));
-    let mut strides = (0..12).map(move |doublings| -stride.copysign(old.1) * f64::from(1 << doublings));
-    let below = old.1 < 0.0;
-    loop {
-        new.0 += strides.next()?;
-        new.1 = f(new.0);
-        if (new.1 < 0.0) != below {
-            break;
-        }
-        old = new;
-    }
-    for _ in 0..100 {
-        if new.1.abs() < 1e-15 || (new.0 - old.0).abs() <= 1e-13 * (1.0 + new.0.abs()) {
-            break;
-        }
-        let share = new.1 / (new.1 - old.1);
-        let x = new.0 + (old.0 - new.0) * if share > 0.0 && share < 1.0 { share } else { 0.5 };
-        let value = f(x);
-        old = if (value < 0.0) == (new.1 < 0.0) { (old.0, 0.5 * old.1) } else { new };
-        new = (x, value);
-    }
-    new.1.is_finite().then_some(new.0)
+    const REACH: f64 = 1024.0;
+    // The search starts with a quarter of its unit.
+    let unit = 4.0 * stride;
+    let start = guess / unit;
+    let limits = (start - REACH, start + REACH);
+    let found = rising_zero(start, limits, &mut |x| f(unit * x));
+    (limits.0 < found && found < limits.1 && f(unit * found).is_finite()).then_some(unit * found)
 }
 
 impl Drive {

@@ -10,8 +10,8 @@ use super::{
     Leading, Response,
     locus::{Locus, least_tau_without_oscillation},
     product::Product,
-    search::rising_zero,
 };
+use crate::solve::rising_zero;
 
 /// The logarithms of the angular frequencies between which every search ends.
 const LOG_OMEGAS: (f64, f64) = (-150.0, 150.0);

@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::FRAC_PI_2;
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use libm::{asin, exp, log, sin};
 use num_complex::Complex64;
 

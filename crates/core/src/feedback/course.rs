@@ -1,47 +1,30 @@
-//! The time course of a [`Loop`] under an input that switches between levels.
-//!
-//! The state is the deviation from rest, `(r − goal, y − goal, θ − u)`, followed by the imaginary parts for a
-//! complex mode. Between input switches and rectifier crossings the system is linear.
+//! The time course of a [`Loop`] under a [`Protocol`]: how closely it is followed, and what is kept of it.
 
-use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
-use core::array::from_fn;
+use alloc::vec;
 
-use super::{Loop, Mode, cubic::modulus};
-use crate::{
-    ode::{Solver, Step, System, Tolerance},
-    trace::Trace,
-};
+use super::control_loop::Loop;
+use super::cubic::modulus;
+use super::mode::Mode;
+pub use super::switched::Protocol;
+use super::switched::{RATE, SENSOR, SwitchedLoop, THRESHOLD};
+use crate::dynamics::Dynamics;
+use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
+use crate::samples::Sampler;
+use crate::trace::Trace;
 
 /// A run stops when the rate passes this many Hz.
 pub const HIGHEST_RATE: f64 = 1e12;
 /// A run stops after this many steps.
-pub const MOST_STEPS: u32 = 5_000_000;
-/// A run also stops when one delay holds this many steps, since all of them are remembered.
-const LONGEST_MEMORY: usize = 1_000_000;
+pub const MOST_STEPS: u64 = 5_000_000;
 const TRACE_BUCKETS: usize = 600;
-const RATE: usize = 0;
-const SENSOR: usize = 1;
-const THRESHOLD: usize = 2;
-
-/// What is done to the loop.
-#[derive(Clone, Debug)]
-pub struct Protocol {
-    /// The target rate, in Hz.
-    pub goal: f64,
-    /// Rising times in s, each with the input from then on. Before the first the input is 0.
-    pub switches: Vec<(f64, f64)>,
-    pub duration: f64,
-    /// Keeps the rate from going negative. A complex mode is never rectified.
-    pub rectify: bool,
-}
-
-/// Why a run is over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    Finished,
-    Diverged,
-    TooManySteps,
-}
+/// A trace has a point at least so many times in a run.
+const LEAST_POINTS: f64 = 200.0;
+/// Errors of phase add up, so an oscillation that lives for over this many periods gets the finer tolerance.
+const MANY_PERIODS: f64 = 1e4;
+const TOLERANCE: f64 = 1e-6;
+const FINE_TOLERANCE: f64 = 2e-7;
+/// Stands for the size of a variable that has never moved.
+const TINY: f64 = 1e-140;
 
 /// The real parts of the rate and the threshold, up to `time`.
 #[derive(Clone, Debug)]
@@ -53,292 +36,160 @@ pub struct Record {
     pub rate_max: f64,
     pub rate_final: f64,
     pub threshold_final: f64,
+    /// Of the rate, the sensor and the threshold, and then of their imaginary parts if the mode is complex.
+    pub samples: Option<Sampler>,
+}
+
+impl Record {
+    /// `rest` holds the values from which the rate, the sensor and the threshold are counted.
+    fn add(&mut self, step: &Step, rest: [f64; 3], floor: f64, spacing: f64) {
+        let pieces = step.pieces(spacing);
+        step.outline(RATE, pieces, |time, deviation| {
+            self.rate_final = (rest[RATE] + deviation).max(floor);
+            self.rate_min = self.rate_min.min(self.rate_final);
+            self.rate_max = self.rate_max.max(self.rate_final);
+            self.rate.push(time, self.rate_final);
+        });
+        step.outline(THRESHOLD, pieces, |time, deviation| {
+            self.threshold_final = rest[THRESHOLD] + deviation;
+            self.threshold.push(time, self.threshold_final);
+        });
+        self.time = step.end;
+        if let Some(samples) = &mut self.samples {
+            samples.take_until(step.end, |time, values| {
+                step.read(time, values);
+                values.iter_mut().zip(rest).for_each(|(value, rest)| *value += rest);
+                values[RATE] = values[RATE].max(floor);
+            });
+        }
+    }
 }
 
 /// A run that advances in slices.
 pub struct Course {
-    run: Box<dyn Advance>,
-    pub record: Record,
-}
-
-impl Course {
-    pub fn new(model: Loop, protocol: &Protocol) -> Self {
-        let Protocol { goal, duration, .. } = *protocol;
-        let trace = |start| {
-            let mut trace = Trace::new(duration, TRACE_BUCKETS);
-            trace.push(0.0, start);
-            trace
-        };
-        let (rate, threshold) = (trace(goal), trace(0.0));
-        let record = Record {
-            rate,
-            threshold,
-            time: 0.0,
-            rate_min: goal,
-            rate_max: goal,
-            rate_final: goal,
-            threshold_final: 0.0,
-        };
-        let run: Box<dyn Advance> = match model.mode.w.im == 0.0 {
-            true => Box::new(Run::<3>::new(model, protocol.clone())),
-            false => Box::new(Run::<6>::new(model, Protocol { rectify: false, ..protocol.clone() })),
-        };
-        Self { run, record }
-    }
-
-    /// Takes at most so many steps; `None` if there is more to do.
-    pub fn advance(&mut self, steps: u32) -> Option<Ending> {
-        (0..steps).find_map(|_| self.run.step(&mut self.record))
-    }
-}
-
-trait Advance {
-    fn step(&mut self, record: &mut Record) -> Option<Ending>;
-}
-
-/// The right-hand side between two events.
-struct Dynamics<const N: usize> {
     model: Loop,
-    goal: f64,
-    input: f64,
-    is_silent: bool,
-    /// The sensor's real and imaginary part over the last `delay`.
-    past: VecDeque<[Step<1>; 2]>,
-}
-
-impl<const N: usize> Dynamics<N> {
-    #[inline]
-    fn slopes(&self, x: &[f64; N], sensed: impl Fn(usize) -> f64) -> [f64; N] {
-        let Loop { mode: Mode { tau1, tau2, alpha, w }, tau3, leak, .. } = self.model;
-        from_fn(|i| {
-            let (part, at) = (i / 3, i / 3 * 3);
-            match i % 3 {
-                RATE if self.is_silent => -(x[RATE] + self.goal) / tau1,
-                RATE => {
-                    let turning = [-w.im, w.im][part] * x[(at + 3) % N];
-                    (turning - (1.0 - w.re) * x[at] - alpha * x[at + THRESHOLD]) / tau1
-                }
-                SENSOR => (x[at] - x[i]) / tau2,
-                _ => (sensed(part) - leak * (x[i] + [self.input, 0.0][part])) / tau3,
-            }
-        })
-    }
-
-    fn remembered(&self, part: usize, time: f64) -> f64 {
-        let place = self.past.partition_point(|steps| steps[0].start <= time);
-        let step = place.checked_sub(1).map(|place| &self.past[place][part]);
-        step.map_or(0.0, |step| step.value(0, time.min(step.end)))
-    }
-
-    /// How far a step from `time` may go without passing over detail that is about to arrive through the delay.
-    fn horizon(&mut self, time: f64, mut until: f64) -> f64 {
-        let delay = self.model.delay;
-        while self.past.get(1).is_some_and(|steps| steps[0].start <= time - delay) {
-            self.past.pop_front();
-        }
-        for [step, _] in &self.past {
-            if step.start + delay >= until {
-                break;
-            }
-            let limit = step.end + delay + 3.0 * (step.end - step.start);
-            until = if limit > time { until.min(limit) } else { until };
-        }
-        until
-    }
-}
-
-impl<const N: usize> System<N> for Dynamics<N> {
-    #[inline]
-    fn slope(&self, time: f64, x: &[f64; N]) -> [f64; N] {
-        match self.model.is_delayed() {
-            true => self.slopes(x, |part| self.remembered(part, time - self.model.delay)),
-            false => self.slopes(x, |part| x[3 * part + SENSOR]),
-        }
-    }
-
-    #[inline]
-    fn slope_within(&self, time: f64, x: &[f64; N], trial: &Step<N>) -> [f64; N] {
-        let then = time - self.model.delay;
-        match self.model.is_delayed() && then > trial.start {
-            true => self.slopes(x, |part| trial.value(3 * part + SENSOR, then)),
-            false => self.slope(time, x),
-        }
-    }
-
-    fn jacobian(&self, _: f64, _: &[f64; N], length: f64) -> Option<[[f64; N]; N]> {
-        let Loop { mode: Mode { tau1, tau2, alpha, w }, tau3, leak, delay } = self.model;
-        // A step much longer than the delay feels its own sensor almost as if there were none.
-        let felt = if length > 3.0 * delay { 1.0 / tau3 } else { 0.0 };
-        let rate = if self.is_silent { [-1.0, 0.0, 0.0] } else { [w.re - 1.0, 0.0, -alpha] };
-        let block = [rate.map(|x| x / tau1), [1.0 / tau2, -1.0 / tau2, 0.0], [0.0, felt, -leak / tau3]];
-        Some(from_fn(|i| {
-            from_fn(|j| match (i, j) {
-                (0, 3) => -w.im / tau1,
-                (3, 0) => w.im / tau1,
-                _ if i / 3 == j / 3 => block[i % 3][j % 3],
-                _ => 0.0,
-            })
-        }))
-    }
-}
-
-struct Run<const N: usize> {
-    dynamics: Dynamics<N>,
-    protocol: Protocol,
-    solver: Solver<N>,
-    /// When the solver's clock read 0. It is reset at events, so that microseconds still count after years.
-    origin: f64,
-    switches_done: usize,
-    steps: u32,
+    switched: SwitchedLoop,
+    driver: Driver,
+    relative: f64,
     first_step: f64,
     /// The longest step that follows a growing mode, however small that still is.
     growing_step: f64,
     /// The largest size so far of the rate, the sensor and the threshold; errors are measured against them.
     peaks: [f64; 3],
+    /// The input that `peaks` allows for.
+    input: f64,
+    pub record: Record,
 }
 
-impl<const N: usize> Run<N> {
-    fn new(model: Loop, protocol: Protocol) -> Self {
-        let Mode { tau1, tau2, w, .. } = model.mode;
-        let (mut quickest, mut growing_step, mut relative) =
-            (modulus(1.0 - w).max(1.0) / tau1, f64::INFINITY, 1e-6);
+impl Course {
+    /// With samples if `sample`, the time between two, is given.
+    pub fn new(model: Loop, protocol: &Protocol, sample: Option<f64>) -> Self {
+        let (Mode { tau1, tau2, w, .. }, &Protocol { goal, duration, .. }) = (model.mode, protocol);
+        let mut quickest = modulus(1.0 - w).max(1.0) / tau1;
+        let (mut growing_step, mut relative) = (f64::INFINITY, TOLERANCE);
         if model.tau3.is_finite() {
             let roots = model.mode.leaky_roots(model.tau3, model.leak);
             quickest = roots.into_iter().map(modulus).fold(quickest.max(1.0 / tau2), f64::max);
             let leading = model.leading();
             if !leading.is_stable() {
+                // Twenty steps a period, and two for each e-fold.
                 growing_step = (0.05 / leading.frequency).min(0.5 / leading.growth_rate.abs());
             }
-            // Errors of phase add up over the periods for which an oscillation lives.
-            if leading.frequency * protocol.duration.min(1.0 / leading.growth_rate.abs()) > 1e4 {
-                relative = 2e-7;
+            if leading.frequency * duration.min(1.0 / leading.growth_rate.abs()) > MANY_PERIODS {
+                relative = FINE_TOLERANCE;
             }
         }
         let first_step = 0.02 / quickest;
-        let solver = Solver::new([0.0; N], Tolerance { relative, absolute: [1.0; N] }, first_step);
-        let dynamics =
-            Dynamics { model, goal: protocol.goal, input: 0.0, is_silent: false, past: VecDeque::new() };
-        let peaks = [1e-140; 3];
+
+        let mut switched = SwitchedLoop::new(model, protocol);
+        let mut state = vec![0.0; switched.size()];
+        switched.pass_break(0.0, &mut state);
+        let method = Method::Radau(Tolerance { relative, absolute: vec![1.0; state.len()] });
+        let plan = Plan {
+            most_steps: MOST_STEPS,
+            bound: f64::MAX,
+            first_step: Some(first_step),
+            ..Plan::new(duration, method)
+        };
+        let record = Record {
+            rate: Trace::new(duration, TRACE_BUCKETS),
+            threshold: Trace::new(duration, TRACE_BUCKETS),
+            time: 0.0,
+            rate_min: goal,
+            rate_max: goal,
+            rate_final: goal,
+            threshold_final: 0.0,
+            samples: sample.map(|interval| Sampler::new(0.0, duration, interval, state.len())),
+        };
+        let driver = Driver::new(&switched, &state, plan);
         Self {
-            dynamics,
-            protocol,
-            solver,
-            origin: 0.0,
-            switches_done: 0,
-            steps: 0,
+            model,
+            switched,
+            driver,
+            relative,
             first_step,
             growing_step,
-            peaks,
+            peaks: [TINY; 3],
+            input: 0.0,
+            record,
         }
     }
 
-    fn restart(&mut self, time: f64, state: [f64; N]) {
-        let shift = if self.dynamics.model.is_delayed() { 0.0 } else { time };
-        self.origin += shift;
-        self.solver.restart(time - shift, state);
+    pub fn progress(&self) -> f64 {
+        self.driver.progress()
     }
 
-    fn switch_input(&mut self, level: f64) {
-        let (mut state, Mode { tau1, tau2, alpha, w }) = (self.solver.state(), self.dynamics.model.mode);
-        let jump = level - self.dynamics.input;
-        state[THRESHOLD] -= jump;
-        self.dynamics.input = level;
-        let drive = self.protocol.goal + w.re * state[RATE] - alpha * state[THRESHOLD];
-        self.dynamics.is_silent = self.protocol.rectify && drive < 0.0;
-        // What the first step will move, so that the tolerance is not 0 at rest.
-        let kick = alpha * jump.abs() * self.first_step / tau1;
-        // What arrives through a delay may move the threshold far less than the input did, and must still be followed.
-        let shift = jump.abs() * if self.dynamics.model.is_delayed() { 1e-7 } else { 1.0 };
-        let sizes = [kick, kick * self.first_step / tau2, shift];
-        self.peaks = from_fn(|i| self.peaks[i].max(sizes[i]));
-        self.switches_done += 1;
-        self.restart(self.solver.time(), state);
+    /// Takes up to so many steps, and returns the ending once there is one.
+    pub fn advance(&mut self, steps: u32) -> Option<Ending> {
+        (0..steps).find_map(|_| self.step())
+    }
+
+    fn step(&mut self) -> Option<Ending> {
+        self.follow_peaks();
+        // The second test is for the imaginary part, which the record lacks.
+        if self.record.rate_final.abs() > HIGHEST_RATE || self.peaks[RATE] > 2.0 * HIGHEST_RATE {
+            return Some(Ending::Diverged);
+        }
+        self.set_limits();
+        let Protocol { goal, duration, rectify, .. } = self.switched.protocol;
+        let (rest, floor) = ([goal, goal, self.input], if rectify { 0.0 } else { f64::NEG_INFINITY });
+        let mut record = |step: &Step| self.record.add(step, rest, floor, duration / LEAST_POINTS);
+        self.driver.advance(&mut self.switched, 1, &mut record)
+    }
+
+    fn follow_peaks(&mut self) {
+        let (Mode { tau1, tau2, alpha, .. }, is_delayed) = (self.model.mode, self.model.is_delayed());
+        let jump = (self.switched.equations.held_input - self.input).abs();
+        self.input = self.switched.equations.held_input;
+        if jump > 0.0 {
+            // What the first step will move, so that the tolerance is not 0 at rest.
+            let kick = alpha * jump * self.first_step / tau1;
+            // What arrives through a delay may move the threshold far less than the input did.
+            let shift = jump * if is_delayed { 1e-7 } else { 1.0 };
+            let sizes = [kick, kick * self.first_step / tau2, shift];
+            self.peaks = core::array::from_fn(|i| self.peaks[i].max(sizes[i]));
+        }
+        for (i, x) in self.driver.state().iter().enumerate() {
+            let size = (x + if i == THRESHOLD && is_delayed { self.input } else { 0.0 }).abs();
+            self.peaks[i % 3] = self.peaks[i % 3].max(size);
+        }
     }
 
     fn set_limits(&mut self) {
-        let (state, Mode { alpha, w, .. }) = (self.solver.state(), self.dynamics.model.mode);
-        let input = if self.dynamics.model.is_delayed() { self.dynamics.input } else { 0.0 };
-        let size = |i: usize| (state[i] + if i == THRESHOLD { input } else { 0.0 }).abs();
-        (0..N).for_each(|i| self.peaks[i % 3] = self.peaks[i % 3].max(size(i)));
+        let (Mode { alpha, w, .. }, protocol) = (self.model.mode, &self.switched.protocol);
         // However high the rate has been, the rectifier acts on the scale of the goal.
-        let cap = if self.protocol.rectify { self.protocol.goal } else { f64::INFINITY };
+        let cap = if protocol.rectify { protocol.goal } else { f64::INFINITY };
         let rate = self.peaks[RATE].min(cap);
+        // An error of the threshold reaches the rate multiplied by α/(1 − w).
         let threshold = self.peaks[THRESHOLD].min(rate * (1.0 - w).l1_norm().max(1e-6) / alpha);
-        let (sizes, relative) =
-            ([rate, self.peaks[SENSOR].min(cap), threshold], self.solver.tolerance.relative);
-        self.solver.tolerance.absolute = from_fn(|i| 0.1 * relative * sizes[i % 3]);
-        let can_grow = !self.dynamics.is_silent && state != [0.0; N];
-        self.solver.max_step = if can_grow { self.growing_step } else { f64::INFINITY };
-    }
-
-    /// When the rectifier's argument changes sign within the step.
-    fn crossing(&self, step: &Step<N>) -> Option<f64> {
-        let (Mode { alpha, w, .. }, goal) = (self.dynamics.model.mode, self.protocol.goal);
-        let side = if self.dynamics.is_silent { -1.0 } else { 1.0 };
-        let weights = from_fn(|i| side * [w.re, 0.0, -alpha][i % 3]);
-        // A margin far below the tolerance keeps rounding errors from switching it straight back.
-        let margin = 1e-11 * (goal + (w.re * step.value(RATE, step.start)).abs());
-        self.protocol.rectify.then(|| step.combined(side * goal + margin, &weights).first_negative(0))?
-    }
-
-    fn write(&self, step: &Step<N>, end: f64, record: &mut Record) {
-        let Protocol { goal, duration, rectify, .. } = self.protocol;
-        let floor = if rectify { 0.0 } else { f64::NEG_INFINITY };
-        let mut sample = |time: f64| {
-            let rate = (goal + step.value(RATE, time)).max(floor);
-            record.time = (self.origin + time).clamp(record.time, duration);
-            (record.rate_min, record.rate_max) = (record.rate_min.min(rate), record.rate_max.max(rate));
-            (record.rate_final, record.threshold_final) =
-                (rate, self.dynamics.input + step.value(THRESHOLD, time));
-            record.rate.push(record.time, rate);
-            record.threshold.push(record.time, record.threshold_final);
-        };
-        let mut turns = step.turning_times(RATE).peekable();
-        let pieces = 1 + ((end - step.start) / duration * 200.0) as u32;
-        for left in (0..pieces).rev() {
-            let time = end - (end - step.start) * f64::from(left) / f64::from(pieces);
-            while let Some(turn) = turns.next_if(|&turn| turn < time) {
-                sample(turn);
-            }
-            sample(time);
+        let sizes = [rate, self.peaks[SENSOR].min(cap), threshold];
+        let can_grow = !self.switched.is_silent && self.driver.state().iter().any(|&x| x != 0.0);
+        if let Some((absolute, longest_step)) = self.driver.limits() {
+            absolute
+                .iter_mut()
+                .zip(sizes.iter().cycle())
+                .for_each(|(error, size)| *error = 0.1 * self.relative * size);
+            *longest_step = if can_grow { self.growing_step } else { f64::INFINITY };
         }
-    }
-}
-
-impl<const N: usize> Advance for Run<N> {
-    fn step(&mut self, record: &mut Record) -> Option<Ending> {
-        let (time, duration) = (self.solver.time(), self.protocol.duration);
-        let switch =
-            self.protocol.switches.get(self.switches_done).copied().filter(|switch| switch.0 < duration);
-        let mut until = switch.map_or(duration, |switch| switch.0) - self.origin;
-        if record.rate_final.abs() > HIGHEST_RATE || self.peaks[RATE] > 2.0 * HIGHEST_RATE {
-            return Some(Ending::Diverged);
-        }
-        if time >= until {
-            let Some((_, level)) = switch else { return Some(Ending::Finished) };
-            self.switch_input(level);
-            return None;
-        }
-        if self.steps >= MOST_STEPS || self.dynamics.past.len() > LONGEST_MEMORY {
-            return Some(Ending::TooManySteps);
-        }
-        self.steps += 1;
-        self.set_limits();
-        let is_delayed = self.dynamics.model.is_delayed();
-        if is_delayed {
-            until = self.dynamics.horizon(time, until);
-        }
-        let Ok(step) = self.solver.step(&self.dynamics, until) else { return Some(Ending::Diverged) };
-        let crossing = self.crossing(&step);
-        self.write(&step, crossing.unwrap_or(step.end), record);
-        if is_delayed && time + self.dynamics.model.delay < duration {
-            let part = |part: usize| step.combined(0.0, &from_fn(|i| f64::from(i == 3 * part + SENSOR)));
-            self.dynamics.past.push_back([part(0), part(1)]);
-        }
-        if let Some(time) = crossing {
-            self.dynamics.is_silent = !self.dynamics.is_silent;
-            self.restart(time, step.at(time));
-        }
-        None
     }
 }

@@ -9,7 +9,7 @@ use core::f64::consts::TAU;
 
 use libm::{ceil, floor, log};
 
-use super::search::zero_between;
+use crate::solve::zero_between;
 use crate::solve::{geomspace, golden_minimum};
 
 /// The equation at one frequency.

@@ -1,6 +1,6 @@
 //! The roots of `(s + p)(s + q)(s + r) + g = 0` for `g > 0`, each accurate however far apart they are.
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use libm::{atan2, cbrt, copysign, sincos};
 use num_complex::Complex64;
 

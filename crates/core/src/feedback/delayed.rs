@@ -10,7 +10,8 @@ use core::f64::consts::FRAC_PI_2;
 use libm::{exp, log, sincos};
 use num_complex::Complex64;
 
-use super::{cubic::modulus, search::rising_zero};
+use super::cubic::modulus;
+use crate::solve::rising_zero;
 
 /// `Π(s + rates[k]) + gain · e^(−s·delay) = 0`.
 pub(super) struct Equation {

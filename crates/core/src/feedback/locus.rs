@@ -10,10 +10,8 @@ use core::f64::consts::PI;
 use libm::{exp, log, sinh};
 use num_complex::Complex64;
 
-use super::{
-    product::Product,
-    search::{rising_zero, zero_between},
-};
+use super::product::Product;
+use crate::solve::{rising_zero, zero_between};
 
 /// The logarithm of the least distance from a pole that is told from 0.
 const LOG_NEAREST: f64 = -320.0;

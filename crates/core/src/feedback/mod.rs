@@ -9,6 +9,7 @@ pub mod course;
 mod crossing;
 mod cubic;
 mod delayed;
+pub mod harnack;
 mod leading;
 mod locus;
 mod mode;
@@ -16,7 +17,7 @@ mod noise;
 mod parallel;
 mod product;
 mod response;
-mod search;
+mod switched;
 #[cfg(test)]
 mod tests;
 

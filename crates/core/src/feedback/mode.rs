@@ -1,6 +1,6 @@
 //! One neuron, or one mode of a network, under a sensor and an integrator.
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use num_complex::Complex64;
 
 use super::cubic;

@@ -1,10 +1,11 @@
 //! A rectified loop whose input is an Ornstein-Uhlenbeck process.
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use libm::ceil;
 
-use super::{Mode, cubic::modulus};
-use crate::{ou::OuStep, random::Gaussian, stats::Moments, trace::Trace};
+use super::harnack::{Harnack, State};
+use super::{Mode, course::HIGHEST_RATE, cubic::modulus};
+use crate::{ode::Ending, ou::OuStep, random::Gaussian, samples::Sampler, stats::Moments, trace::Trace};
 
 /// A real mode with `w < 1` under noise.
 #[derive(Clone, Copy, Debug)]
@@ -55,33 +56,42 @@ impl NoisyLoop {
 pub struct NoiseRun {
     model: NoisyLoop,
     dt: f64,
+    /// Both for one step.
+    equations: Harnack,
+    noise: OuStep,
     steps: u64,
     done: u64,
     gaussian: Gaussian,
     input: f64,
-    /// `(r − goal, y − goal, θ)` with noise and without.
-    states: [[f64; 3]; 2],
+    /// With noise and without.
+    states: [State; 2],
     /// Of `r − goal` over the last 80 % of the run, with noise and without.
     pub moments: [Moments; 2],
     /// The rate over the last `stretch` of the run, with noise and without.
     pub traces: [Trace; 2],
     first_traced: u64,
+    /// Of the rate, the sensor, the threshold and the input, in the run with noise.
+    pub samples: Option<Sampler>,
 }
 
 impl NoiseRun {
     pub fn new(model: NoisyLoop, duration: f64, stretch: f64, seed: u32) -> Self {
         let (steps, mut gaussian) = (model.steps(duration), Gaussian::new(seed, 0));
+        let (Mode { tau1, tau2, alpha, w }, dt) = (model.mode, duration / steps);
         Self {
             model,
-            dt: duration / steps,
+            dt,
+            equations: Harnack::new(w.re, alpha, [tau1, tau2, model.tau3], dt),
+            noise: OuStep::new(dt, model.tau_noise),
             steps: steps as u64,
             done: 0,
             input: model.sigma * gaussian.draw(),
             gaussian,
-            states: [[0.1 * model.goal, 0.0, 0.0]; 2],
+            states: [State { rate: 0.1 * model.goal, ..State::default() }; 2],
             moments: Default::default(),
             traces: [Trace::new(stretch, 600), Trace::new(stretch, 600)],
             first_traced: (steps * (1.0 - stretch / duration)) as u64,
+            samples: None,
         }
     }
 
@@ -96,39 +106,61 @@ impl NoiseRun {
 
     /// Whether the rate has left all bounds, which makes the moments meaningless.
     pub fn has_diverged(&self) -> bool {
-        !self.states.iter().all(|state| state[0].abs() < super::course::HIGHEST_RATE && state[2].is_finite())
+        !self.states.iter().all(|state| state.rate.abs() < HIGHEST_RATE && state.threshold.is_finite())
     }
 
-    /// Takes at most so many steps, and tells whether the run is over.
-    pub fn advance(&mut self, steps: u64) -> bool {
-        let (NoisyLoop { mode, tau3, goal, sigma, tau_noise }, dt) = (self.model, self.dt);
-        let (noise, shares) = (OuStep::new(dt, tau_noise), [mode.tau1, mode.tau2, tau3].map(|tau| dt / tau));
-        let change = |[r, y, theta]: [f64; 3], input: f64| {
-            let drive = mode.w.re * r + mode.alpha * (input - theta);
-            let rectified = if drive > -goal { drive } else { -goal };
-            [shares[0] * (rectified - r), shares[1] * (r - y), shares[2] * y]
+    /// Takes up to so many steps, and returns the ending once there is one.
+    pub fn advance(&mut self, steps: u32) -> Option<Ending> {
+        let end = self.steps.min(self.done + u64::from(steps));
+        if self.samples.is_none() {
+            self.step_until(end);
+        }
+        while self.done < end {
+            let before = self.values();
+            self.step_until(self.done + 1);
+            let (after, is_finite) = (self.values(), !self.has_diverged());
+            if let Some(samples) = self.samples.as_mut().filter(|_| is_finite) {
+                samples.take_between((before.0, &before.1), (after.0, &after.1));
+            }
+        }
+        if self.has_diverged() {
+            Some(Ending::Diverged)
+        } else {
+            self.is_finished().then_some(Ending::Finished)
+        }
+    }
+
+    /// The time, and what is sampled.
+    fn values(&self) -> (f64, [f64; 4]) {
+        let (State { rate, sensor, threshold }, goal) = (self.states[0], self.model.goal);
+        (self.done as f64 * self.dt, [goal + rate, goal + sensor, threshold, self.input])
+    }
+
+    fn step_until(&mut self, end: u64) {
+        let (NoisyLoop { goal, sigma, .. }, dt, equations) = (self.model, self.dt, self.equations);
+        let change = |now: State, input: f64| {
+            equations.slopes(now, input, now.sensor, |drive| if drive > -goal { drive } else { -goal })
         };
-        let heun = |x: [f64; 3], before: f64, after: f64| {
-            let first = change(x, before);
-            let second = change([0, 1, 2].map(|i| x[i] + first[i]), after);
-            [0, 1, 2].map(|i| x[i] + 0.5 * (first[i] + second[i]))
+        let heun = |now: State, before: f64, after: f64| {
+            let first = change(now, before);
+            let second = change(now.moved(1.0, first), after);
+            now.moved(0.5, first.moved(1.0, second))
         };
-        let (mut states, mut input, end) = (self.states, self.input, self.steps.min(self.done + steps));
+        let (mut states, mut input) = (self.states, self.input);
         for step in self.done..end {
-            let next = noise.next(input, 0.0, sigma, self.gaussian.draw());
+            let next = self.noise.next(input, 0.0, sigma, self.gaussian.draw());
             (states, input) = ([heun(states[0], input, next), heun(states[1], 0.0, 0.0)], next);
-            if step % 1024 == 0 && states[1].iter().all(|x| x.abs() < 1e-100) {
+            if step % 1024 == 0 && states[1].to_array().iter().all(|x| x.abs() < 1e-100) {
                 // Subnormal numbers are slow.
-                states[1] = [0.0; 3];
+                states[1] = State::default();
             }
             if step >= self.steps / 5 {
-                (0..2).for_each(|k| self.moments[k].add(states[k][0]));
+                (0..2).for_each(|k| self.moments[k].add(states[k].rate));
             }
             if step >= self.first_traced {
-                (0..2).for_each(|k| self.traces[k].push((step + 1) as f64 * dt, goal + states[k][0]));
+                (0..2).for_each(|k| self.traces[k].push((step + 1) as f64 * dt, goal + states[k].rate));
             }
         }
         (self.states, self.input, self.done) = (states, input, end);
-        self.is_finished()
     }
 }

@@ -2,15 +2,12 @@
 
 use alloc::vec::Vec;
 
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
 use libm::{copysign, exp, log};
 use num_complex::Complex64;
 
-use super::{
-    Response,
-    response::NUDGE,
-    search::{rising_zero, zero_between},
-};
+use super::{Response, response::NUDGE};
+use crate::solve::{rising_zero, zero_between};
 
 /// The time constants of one sensor and its integrator, in s.
 #[derive(Clone, Copy, Debug)]

@@ -4,8 +4,9 @@ use alloc::{vec, vec::Vec};
 
 use libm::{exp, pow, sincos};
 
-use super::course::{Course, Ending, Protocol, Record};
+use super::course::{Course, Protocol, Record};
 use super::*;
+use crate::ode::Ending;
 use crate::random::Random;
 
 const PAPER: Mode = Mode { tau1: 0.01, tau2: 0.05, alpha: 1.0, w: Complex64::ZERO };
@@ -159,7 +160,7 @@ fn parallel_controllers_lose_stability_at_w_max() {
 }
 
 fn run(model: Loop, switches: Vec<(f64, f64)>, duration: f64, rectify: bool) -> (Ending, Record) {
-    let mut course = Course::new(model, &Protocol { goal: 1.0, switches, duration, rectify });
+    let mut course = Course::new(model, &Protocol { goal: 1.0, switches, duration, rectify }, None);
     (course.advance(5000).expect("a few thousand steps are enough"), course.record)
 }
 
@@ -213,9 +214,9 @@ fn a_noisy_run_has_the_exact_spread_however_it_is_sliced() {
         sigma: 0.02,
         tau_noise: 0.01,
     };
-    let [whole, sliced] = [u64::from(u32::MAX), 777].map(|slice| {
+    let [whole, sliced] = [u32::MAX, 777].map(|slice| {
         let mut run = NoiseRun::new(model, 2000.0, 1.0, 1);
-        while !run.advance(slice) {}
+        while run.advance(slice).is_none() {}
         run.moments[0].sd()
     });
     assert!(whole == sliced && is_near(whole, model.sd_exact().unwrap(), 0.03));

@@ -1,38 +1,26 @@
-//! Small stiff systems of differential equations, solved one adaptive step at a time.
+//! Follows a [`Dynamics`](crate::dynamics::Dynamics) through time.
 //!
-//! The caller owns the loop, so it can pause, record, switch an input or look for an event between steps:
-//! `while solver.time() < end { let step = solver.step(&system, end)?; … }`.
+//! A [`Driver`] takes steps as a [`Plan`] says, and shows each [`Step`] to an [`Observer`], such as the
+//! [`Recorder`]. Neither the observers nor the way the work is sliced change a bit of the run.
 
-mod lu;
+mod adaptive;
+mod cubic;
+mod dormand_prince;
+mod driver;
+mod events;
+mod fixed;
+mod past;
+mod plan;
 mod radau;
+mod recorder;
 mod step;
+mod system;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 
-pub use radau::{Diverged, Solver, Tolerance};
-pub use step::Step;
-
-/// `dx/dt = f(t, x)`. Any closure `|t, x: &[f64; N]| [..]` is one.
-pub trait System<const N: usize> {
-    fn slope(&self, time: f64, state: &[f64; N]) -> [f64; N];
-
-    /// The slope inside the step being tried. A delay shorter than the step reads its past from `trial`.
-    #[inline]
-    fn slope_within(&self, time: f64, state: &[f64; N], _trial: &Step<N>) -> [f64; N] {
-        self.slope(time, state)
-    }
-
-    /// `∂f_i/∂x_j` at `[i][j]`, for a step of the given length; `None` has it taken by differences.
-    /// It need not be exact: it sets how fast the iteration converges, not what it converges to.
-    #[inline]
-    fn jacobian(&self, _time: f64, _state: &[f64; N], _length: f64) -> Option<[[f64; N]; N]> {
-        None
-    }
-}
-
-impl<const N: usize, F: Fn(f64, &[f64; N]) -> [f64; N]> System<N> for F {
-    #[inline]
-    fn slope(&self, time: f64, state: &[f64; N]) -> [f64; N] {
-        self(time, state)
-    }
-}
+pub use driver::Driver;
+pub use plan::{Ending, Method, Plan};
+pub use recorder::Recorder;
+pub use step::{Observer, Step};
+pub use tolerance::Tolerance;

@@ -1,19 +1,20 @@
 //! Radau IIA with three stages: implicit, L-stable and of order 5.
 //!
 //! The stages `Z` solve `A⁻¹Z/h = f(x + Z)`. In the eigenbasis of `A⁻¹` each Newton iteration splits into one
-//! real and one complex system of size N (Hairer and Wanner, Solving Ordinary Differential Equations II).
+//! real and one complex system (Hairer and Wanner, Solving Ordinary Differential Equations II).
 
-use core::array::from_fn;
+use alloc::{vec, vec::Vec};
 
-use homeolab_eigen::sqrt;
 use num_complex::Complex64;
 
-use super::{
-    System,
-    lu::ShiftedLu,
-    step::{NODES, Step},
-};
+use super::cubic::{self, Cubic};
+use super::system::{Recent, Stride, System};
+use super::tolerance::Allowance;
+use crate::algebra::{ComplexLu, Lu, sqrt};
+use crate::dynamics::Instant;
 
+/// The Radau points `(4 ∓ √6)/10`, as shares of a step. The third is 1.
+const NODES: [f64; 2] = [0.155_051_025_721_682_2, 0.644_948_974_278_317_8];
 /// The real eigenvalue of `A⁻¹`, and one of its complex pair.
 const REAL_SHIFT: f64 = 3.637_834_252_744_496;
 const COMPLEX_SHIFT: Complex64 = Complex64::new(2.681_082_873_627_752, -3.050_430_199_247_411);
@@ -30,126 +31,86 @@ const BASIS_FROM_STAGES: [[f64; 3]; 3] = [
 /// Weights of the stages in the embedded error estimate: `(−13 ∓ 7√6)/3` and `−1/3`.
 const ERROR_WEIGHTS: [f64; 3] = [-10.048_809_399_827_416, 1.382_142_733_160_749, -1.0 / 3.0];
 const MOST_ITERATIONS: u32 = 8;
+/// Newton's method stops when this share of a tolerance is left.
+const NEWTON_TOLERANCE: f64 = 1e-3;
+/// The Jacobian is kept while each iteration leaves less than this share of the error.
+const GOOD_CONTRACTION: f64 = 1e-2;
+/// A step this many times as long as a delay feels its own variable almost as if there were none.
+const SHORT_DELAYS: f64 = 3.0;
+/// The last step's cubic is extended into a step up to this many times as long, as a first guess.
+const FURTHEST_GUESS: f64 = 10.0;
 
-/// A step may err by `absolute[i] + relative·|x[i]|` in variable i. Every `absolute` must be above 0.
-///
-/// This bounds the error of the dense output; the ends of the steps are far more accurate.
-#[derive(Clone, Copy, Debug)]
-pub struct Tolerance<const N: usize> {
-    pub relative: f64,
-    pub absolute: [f64; N],
-}
-
-/// No step, however short, has a finite solution.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Diverged {
-    pub time: f64,
-}
-
-/// The state of an integration. The public fields may be changed between steps.
+/// The factors of `shift/h − J` for both shifts.
 #[derive(Clone, Debug)]
-pub struct Solver<const N: usize> {
-    pub tolerance: Tolerance<N>,
-    /// No step is longer. A long step damps an oscillation that is below the tolerance, even a growing one.
-    pub max_step: f64,
-    time: f64,
-    state: [f64; N],
-    first_step: f64,
-    next_step: f64,
-    previous: Option<Step<N>>,
+struct Factors {
+    h: f64,
+    real: Lu,
+    complex: ComplexLu,
 }
 
-impl<const N: usize> Solver<N> {
-    /// Starts at time 0. `first_step` should be a small share of the shortest time constant.
-    pub fn new(state: [f64; N], tolerance: Tolerance<N>, first_step: f64) -> Self {
-        let (max_step, next_step) = (f64::INFINITY, first_step);
-        Self { tolerance, max_step, time: 0.0, state, first_step, next_step, previous: None }
-    }
+#[derive(Clone, Debug)]
+pub(super) struct Radau {
+    factors: Option<Factors>,
+    /// Whether the stride still holds the last step, and the run is smooth from there.
+    can_extend: bool,
+    /// For each variable, how far it has moved at the three points.
+    stages: Vec<[f64; 3]>,
+    trial: Vec<Cubic>,
+    /// At the start of the step, and then at the three points.
+    slopes: [Vec<f64>; 4],
+    /// One over the error allowed in each variable.
+    weights: Vec<f64>,
+    real: Vec<f64>,
+    complex: Vec<Complex64>,
+}
 
-    pub fn time(&self) -> f64 {
-        self.time
-    }
-
-    pub fn state(&self) -> [f64; N] {
-        self.state
-    }
-
-    /// Goes on from this point with the first step size, as is needed after a jump or a kink.
-    pub fn restart(&mut self, time: f64, state: [f64; N]) {
-        (self.time, self.state, self.next_step, self.previous) = (time, state, self.first_step, None);
-    }
-
-    /// Takes one step. It ends exactly at `until`, which must lie ahead, or before it.
-    pub fn step(&mut self, system: &impl System<N>, until: f64) -> Result<Step<N>, Diverged> {
-        let slope = system.slope(self.time, &self.state);
-        // A step at the resolution of the clock is taken whatever its error: L-stability makes that safe.
-        let shortest = (4.0 * f64::EPSILON * self.time.abs()).max(1e-12 * self.first_step);
-        let mut most_growth = 8.0;
-        loop {
-            let wanted = self.next_step.min(self.max_step).max(shortest);
-            let end = until.min(self.time + wanted);
-            let length = end - self.time;
-            let is_shortest = wanted.min(length) <= shortest;
-            match self.attempt(system, &slope, end) {
-                Some((stages, error)) => {
-                    let factor = (0.9 / sqrt(sqrt(error))).clamp(0.1, most_growth);
-                    if error <= 1.0 || is_shortest {
-                        let step = Step::through(self.time, end, &self.state, &stages);
-                        self.next_step = if end == until { wanted } else { factor * length };
-                        self.state = from_fn(|i| self.state[i] + stages[2][i]);
-                        (self.time, self.previous) = (end, Some(step));
-                        return Ok(step);
-                    }
-                    self.next_step = factor * wanted.min(length);
-                }
-                None if is_shortest => return Err(Diverged { time: self.time }),
-                None => (self.next_step, self.previous) = (0.4 * wanted.min(length), None),
-            }
-            most_growth = 1.0;
+impl Radau {
+    pub fn new(size: usize) -> Self {
+        Self {
+            factors: None,
+            can_extend: false,
+            stages: vec![[0.0; 3]; size],
+            trial: vec![[0.0; 4]; size],
+            slopes: core::array::from_fn(|_| vec![0.0; size]),
+            weights: vec![0.0; size],
+            real: vec![0.0; size],
+            complex: vec![Complex64::ZERO; size],
         }
     }
 
-    /// The stages of a step to `end` and its error in tolerances, unless Newton's method fails.
-    fn attempt(&self, system: &impl System<N>, slope: &[f64; N], end: f64) -> Option<([[f64; N]; 3], f64)> {
-        let (start, state, length) = (self.time, &self.state, end - self.time);
-        let jacobian =
-            system.jacobian(start, state, length).unwrap_or_else(|| self.differences(system, slope));
-        let (real_shift, complex_shift) = (REAL_SHIFT / length, COMPLEX_SHIFT / length);
-        let real = ShiftedLu::new(real_shift.into(), &jacobian);
-        let complex = ShiftedLu::new(complex_shift, &jacobian);
-        let times = [start + NODES[0] * length, start + NODES[1] * length, end];
-        let mut stages: [[f64; N]; 3] = match &self.previous {
-            Some(last) if length < 10.0 * (last.end - last.start) => {
-                times.map(|time| from_fn(|i| last.value(i, time) - state[i]))
-            }
-            _ => [[0.0; N]; 3],
-        };
+    pub fn restart(&mut self) {
+        (self.factors, self.can_extend) = (None, false);
+    }
 
+    /// Whether another step of the same length could use the same factors.
+    pub fn has_factors(&self) -> bool {
+        self.factors.is_some()
+    }
+
+    /// Tries a step of length `h`, and returns its error in tolerances unless Newton's method fails.
+    pub fn attempt(
+        &mut self,
+        system: &System,
+        allowance: &Allowance,
+        stride: &mut Stride,
+        h: f64,
+    ) -> Option<f64> {
+        system.slope(0.0, &stride.from, Recent::Line(&stride.from), &mut self.slopes[0]);
+        let factors = self.factors.take().filter(|factors| factors.h == h);
+        let factors = factors.unwrap_or_else(|| self.factorise(system, allowance, &stride.from, h));
+        self.guess(stride, h);
         let mut last_size = f64::INFINITY;
         for iteration in 1..=MOST_ITERATIONS {
-            let trial = Step::through(start, end, state, &stages);
-            let slopes =
-                from_fn(|k| system.slope_within(times[k], &from_fn(|i| state[i] + stages[k][i]), &trial));
-            let (f, z) = (mix(&BASIS_FROM_STAGES, &slopes), mix(&BASIS_FROM_STAGES, &stages));
-            let first = real.solve_real(from_fn(|i| f[0][i] - real_shift * z[0][i]));
-            let pair = complex.solve(from_fn(|i| {
-                Complex64::new(f[1][i], f[2][i]) - complex_shift * Complex64::new(z[1][i], z[2][i])
-            }));
-            let change = mix(&STAGES_FROM_BASIS, &[first, pair.map(|x| x.re), pair.map(|x| x.im)]);
-            stages = from_fn(|k| from_fn(|i| stages[k][i] + change[k][i]));
-
-            let weights =
-                from_fn(|i| 1.0 / self.allowed(i, state[i].abs().max((state[i] + stages[2][i]).abs())));
-            let size: f64 = change.iter().map(|part| norm(part, &weights)).sum();
+            let size = self.iterate(system, allowance, stride, &factors)?;
             let contraction = size / last_size;
-            if size < 1e-3 || (iteration > 1 && size * contraction < 1e-3 * (1.0 - contraction)) {
-                // Solving with the Jacobian keeps the estimate bounded in stiff variables.
-                let mean: [f64; N] =
-                    from_fn(|i| (0..3).map(|k| ERROR_WEIGHTS[k] * stages[k][i]).sum::<f64>() / length);
-                let error = norm(&real.solve_real(from_fn(|i| slope[i] + mean[i])), &weights);
-                return error.is_finite().then_some((stages, error));
+            if size < NEWTON_TOLERANCE
+                || (iteration > 1 && size * contraction < NEWTON_TOLERANCE * (1.0 - contraction))
+            {
+                let error = self.error(&factors);
+                self.factors = (iteration <= 2 && contraction < GOOD_CONTRACTION).then_some(factors);
+                return error;
             }
-            if !size.is_finite() || (iteration > 2 && contraction > 1.0) {
+            if iteration > 2 && contraction > 1.0 {
                 break;
             }
             last_size = size;
@@ -157,29 +118,126 @@ impl<const N: usize> Solver<N> {
         None
     }
 
-    fn allowed(&self, variable: usize, size: f64) -> f64 {
-        self.tolerance.absolute[variable] + self.tolerance.relative * size
+    /// Completes the step just tried.
+    pub fn accept(&mut self, stride: &mut Stride) {
+        for (i, stages) in self.stages.iter().enumerate() {
+            stride.to[i] = stride.from[i] + stages[2];
+            stride.cubics[i] = cubic::through(stride.from[i], NODES, *stages);
+        }
+        self.can_extend = true;
     }
 
-    fn differences(&self, system: &impl System<N>, slope: &[f64; N]) -> [[f64; N]; N] {
-        let columns: [[f64; N]; N] = from_fn(|j| {
-            let mut moved = self.state;
-            moved[j] += 1.5e-8 * moved[j].abs() + self.tolerance.absolute[j];
-            let (there, distance) = (system.slope(self.time, &moved), moved[j] - self.state[j]);
-            from_fn(|i| (there[i] - slope[i]) / distance)
-        });
-        from_fn(|i| from_fn(|j| columns[j][i]))
+    fn guess(&mut self, last: &Stride, h: f64) {
+        let ratio = h / last.length;
+        if !self.can_extend || ratio > FURTHEST_GUESS {
+            return self.stages.fill([0.0; 3]);
+        }
+        let shares = [NODES[0], NODES[1], 1.0].map(|node| 1.0 + node * ratio);
+        for ((stages, curve), from) in self.stages.iter_mut().zip(&last.cubics).zip(&last.from) {
+            *stages = shares.map(|share| cubic::value(curve, share) - from);
+        }
+    }
+
+    /// One Newton iteration. Returns the size of its change in tolerances, if that is finite.
+    fn iterate(
+        &mut self,
+        system: &System,
+        allowance: &Allowance,
+        stride: &mut Stride,
+        factors: &Factors,
+    ) -> Option<f64> {
+        let (from, size, h) = (&stride.from[..], stride.from.len(), factors.h);
+        let (stages, state) = (&mut self.stages[..size], &mut stride.to[..size]);
+        let (real, complex, weights) =
+            (&mut self.real[..size], &mut self.complex[..size], &mut self.weights[..size]);
+        if system.has_delays() {
+            (0..size).for_each(|i| self.trial[i] = cubic::through(from[i], NODES, stages[i]));
+        }
+        for (k, node) in [NODES[0], NODES[1], 1.0].into_iter().enumerate() {
+            (0..size).for_each(|i| state[i] = from[i] + stages[i][k]);
+            system.slope(node * h, state, Recent::Curve(&self.trial, h), &mut self.slopes[k + 1]);
+        }
+        let (real_shift, complex_shift) = (REAL_SHIFT / h, COMPLEX_SHIFT / h);
+        let slopes = [1, 2, 3].map(|k| &self.slopes[k][..size]);
+        for i in 0..size {
+            let f = mix(&BASIS_FROM_STAGES, [slopes[0][i], slopes[1][i], slopes[2][i]]);
+            let z = mix(&BASIS_FROM_STAGES, stages[i]);
+            real[i] = f[0] - real_shift * z[0];
+            complex[i] = Complex64::new(f[1], f[2]) - complex_shift * Complex64::new(z[1], z[2]);
+        }
+        if !factors.real.solve(real) || !factors.complex.solve(complex) {
+            return None;
+        }
+        let mut squares = 0.0;
+        for i in 0..size {
+            let change = mix(&STAGES_FROM_BASIS, [real[i], complex[i].re, complex[i].im]);
+            stages[i] = [0, 1, 2].map(|k| stages[i][k] + change[k]);
+            weights[i] = 1.0 / allowance.allowed(i, from[i], from[i] + stages[i][2]);
+            squares += change.iter().map(|x| (x * weights[i]) * (x * weights[i])).sum::<f64>();
+        }
+        squares.is_finite().then(|| sqrt(3.0 * squares))
+    }
+
+    fn error(&mut self, factors: &Factors) -> Option<f64> {
+        for ((error, stages), slope) in self.real.iter_mut().zip(&self.stages).zip(&self.slopes[0]) {
+            *error = slope + dot(&ERROR_WEIGHTS, stages) / factors.h;
+        }
+        // Solving with the Jacobian keeps the estimate bounded in stiff variables.
+        let is_solved = factors.real.solve(&mut self.real);
+        let squares: f64 =
+            self.real.iter().zip(&self.weights).map(|(x, weight)| (x * weight) * (x * weight)).sum();
+        (is_solved && squares.is_finite()).then(|| sqrt(squares))
+    }
+
+    fn factorise(&self, system: &System, allowance: &Allowance, state: &[f64], h: f64) -> Factors {
+        let size = state.len();
+        let mut real =
+            system.at(0.0, state, Recent::Line(state), |now| self.jacobian(system, allowance, now, h));
+        // An infinite derivative, as of √x at 0, would only stop the iteration from starting.
+        real.iter_mut().for_each(|x| *x = if x.is_finite() { -*x } else { 0.0 });
+        let mut complex: Vec<Complex64> = real.iter().map(Complex64::from).collect();
+        for diagonal in (0..size * size).step_by(size + 1) {
+            real[diagonal] += REAL_SHIFT / h;
+            complex[diagonal] += COMPLEX_SHIFT / h;
+        }
+        Factors { h, real: Lu::new(size, real), complex: ComplexLu::new(size, complex) }
+    }
+
+    /// By columns, for a step of length `h`. It sets how fast the iteration converges, not what it converges to.
+    fn jacobian(&self, system: &System, allowance: &Allowance, now: &Instant, h: f64) -> Vec<f64> {
+        let (model, size) = (system.model, now.state.len());
+        let mut columns = vec![0.0; size * (size + now.delayed.len())];
+        if !model.jacobian(now, &mut columns) {
+            let mut moved = [now.state, now.delayed].concat();
+            let variables = (0..size).chain(model.delayed_variables().iter().copied());
+            for (j, (column, variable)) in columns.chunks_mut(size).zip(variables).enumerate() {
+                let here = moved[j];
+                moved[j] += sqrt(f64::EPSILON) * here.abs() + allowance.allowed(variable, here, here);
+                let (state, delayed) = moved.split_at(size);
+                model.slope(&Instant { state, delayed, ..*now }, column);
+                let distance = core::mem::replace(&mut moved[j], here) - here;
+                column
+                    .iter_mut()
+                    .zip(&self.slopes[0])
+                    .for_each(|(there, here)| *there = (*there - here) / distance);
+            }
+        }
+        for (term, &variable) in model.delayed_variables().iter().enumerate() {
+            if h > SHORT_DELAYS * model.delay(term, now) {
+                (0..size).for_each(|i| columns[variable * size + i] += columns[(size + term) * size + i]);
+            }
+        }
+        columns.truncate(size * size);
+        columns
     }
 }
 
 #[inline]
-fn mix<const N: usize>(matrix: &[[f64; 3]; 3], rows: &[[f64; N]; 3]) -> [[f64; N]; 3] {
-    from_fn(|k| {
-        from_fn(|i| matrix[k][0] * rows[0][i] + matrix[k][1] * rows[1][i] + matrix[k][2] * rows[2][i])
-    })
+fn dot(a: &[f64; 3], b: &[f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 #[inline]
-fn norm<const N: usize>(vector: &[f64; N], weights: &[f64; N]) -> f64 {
-    sqrt(vector.iter().zip(weights).map(|(x, weight)| (x * weight) * (x * weight)).sum())
+fn mix(matrix: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
+    [dot(&matrix[0], &vector), dot(&matrix[1], &vector), dot(&matrix[2], &vector)]
 }

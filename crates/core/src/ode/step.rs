@@ -1,85 +1,114 @@
-//! The solution over one step, as a cubic in time.
+//! One step of a run, as its observers see it.
 
-use core::array::from_fn;
+use super::cubic::{self, Cubic};
+use super::system::{Stride, System};
+use super::tolerance::lesser;
+use crate::dynamics::Instant;
 
-use homeolab_eigen::sqrt;
-use libm::copysign;
-
-use crate::solve::bisect;
-
-/// The Radau points `(4 ∓ √6)/10` and 1, as shares of a step.
-pub(super) const NODES: [f64; 3] = [0.155_051_025_721_682_2, 0.644_948_974_278_317_8, 1.0];
-
-/// Dense output: the state at any time from `start` to `end`.
-#[derive(Clone, Copy, Debug)]
-pub struct Step<const N: usize> {
-    pub start: f64,
-    pub end: f64,
-    /// For each variable, the coefficients of 1, x, x², x³, where x is the share of the step gone by.
-    cubics: [[f64; 4]; N],
+/// Watches a run, step by step.
+pub trait Observer {
+    fn observe(&mut self, step: &Step);
 }
 
-impl<const N: usize> Step<N> {
-    /// The cubic through `state` at the start and `state + stages[k]` at each of the [`NODES`].
+impl<F: FnMut(&Step)> Observer for F {
+    fn observe(&mut self, step: &Step) {
+        self(step);
+    }
+}
+
+impl<A: Observer + ?Sized, B: Observer + ?Sized> Observer for (&mut A, &mut B) {
+    fn observe(&mut self, step: &Step) {
+        self.0.observe(step);
+        self.1.observe(step);
+    }
+}
+
+/// The solution at any time from `start` to `end`. A step ends at an event, and shows the state before it.
+pub struct Step<'a> {
+    pub start: f64,
+    pub end: f64,
+    /// The event that fires at the end; the first, if several do.
+    pub fired: Option<usize>,
+    /// Whether this is the first step, or comes after an event or a break, so that the state may have jumped.
+    pub follows_jump: bool,
+    pub(super) stride: &'a Stride,
+    pub(super) system: System<'a>,
+}
+
+impl Step<'_> {
+    /// The share of the step that has gone by at `time`.
     #[inline]
-    pub(super) fn through(start: f64, end: f64, state: &[f64; N], stages: &[[f64; N]; 3]) -> Self {
-        const A: f64 = NODES[0];
-        const B: f64 = NODES[1];
-        let cubics = from_fn(|i| {
-            // Divided differences of the mean slopes from the start.
-            let (to_a, to_b, to_end) = (stages[0][i] * (1.0 / A), stages[1][i] * (1.0 / B), stages[2][i]);
-            let bend = (to_b - to_a) * (1.0 / (B - A));
-            let twist = ((to_end - to_b) * (1.0 / (1.0 - B)) - bend) * (1.0 / (1.0 - A));
-            [state[i], to_a - A * bend + A * B * twist, bend - (A + B) * twist, twist]
-        });
-        Self { start, end, cubics }
+    fn share(&self, time: f64) -> f64 {
+        if time < self.end { (time - self.start) / (self.end - self.start) } else { 1.0 }
     }
 
-    /// One variable at `time`.
+    #[inline]
+    pub(super) fn time(&self, share: f64) -> f64 {
+        lesser(self.start + share * (self.end - self.start), self.end)
+    }
+
+    /// The state at the end.
+    #[inline]
+    pub fn last(&self) -> &[f64] {
+        &self.stride.to
+    }
+
+    /// A variable's coefficients of 1, s, s² and s³, where s is the share of the step that has gone by.
+    #[inline]
+    pub fn cubic(&self, variable: usize) -> Cubic {
+        self.stride.cubics[variable]
+    }
+
     #[inline]
     pub fn value(&self, variable: usize, time: f64) -> f64 {
-        let ([c0, c1, c2, c3], x) = (self.cubics[variable], (time - self.start) / (self.end - self.start));
-        c0 + x * (c1 + x * (c2 + x * c3))
+        cubic::value(&self.stride.cubics[variable], self.share(time))
     }
 
-    /// The whole state at `time`.
-    #[inline]
-    pub fn at(&self, time: f64) -> [f64; N] {
-        from_fn(|variable| self.value(variable, time))
+    /// Writes the variables at `time`, and then the outputs if `values` has room for them.
+    pub fn read(&self, time: f64, values: &mut [f64]) {
+        self.read_share(self.share(time), Some(time), values);
     }
 
-    /// The course of the one quantity `offset + Σ weights[i]·x[i]`.
-    #[inline]
-    pub fn combined(&self, offset: f64, weights: &[f64; N]) -> Step<1> {
-        let mut cubic = [offset, 0.0, 0.0, 0.0];
-        for (weight, part) in weights.iter().zip(&self.cubics) {
-            cubic = from_fn(|power| cubic[power] + weight * part[power]);
+    /// Without an exact `time`, outputs that jump at a break are read on this step's side of it.
+    pub(super) fn read_share(&self, share: f64, time: Option<f64>, values: &mut [f64]) {
+        let (state, outputs) = values.split_at_mut(self.stride.to.len());
+        self.stride.interpolate(share, state);
+        if !outputs.is_empty() {
+            self.system.at(share * self.stride.length, state, self.stride.curve(), |now| {
+                self.system.model.outputs(&Instant { time: time.unwrap_or(now.time), ..*now }, outputs);
+            });
         }
-        Step { start: self.start, end: self.end, cubics: [cubic] }
     }
 
     /// The times inside the step at which a variable has a peak or a trough, in order.
     #[inline]
-    pub fn turning_times(&self, variable: usize) -> impl Iterator<Item = f64> + use<N> {
-        let ([_, c1, c2, c3], start, length) = (self.cubics[variable], self.start, self.end - self.start);
-        // Without real roots both shares are NaN, which the filter drops.
-        let q = -(c2 + copysign(sqrt(c2 * c2 - 3.0 * c3 * c1), c2));
-        let (one, other) = (q / (3.0 * c3), c1 / q);
-        let shares = if other < one { [other, one] } else { [one, other] };
-        shares.into_iter().filter(|&x| x > 0.0 && x < 1.0).map(move |x| start + x * length)
+    pub fn turning_times(&self, variable: usize) -> impl Iterator<Item = f64> {
+        cubic::turns(&self.stride.cubics[variable]).map(|share| self.time(share))
     }
 
-    /// The first time after the start at which a variable falls below zero, if it does within the step.
+    /// Into how many even pieces the step falls if none is longer than `spacing`.
     #[inline]
-    pub fn first_negative(&self, variable: usize) -> Option<f64> {
-        let is_negative = |time| self.value(variable, time) < 0.0;
-        let mut before = self.start;
-        for time in self.turning_times(variable).chain([self.end]) {
-            if is_negative(time) {
-                return Some(bisect(before, time, is_negative));
-            }
-            before = time;
+    pub fn pieces(&self, spacing: f64) -> u32 {
+        if self.stride.length < spacing { 1 } else { 1 + (self.stride.length / spacing) as u32 }
+    }
+
+    /// Gives `point` the times and values that draw a variable: the end of each of so many even `pieces`, the
+    /// peaks and troughs among them, and the start if it follows a jump.
+    #[inline]
+    pub fn outline(&self, variable: usize, pieces: u32, mut point: impl FnMut(f64, f64)) {
+        let curve = &self.stride.cubics[variable];
+        let mut inner = |share: f64| point(self.time(share), cubic::value(curve, share));
+        if self.follows_jump {
+            inner(0.0);
         }
-        None
+        let mut even = (1..pieces).map(|piece| f64::from(piece) / f64::from(pieces)).peekable();
+        for turn in cubic::turns(curve) {
+            while let Some(share) = even.next_if(|&share| share < turn) {
+                inner(share);
+            }
+            inner(turn);
+        }
+        even.for_each(inner);
+        point(self.end, self.stride.to[variable]);
     }
 }

@@ -2,10 +2,10 @@
 
 use super::spectrum::phasor;
 use super::{BIN, Bin, Spectrum};
+use crate::algebra::sqrt;
 use crate::stats::Moments;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use homeolab_eigen::sqrt;
 use num_complex::Complex64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,11 +11,11 @@ use super::wiring::{BANK, BATCH, Wiring};
 use super::{
     BIN, Controller, DT, REFRACTORY_STEPS, RESISTANCE, REST, STEPS_PER_BIN, Sensor, TAU_MEMBRANE, THRESHOLD,
 };
+use crate::algebra::sqrt;
 use crate::random::Random;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
-use homeolab_eigen::sqrt;
 use wide::bytemuck::cast_slice_mut;
 
 /// The spikes of this many neurons, the first ones, are reported one by one.

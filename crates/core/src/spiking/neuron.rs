@@ -1,49 +1,12 @@
 //! The stationary rate of one noisy neuron, and the drive and conductance that put a network at its goal.
 
 use super::{DT, REFRACTORY_STEPS, RESISTANCE, REST, TAU_MEMBRANE, THRESHOLD};
+use crate::algebra::sqrt;
+use crate::siegert::{SQRT_PI, integrand_and_primitive};
 use crate::solve::bisect;
-use core::f64::consts::PI;
-use homeolab_eigen::sqrt;
-use libm::{erfc, exp};
 
 /// `−ζ(½)/√(2π)`: a walk in steps misses crossings, as if the threshold were this many step SDs higher.
 const MISSED_CROSSINGS: f64 = 0.5826;
-/// Half of the eight-point Gauss-Legendre rule, as (node, weight).
-const GAUSS: [(f64, f64); 4] = [
-    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
-    (0.525_532_409_916_329, 0.313_706_645_877_887_3),
-    (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
-    (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
-];
-
-/// `exp(x²) erfc(x)`, by its asymptotic series where the factors would leave the range of `f64`.
-fn scaled_erfc(x: f64) -> f64 {
-    if x < 25.0 {
-        return exp(x * x) * erfc(x);
-    }
-    let q = 0.5 / (x * x);
-    (1.0 - q * (1.0 - 3.0 * q * (1.0 - 5.0 * q * (1.0 - 7.0 * q)))) / (x * sqrt(PI))
-}
-
-/// Siegert's integral `√π ∫ exp(y²) erfc(−y) dy` from `low` to `high`, on panels that narrow as it steepens.
-fn passage_integral(low: f64, mut high: f64) -> f64 {
-    let mut sum = 0.0;
-    while high > low {
-        let width = if high > 0.0 { 2.0 / (1.0 + high) } else { 2.0 - high };
-        let next = low.max(high - width);
-        let (middle, half) = (0.5 * (high + next), 0.5 * (high - next));
-        let pair = |&(node, weight): &(f64, f64)| {
-            weight * (scaled_erfc(-middle - half * node) + scaled_erfc(-middle + half * node))
-        };
-        let panel = half * GAUSS.iter().map(pair).sum::<f64>();
-        sum += panel;
-        if panel < 1e-17 * sum {
-            break;
-        }
-        high = next;
-    }
-    sqrt(PI) * sum
-}
 
 /// The SD of one step's voltage noise, in mV, for a noise current of SD `sigma`.
 pub(super) fn jitter(sigma: f64) -> f64 {
@@ -60,7 +23,9 @@ pub fn stationary_rate(current: f64, conductance: f64, sigma: f64) -> f64 {
     if barrier > 20.0 {
         return 0.0;
     }
-    1.0 / (REFRACTORY_STEPS as f64 * DT + tau * passage_integral((REST - mean) / spread, barrier))
+    let primitive = |y| integrand_and_primitive(y).1;
+    let passage = tau * SQRT_PI * (primitive(barrier) - primitive((REST - mean) / spread));
+    1.0 / (REFRACTORY_STEPS as f64 * DT + passage)
 }
 
 /// The mean input under which a network fires at its goal with a given recurrence.
@@ -119,25 +84,6 @@ impl SetPoint {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    /// The same integral in Brunel's form, `∫ (exp(u(2b − u)) − exp(u(2a − u)))/u du`, by Simpson's rule.
-    fn by_simpson(a: f64, b: f64) -> f64 {
-        let (intervals, end) = (100_000, b.max(0.0) + 7.0);
-        let width = end / f64::from(intervals);
-        let term = |i: i32| {
-            let u = f64::from(i) * width;
-            f64::from(2 + 2 * (i % 2)) * (exp(u * (2.0 * b - u)) - exp(u * (2.0 * a - u))) / u
-        };
-        (2.0 * (b - a) + (1..intervals).map(term).sum::<f64>()) * width / 3.0
-    }
-
-    #[test]
-    fn the_passage_integral_agrees_with_another_form_of_it() {
-        for (a, b) in [(-70.0, -63.0), (-28.0, -21.0), (-7.0, 0.2), (-2.6, 1.2), (-0.3, 0.7), (12.0, 19.0)] {
-            let error = passage_integral(a, b) / by_simpson(a, b) - 1.0;
-            assert!(error.abs() < 1e-8, "from {a} to {b}: {error}");
-        }
-    }
 
     #[test]
     fn every_corner_calibrates_to_its_goal_and_recurrence() {

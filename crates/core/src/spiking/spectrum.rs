@@ -1,11 +1,11 @@
 //! The rhythms in a population rate.
 
 use super::BIN;
+use crate::algebra::sqrt;
 use crate::solve::linspace;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{PI, TAU};
-use homeolab_eigen::sqrt;
 use libm::sincos;
 use num_complex::Complex64;
 

@@ -2,10 +2,11 @@
 
 use super::neuron::SetPoint;
 use super::{Bin, Controller, DT, STEPS_PER_BIN};
+use crate::algebra::sqrt;
 use crate::feedback::Mode;
+use crate::feedback::harnack::{Harnack, State};
 use alloc::vec::Vec;
 use core::f64::consts::TAU;
-use homeolab_eigen::sqrt;
 
 /// The f-I table reaches from this many pA below the set point...
 const BELOW: usize = 50;
@@ -83,37 +84,32 @@ impl LinearLoop {
 #[derive(Clone, Debug)]
 pub struct RateModel {
     tau1: f64,
-    r1: f64,
-    r2: f64,
-    r3: f64,
+    state: State,
 }
 
 impl RateModel {
-    /// At rest at the `goal` rate.
-    pub fn new(tau1: f64, goal: f64) -> Self {
-        Self { tau1, r1: goal, r2: goal, r3: 0.0 }
+    /// At rest.
+    pub fn new(tau1: f64) -> Self {
+        Self { tau1, state: State::default() }
     }
 
     /// Takes one bin of Euler steps.
-    pub fn advance(&mut self, curve: &FiCurve, controller: &Controller, stimulus: f64) -> Bin {
+    pub fn next_bin(&mut self, curve: &FiCurve, controller: &Controller, stimulus: f64) -> Bin {
         let Controller { tau2, goal, h, .. } = *controller;
         // Rest is kept exactly, even where it is unstable and rounding would start an oscillation.
-        if stimulus == 0.0 && (self.r1, self.r2, self.r3) == (goal, goal, 0.0) {
+        if stimulus == 0.0 && self.state == State::default() {
             return Bin { rate: goal, r3: 0.0 };
         }
-        let feedback = curve.set_point.w / curve.set_point.slope;
-        let (pace1, pace2, pace3) = (DT / self.tau1, DT / tau2, DT * controller.speed());
+        let (feedback, tau3) = (curve.set_point.w / curve.set_point.slope, 1.0 / controller.speed());
+        let equations = Harnack::new(feedback, h, [self.tau1, tau2, tau3], DT);
         let mut sum = 0.0;
         for _ in 0..STEPS_PER_BIN {
-            let target = curve.rate(stimulus - h * self.r3 + feedback * (self.r1 - goal));
-            self.r3 += pace3 * (self.r2 - goal);
-            self.r2 += pace2 * (self.r1 - self.r2);
-            self.r1 += pace1 * (target - self.r1);
-            sum += self.r1;
+            let change = equations
+                .slopes(self.state, 0.0, self.state.sensor, |drive| curve.rate(stimulus + drive) - goal);
+            self.state = self.state.moved(1.0, change);
+            sum += self.state.rate;
         }
-        // In silence the rates would decay into subnormal numbers, which are slow.
-        (self.r1, self.r2) = (self.r1.max(1e-200), self.r2.max(1e-200));
-        Bin { rate: sum / STEPS_PER_BIN as f64, r3: self.r3 }
+        Bin { rate: (goal + sum / STEPS_PER_BIN as f64).max(0.0), r3: self.state.threshold }
     }
 }
 
@@ -126,8 +122,8 @@ mod tests {
     fn late_swing(linear: &LinearLoop, tau3: f64) -> f64 {
         let curve = FiCurve::new(linear.set_point);
         let controller = Controller { sensor: Sensor::Own, tau2: linear.tau2, tau3, goal: 4.0, h: linear.h };
-        let mut model = RateModel::new(linear.tau1, 4.0);
-        let swings = (0..3000).map(|_| (model.advance(&curve, &controller, 0.01).rate - 4.0).abs());
+        let mut model = RateModel::new(linear.tau1);
+        let swings = (0..3000).map(|_| (model.next_bin(&curve, &controller, 0.01).rate - 4.0).abs());
         swings.collect::<Vec<_>>()[2900..].iter().copied().fold(0.0, f64::max)
     }
 

@@ -4,12 +4,13 @@
 //! The scan sets `ν_I = e^(−z²)/τ_ref`, solves `G_I = ν_I` for ν_E, and watches the sign of `G_E − ν_E`.
 
 use super::model::{E, I, MAX_SCALE, Model};
-use super::special::SQRT_PI;
 use super::transfer::{Response, Transfer};
-use crate::solve::{bisect, linspace};
+use crate::algebra::sqrt;
+use crate::siegert::SQRT_PI;
+use crate::solve::{bisect, linspace, zero_between};
 use alloc::{vec, vec::Vec};
-use homeolab_eigen::sqrt;
 use libm::{exp, log};
+use nalgebra::{Matrix2, Vector2};
 
 /// A network whose E rate is below this, in Hz, counts as silent.
 pub const SILENT_RATE: f64 = 1e-6;
@@ -63,10 +64,9 @@ impl Theory {
 
     /// The scan, by falling ν_I.
     pub fn scan(&self) -> Vec<ScanPoint> {
-        let mut guess = 0.0;
-        let mut scan = vec![self.scan_point(0.0, &mut guess)];
+        let mut scan = vec![self.scan_point(0.0)];
         for z in linspace(0.02, 5.0, 250).chain(linspace(5.2, 25.0, 100)) {
-            let point = self.scan_point(z, &mut guess);
+            let point = self.scan_point(z);
             self.extend_scan(&mut scan, point, MOST_REFINEMENTS);
         }
         scan
@@ -79,7 +79,7 @@ impl Theory {
         if refinements > 0
             && (point.rates[E] - last.rates[E]).abs() * self.model.neuron.tau_ref > LARGEST_LEAP
         {
-            let middle = self.scan_point(0.5 * (last.z + point.z), &mut { point.rates[E] });
+            let middle = self.scan_point(0.5 * (last.z + point.z));
             self.extend_scan(scan, middle, refinements - 1);
             self.extend_scan(scan, point, refinements - 1);
         } else {
@@ -87,38 +87,23 @@ impl Theory {
         }
     }
 
-    /// `guess` is the last ν_E and becomes this one.
-    fn scan_point(&self, z: f64, guess: &mut f64) -> ScanPoint {
+    fn scan_point(&self, z: f64) -> ScanPoint {
         let rate_i = exp(-z * z) / self.model.neuron.tau_ref;
         let is_symmetric = self.transfers[E] == self.transfers[I];
-        *guess = if is_symmetric { rate_i } else { self.rate_e_that_sustains(rate_i, *guess) };
-        let rates = [*guess, rate_i];
+        let rate_e = if is_symmetric { rate_i } else { self.rate_e_that_sustains(rate_i) };
+        let rates = [rate_e, rate_i];
         ScanPoint { z, rates, answer: self.transfers[E].at(rates).rate }
     }
 
-    /// The ν_E in `[0, 1/τ_ref]` that comes closest to `G_I = rate_i`, by Newton's method within a bracket.
-    fn rate_e_that_sustains(&self, rate_i: f64, guess: f64) -> f64 {
-        let response = |rate_e: f64| self.transfers[I].at([rate_e, rate_i]);
-        let (mut low, mut high) = (0.0, 1.0 / self.model.neuron.tau_ref);
-        if response(low).rate >= rate_i {
-            return low;
+    /// The ν_E in `[0, 1/τ_ref]` that comes closest to `G_I = rate_i`.
+    fn rate_e_that_sustains(&self, rate_i: f64) -> f64 {
+        let mut excess = |rate_e: f64| log(self.transfers[I].at([rate_e, rate_i]).rate / rate_i);
+        let [low, high] = [0.0, 1.0 / self.model.neuron.tau_ref].map(|rate_e| (rate_e, excess(rate_e)));
+        match () {
+            () if low.1 >= 0.0 => low.0,
+            () if high.1 <= 0.0 => high.0,
+            () => zero_between(low, high, &mut excess),
         }
-        if response(high).rate <= rate_i {
-            return high;
-        }
-        let mut rate_e = guess;
-        for _ in 0..100 {
-            let Response { rate, log_slopes, .. } = response(rate_e);
-            *(if rate < rate_i { &mut low } else { &mut high }) = rate_e;
-            let excess = log(rate / rate_i);
-            let next = rate_e - excess / log_slopes[E];
-            let is_inside = low <= next && next <= high;
-            if is_inside && (excess.abs() < 1e-12 || (next - rate_e).abs() < 1e-8 * rate_e) {
-                return next;
-            }
-            rate_e = if is_inside { next } else { 0.5 * (low + high) };
-        }
-        rate_e
     }
 
     /// The rates of all fixed points along `scan`, by rising ν_E. A pair within one step may be missed.
@@ -129,9 +114,9 @@ impl Theory {
         }
         for pair in scan.windows(2).rev().filter(|pair| pair[0].rises() != pair[1].rises()) {
             let (falling, rising) = if pair[0].rises() { (pair[1], pair[0]) } else { (pair[0], pair[1]) };
-            let (mut guess, mut closest) = (rising.rates[E], rising);
+            let mut closest = rising;
             bisect(falling.z, rising.z, |z| {
-                let point = self.scan_point(z, &mut guess);
+                let point = self.scan_point(z);
                 if point.rises() {
                     closest = point;
                 }
@@ -158,11 +143,10 @@ impl Theory {
             if miss < 1e-13 || !miss.is_finite() {
                 break;
             }
-            let [[ee, ei], [ie, ii]] =
-                [E, I].map(|p| [E, I].map(|q| f64::from(p == q) - responses[p].log_slopes[q] * rates[q]));
-            let determinant = ee * ii - ei * ie;
-            rates[E] *= exp((ii * misses[E] - ei * misses[I]) / determinant);
-            rates[I] *= exp((ee * misses[I] - ie * misses[E]) / determinant);
+            let entry = |p: usize, q: usize| f64::from(p == q) - responses[p].log_slopes[q] * rates[q];
+            let jacobian = Matrix2::new(entry(E, E), entry(E, I), entry(I, E), entry(I, I));
+            let Some(step) = jacobian.lu().solve(&Vector2::new(misses[E], misses[I])) else { break };
+            rates = [E, I].map(|p| rates[p] * exp(step[p]));
         }
         (best.0 < RATE_TOLERANCE).then_some(best.1)
     }

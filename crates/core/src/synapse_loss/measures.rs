@@ -1,9 +1,9 @@
 //! Statistics of spike trains. Spikes come in order of time, from neurons numbered below `size`.
 
 use super::membranes::Spike;
+use crate::algebra::sqrt;
 use crate::stats::Moments;
 use alloc::{vec, vec::Vec};
-use homeolab_eigen::sqrt;
 use libm::{exp, floor};
 
 /// Filtered trains that span less than this count as equal across neurons.

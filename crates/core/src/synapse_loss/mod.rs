@@ -11,7 +11,6 @@ mod model;
 mod neuron;
 pub mod search;
 mod simulation;
-pub mod special;
 #[cfg(test)]
 mod tests;
 pub mod transfer;

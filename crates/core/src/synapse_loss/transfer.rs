@@ -2,8 +2,8 @@
 //! use it: `1/G = τ_ref + τ_m·√π·∫ f(y) dy` from `y_r` to `y_θ`.
 
 use super::model::{E, I, Model, Neuron};
-use super::special::{SQRT_PI, integrand_and_primitive};
-use homeolab_eigen::sqrt;
+use crate::algebra::sqrt;
+use crate::siegert::{SQRT_PI, integrand_and_primitive};
 
 /// `|ζ(½)|/√2`: synaptic filtering shifts both bounds by this times `√(τ_s/τ_m)`.
 const FILTER_SHIFT: f64 = 1.032_626_576_115_6;

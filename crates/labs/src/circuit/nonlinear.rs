@@ -1,13 +1,16 @@
 //! Does the linear bound survive large perturbations?
 
-use homeolab_core::circuit::{Empirical, Ending, NonlinearLoop, Run};
+use homeolab_core::circuit::{Empirical, Late, NonlinearLoop, Run};
 use homeolab_core::feedback::{Leading, Mode, Response};
+use homeolab_core::ode::Ending;
+use homeolab_core::samples::Sampler;
 use homeolab_core::trace::Trace;
 
 use super::fi_curve::{self, CurveChoice};
 use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
 use crate::feedback::rows::{self, TAU1, TAU2, TAU3};
 use crate::frame::prelude::*;
+use crate::recording::{report_samples, traced};
 
 /// Steps of the solver between pauses.
 const SLICE: u32 = 2000;
@@ -107,7 +110,8 @@ impl Lab for Nonlinear {
                 r"α = g′(x_0) \quad β = \text{sup} \frac{g(x) − \text{goal}}{x − x_0}",
             ]),
             inks: inks(&rows::INKS),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -127,7 +131,9 @@ impl Lab for Nonlinear {
 
         let (mut ending, mut course) = (None, None);
         if cx.wants(&["settles", "late_min", "late_max"]) {
-            let (end, whole) = simulate(&cx, model).await;
+            let step = cx.sample_step(duration, rows::VARIABLES.len())?;
+            let samples = step.map(|step| Sampler::new(0.0, duration, step, rows::VARIABLES.len()));
+            let (end, whole) = simulate(&cx, model, samples).await;
             report_run(&cx, end);
             ending = Some(end);
             if cx.wants_figures() {
@@ -154,9 +160,10 @@ impl Lab for Nonlinear {
                 let mut search = Empirical::new(model);
                 loop {
                     cx.preview(|view| draw(view, None));
-                    cx.pause(0.2 + 0.8 * search.fraction()).await;
-                    if let Some(tau3) = search.advance(SLICE) {
-                        break cx.remember(&key, Found { tau3, gave_up: search.gave_up() });
+                    cx.pause(0.2 + 0.8 * search.progress()).await;
+                    if let Some(ending) = search.advance(SLICE) {
+                        let gave_up = ending != Ending::Finished;
+                        break cx.remember(&key, Found { tau3: search.tau3().filter(|_| !gave_up), gave_up });
                     }
                 }
             }
@@ -189,29 +196,37 @@ fn report_theory(cx: &Context, model: &NonlinearLoop) {
     cx.value("tau3_proven_network", model.tau3_proven_network());
 }
 
-fn report_run(cx: &Context, ending: Ending) {
-    cx.value("settles", matches!(ending, Ending::Finished { settles: true, .. }));
-    match ending {
-        Ending::Finished { late_min, late_max, .. } => {
-            cx.value("late_min", late_min);
-            cx.value("late_max", late_max);
+/// The last tenth of a run, or why it did not get there.
+type Outcome = Result<Late, Ending>;
+
+fn report_run(cx: &Context, outcome: Outcome) {
+    cx.value("settles", outcome.is_ok_and(|late| late.settles));
+    match outcome {
+        Ok(late) => {
+            cx.value("late_min", late.min);
+            cx.value("late_max", late.max);
         }
-        Ending::Diverged => cx.warn("The rate grew without bound, so the run was stopped."),
-        Ending::TooLong => cx.warn("The run was stopped after 5 million steps. Shorten the duration."),
+        Err(Ending::Diverged) => cx.warn("The rate grew without bound, so the run was stopped."),
+        Err(_) => cx.warn("The run was stopped after 5 million steps. Shorten the duration."),
     }
 }
 
-async fn simulate(cx: &Context, model: NonlinearLoop<'_>) -> (Ending, Vec<(f64, f64)>) {
+/// Returns the rate as a line too, and reports the samples.
+async fn simulate(cx: &Context, model: NonlinearLoop<'_>, samples: Option<Sampler>) -> (Outcome, Layer) {
     let mut run = Run::new(model, Some(Trace::new(model.duration, 600)));
-    loop {
-        if let Some(ending) = run.advance(SLICE) {
-            return (ending, run.trace.map_or_else(Vec::new, |trace| trace.points()));
+    run.samples = samples;
+    let outcome = loop {
+        match run.advance(SLICE) {
+            Some(Ending::Finished) => break Ok(run.late()),
+            Some(ending) => break Err(ending),
+            None => cx.pause(0.2 * run.progress()).await,
         }
-        cx.pause(0.2 * run.fraction()).await;
-    }
+    };
+    report_samples(cx, run.samples, &rows::VARIABLES);
+    (outcome, run.trace.map_or_else(|| Layer::line(Ink::Rate, Vec::new()), |trace| traced(Ink::Rate, &trace)))
 }
 
-fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
+fn tell(view: &mut View, model: &NonlinearLoop, ending: Outcome) {
     let (linear, step) = (human::above(model.tau3_linear(), "s"), human::number(model.step));
     let guarantee = match model.tau3_proven() {
         Some(proven) if model.tau3 > proven => format!(
@@ -223,7 +238,7 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
     };
     let is_proven = model.tau3_proven().is_some_and(|proven| model.tau3 > proven);
     let (tone, outcome) = match ending {
-        Ending::Finished { settles: true, .. } if model.tau3 <= model.tau3_linear() => (
+        Ok(Late { settles: true, .. }) if model.tau3 <= model.tau3_linear() => (
             Tone::Bad,
             format!(
                 "Unstable even to small steps, which need τ₃ above {linear}, though this run stays near the goal."
@@ -232,11 +247,11 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
         _ if model.tau3 <= model.tau3_linear() => {
             (Tone::Bad, format!("Unstable even to small steps, which need τ₃ above {linear}."))
         }
-        Ending::Finished { settles: true, .. } => (
+        Ok(Late { settles: true, .. }) => (
             if is_proven { Tone::Good } else { Tone::Caution },
             format!("The rate settles after a step of {step}."),
         ),
-        Ending::Finished { late_min, late_max, .. } => {
+        Ok(Late { min: late_min, max: late_max, .. }) => {
             let goal = model.set_point.goal;
             let range = human::span(late_min, late_max, "Hz", goal);
             match late_min < goal && late_max > goal && !is_proven {
@@ -253,16 +268,16 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Ending) {
                 ),
             }
         }
-        Ending::Diverged => {
+        Err(Ending::Diverged) => {
             (Tone::Bad, format!("Stable to small steps, but after one of {step} the rate runs away."))
         }
-        Ending::TooLong => (Tone::Caution, "The rate was still moving when the run was stopped.".into()),
+        Err(_) => (Tone::Caution, "The rate was still moving when the run was stopped.".into()),
     };
     view.verdict(tone, &format!("{outcome} {guarantee}"));
 }
 
 /// The whole run beside a closer look at its start.
-async fn time_course(cx: &Context, model: NonlinearLoop<'_>, whole: Vec<(f64, f64)>) -> Figure {
+async fn time_course(cx: &Context, model: NonlinearLoop<'_>, whole: Layer) -> Figure {
     let (goal, duration) = (model.set_point.goal, model.duration);
     let tangent =
         Mode { tau1: model.tau1, tau2: model.tau2, alpha: model.set_point.slope, w: model.w.into() };
@@ -276,16 +291,16 @@ async fn time_course(cx: &Context, model: NonlinearLoop<'_>, whole: Vec<(f64, f6
             .title(title)
             .with(Layer::horizontal(Ink::Faint, goal))
     };
-    let early = simulate(cx, NonlinearLoop { duration: start, ..model }).await.1;
+    let early = simulate(cx, NonlinearLoop { duration: start, ..model }, None).await.1;
     COURSE.row(vec![
         (panel(start, "The start").weight(1.5))
             .with(
                 Layer::line(Ink::Sensor, predicted).named("linear_rate").label("tangent").dashed().unfitted(),
             )
-            .with(Layer::line(Ink::Rate, early).named("early_rate")),
+            .with(early.named("early_rate")),
         panel(duration, "The whole run")
             .with(Layer::new(Ink::Faint, Mark::Span(0.9 * duration, duration)))
-            .with(Layer::line(Ink::Rate, whole).named("rate").stroke(Stroke::Thin)),
+            .with(whole.named("rate").stroke(Stroke::Thin)),
     ])
 }
 

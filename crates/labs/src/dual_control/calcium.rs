@@ -152,7 +152,8 @@ impl Lab for Calcium {
                 ("g", Ink::Gain),
                 ("I", Ink::Input),
             ]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -183,7 +184,7 @@ impl Lab for Calcium {
             view.figure(OUTPUTS.single(self.outputs(&runs[0])));
             view.figure(self.course(&runs[0], &neuron));
         })
-        .await;
+        .await?;
         if let Some(halves) = Halves::of(&cx, &runs[0]) {
             neuron::report(&cx, &halves);
             halves.report_means(&[("kinase_mean", KINASE)]);

@@ -10,7 +10,7 @@ use super::streaming::{Halves, Simulation, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
 use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};
-use homeolab_core::dual_control::run::{Halt, Model, Schedule};
+use homeolab_core::dual_control::run::{Model, Schedule};
 use homeolab_core::dual_control::trajectory::Trajectory;
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::random::Gaussian;
@@ -198,17 +198,6 @@ const MEASURED: &[ResultSpec] = &[
     DIVERGED_AT,
 ];
 
-impl Simulation for Trajectory {
-    fn work(&mut self, share: u32) -> f64 {
-        self.advance(4000 / share);
-        self.progress()
-    }
-
-    fn ending(&self) -> Option<(Halt, f64)> {
-        self.halt()
-    }
-}
-
 impl Lab for Dual {
     fn describe() -> LabSpec {
         LabSpec {
@@ -229,7 +218,8 @@ impl Lab for Dual {
                 r"τ_I \frac{dI}{dt} = φ − I + σ ξ′",
             ]),
             inks: inks(&[("r", Ink::Rate), ("x", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -262,7 +252,6 @@ impl Lab for Dual {
             Some(schedule) => self.simulate(&cx, &unit, schedule, &portrait).await,
             None => self.solve(&cx, &unit, &portrait).await,
         }
-        Ok(())
     }
 }
 
@@ -311,7 +300,13 @@ impl Dual {
         unit.inputs.iter().map(|&input| Averaged { pair, response: unit.response(input) }).collect()
     }
 
-    async fn simulate(&self, cx: &Context, unit: &RateUnit, schedule: Schedule, portrait: &Portrait) {
+    async fn simulate(
+        &self,
+        cx: &Context,
+        unit: &RateUnit,
+        schedule: Schedule,
+        portrait: &Portrait,
+    ) -> Result<(), Error> {
         let run = |(&start, purpose): (&Point, u32)| {
             NoisyUnit::new(unit, self.pair(self.rule), start, self.dt)
                 .into_run(schedule, Gaussian::new(self.seed, purpose))
@@ -325,7 +320,7 @@ impl Dual {
             self.draw(view, portrait, &histories, runs);
             evidence::qualify(view, &doubts(&runs[0]));
         })
-        .await;
+        .await?;
         evidence::warn(cx, &doubts(&runs[0]));
         if let Some(halves) = Halves::of(cx, &runs[0]) {
             halves.report_means(&[("rate_mean", RATE), ("x_mean", X), ("g_mean", G)]);
@@ -334,26 +329,23 @@ impl Dual {
             cx.value("x_end", halves.last[X]);
             cx.value("g_end", halves.last[G]);
         }
+        Ok(())
     }
 
-    async fn solve(&self, cx: &Context, unit: &RateUnit, portrait: &Portrait) {
+    async fn solve(&self, cx: &Context, unit: &RateUnit, portrait: &Portrait) -> Result<(), Error> {
         let systems = self.systems(unit, self.pair(self.rule));
         let mut paths: Vec<_> = portrait
             .starts
             .iter()
             .map(|&start| Trajectory::new(systems.clone(), self.epoch, start))
             .collect();
-        // Most solutions take a few ms; then the first picture is already the whole one.
-        for path in paths.iter_mut().filter(|_| cx.wants_figures()) {
-            path.work(1);
-        }
-        let history = |path: &Trajectory| {
+        let history = |trajectory: &Trajectory| {
             let mut history = History::default();
-            for sample in path.samples() {
-                let rate = systems[sample.epoch].response.moments(sample.at);
-                history.points.push((sample.time, sample.at));
-                history.means.push((sample.time, rate.mean));
-                history.variances.push((sample.time, rate.variance));
+            for mark in &trajectory.path.marks {
+                let rate = systems[mark.epoch].response.moments(mark.at);
+                history.points.push((mark.time, mark.at));
+                history.means.push((mark.time, rate.mean));
+                history.variances.push((mark.time, rate.variance));
             }
             history
         };
@@ -366,9 +358,9 @@ impl Dual {
             self.draw(view, portrait, &paths.iter().map(history).collect::<Vec<_>>(), paths);
             evidence::qualify(view, &self.doubts(portrait, measured(&paths[0])));
         })
-        .await;
+        .await?;
         evidence::warn(cx, &self.doubts(portrait, measured(&paths[0])));
-        let Some(ends) = paths[0].epoch_ends() else { return };
+        let Some(ends) = paths[0].epoch_ends() else { return Ok(()) };
         let rates = || systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
         cx.value("rate_mean", rates().map(|rate| rate.mean).collect::<Vec<_>>());
         cx.value("rate_var", rates().map(|rate| rate.variance).collect::<Vec<_>>());
@@ -377,6 +369,7 @@ impl Dual {
         cx.value("g_sd", vec![0.0; ends.len()]);
         cx.value("x_end", ends.last().map(|at| at.x));
         cx.value("g_end", ends.last().map(|at| at.g));
+        Ok(())
     }
 
     /// The theory makes no claim about one controller alone.

@@ -109,7 +109,8 @@ impl Lab for Integrator {
                 ("g_i", Ink::Gain),
                 ("G", Ink::Gain),
             ]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -142,7 +143,7 @@ impl Lab for Integrator {
             evidence::qualify(view, self.doubt(tuned, &runs[0]).as_slice());
             Scene { lab: self, network: &network, tuned, starts: &starts, runs }.draw(view);
         })
-        .await;
+        .await?;
         evidence::warn(&cx, self.doubt(tuned, &runs[0]).as_slice());
 
         if let Some([tail]) = runs[0].epoch_tails(4).as_deref() {

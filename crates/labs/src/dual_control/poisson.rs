@@ -111,7 +111,8 @@ impl Lab for Poisson {
                 ("g", Ink::Gain),
                 ("I", Ink::Input),
             ]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -166,7 +167,7 @@ impl Lab for Poisson {
             portrait.draw(view, &histories, MOMENTS.stacked(moments));
             view.figure(self.excerpt(&runs[0].model));
         })
-        .await;
+        .await?;
         evidence::warn(&cx, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
 
         let Some(halves) = Halves::of(&cx, &runs[0]) else { return Ok(()) };

@@ -136,7 +136,8 @@ impl Lab for Sigmoid {
                 r"\text{bang-bang:} \quad τ_T \frac{dT}{dt} = [r > s_T] − p_T \quad τ_g \frac{dg}{dt} = p_g − [r > s_g]",
             ]),
             inks: inks(&[("r", Ink::Rate), ("T", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -191,7 +192,7 @@ impl Lab for Sigmoid {
             )));
             histogram::draw(view, &runs[0], &neuron, drive);
         })
-        .await;
+        .await?;
         evidence::warn(&cx, &doubts(&runs[0]));
         if let Some(halves) = Halves::of(&cx, &runs[0]) {
             neuron::report(&cx, &halves);

@@ -1,12 +1,18 @@
 //! Runs simulations side by side in slices, and reports how they ended.
 
 use crate::frame::prelude::*;
+use crate::recording::report_samples;
 use homeolab_core::dual_control::Verdict;
-use homeolab_core::dual_control::run::{Halt, Model, Run};
+use homeolab_core::dual_control::run::{Model, Reading, Run};
+use homeolab_core::dual_control::trajectory::Trajectory;
+use homeolab_core::ode::Ending;
+use homeolab_core::samples::Sampler;
 use homeolab_core::stats::JointMoments;
 
 /// The steps between two pauses: a few ms.
-const SLICE: u64 = 100_000;
+const SLICE: u32 = 100_000;
+/// A step of the averaged system costs about as much as this many of a noisy unit.
+const ADAPTIVE_COST: u32 = 25;
 
 /// Something that is computed in slices.
 pub trait Simulation {
@@ -14,47 +20,80 @@ pub trait Simulation {
     fn work(&mut self, share: u32) -> f64;
 
     /// Why and when, in s, it ended early.
-    fn ending(&self) -> Option<(Halt, f64)>;
+    fn ending(&self) -> Option<(Ending, f64)>;
+
+    /// The planned length in s, the variables, and the place for their samples.
+    fn sampling(&mut self) -> (f64, Vec<Reading>, &mut Option<Sampler>);
 }
 
 impl<M: Model<N>, const N: usize> Simulation for Run<M, N> {
     fn work(&mut self, share: u32) -> f64 {
-        self.advance(SLICE / u64::from(share));
+        self.advance(SLICE / share);
         self.progress()
     }
 
-    fn ending(&self) -> Option<(Halt, f64)> {
+    fn ending(&self) -> Option<(Ending, f64)> {
         self.halt()
+    }
+
+    fn sampling(&mut self) -> (f64, Vec<Reading>, &mut Option<Sampler>) {
+        (self.schedule.epochs as f64 * self.schedule.epoch(), self.variables(), &mut self.samples)
     }
 }
 
-/// Runs one simulation for each start side by side, drawing as they go, and reports how the first one ended.
+impl Simulation for Trajectory {
+    fn work(&mut self, share: u32) -> f64 {
+        self.advance(SLICE / ADAPTIVE_COST / share);
+        self.progress()
+    }
+
+    fn ending(&self) -> Option<(Ending, f64)> {
+        self.halt()
+    }
+
+    fn sampling(&mut self) -> (f64, Vec<Reading>, &mut Option<Sampler>) {
+        (self.duration(), self.variables(), &mut self.path.samples)
+    }
+}
+
+/// Runs one simulation for each start side by side, drawing as they go, and reports the first one's ending
+/// and samples.
 /// A sweep needs the first only, and none if it asks for nothing but `theory`.
 pub async fn stream<S: Simulation>(
     cx: &Context,
     simulations: &mut Vec<S>,
     measured: &[ResultSpec],
     draw: impl Fn(&mut View, &[S]),
-) {
+) -> Result<(), Error> {
     if !cx.wants_figures() {
         if !measured.iter().any(|result| cx.wants(&[&result.name])) {
-            return;
+            return Ok(());
         }
         simulations.truncate(1);
     }
-    let (count, mut progress) = (simulations.len() as u32, 0.0);
-    while progress < 1.0 {
+    let (duration, variables, samples) = simulations[0].sampling();
+    let step = cx.sample_step(duration, variables.len())?;
+    *samples = step.map(|step| Sampler::new(0.0, duration, step, variables.len()));
+    let count = simulations.len() as u32;
+    // A short run ends within its first slice, and then its first picture is the whole one.
+    loop {
+        let progress = simulations.iter_mut().map(|simulation| simulation.work(count)).fold(1.0, f64::min);
+        if progress >= 1.0 {
+            break;
+        }
         cx.preview(|view| draw(view, simulations));
         cx.pause(progress).await;
-        progress = simulations.iter_mut().map(|simulation| simulation.work(count)).fold(1.0, f64::min);
     }
+    let columns: Vec<_> = variables.into_iter().map(|(name, unit, _)| (name, unit)).collect();
+    report_samples(cx, simulations[0].sampling().2.take(), &columns);
     let ending = simulations[0].ending();
-    cx.value("diverged", matches!(ending, Some((Halt::Diverged, _))));
-    cx.value("diverged_at", ending.filter(|ending| ending.0 == Halt::Diverged).map(|ending| ending.1));
+    cx.value("diverged", matches!(ending, Some((Ending::Diverged, _))));
+    cx.value("diverged_at", ending.filter(|ending| ending.0 == Ending::Diverged).map(|ending| ending.1));
     for sentence in endings(simulations) {
         cx.warn(&sentence);
     }
     cx.draw(|view| draw(view, simulations));
+    Ok(())
 }
 
 /// A sentence for each simulation that ended early.
@@ -68,8 +107,8 @@ fn endings<S: Simulation>(simulations: &[S]) -> Vec<String> {
         };
         let time = human::time(time);
         Some(match halt {
-            Halt::Diverged => format!("{who} diverged after {time}: a variable passed a million."),
-            Halt::TooMuchWork => {
+            Ending::Diverged => format!("{who} diverged after {time}: a variable passed a million."),
+            _ => {
                 format!("{who} was stopped after {time}, at the limit on spikes or solver steps.")
             }
         })

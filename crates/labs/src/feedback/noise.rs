@@ -2,7 +2,9 @@
 
 use super::rows::{self, Neuron};
 use crate::frame::prelude::*;
+use crate::recording::{report_samples, traced};
 use homeolab_core::feedback::{Loop, NoiseRun, NoisyLoop};
+use homeolab_core::samples::Sampler;
 use homeolab_core::solve::linspace;
 
 params! {
@@ -36,7 +38,7 @@ const COURSE: FigureSpec = FigureSpec::new(
 );
 
 const MOST_STEPS: f64 = 1e8;
-const STEPS_PER_SLICE: u64 = 100_000;
+const STEPS_PER_SLICE: u32 = 100_000;
 const SECONDS_PER_STEP: f64 = 2e-8;
 /// The figure's runs: how many, and the most steps that each may take.
 const SCAN_POINTS: usize = 20;
@@ -83,7 +85,8 @@ impl Lab for Noise {
                 r"τ_n \frac{du}{dt} = −u + σ \sqrt{2 τ_n} ξ(t)",
             ]),
             inks: inks(&rows::INKS),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -111,10 +114,14 @@ impl Lab for Noise {
 
         let share = if cx.wants_figures() { steps / (steps + self.scan_steps()) } else { 1.0 };
         let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed);
-        while !run.advance(STEPS_PER_SLICE) {
+        let columns = [&rows::VARIABLES[..], &[("input", "")]].concat();
+        let step = cx.sample_step(self.duration, columns.len())?;
+        run.samples = step.map(|step| Sampler::new(0.0, self.duration, step, columns.len()));
+        while run.advance(STEPS_PER_SLICE).is_none() {
             cx.preview(|view| self.draw(view, Some(&run), &scan));
             cx.pause(share * run.progress()).await;
         }
+        report_samples(&cx, run.samples.take(), &columns);
         if run.has_diverged() {
             cx.warn("The simulated rate passes 10¹² Hz, so its results are left out.");
         } else {
@@ -125,7 +132,7 @@ impl Lab for Noise {
             let model = self.model(w);
             let duration = (0.125 * self.duration).min(SCAN_STEPS * model.time_step());
             let mut short = NoiseRun::new(model, duration, 0.0, self.seed);
-            while !short.advance(STEPS_PER_SLICE) {
+            while short.advance(STEPS_PER_SLICE).is_none() {
                 cx.preview(|view| self.draw(view, Some(&run), &scan));
                 cx.pause(share + (1.0 - share) * (done as f64 + short.progress()) / SCAN_POINTS as f64).await;
             }
@@ -206,13 +213,15 @@ impl Noise {
         view.verdict(tone, &sentence);
         let run = run.filter(|run| !run.has_diverged());
         view.figure(self.spread(run, scan));
-        let trace = |k: usize| run.map(|run| run.traces[k].points()).unwrap_or_default();
+        let line = |ink, k: usize| {
+            run.map_or_else(|| Layer::line(ink, Vec::new()), |run| traced(ink, &run.traces[k]))
+        };
         let panel = Panel::new(
             Axis::time(self.duration - self.stretch(), self.duration),
             Axis::new("rate", "Hz").include(self.goal),
         )
-        .with(Layer::line(Ink::Threshold, trace(1)).named("rate_noise_free").label("without noise"))
-        .with(Layer::line(Ink::Rate, trace(0)).stroke(Stroke::Thin).named("rate").label("with noise"));
+        .with(line(Ink::Threshold, 1).named("rate_noise_free").label("without noise"))
+        .with(line(Ink::Rate, 0).stroke(Stroke::Thin).named("rate").label("with noise"));
         view.figure(COURSE.single(panel));
     }
 

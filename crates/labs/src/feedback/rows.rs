@@ -44,6 +44,9 @@ pub const TAU3_STABLE: ResultSpec = ResultSpec::number("tau3_stable", "Stable ab
 pub const TAU3_NO_OSCILLATION: ResultSpec =
     ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s").safe_above();
 
+/// The loop's variables with their units, as columns of samples.
+pub const VARIABLES: [(&str, &str); 3] = [("rate", "Hz"), ("sensor", "Hz"), ("threshold", "")];
+
 pub const SENSOR_EQUATION: &str = r"τ_2 \frac{dy}{dt} = r − y";
 pub const INKS: [(&str, Ink); 4] =
     [("r", Ink::Rate), ("y", Ink::Sensor), ("θ", Ink::Threshold), ("u", Ink::Input)];

@@ -4,8 +4,10 @@ use super::rows::{self, DAY, Neuron};
 use super::verdict::{self, Integrator};
 use super::{figures, maps};
 use crate::frame::prelude::*;
-use homeolab_core::feedback::course::{Course, Ending, MOST_STEPS, Protocol, Record};
+use crate::recording::{report_samples, traced};
+use homeolab_core::feedback::course::{Course, MOST_STEPS, Protocol, Record};
 use homeolab_core::feedback::{Complex64, Loop};
+use homeolab_core::ode::Ending;
 use homeolab_core::solve::geomspace;
 
 params! {
@@ -84,6 +86,8 @@ const PRESETS: [Preset; 6] = [
 ];
 
 const COURSE_RESULTS: [&str; 4] = ["rate_min", "rate_max", "rate_final", "threshold_final"];
+const IMAGINARY_PARTS: [(&str, &str); 3] =
+    [("rate_imag", "Hz"), ("sensor_imag", "Hz"), ("threshold_imag", "")];
 const STEPS_PER_SLICE: u32 = 4000;
 
 impl Lab for SingleLoop {
@@ -115,7 +119,8 @@ impl Lab for SingleLoop {
                 r"(1 − w + τ_1 s)(1 + τ_2 s)(λ + τ_3 s) e^{s D} + α = 0",
             ]),
             inks: inks(&rows::INKS),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -150,7 +155,7 @@ impl Lab for SingleLoop {
         }
         if cx.wants(&COURSE_RESULTS) {
             // Boxed, so that a sweep of the theory does not carry a simulation's state around.
-            Box::pin(self.simulate(&cx)).await;
+            Box::pin(self.simulate(&cx)).await?;
         }
         Ok(())
     }
@@ -162,11 +167,13 @@ impl SingleLoop {
         Loop { mode, tau3: self.tau3, leak: self.leak, delay: self.delay }
     }
 
-    async fn simulate(&self, cx: &Context) {
+    async fn simulate(&self, cx: &Context) -> Result<(), Error> {
         let switches = self.input_times.iter().copied().zip(self.input_levels.iter().copied()).collect();
         let protocol = Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify };
-        let mut course = Course::new(self.model(), &protocol);
-        let mut open = Course::new(self.model().without_homeostasis(), &protocol);
+        let columns =
+            [&rows::VARIABLES[..], if self.w_imag == 0.0 { &[] } else { &IMAGINARY_PARTS }].concat();
+        let mut course = Course::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
+        let mut open = Course::new(self.model().without_homeostasis(), &protocol, None);
         let mut is_open_done = !cx.wants_figures();
         let ending = loop {
             is_open_done = is_open_done || open.advance(STEPS_PER_SLICE).is_some();
@@ -174,12 +181,13 @@ impl SingleLoop {
                 break ending;
             }
             cx.preview(|view| self.draw(view, &course.record, &open.record));
-            cx.pause(course.record.time / self.duration).await;
+            cx.pause(course.progress()).await;
         };
         while !is_open_done {
             is_open_done = open.advance(STEPS_PER_SLICE).is_some();
             cx.pause(1.0).await;
         }
+        report_samples(cx, course.record.samples.take(), &columns);
         let record = &course.record;
         let stopped = |why: &str| {
             cx.warn(&format!(
@@ -202,6 +210,7 @@ impl SingleLoop {
             self.draw(view, record, &open.record);
             self.hold_against_run(view, record, ending);
         });
+        Ok(())
     }
 
     /// The roots speak of small changes. A large input can silence the neuron for long, or start a lasting swing.
@@ -266,8 +275,7 @@ impl SingleLoop {
         input.push((self.duration, level));
 
         // The dotted curve may leave the panel when it would flatten the one that matters.
-        let without =
-            Layer::line(Ink::Rate, open.rate.points()).dotted().light().label("without homeostasis");
+        let without = traced(Ink::Rate, &open.rate).dotted().light().label("without homeostasis");
         let fits = open.rate_max - open.rate_min < 4.0 * (record.rate_max - record.rate_min);
         let time = || Axis::time(0.0, self.duration);
         COURSE.stacked(vec![
@@ -275,14 +283,10 @@ impl SingleLoop {
                 .weight(1.7)
                 .with(Layer::horizontal(Ink::Faint, self.goal))
                 .with(if fits { without } else { without.unfitted() }.named("rate_without_homeostasis"))
-                .with(Layer::line(Ink::Rate, record.rate.points()).named("rate").label("rate r")),
+                .with(traced(Ink::Rate, &record.rate).named("rate").label("rate r")),
             Panel::new(time(), Axis::new("input", "").include(0.0))
                 .with(Layer::line(Ink::Input, input).named("input").label("input u"))
-                .with(
-                    Layer::line(Ink::Threshold, record.threshold.points())
-                        .named("threshold")
-                        .label("threshold θ"),
-                ),
+                .with(traced(Ink::Threshold, &record.threshold).named("threshold").label("threshold θ")),
         ])
     }
 }

@@ -30,7 +30,7 @@ struct Show {
 pub async fn run(lab: Spiking, cx: &Context) -> Spiking {
     let theory = Theory::report(&lab, cx);
     let mut network = lab.network(lab.wiring(cx, true, |_| 0.0).await, theory.linear.set_point);
-    let mut model = RateModel::new(lab.tau1, lab.goal);
+    let mut model = RateModel::new(lab.tau1);
     let mut show = Show { lab, theory, activity: Activity::default(), tau3: Vec::new() };
     loop {
         if let Some(new) = cx.changed::<Spiking>() {
@@ -51,7 +51,7 @@ pub async fn run(lab: Spiking, cx: &Context) -> Spiking {
         };
         let time = network.time();
         activity.network.push(next_bin(cx, &mut network, time).await);
-        activity.model.push(model.advance(theory.curve(), &lab.controller(), network.stimulus));
+        activity.model.push(model.next_bin(theory.curve(), &lab.controller(), network.stimulus));
         activity.add_spikes(&mut network.watched, SHOWN as f64 * BIN);
         activity.keep(2 * SHOWN);
         tau3.push(lab.tau3);

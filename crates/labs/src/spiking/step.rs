@@ -72,9 +72,9 @@ impl Experiment<'_> {
     }
 
     async fn predict(&mut self, cx: &Context) {
-        let (mut model, controller) = (RateModel::new(self.lab.tau1, self.lab.goal), self.lab.controller());
+        let (mut model, controller) = (RateModel::new(self.lab.tau1), self.lab.controller());
         for bin in 0..if cx.wants_figures() { self.at.end } else { self.at.late } {
-            self.activity.model.push(model.advance(self.theory.curve(), &controller, self.stimulus(bin)));
+            self.activity.model.push(model.next_bin(self.theory.curve(), &controller, self.stimulus(bin)));
             if (bin + 1).is_multiple_of(MODEL_BINS_PER_SLICE) {
                 cx.pause(0.0).await;
             }

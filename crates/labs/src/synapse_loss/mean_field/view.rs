@@ -3,10 +3,10 @@
 use super::super::rows::Homeostasis;
 use super::super::story::{DAMAGED_INK, INTACT_INK, SCALED_INK, damage_in_words, hertz, offer_next_step};
 use crate::frame::prelude::*;
+use homeolab_core::siegert::integrand_and_primitive;
 use homeolab_core::solve::linspace;
 use homeolab_core::synapse_loss::E;
 use homeolab_core::synapse_loss::mean_field::{Prediction, SILENT_RATE, ScanPoint, Theory, WorkingPoint};
-use homeolab_core::synapse_loss::special::integrand_and_primitive;
 use homeolab_core::synapse_loss::transfer::SILENT_ABOVE;
 
 const FIXED_POINTS: FigureSpec = FigureSpec::new(

@@ -1,4 +1,5 @@
-//! `f(y) = e^(y²)·(1 + erf y)` and its primitive, without overflow or cancellation, good to about 1e-13.
+//! Siegert's integral, which gives a noisy neuron's mean time to threshold: `f(y) = e^(y²)·(1 + erf y)` and its
+//! primitive, without overflow or cancellation, good to about 1e-13.
 //!
 //! Both follow from the scaled complementary error function erfcx, its integral and Dawson's function.
 //! Those two functions solve `g' = ±(2x·g − c)`, which gives their Taylor series about any point from the
@@ -108,6 +109,26 @@ mod tests {
 
     fn direct(y: f64) -> f64 {
         exp(y * y) * libm::erfc(-y)
+    }
+
+    /// √π times the integral of f from a to b in Brunel's form,
+    /// `∫ (exp(u(2b − u)) − exp(u(2a − u)))/u du`, by Simpson's rule.
+    fn by_simpson(a: f64, b: f64) -> f64 {
+        let (intervals, end) = (100_000, b.max(0.0) + 7.0);
+        let width = end / f64::from(intervals);
+        let term = |i: i32| {
+            let u = f64::from(i) * width;
+            f64::from(2 + 2 * (i % 2)) * (exp(u * (2.0 * b - u)) - exp(u * (2.0 * a - u))) / u
+        };
+        (2.0 * (b - a) + (1..intervals).map(term).sum::<f64>()) * width / 3.0
+    }
+
+    #[test]
+    fn the_integral_agrees_with_another_form_of_it() {
+        for (a, b) in [(-70.0, -63.0), (-28.0, -21.0), (-7.0, 0.2), (-2.6, 1.2), (-0.3, 0.7), (12.0, 19.0)] {
+            let integral = integrand_and_primitive(b).1 - integrand_and_primitive(a).1;
+            assert!((SQRT_PI * integral / by_simpson(a, b) - 1.0).abs() < 1e-8, "from {a} to {b}");
+        }
     }
 
     #[test]

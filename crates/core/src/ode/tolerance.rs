@@ -1,0 +1,85 @@
+//! How far an adaptive step may err.
+
+use alloc::vec::Vec;
+
+/// This bounds the error within a step. The ends of the steps are far more accurate.
+#[derive(Clone, Debug)]
+pub struct Tolerance {
+    pub relative: f64,
+    /// Variable i may err by `absolute[i] + relative·|x[i]|`, where every `absolute` is above 0. If this is
+    /// empty, errors are measured against the range that each variable has covered so far.
+    pub absolute: Vec<f64>,
+}
+
+impl Tolerance {
+    /// For a model whose scales are not known.
+    pub fn relative(relative: f64) -> Self {
+        Self { relative, absolute: Vec::new() }
+    }
+}
+
+/// What one variable has covered.
+#[derive(Clone, Copy, Debug)]
+struct Range {
+    lowest: f64,
+    highest: f64,
+    /// The scale of a variable that has not moved yet.
+    least: f64,
+}
+
+/// A tolerance, with what it has learnt of a run.
+#[derive(Clone, Debug)]
+pub(super) struct Allowance {
+    pub tolerance: Tolerance,
+    ranges: Vec<Range>,
+}
+
+/// A variable that has come close to 0 is followed down to this share of its range, since it may grow again.
+const DEPTH: f64 = 1e-3;
+/// A range counts as no less than this share of the variable's size, or rounding would pass for error.
+const RESOLUTION: f64 = 1e-6;
+/// The scale of a variable that starts at 0, as a share of 1 or, if that is less, of the largest start.
+const SCALE_OF_ZERO: f64 = 1e-9;
+
+impl Allowance {
+    pub fn new(tolerance: Tolerance, state: &[f64]) -> Self {
+        let largest = state.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
+        let of_zero = SCALE_OF_ZERO * if largest > 0.0 { largest.min(1.0) } else { 1.0 };
+        let range = |&x: &f64| Range {
+            lowest: x,
+            highest: x,
+            least: if x == 0.0 { of_zero } else { RESOLUTION * x.abs() },
+        };
+        let ranges =
+            if tolerance.absolute.is_empty() { state.iter().map(range).collect() } else { Vec::new() };
+        Self { tolerance, ranges }
+    }
+
+    pub fn learn(&mut self, state: &[f64]) {
+        for (range, &x) in self.ranges.iter_mut().zip(state) {
+            (range.lowest, range.highest) = (lesser(range.lowest, x), greater(range.highest, x));
+        }
+    }
+
+    /// The error allowed in a variable that goes from `from` to `to`.
+    #[inline]
+    pub fn allowed(&self, variable: usize, from: f64, to: f64) -> f64 {
+        let size = greater(from.abs(), to.abs());
+        let Some(range) = self.ranges.get(variable) else {
+            return self.tolerance.absolute[variable] + self.tolerance.relative * size;
+        };
+        let covered = greater(range.highest, to) - lesser(range.lowest, to);
+        self.tolerance.relative * (lesser(covered, size + DEPTH * covered) + RESOLUTION * size + range.least)
+    }
+}
+
+// `f64::min` and `f64::max` also sort out NaN, which costs a call in wasm.
+#[inline]
+pub(super) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline]
+pub(super) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

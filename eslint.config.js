@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["dist", "packages", "target"] },
+  { ignores: ["dist", "packages", "python/homeolab/site", "target"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },

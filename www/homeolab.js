@@ -13,7 +13,13 @@ async function download(url) {
     return bytes;
   }
   const response = await fetch(url).catch(() => null);
-  if (response?.ok) return new Uint8Array(await response.arrayBuffer());
+  if (response?.ok) {
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    if (bytes[0] !== "<".charCodeAt(0)) return bytes;
+    throw new Error(
+      `homeolab asked for ${url.href} and got a web page. Keep its files beside homeolab.js; in Vite 7 or earlier, set optimizeDeps.exclude to ["homeolab"].`,
+    );
+  }
   if (response?.status === 404) {
     // File names carry a hash, so a cached script misses the files of a newer build. Renew it for the next visit.
     await fetch(import.meta.url, { cache: "reload" }).catch(() => null);

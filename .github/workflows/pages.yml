@@ -17,17 +17,7 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/cache@v4
-        with:
-          path: ~/.cache/homeolab
-          key: tools-${{ runner.os }}-${{ hashFiles('Cargo.lock', 'crates/xtask/src/tools.rs') }}
-          restore-keys: tools-${{ runner.os }}-
-      - name: Get Rust, and micromamba for binaryen
-        run: |
-          rustup update stable --no-self-update
-          conda create --yes --quiet --override-channels -c conda-forge -p "$RUNNER_TEMP/mamba" micromamba
-          echo "$RUNNER_TEMP/mamba/bin" >> "$GITHUB_PATH"
-      - run: cargo xtask package
+      - uses: ./.github/actions/package-site
       - name: Offer the packages for download
         run: cp -r packages dist/packages
       - uses: actions/upload-pages-artifact@v3

@@ -8,8 +8,8 @@ pub enum Failure {
     BadInput(String),
     /// Exit 1: a full disk, say.
     System(String),
-    /// The reader has seen enough, as `head` does. That is no fault.
-    ClosedPipe,
+    /// The watcher of a run or the reader of the output has seen enough, as `head` does. That is no fault.
+    Stopped,
 }
 
 impl Failure {

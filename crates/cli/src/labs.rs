@@ -11,12 +11,15 @@ use std::io::Write;
 pub fn list(name: Option<&str>, json: bool) -> Result<(), Failure> {
     let lab = name.map(|name| catalogue().lab(Some(name))).transpose()?;
     if json {
-        let labs = catalogue().labs().filter(|other| lab.is_none_or(|lab| lab.name == other.name));
-        return terminal::print_json(
-            &json!({ "version": RESULT_VERSION, "labs": labs.map(|lab| lab_json(lab)).collect::<Vec<_>>() }),
-        );
+        return terminal::print_json(&labs_json(lab.map(|lab| &**lab)));
     }
     terminal::print(|out| out.write_all(lab.map_or_else(overview, |lab| detail(lab)).as_bytes()))
+}
+
+/// The description of one lab, or of all.
+pub fn labs_json(only: Option<&LabSpec>) -> Value {
+    let labs = catalogue().labs().filter(|lab| only.is_none_or(|only| only.name == lab.name));
+    json!({ "version": RESULT_VERSION, "labs": labs.map(|lab| lab_json(lab)).collect::<Vec<_>>() })
 }
 
 pub fn encode() -> Result<(), Failure> {

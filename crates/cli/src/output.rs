@@ -3,12 +3,9 @@
 use crate::args::Output;
 use crate::failure::Failure;
 use crate::saving::{self, is_same_file, save};
-use crate::summary;
 use crate::terminal::{print, print_json, printable};
+use crate::{figures, summary};
 use homeolab_export::{samples_csv, tidy_csv};
-use homeolab_labs::host::Session;
-use homeolab_plot::{AxisMemory, Scene, Style, Theme};
-use homeolab_schema::figure::{Figure, Shape};
 use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::{Error, Link, Outcome};
 use std::io::Write;
@@ -97,29 +94,17 @@ impl Output {
     }
 
     fn save_figures(&self, path: &Path, link: &Link, outcome: &Outcome) -> Result<(), Failure> {
-        let figures: Vec<_> =
-            outcome.view.figures.iter().filter(|figure| link.display.shows(&figure.name)).collect();
-        let Some(first) = figures.first() else {
+        let figures = figures::svgs(link, outcome, self.width, self.dark)?;
+        let Some((_, first)) = figures.first() else {
             let drawn: Vec<_> = outcome.view.figures.iter().map(|figure| figure.name.as_str()).collect();
             let allowed = if drawn.is_empty() { "a run without --svg".into() } else { drawn.join(", ") };
             return Err(
                 Error::new("show", &format!("this leaves no figure for --svg; allowed: {allowed}")).into()
             );
         };
-        let pinned = link.pinned().filter(|_| link.sweep.is_none());
-        let pinned = pinned.map(|pinned| Session::default().start(&pinned)?.finish(|_| {})).transpose();
-        let pinned = pinned.map_err(|fault| Error::new("pin", &fault.to_string()))?.unwrap_or_default();
-        let draw = |figure: &Figure| {
-            let width = self.width.unwrap_or(if figure.shape == Shape::Half { 480 } else { 976 });
-            let style = Style {
-                pinned: pinned.view.figures.iter().find(|pinned| pinned.name == figure.name),
-                ..Style::new(if self.dark { Theme::Dark } else { Theme::Light }, width.into())
-            };
-            Scene::new(figure, &style, &mut AxisMemory::default()).svg(&figure.title, &outcome.link)
-        };
         if is_svg_file(path) {
-            return save(path, draw(first).as_bytes());
+            return save(path, first.as_bytes());
         }
-        figures.iter().try_for_each(|figure| save(&figure_path(path, &figure.name), draw(figure).as_bytes()))
+        figures.iter().try_for_each(|(figure, svg)| save(&figure_path(path, &figure.name), svg.as_bytes()))
     }
 }

@@ -1,7 +1,8 @@
 //! Parts of a sweep that run apart, and their joining.
 
+use crate::compute::{self, Watcher};
 use crate::failure::Failure;
-use crate::{compute, saving, terminal};
+use crate::{saving, terminal};
 use homeolab_labs::host::{Session, catalogue};
 use homeolab_schema::batch::{Batch, Runs, Tally};
 use homeolab_schema::link::sweep::MOST_RUNS;
@@ -9,7 +10,8 @@ use homeolab_schema::{Link, Outcome};
 use homeolab_sweep::{Collection, Plan};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{Read, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -20,7 +22,7 @@ const MOST_LISTED: usize = 20;
 
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Shard {
+pub(crate) struct Shard {
     index: usize,
     count: usize,
 }
@@ -63,11 +65,34 @@ fn refuse(path: &Path, problem: &str) -> Failure {
 }
 
 impl ShardFile {
+    fn compute(
+        plan: &Arc<Plan>,
+        shard: Shard,
+        threads: Option<u16>,
+        watch: Watcher,
+    ) -> Result<Self, Failure> {
+        let (refused, warned, samples) = Default::default();
+        let mut file =
+            Self { release: RELEASE.into(), link: plan.link.to_string(), shard, refused, warned, samples };
+        for batch in compute::batches(plan, shard.runs(plan), threads, watch)? {
+            file.samples.extend(batch.samples.iter().map(|sample| sample.is_finite().then_some(*sample)));
+            file.refused.add(&batch.refused);
+            file.warned.add(&batch.warned);
+        }
+        Ok(file)
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        serde_json::to_vec(self).expect("a shard serialises")
+    }
+
     fn read(path: &Path) -> Result<Self, Failure> {
         let file = std::fs::File::open(path).map_err(|cause| Failure::unreadable("shard", path, &cause))?;
-        let read = serde_json::from_reader(std::io::BufReader::new(file))
-            .ok()
-            .filter(|file: &Self| file.shard.is_valid());
+        Self::parse(std::io::BufReader::new(file), path)
+    }
+
+    fn parse(source: impl Read, path: &Path) -> Result<Self, Failure> {
+        let read = serde_json::from_reader(source).ok().filter(|file: &Self| file.shard.is_valid());
         read.ok_or_else(|| {
             refuse(path, "is no shard, or was cut short; allowed: what `homeolab run --shard K/N` wrote")
         })
@@ -103,7 +128,23 @@ impl ShardFile {
     }
 }
 
-pub fn run(plan: Plan, shard: Shard, threads: Option<u16>, out: Option<&Path>) -> Result<(), Failure> {
+/// Computes part `index` of `count`, from 0, on one thread. The bytes are those of a shard's file.
+pub fn to_bytes(plan: Plan, index: usize, count: usize) -> Result<Vec<u8>, Failure> {
+    let shard = Shard { index: index + 1, count };
+    Ok(ShardFile::compute(&Arc::new(plan), shard, Some(1), &mut |_| ControlFlow::Continue(()))?.to_bytes())
+}
+
+/// Joins what [`to_bytes`] gave for each index.
+pub fn from_bytes(plan: Plan, shards: &[impl AsRef<[u8]>]) -> Result<Outcome, Failure> {
+    let (mut collection, name) = (Collection::new(Arc::new(plan)), Path::new("a worker's answer"));
+    for bytes in shards {
+        let batch = ShardFile::parse(bytes.as_ref(), name)?.into_batch(name, &collection, shards.len())?;
+        collection.add(&batch);
+    }
+    Ok(collection.outcome())
+}
+
+pub(crate) fn run(plan: Plan, shard: Shard, threads: Option<u16>, out: Option<&Path>) -> Result<(), Failure> {
     let plan = Arc::new(plan);
     let path = out.map(|folder| folder.join(format!("shard-{}-of-{}.json", shard.index, shard.count)));
     if let Some(path) = path.as_ref().filter(|path| path.exists()) {
@@ -115,22 +156,9 @@ pub fn run(plan: Plan, shard: Shard, threads: Option<u16>, out: Option<&Path>) -
         return terminal::print(|out| writeln!(out, "{} is finished already", path.display()));
     }
     path.as_deref().map_or(Ok(()), saving::prepare)?;
-    let (refused, warned) = Default::default();
-    let mut file = ShardFile {
-        release: RELEASE.into(),
-        link: plan.link.to_string(),
-        shard,
-        refused,
-        warned,
-        samples: Vec::new(),
-    };
-    for batch in compute::batches(&plan, shard.runs(&plan), threads)? {
-        file.samples.extend(batch.samples.iter().map(|sample| sample.is_finite().then_some(*sample)));
-        file.refused.add(&batch.refused);
-        file.warned.add(&batch.warned);
-    }
+    let file = ShardFile::compute(&plan, shard, threads, &mut compute::bar())?;
     let Some(path) = path else { return terminal::print_json(&file) };
-    saving::save(&path, &serde_json::to_vec(&file).expect("a shard serialises"))?;
+    saving::save(&path, &file.to_bytes())?;
     terminal::print(|out| writeln!(out, "{}", path.display()))
 }
 
@@ -149,7 +177,7 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>, Failure> {
 }
 
 /// The first file says which sweep is meant. Merging runs nothing, so it needs none of the sweep's input files.
-pub fn merge(paths: &[PathBuf]) -> Result<(Link, Outcome), Failure> {
+pub(crate) fn merge(paths: &[PathBuf]) -> Result<(Link, Outcome), Failure> {
     let files = paths.iter().map(|path| files_at(path)).collect::<Result<Vec<_>, _>>()?.concat();
     let first = ShardFile::read(&files[0])?;
     let lab = Session::default().describe(&first.link, Vec::new())?;

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 pub fn print(write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>) -> Result<(), Failure> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     write(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
-        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        io::ErrorKind::BrokenPipe => Failure::Stopped,
         _ => Failure::System(format!("cannot write to stdout: {cause}")),
     })
 }

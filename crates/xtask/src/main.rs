@@ -15,6 +15,7 @@ mod test;
 mod test_tools;
 mod tools;
 mod wasm;
+mod wheel;
 
 use anyhow::Result;
 use clap::Parser;
@@ -48,8 +49,12 @@ enum Task {
     Assemble,
     /// Run the lints and the tests
     Test(test::Options),
-    /// Write the site zip, the npm package and the single HTML file to packages/
-    Package,
+    /// Write the site zip, the npm package, the single HTML file and the Python wheel to packages/
+    Package {
+        /// Leave out the wheel, which needs Python
+        #[arg(long)]
+        no_wheel: bool,
+    },
     /// Update the lab reference, and pin new names and results
     Generate,
     /// Compute the gallery's thumbnails and numbers
@@ -76,7 +81,7 @@ fn perform(task: Task) -> Result<()> {
         }
         Task::Assemble => site::assemble_staged(&Shell::debug()?),
         Task::Test(options) => test::run(&options),
-        Task::Package => package::write(&site::build(Profile::Optimised, &Shell::debug()?)?),
+        Task::Package { no_wheel } => package::run(no_wheel),
         Task::Generate => generate::update(&Shell::debug()?),
         Task::Gallery { quick } => articles::gallery::update(&Shell::debug()?, quick),
         Task::Bench(options) => bench::run(&options),

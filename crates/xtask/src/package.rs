@@ -1,7 +1,10 @@
-//! `cargo xtask package`: the site as a zip, as an npm package and as one HTML file.
+//! `cargo xtask package`: the site as a zip, as an npm package, as one HTML file and in the Python wheel.
 
-use crate::site::Site;
-use crate::{files, generate, single_file};
+use crate::shell::Shell;
+use crate::site::{self, Site};
+use crate::test_tools::Python;
+use crate::wasm::Profile;
+use crate::{files, generate, single_file, wheel};
 use anyhow::Result;
 use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
@@ -14,6 +17,17 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 type Tree = BTreeMap<String, Vec<u8>>;
 
+pub fn run(no_wheel: bool) -> Result<()> {
+    let site = site::build(Profile::Optimised, &Shell::debug()?)?;
+    write(&site)?;
+    if !no_wheel {
+        let python = Python::get("maturin", "crates/python/requirements.txt")?;
+        wheel::build(&python, &site, "release", FOLDER.as_ref())?;
+    }
+    Ok(())
+}
+
+/// All but the wheel.
 pub fn write(site: &Site) -> Result<()> {
     let mut tree = site.files.clone();
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {

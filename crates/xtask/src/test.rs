@@ -5,18 +5,18 @@ use crate::shell::Shell;
 use crate::site::Site;
 use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
-use crate::{articles, files, generate, package, site};
+use crate::{articles, files, generate, package, site, wheel};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::Value;
 use std::cell::OnceCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 #[derive(Args)]
 pub struct Options {
-    /// The steps to run [default: all but engines and install]
+    /// The steps to run [default: all but engines, install and pip-install]
     steps: Vec<Step>,
     /// Add the step `engines`
     #[arg(long)]
@@ -26,6 +26,8 @@ pub struct Options {
     quick: bool,
     #[arg(skip)]
     site: OnceCell<Site>,
+    #[arg(skip)]
+    wheel: OnceCell<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, ValueEnum)]
@@ -56,12 +58,16 @@ enum Step {
     Site,
     /// tests/browser, in Chromium
     Browser,
-    /// The packages work outside the checkout
+    /// tests/python and the example notebook, on the wheel
+    Python,
+    /// The packages work outside the checkout, and the widget in JupyterLab
     Packages,
     /// Every lab gives the shell's result in Chromium, Firefox and WebKit
     Engines,
     /// `cargo install --git` of the last commit works
     Install,
+    /// `pip install git+…` of the last commit works
+    PipInstall,
 }
 
 /// Why a step could not run on this computer.
@@ -96,7 +102,7 @@ pub fn run(options: &Options) -> Result<()> {
                 "FAILED"
             }
         };
-        report += &format!("{name:<10} {word:<7} {:4.0} s\n", started.elapsed().as_secs_f64());
+        report += &format!("{name:<11} {word:<7} {:4.0} s\n", started.elapsed().as_secs_f64());
     }
     print!("\n{report}");
     ensure!(failed.is_empty(), "some steps failed; repeat them by `cargo xtask test {}`", failed.join(" "));
@@ -145,8 +151,13 @@ impl Options {
             Step::Articles => articles::check(&self.shell()?),
             Step::Site => self.site().map(drop),
             Step::Browser => self.site().and_then(|_| self.node_tests("tests/browser")),
+            Step::Python => {
+                self.wheel()?;
+                python()?.module("pytest --quiet").env("HOMEOLAB_BIN", self.shell()?.path).run()
+            }
             Step::Packages => {
                 package::write(self.site()?)?;
+                self.wheel()?;
                 self.node_tests("tests/packages")
             }
             Step::Engines => {
@@ -154,31 +165,40 @@ impl Options {
                 self.site().and_then(|_| self.node_tests("tests/engines"))
             }
             Step::Install => check_install(&self.shell()?),
+            Step::PipInstall => self.node_tests("tests/install"),
         }
     }
 
-    /// Built once for all steps.
     fn site(&self) -> Result<&Site> {
-        if let Some(site) = self.site.get() {
-            return Ok(site);
-        }
-        let site = site::build(crate::profile(self.quick), &self.shell()?)?;
-        Ok(self.site.get_or_init(|| site))
+        once(&self.site, || site::build(crate::profile(self.quick), &self.shell()?))
+    }
+
+    fn wheel(&self) -> Result<&PathBuf> {
+        once(&self.wheel, || wheel::install_for_tests(&python()?, self.site()?))
     }
 
     fn shell(&self) -> Result<Shell> {
         if self.includes(Step::Rust) { Shell::beside_tests() } else { Shell::debug() }
     }
 
-    /// Runs a folder's `*.test.js`, with Sphinx on their PATH.
+    /// Runs a folder's `*.test.js`, with the tests' Python environment on their PATH.
     fn node_tests(&self, folder: &str) -> Result<()> {
         let mut tests = files::list(folder)?;
         tests.retain(|path| path.to_string_lossy().ends_with(".test.js"));
         ensure!(!tests.is_empty(), "{folder} holds no test");
         let mut node = Node::get()?;
         node.path.insert(0, python()?.bin);
-        let flags = "--test --test-reporter=spec --test-timeout=600000";
-        node.with_browser(flags, &self.shell()?.path)?.args(tests).run()
+        let flags = "--test --test-reporter=spec --test-timeout=1200000";
+        let mut command = node.with_browser(flags, &self.shell()?.path)?;
+        command.envs(self.wheel.get().map(|wheel| ("HOMEOLAB_WHEEL", wheel))).args(tests).run()
+    }
+}
+
+/// What several steps need is built by the first.
+fn once<T>(cell: &OnceCell<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(built) => Ok(built),
+        None => build().map(|built| cell.get_or_init(|| built)),
     }
 }
 

@@ -99,9 +99,19 @@ impl Python {
             let create = || Command::new(&system).args(["-m", "venv", "--clear"]).arg(&prefix).run();
             // Debian ships Python without the module that puts pip into an environment.
             create().or_else(|_| apt_install(&["python3-venv"]).and_then(|()| create()))?;
-            python.module("pip install --quiet --disable-pip-version-check -r").arg(requirements).run()
+            python
+                .module("pip install --quiet --disable-pip-version-check --no-compile -r")
+                .arg(requirements)
+                .run()
         })?;
         Ok(python)
+    }
+
+    /// Installs a wheel in place of an earlier one, without what it depends on.
+    pub fn install(&self, wheel: &Path) -> Result<()> {
+        self.module("pip install --quiet --disable-pip-version-check --no-deps --force-reinstall")
+            .arg(wheel)
+            .run()
     }
 
     pub fn program(&self) -> PathBuf {

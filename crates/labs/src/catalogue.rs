@@ -14,13 +14,14 @@ pub fn catalogue() -> &'static Arc<Catalogue> {
         question: question.into(),
         paper: paper.into(),
         doi: doi.into(),
-        labs: labs.iter().map(|entry| Arc::new(with_sweeps((entry.describe)()))).collect(),
+        labs: labs.iter().map(|entry| Arc::new(completed((entry.describe)()))).collect(),
     };
     CATALOGUE.get_or_init(|| Arc::new(Catalogue { topics: TOPICS.iter().map(describe).collect() }))
 }
 
-fn with_sweeps(mut lab: LabSpec) -> LabSpec {
+fn completed(mut lab: LabSpec) -> LabSpec {
     lab.presets.extend(sweep::presets(&lab.name).iter().cloned());
+    lab.mathml = crate::typeset::mathml(&lab.equations);
     lab
 }
 

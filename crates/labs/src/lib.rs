@@ -19,6 +19,7 @@ mod session;
 mod spiking;
 mod sweep;
 mod synapse_loss;
+mod typeset;
 
 pub use dataset::{Column, Dataset, Value};
 pub use description::{LabInfo, ParameterInfo, ResultInfo, labs};

@@ -10,7 +10,19 @@ pub struct Error {
     keys: Vec<String>,
     message: String,
     awaits_file: bool,
+    spot: Option<Box<Spot>>,
     preview: Option<Box<Preview>>,
+}
+
+/// Where in a typed text a fault lies.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spot {
+    /// Line and column count from 1. Column and length are in characters.
+    pub line: usize,
+    pub column: usize,
+    pub length: usize,
+    /// The name there, if its fault is that nothing defines it.
+    pub unknown_name: Option<String>,
 }
 
 impl Error {
@@ -18,7 +30,7 @@ impl Error {
     #[doc(hidden)]
     pub fn new(key: &str, problem: &str) -> Self {
         let message = format!("{}: {problem}", shortened(key).escape_debug());
-        Self { keys: vec![key.to_owned()], message, awaits_file: false, preview: None }
+        Self { keys: vec![key.to_owned()], message, awaits_file: false, spot: None, preview: None }
     }
 
     /// Names another key that takes part in the fault. The message should mention it too.
@@ -35,6 +47,16 @@ impl Error {
              page, pass it in `files`, or use --file {key}=PATH)"
         );
         Self { awaits_file: true, ..Self::new(key, &problem) }
+    }
+
+    #[doc(hidden)]
+    pub fn at(self, spot: Spot) -> Self {
+        Self { spot: Some(Box::new(spot)), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn spot(&self) -> Option<&Spot> {
+        self.spot.as_deref()
     }
 
     /// The link key at fault.

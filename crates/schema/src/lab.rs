@@ -4,7 +4,7 @@ use crate::figure::{Arrangement, Figure, Ink, Panel, Shape};
 use crate::human::{self, Safe};
 use crate::link::number;
 use crate::text::{Text, put};
-use crate::{Datum, Error, Param, Words};
+use crate::{Datum, Error, Kind, Param, Words};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -38,8 +38,10 @@ pub struct LabSpec {
     pub presets: Vec<Preset>,
     pub results: Vec<ResultSpec>,
     pub figures: Vec<FigureSpec>,
-    /// One line each, in Unicode with TeX's `_`, `^`, `{}`, `\frac{}{}`, `\sqrt{}`, `\text{}` and `\quad`.
+    /// One line of TeX each, in which Unicode may stand for Greek letters and signs.
     pub equations: Vec<Text>,
+    /// Filled in from `equations`.
+    pub mathml: Text,
     /// Symbols in the equations (such as `r` or `r_2`) that take the colour of their curve.
     pub inks: Vec<(Text, Ink)>,
     /// Whether it has a time course, which the key `sample` asks for.
@@ -47,6 +49,8 @@ pub struct LabSpec {
     /// The parameters whose values add others, as a typed model does. The catalogue holds the description without
     /// what they add, and a session resolves the whole one from a link.
     pub shaped_by: Vec<Text>,
+    /// The ready-made text that has shaped it, for an editor to start from.
+    pub text: Text,
 }
 
 pub fn inks(symbols: &[(&'static str, Ink)]) -> Vec<(Text, Ink)> {
@@ -99,6 +103,8 @@ pub struct FigureSpec {
     /// One or two sentences on what to see.
     pub caption: Text,
     pub shape: Shape,
+    /// A group of figures that the page shows as one, and this one's label on their switch.
+    pub alternative: Option<(Text, Text)>,
 }
 
 impl Preset {
@@ -197,11 +203,22 @@ impl ResultSpec {
 
 impl FigureSpec {
     pub const fn new(name: &'static str, title: &'static str, shape: Shape, caption: &'static str) -> Self {
-        Self { name: Text::Fixed(name), title: Text::Fixed(title), caption: Text::Fixed(caption), shape }
+        Self {
+            name: Text::Fixed(name),
+            title: Text::Fixed(title),
+            caption: Text::Fixed(caption),
+            shape,
+            alternative: None,
+        }
     }
 
     pub const fn captioned(mut self, caption: &'static str) -> Self {
         put(&mut self.caption, Text::Fixed(caption));
+        self
+    }
+
+    pub const fn alternative(mut self, group: &'static str, label: &'static str) -> Self {
+        put(&mut self.alternative, Some((Text::Fixed(group), Text::Fixed(label))));
         self
     }
 
@@ -225,6 +242,11 @@ impl FigureSpec {
 impl LabSpec {
     pub fn param(&self, name: &str) -> Option<&Param> {
         self.params.iter().find(|param| param.name == name)
+    }
+
+    /// The file that a reader may type, which is the first that shapes the lab.
+    pub fn typed_param(&self) -> Option<&Param> {
+        self.shaped_by.iter().filter_map(|name| self.param(name)).find(|param| param.kind == Kind::File)
     }
 
     pub fn param_names(&self) -> Vec<&str> {

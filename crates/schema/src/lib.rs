@@ -18,7 +18,7 @@ mod text;
 mod value;
 mod words;
 
-pub use error::Error;
+pub use error::{Error, Spot};
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks};
 pub use link::Link;
 pub use outcome::{Datum, Offer, Outcome, Tone, Verdict, View};

@@ -9,20 +9,21 @@ pub const BY_RECURRENCE: FigureSpec = FigureSpec::new(
     "Stability map",
     Shape::Half,
     "The closer the recurrence is to 1, the slower homeostasis must be. Drag the point across the boundaries.",
-);
+).alternative("map", "recurrence");
 pub const BY_SENSOR: FigureSpec = FigureSpec::new(
     "map_sensor",
     "Sensor and integrator",
     Shape::Half,
     "A slow sensor reports old news, so the integrator must wait for it if the rate is not to ring.",
-);
+)
+.alternative("map", "sensor");
 pub const BY_NETWORK_TIME: FigureSpec = FigureSpec::new(
     "map_network",
     "Network and integrator",
     Shape::Half,
     "Recurrence stretches the network's time constant to τ₁/(1 − w). Stability needs a τ₃ in proportion to it, \
      and a smooth recovery one in proportion to its square.",
-);
+).alternative("map", "network");
 
 pub fn by_recurrence(model: Loop) -> Figure {
     let w = model.mode.w.re;

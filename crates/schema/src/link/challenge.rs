@@ -38,6 +38,11 @@ pub fn names(lab: &LabSpec) -> Vec<&str> {
     lab.results.iter().map(|result| result.name.as_str()).chain(params).collect()
 }
 
+/// The words that `name` is compared with. A number has none.
+pub fn words(lab: &LabSpec, name: &str) -> Vec<Text> {
+    Quantity::find(name, lab).map(|quantity| quantity.words).unwrap_or_default()
+}
+
 impl Quantity {
     fn find(name: &str, lab: &LabSpec) -> Result<Self, Error> {
         let (name, known) = (trim(name), names(lab));
@@ -91,6 +96,9 @@ impl Condition {
         } else if right.contains('*') || right.starts_with(crate::human::is_letter) {
             let (factor, name) = right.split_once('*').unwrap_or(("1", right));
             let (factor, other) = (parse_number(factor), Quantity::find(name, lab)?);
+            if other.name == quantity.name {
+                return Err(refuse("compares a number with itself", "a value, or another name"));
+            }
             let factor = factor.ok().filter(|_| other.words.is_empty());
             Target::Multiple(
                 factor.ok_or_else(|| refuse("is no multiple of a number", "FACTOR*NAME"))?,
@@ -133,6 +141,8 @@ pub struct Challenge {
     pub hint: String,
     /// The worked answer.
     pub answer: String,
+    /// Whether the page keeps from the student that they have solved it.
+    pub hides_mark: bool,
 }
 
 impl Challenge {

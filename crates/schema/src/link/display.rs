@@ -3,10 +3,11 @@
 use super::challenge::{Challenge, Condition};
 use super::sweep::Sweep;
 use super::{Keys, number};
-use crate::{Error, LabSpec};
+use crate::{Error, LabSpec, Param};
 
 /// What `show` may list besides figures.
 pub const SECTIONS: [&str; 2] = ["results", "equations"];
+const SOLVED: Param = Param::choice("shown", &["shown", "hidden"]).named("solved");
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Display {
@@ -35,7 +36,8 @@ fn parse_names(key: &str, text: &str, what: &str, known: &[&str]) -> Result<Vec<
 }
 
 impl Display {
-    pub const KEYS: &[&str] = &["controls", "show", "pin", "challenge", "require", "hint", "answer"];
+    pub const KEYS: &[&str] =
+        &["controls", "show", "pin", "challenge", "require", "hint", "answer", "solved"];
 
     /// Reads one of [`Display::KEYS`]. A pin has been made canonical already.
     pub fn set(&mut self, key: &str, text: &str, lab: &LabSpec, sweep: Option<&Sweep>) -> Result<(), Error> {
@@ -51,6 +53,7 @@ impl Display {
             "challenge" => self.challenge.question = text.trim().to_owned(),
             "require" => self.challenge.conditions = Condition::parse_all(text, lab)?,
             "hint" => self.challenge.hint = text.trim().to_owned(),
+            "solved" => self.challenge.hides_mark = SOLVED.parse(text)? != SOLVED.default_value(),
             _ => self.challenge.answer = text.trim().to_owned(),
         }
         Ok(())
@@ -63,7 +66,7 @@ impl Display {
         };
         let Challenge { question, hint, answer, .. } = &self.challenge;
         let pin = self.pin.clone().unwrap_or_default();
-        let texts = [
+        let texts: [&str; 8] = [
             &list(&self.controls),
             &list(&self.show),
             &pin,
@@ -71,6 +74,7 @@ impl Display {
             &self.challenge.requirement(),
             hint,
             answer,
+            if self.challenge.hides_mark { "hidden" } else { "" },
         ];
         for (key, text) in Self::KEYS.iter().zip(texts).filter(|(_, text)| !text.is_empty()) {
             keys.set(key, text);

@@ -1,0 +1,24 @@
+//! Equations as MathML. It is made here, so that the page need not download a converter.
+
+use homeolab_schema::Text;
+use pulldown_latex::config::DisplayMode;
+use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
+
+/// One `<math>` for each line of TeX.
+pub fn mathml(lines: &[Text]) -> Text {
+    let (storage, mut markup) = (Storage::new(), String::new());
+    for line in lines {
+        let config = RenderConfig { display_mode: DisplayMode::Block, ..RenderConfig::default() };
+        push_mathml(&mut markup, Parser::new(line, &storage), config).expect("a string takes any text");
+    }
+    markup.into()
+}
+
+#[test]
+fn every_equation_is_valid_and_needs_no_style_attribute() {
+    for lab in crate::catalogue::catalogue().labs() {
+        assert_eq!(lab.mathml.matches("<math").count(), lab.equations.len(), "{}", lab.name);
+        // A strict content policy forbids those.
+        assert!(!lab.mathml.contains("<merror") && !lab.mathml.contains(" style="), "{}", lab.mathml);
+    }
+}

@@ -1,7 +1,7 @@
 //! A result's figures as SVG.
 
 use homeolab_labs::host::Session;
-use homeolab_plot::{AxisMemory, Scene, Style, Theme};
+use homeolab_plot::{AxisMemory, Scene, Style, Theme, pin_label};
 use homeolab_schema::figure::{Figure, Shape};
 use homeolab_schema::{Error, Link, Outcome};
 
@@ -19,6 +19,8 @@ pub fn svgs<'a>(
         let width = width.unwrap_or(if figure.shape == Shape::Half { 480 } else { 976 });
         let style = Style {
             pinned: pinned.view.figures.iter().find(|pinned| pinned.name == figure.name),
+            pin_label: &pin_label(&outcome.link, &pinned.link),
+            run: &outcome.view.figures,
             ..Style::new(if dark { Theme::Dark } else { Theme::Light }, width.into())
         };
         Scene::new(figure, &style, &mut AxisMemory::default()).svg(&figure.title, &outcome.link)

@@ -95,7 +95,10 @@ impl Output {
 
     fn save_figures(&self, path: &Path, link: &Link, outcome: &Outcome) -> Result<(), Failure> {
         let figures = figures::svgs(link, outcome, self.width, self.dark)?;
-        let Some((_, first)) = figures.first() else {
+        // A single file holds the first plot, and the diagram only if that is all there is to show.
+        let Some((_, first)) =
+            figures.iter().find(|(figure, _)| figure.diagram.is_none()).or(figures.first())
+        else {
             let drawn: Vec<_> = outcome.view.figures.iter().map(|figure| figure.name.as_str()).collect();
             let allowed = if drawn.is_empty() { "a run without --svg".into() } else { drawn.join(", ") };
             return Err(

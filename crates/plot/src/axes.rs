@@ -1,24 +1,16 @@
 //! Fits the frames of a stack of panels between their headings and tick labels, and draws those.
 
 use crate::geometry::{Rect, crisp};
-use crate::heading::{Heading, LINE};
-use crate::heat::Colouring;
+use crate::heading::{Heading, LINE, Ranged};
+
 use crate::layout::weight;
 use crate::marks::is_raster;
-use crate::path::Path;
+
 use crate::picture::{Align, Pen, Picture};
 use crate::range::{Frame, Range, Ruler};
 use crate::text::{Text, block_size};
 use crate::ticks::{Room, Ticks};
-use homeolab_schema::figure::{Axis, Heat, Panel, Scale};
-
-/// A panel whose ranges are known.
-pub struct Ranged<'a> {
-    pub panel: &'a Panel,
-    pub y: Range,
-    /// Its first heat map, which gets a key.
-    pub map: Option<(&'a Heat, Colouring)>,
-}
+use homeolab_schema::figure::{Axis, Scale};
 
 /// Panels above one another, on one x axis.
 pub struct Stack<'a> {
@@ -121,7 +113,7 @@ impl<'a> Stack<'a> {
 
     fn draw_axes(&self, ranged: &Ranged, frame: &Frame, is_last: bool, picture: &mut Picture) {
         let (rect, zoom, theme) = (frame.rect, picture.zoom, picture.theme);
-        let (mut grid, mut lines) = (Path::default(), Path::default());
+        let (mut grid, mut lines) = (Vec::new(), Vec::new());
         let up = &ranged.panel.y;
 
         let gridded =
@@ -130,9 +122,9 @@ impl<'a> Stack<'a> {
         for tick in self.ticks(up, &frame.y, false, picture).marks {
             let y = crisp(tick.pixel);
             if gridded {
-                grid.line(&[(rect.left, y), (rect.right, y)]);
+                grid.push([(rect.left, y), (rect.right, y)]);
             } else if up.categories.is_empty() {
-                lines.line(&[(rect.left - TICK * zoom, y), (rect.left, y)]);
+                lines.push([(rect.left - TICK * zoom, y), (rect.left, y)]);
             }
             let first = 0.5 - tick.label.len() as f64 / 2.0;
             for (i, line) in tick.label.into_iter().enumerate() {
@@ -142,7 +134,7 @@ impl<'a> Stack<'a> {
         }
         if !self.axis.hidden {
             let base = crisp(rect.bottom);
-            lines.line(&[(rect.left, base), (rect.right, base)]);
+            lines.push([(rect.left, base), (rect.right, base)]);
             let ticks = self.ticks(self.axis, &frame.x, true, picture);
             let labels_top = rect.bottom + (TICK + 2.5) * zoom;
             let title_at =
@@ -152,9 +144,9 @@ impl<'a> Stack<'a> {
             let mut taken: Option<Rect> = None;
             for tick in ticks.marks {
                 let x = crisp(tick.pixel.min(rect.right - 0.5));
-                lines.line(&[(x, base), (x, base + TICK * zoom)]);
+                lines.push([(x, base), (x, base + TICK * zoom)]);
                 if is_plane && ranged.map.is_none() && self.axis.categories.is_empty() {
-                    grid.line(&[(x, rect.top), (x, rect.bottom)]);
+                    grid.push([(x, rect.top), (x, rect.bottom)]);
                 }
                 let size = block_size(&tick.label);
                 let bounds = Rect { bottom: f64::MAX, ..self.cell };
@@ -170,7 +162,7 @@ impl<'a> Stack<'a> {
                 picture.write(title, place.centre(), Align::Middle, theme.caption());
             }
         }
-        picture.stroke(&grid, Pen::solid(theme.grid(), 1.0));
-        picture.stroke(&lines, Pen::solid(theme.axis(), 1.0));
+        grid.iter().for_each(|line| picture.line(line, Pen::solid(theme.grid(), 1.0)));
+        lines.iter().for_each(|line| picture.line(line, Pen::solid(theme.axis(), 1.0)));
     }
 }

@@ -1,7 +1,7 @@
 //! A figure in words, for a screen reader.
 
 use crate::scene::shown;
-use homeolab_schema::figure::{Axis, Figure, Heat, Layer, Mark, Marker, Palette, Panel};
+use homeolab_schema::figure::{Axis, Diagram, Effect, Figure, Heat, Layer, Mark, Marker, Palette, Panel};
 use homeolab_schema::human;
 
 fn said(axis: &Axis, value: f64) -> String {
@@ -113,15 +113,39 @@ fn landmark(panel: &Panel, layer: &Layer) -> Option<String> {
         _ if label.is_empty() => None,
         Mark::HorizontalRule(y) => Some(format!("“{label}” at {}", said(&panel.y, y))),
         Mark::VerticalRule(x) => Some(format!("“{label}” at {}", said(&panel.x, x))),
-        Mark::Region { .. } | Mark::Span(..) | Mark::Note { .. } | Mark::Node { .. } | Mark::Band { .. } => {
+        Mark::Region { .. } | Mark::Span(..) | Mark::Note { .. } | Mark::Band { .. } => {
             Some(format!("“{label}”"))
         }
         _ => None,
     }
 }
 
+/// The parts of a diagram, and then what each does to which.
+fn circuit(diagram: &Diagram) -> String {
+    let aside = |text: &str| if text.is_empty() { String::new() } else { format!(" ({text})") };
+    let parts = diagram.parts.iter().map(|part| format!("{}{}", part.name, aside(&part.detail)));
+    let wires = diagram.wires.iter().filter_map(|wire| {
+        let (from, to) = (&diagram.parts.get(wire.from)?.name, &diagram.parts.get(wire.to)?.name);
+        let verb = match wire.effect {
+            Effect::Feeds => "feeds",
+            Effect::Excites => "excites",
+            Effect::Inhibits => "lowers",
+        };
+        Some(format!(
+            "{from} {verb} {}{}",
+            if wire.from == wire.to { "itself" } else { to },
+            aside(&wire.label)
+        ))
+    });
+    let wires: String = wires.map(|wire| format!(" {wire}.")).collect();
+    format!("A diagram of these parts: {}.{wires}", listed(parts.collect(), 20)).replace('_', " ")
+}
+
 /// Two to four sentences on what a figure plots and what its data do.
 pub fn describe(figure: &Figure, hide_spoilers: bool) -> String {
+    if let Some(diagram) = &figure.diagram {
+        return circuit(diagram);
+    }
     let labels = |axis: fn(&Panel) -> &Axis| {
         listed(
             figure

@@ -2,18 +2,25 @@
 //!
 //! With the key on top, and the name of the axis level, stacked panels stay aligned and a phone loses no width.
 
-use crate::axes::Ranged;
 use crate::geometry::{Point, Rect, chords};
 use crate::heat::Colouring;
 use crate::marks::is_raster;
-use crate::path::Path;
+
 use crate::picture::{Align, Bitmap, Pen, Picture};
-use crate::range::Ruler;
+use crate::range::{Range, Ruler};
 use crate::symbols::Hatch;
 use crate::text::{Text, block_size};
 use crate::theme::Colour;
 use crate::ticks::{Room, Ticks};
-use homeolab_schema::figure::{Heat, Ink, Layer, Palette};
+use homeolab_schema::figure::{Heat, Ink, Layer, Palette, Panel};
+
+/// A panel whose ranges are known.
+pub struct Ranged<'a> {
+    pub panel: &'a Panel,
+    pub y: Range,
+    /// Its first heat map, which gets a key.
+    pub map: Option<(&'a Heat, Colouring)>,
+}
 
 enum Entry<'a> {
     Words(Text, Colour),
@@ -127,7 +134,7 @@ impl<'a> Heading<'a> {
                 Entry::Category(text, ink) => {
                     let side = SWATCH * zoom;
                     let swatch = Rect::around((x + side / 2.0, y), (side, side));
-                    picture.fill(Path::default().rect(swatch), theme.category(ink));
+                    picture.rect(swatch, theme.category(ink));
                     if let Some(hatch) = Hatch::of_category(ink) {
                         hatch.draw(swatch, ink, picture, &|slope, level| {
                             chords(&swatch.corners(), slope, level)
@@ -148,14 +155,16 @@ impl<'a> Heading<'a> {
                         smooth: true,
                     });
                     let bounds = Rect::spanning((x, 0.0), (rect.right + 12.0 * zoom, f64::MAX));
-                    let mut notches = Path::default();
+
                     for tick in ticks.marks {
                         let x = left + tick.pixel;
-                        notches.line(&[(x, rect.top), (x, rect.top - 2.5 * zoom)]);
+                        picture.line(
+                            &[(x, rect.top), (x, rect.top - 2.5 * zoom)],
+                            Pen::solid(theme.axis(), 1.0),
+                        );
                         let place = Rect::around((x, rect.top - 9.0 * zoom), block_size(&tick.label));
                         picture.write_block(tick.label, place.pushed_into(bounds), theme.muted(), None);
                     }
-                    picture.stroke(&notches, Pen::solid(theme.axis(), 1.0));
                 }
             }
         }

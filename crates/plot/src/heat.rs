@@ -2,10 +2,10 @@
 
 use crate::geometry::{Point, Rect};
 use crate::picture::{Bitmap, Picture};
-use crate::range::{Extent, Frame, Range, Ruler, scale_of};
+use crate::range::{Extent, Frame, Range, Ruler, cell_edges, scale_of};
 use crate::symbols::Hatch;
 use crate::theme::Colour;
-use homeolab_schema::figure::{Heat, Palette, Scale};
+use homeolab_schema::figure::{Heat, Palette};
 
 /// The index of a pixel that shows nothing. Colours follow from 1.
 const EMPTY: u8 = 0;
@@ -33,17 +33,6 @@ impl Colouring {
             },
         }
     }
-}
-
-/// The positions of the edges of cells, halfway between their centres.
-pub fn cell_edges(centres: &[f64], scale: Scale) -> Vec<f64> {
-    let at: Vec<f64> = centres.iter().map(|&centre| scale.forward(centre)).collect();
-    let (first, last) = match at[..] {
-        [] => return at,
-        [only] => (only - 0.5, only + 0.5),
-        _ => (1.5 * at[0] - 0.5 * at[1], 1.5 * at[at.len() - 1] - 0.5 * at[at.len() - 2]),
-    };
-    [first].into_iter().chain(at.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0)).chain([last]).collect()
 }
 
 /// For each of `count` equal steps from pixel `from` to pixel `to`, the cell at its middle.

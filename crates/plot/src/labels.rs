@@ -5,7 +5,7 @@
 
 use crate::geometry::{Point, Rect, between, chords, distance};
 use crate::occupancy::InkSums;
-use crate::path::Path;
+
 use crate::picture::{Pen, Picture};
 use crate::symbols::Swatch;
 use crate::text::{Text, block_size};
@@ -21,6 +21,8 @@ pub enum Target {
     Beside(Vec<(Point, f64)>, f64),
     /// Within a polygon: in its middle, or at its top.
     Inside { polygon: Vec<Point>, at_top: bool },
+    /// A key, with its swatch: in the heading, or else in a free corner.
+    Key,
 }
 
 impl Target {
@@ -29,7 +31,7 @@ impl Target {
             Self::Fixed(..) => 0,
             Self::Beside(points, _) if points.len() <= 2 => 1,
             Self::Beside(..) => 2,
-            Self::Inside { .. } => 3,
+            Self::Inside { .. } | Self::Key => 3,
         }
     }
 }
@@ -208,6 +210,11 @@ impl Placer<'_> {
                 search.beside(&points, *clearance, 0.0);
             }
             Target::Inside { polygon, at_top } => search.inside(polygon, *at_top),
+            Target::Key => {
+                for corner in self.frame.grown(-8.0 * self.zoom).corners().into_iter().rev() {
+                    search.offer(Rect::around(corner, size), 2.0 * CROWDED, None);
+                }
+            }
         }
         search.best
     }
@@ -257,10 +264,7 @@ impl Placer<'_> {
         let reach = distance(origin, end);
         if reach > clearance + 10.0 * self.zoom {
             let start = between(origin, end, (clearance - 3.0) / reach);
-            picture.stroke(
-                Path::default().line(&[start, end]),
-                Pen::solid(picture.theme.text(label.ink).faded(0.6), 0.8),
-            );
+            picture.line(&[start, end], Pen::solid(picture.theme.text(label.ink).faded(0.6), 0.8));
         }
     }
 
@@ -274,7 +278,8 @@ impl Placer<'_> {
             }
             let text = Text::new(label.text, 12.0 * self.zoom);
             let indent = |swatch: Option<Swatch>| swatch.map_or(0.0, Swatch::width) * picture.zoom;
-            let mut swatch = label.swatch.filter(|_| self.is_entangled(label));
+            let mut swatch =
+                label.swatch.filter(|_| matches!(label.target, Target::Key) || self.is_entangled(label));
             let mut best = self.set(label, &text, indent(swatch));
             if label.swatch.is_some()
                 && best.as_ref().is_none_or(|best| {

@@ -1,10 +1,12 @@
 //! How tall a figure is, and how its panels share the room.
 
+use crate::diagram;
 use crate::geometry::{Rect, limited};
 use crate::theme::Theme;
 use homeolab_schema::figure::{Arrangement, Figure, Panel, Shape};
 
 const USUAL_FONT_SIZE: f64 = 13.0;
+const PINNED: &str = "pinned run";
 
 #[derive(Clone, Copy)]
 pub struct Style<'a> {
@@ -16,13 +18,38 @@ pub struct Style<'a> {
     pub hide_spoilers: bool,
     /// The same figure of another run, whose curves are drawn faintly behind.
     pub pinned: Option<&'a Figure>,
+    /// The key to those curves: see [`pin_label`].
+    pub pin_label: &'a str,
+    /// All figures of the run, among which a diagram finds the series of its parts.
+    pub run: &'a [Figure],
+    /// The moment that a diagram shows, with its values. Without one it shows the end of the run.
+    pub time: Option<f64>,
+    /// Whether signals are seen to travel along a diagram's wires.
+    pub flowing: bool,
+    /// Whether it is on a page, where handles can be dragged. In a file a handle is a plain dot.
+    pub interactive: bool,
+    /// In CSS pixels.
+    pub most_height: f64,
     /// Whether it is one of two that open a compact embed, which get one modest height whatever their shapes.
     pub paired: bool,
 }
 
 impl Style<'_> {
     pub fn new(theme: Theme, width: f64) -> Self {
-        Self { theme, width, font_size: USUAL_FONT_SIZE, hide_spoilers: false, pinned: None, paired: false }
+        Self {
+            theme,
+            width,
+            font_size: USUAL_FONT_SIZE,
+            hide_spoilers: false,
+            pinned: None,
+            pin_label: PINNED,
+            run: &[],
+            time: None,
+            flowing: false,
+            interactive: false,
+            most_height: f64::INFINITY,
+            paired: false,
+        }
     }
 
     pub(crate) fn usable_width(&self) -> f64 {
@@ -32,6 +59,23 @@ impl Style<'_> {
     pub(crate) fn zoom(&self) -> f64 {
         limited(self.font_size, 8.0, 40.0) / USUAL_FONT_SIZE
     }
+}
+
+/// Names a pinned run by the keys in which its canonical link differs from that of the present run.
+pub fn pin_label(link: &str, pinned_link: &str) -> String {
+    let only_in = |a: &'_ str, b: &str| -> Vec<String> {
+        let differs = |pair: &&str| !pair.starts_with("pin=") && !b.split('&').any(|other| other == *pair);
+        a.split('&').filter(differs).map(|pair| pair.replace('_', " ")).collect()
+    };
+    let mut changes = only_in(pinned_link, link);
+    for pair in only_in(link, pinned_link) {
+        let key = pair.split('=').next().unwrap_or_default();
+        if !changes.iter().any(|change| change.split('=').next() == Some(key)) {
+            changes.push(format!("default {key}"));
+        }
+    }
+    let changes = changes.join(", ");
+    if (1..=32).contains(&changes.len()) { format!("pinned: {changes}") } else { PINNED.to_owned() }
 }
 
 pub fn weight(panel: &Panel) -> f64 {
@@ -51,11 +95,14 @@ fn columns(count: usize, style: &Style) -> usize {
 
 /// The height of a figure in CSS pixels. It does not depend on the data, so a page can keep room for it.
 pub fn height(figure: &Figure, style: &Style) -> f64 {
+    if let Some(diagram) = &figure.diagram {
+        return diagram::Grid::new(diagram, style.usable_width(), style.zoom()).height;
+    }
     let panels = panels(figure);
     let width = style.usable_width() / style.zoom();
     let single = match figure.shape {
         _ if style.paired => (0.62 * width).clamp(290.0, 360.0),
-        Shape::Wide => (0.36 * width).clamp(230.0, 320.0),
+        Shape::Wide | Shape::Diagram => (0.36 * width).clamp(230.0, 320.0),
         Shape::Half => (0.86 * width).clamp(280.0, 440.0),
         Shape::Strip => 150.0,
     };
@@ -69,7 +116,12 @@ pub fn height(figure: &Figure, style: &Style) -> f64 {
         let per_share = if figure.shape == Shape::Strip { 70.0 } else { (0.15 * width).clamp(105.0, 135.0) };
         single.max(50.0 + 28.0 * panels.len() as f64 + per_share * shares)
     };
-    (total * style.zoom()).round()
+    // Under a cap, each panel still keeps room for its heading and a few ticks.
+    let least = match figure.arrangement {
+        Arrangement::Stacked => 50.0 + 62.0 * panels.len() as f64,
+        Arrangement::Row => 130.0 * panels.len().div_ceil(columns(panels.len(), style)) as f64,
+    };
+    (total * style.zoom()).min(style.most_height.max(least * style.zoom())).round()
 }
 
 /// Boxes for the stacks of a figure, each with the indices of its panels. A panel of a row is a stack of one.

@@ -6,11 +6,11 @@ use crate::geometry::{
 use crate::heat::{Colouring, draw_cloud, draw_map};
 use crate::labels::Target;
 use crate::occupancy::{CURVE, Occupancy, PALE, SOLID};
-use crate::path::Path;
-use crate::picture::{Pen, Picture};
+
+use crate::picture::{Pen, Picture, Series};
 use crate::range::{Frame, Ruler};
-use crate::symbols::{Hatch, Swatch, add_arrow, draw_markers, marker_radius};
-use crate::text::{Text, block_size};
+use crate::symbols::{Hatch, Swatch, draw_arrow, draw_markers, marker_radius};
+
 use crate::theme::Colour;
 use homeolab_schema::figure::{Ink, Layer, Mark, Marker, Stroke};
 
@@ -23,8 +23,7 @@ pub struct Painter<'a> {
     pub frame: Frame,
     pub picture: &'a mut Picture,
     pub occupancy: Occupancy,
-    /// Boxes that hold text already.
-    pub taken: Vec<Rect>,
+
     /// The opacity of everything, which is low for a pinned run.
     pub opacity: f64,
 }
@@ -69,7 +68,7 @@ impl Painter<'_> {
             Stroke::Thin => (1.0, None),
             Stroke::Thick => (3.0, None),
             Stroke::Dashed => (1.5, Some((5.0 * zoom, 5.0 * zoom))),
-            Stroke::Dotted => (1.9, Some((0.1, 4.2 * zoom))),
+            Stroke::Dotted => (1.9, Some((0.2, 4.1 * zoom))),
         };
         Pen { colour: self.colour(layer), width: width * zoom, dash }
     }
@@ -134,27 +133,6 @@ impl Painter<'_> {
             &Mark::Note { x, y, anchor } => {
                 Some(frame.point(x, y)).filter(|&at| frame.shows(at)).map(|at| Target::Fixed(at, anchor))
             }
-            &Mark::Node { x, y, width, height } => {
-                let (a, b) = (
-                    frame.point(x - width / 2.0, y - height / 2.0),
-                    frame.point(x + width / 2.0, y + height / 2.0),
-                );
-                if is_finite(a) && is_finite(b) {
-                    self.node(layer, rect.grown(4.0).cut(Rect::spanning(a, b)));
-                }
-                None
-            }
-            Mark::Arrow { from, to } => {
-                let (from, to) =
-                    rect.grown(1.0).clip_segment(frame.point(from.0, from.1), frame.point(to.0, to.1))?;
-                let (mut shaft, mut head, pen) = (Path::default(), Path::default(), self.pen(layer));
-                let pen = Pen { width: 0.8 * pen.width, ..pen };
-                add_arrow(from, to, 5.5 * self.picture.zoom + 2.0 * pen.width, &mut shaft, &mut head);
-                self.picture.stroke(&shaft, pen);
-                self.picture.fill(&head, pen.colour);
-                self.occupancy.mark_line(&[from, to], CURVE);
-                self.beside(vec![(between(from, to, 0.5), 0.0)], 1.0)
-            }
             Mark::Handle { .. } => None,
         }
     }
@@ -166,34 +144,35 @@ impl Painter<'_> {
         favourite: f64,
     ) -> Option<Target> {
         let (column, tolerance) = FINENESS;
+        // plotters would draw every point, and move those outside the frame onto its edge.
         let points = decimated(points, column);
         let mut runs = self.frame.rect.grown(1.0).clip_line(&points);
-        let (mut path, mut pen, mut total) = (Path::default(), self.pen(layer), 0.0);
+        let (mut pen, mut total) = (self.pen(layer), 0.0);
         for run in &mut runs {
             *run = simplified(run, tolerance);
-            path.line(run);
+
             total += length(run);
             self.occupancy.mark_line(run, if layer.light || self.opacity < 1.0 { CURVE / 3 } else { CURVE });
         }
-        // A dense trace is clearer with a fine pen, and a hairline is much quicker to paint.
+        // A dense trace is clearer with a fine unbroken pen, and a hairline is much quicker to paint.
         if total > 5.0 * (self.frame.rect.width() + self.frame.rect.height()) {
-            pen.width = pen.width.min(self.picture.zoom);
+            pen = Pen::solid(pen.colour, pen.width.min(self.picture.zoom));
         }
-        self.picture.stroke(&path, pen);
+        runs.iter().for_each(|run| self.picture.line(run, pen));
 
         // A value between two gaps has no line to show it.
         let is_gap = |i: usize| points.get(i).is_none_or(|&point| !is_finite(point));
         let is_lone = |&i: &usize| is_gap(i.wrapping_sub(1)) && is_gap(i + 1) && self.frame.shows(points[i]);
         let lone: Vec<Point> =
             (0..points.len()).filter(is_lone).map(|i| points[i]).take(MOST_MARKERS).collect();
-        draw_markers(&lone, Marker::SmallDot, pen.width, pen.colour, self.picture);
+        draw_markers((&lone, None), Marker::SmallDot, pen.width, pen.colour, self.picture);
         self.beside(if layer.label.is_empty() { Vec::new() } else { stations(&runs, favourite) }, 0.5)
     }
 
     fn points(&mut self, layer: &Layer, x: &[f64], y: &[f64], marker: Marker) -> Option<Target> {
         let (frame, colour, zoom) = (self.frame, self.colour(layer), self.picture.zoom);
-        let points: Vec<Point> =
-            x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)).filter(|&p| frame.shows(p)).collect();
+        let placed = x.iter().zip(y).map(|(&x, &y)| ((x, y), frame.point(x, y)));
+        let (data, points): (Vec<Point>, Vec<Point>) = placed.filter(|pair| frame.shows(pair.1)).unzip();
         let crowding = if points.len() > 150 && marker != Marker::SmallDot { 0.65 } else { 1.0 };
         let radius = marker_radius(marker) * zoom * crowding;
         let is_many = points.len() > MOST_MARKERS;
@@ -203,17 +182,14 @@ impl Painter<'_> {
             if is_many {
                 draw_cloud(&points, (1.0, height), colour, frame.rect, self.picture);
             } else {
-                let mut path = Path::default();
-                for &(x, y) in &points {
-                    path.line(&[(x, y - height / 2.0 + 0.4), (x, y + height / 2.0 - 0.4)]);
-                }
-                self.picture.stroke(&path, Pen::solid(colour, 1.3 * zoom));
+                let spike = |&(x, y): &Point| [(x, y - height / 2.0 + 0.4), (x, y + height / 2.0 - 0.4)];
+                self.picture.hatch(points.iter().map(spike).collect(), Pen::solid(colour, 1.3 * zoom));
             }
         } else if is_many {
             draw_cloud(&points, (2.0 * zoom, 2.0 * zoom), colour, frame.rect, self.picture);
         } else {
             draw_markers(
-                &points,
+                (&data, Some(frame)),
                 marker,
                 radius,
                 colour.faded(if points.len() > 150 { 0.75 } else { 1.0 }),
@@ -236,7 +212,7 @@ impl Painter<'_> {
             [frame.x.pixel(x), frame.y.edge(low), frame.y.edge(high)]
         };
         let rows: Vec<[f64; 3]> = x.iter().zip(low).zip(high).map(row).collect();
-        let (mut path, mut edges) = (Path::default(), Vec::new());
+        let mut edges = Vec::new();
         for stretch in rows.split(|row| row.iter().any(|v| v.is_nan())) {
             let side = |i: usize| {
                 simplified(&decimated(&mut stretch.iter().map(|row| (row[0], row[i])), column), tolerance)
@@ -247,29 +223,28 @@ impl Painter<'_> {
                 self.occupancy.mark_line(&edge, PALE);
             }
             outline.extend(lower.iter().rev());
-            path.polygon(&frame.rect.clip_polygon(outline));
+            self.picture.area(&frame.rect.clip_polygon(outline), self.fill(layer));
         }
         for edge in &edges {
             self.occupancy.mark_line(edge, PALE);
         }
-        self.picture.fill(&path, self.fill(layer));
         self.beside(stations(&edges, 0.7), 0.0)
     }
 
     fn error_bars(&mut self, layer: &Layer, x: &[f64], low: &[f64], high: &[f64]) -> Option<Target> {
         let (frame, zoom) = (self.frame, self.picture.zoom);
-        let (mut path, mut tops) = (Path::default(), Vec::new());
+        let (pen, mut tops) = (Pen::solid(self.colour(layer), 1.2 * zoom), Vec::new());
         for ((&x, &low), &high) in x.iter().zip(low).zip(high).step_by(x.len() / MOST_MARKERS + 1) {
             let ends = [frame.corner(x, low), frame.corner(x, high)];
             let Some((from, to)) = frame.rect.grown(0.5).clip_segment(ends[0], ends[1]) else { continue };
-            path.line(&[from, to]);
+            self.picture.add(Series::Line(vec![(x, low), (x, high)], pen), Some(frame));
             for (x, y) in ends.into_iter().filter(|&end| frame.shows(end)) {
-                path.line(&[(x - 2.5 * zoom, y), (x + 2.5 * zoom, y)]);
+                self.picture.line(&[(x - 2.5 * zoom, y), (x + 2.5 * zoom, y)], pen);
             }
             self.occupancy.mark_line(&[from, to], CURVE);
             tops.push((to, 0.0));
         }
-        self.picture.stroke(&path, Pen::solid(self.colour(layer), 1.2 * zoom));
+
         self.beside(tops.split_off(tops.len().saturating_sub(24)), 2.0)
     }
 
@@ -282,7 +257,7 @@ impl Painter<'_> {
         let (column, tolerance) = FINENESS;
         let corners = decimated(&mut corners.filter(|&corner| is_finite(corner)), column);
         let polygon = simplified(&self.frame.rect.clip_polygon(corners), tolerance);
-        self.picture.fill(Path::default().polygon(&polygon), self.fill(layer));
+        self.picture.area(&polygon, self.fill(layer));
         if let Some(hatch) = Hatch::of_verdict(layer.ink).filter(|_| polygon.len() < 3000) {
             hatch.draw(self.frame.rect, layer.ink, self.picture, &|slope, level| {
                 chords(&polygon, slope, level)
@@ -293,13 +268,13 @@ impl Painter<'_> {
 
     fn bars(&mut self, layer: &Layer, x: &[f64], y: &[f64], width: f64) -> Option<Target> {
         let frame = self.frame;
-        let (mut path, mut tops) = (Path::default(), Vec::new());
+        let (mut bars, mut tops, mut widest) = (Vec::new(), Vec::new(), 0.0);
         for (&x, &y) in x.iter().zip(y).filter(|bar| bar.1.is_finite()) {
             let (foot, top) = (frame.corner(x - width / 2.0, 0.0), frame.corner(x + width / 2.0, y));
             let bar = frame.rect.cut(Rect::spanning(foot, top));
             if is_finite(foot) && is_finite(top) && bar.area() > 0.0 {
-                let gap = if bar.width() > 4.0 { 0.5 } else { 0.0 };
-                path.rect(Rect { left: bar.left + gap, right: bar.right - gap, ..bar });
+                bars.push([(x - width / 2.0, 0.0), (x + width / 2.0, y)]);
+                widest = bar.width().max(widest);
                 self.occupancy.mark_rect(bar, CURVE / 2);
                 tops.push((
                     frame.rect.nearest((bar.centre().0, top.1)),
@@ -307,14 +282,22 @@ impl Painter<'_> {
                 ));
             }
         }
-        self.picture.fill(&path, self.fill(layer));
+        let series = if widest > 4.0 {
+            Series::Boxes(bars, 1.0, self.fill(layer))
+        } else {
+            // Narrow bars share one outline, which shows no seams.
+            let outline = |[foot, top]: [Point; 2]| [foot, (foot.0, top.1), top, (top.0, foot.1)];
+            Series::Area(bars.into_iter().flat_map(outline).collect(), self.fill(layer))
+        };
+        self.picture.add(series, Some(frame));
         self.beside(tops.iter().copied().step_by(tops.len() / 40 + 1).collect(), 0.0)
     }
 
     fn field(&mut self, layer: &Layer, [x, y, u, v]: [&[f64]; 4]) -> Option<Target> {
         let frame = self.frame;
         let reach = (0.3 * (frame.rect.area() / x.len().max(1) as f64).sqrt()).min(8.0 * self.picture.zoom);
-        let (mut shafts, mut heads) = (Path::default(), Path::default());
+        let colour = self.colour(layer).faded(if layer.ink == Ink::Faint { 0.9 } else { 0.55 });
+        let pen = Pen::solid(colour, self.picture.zoom);
         for ((&x, &y), (&u, &v)) in x.iter().zip(y).zip(u.iter().zip(v)).take(MOST_MARKERS) {
             let at = frame.point(x, y);
             // The data that one pixel spans here turns a velocity into a direction on any scale.
@@ -324,42 +307,9 @@ impl Painter<'_> {
             let scale = reach / distance(heading, (0.0, 0.0));
             let (dx, dy) = (heading.0 * scale, heading.1 * scale);
             if frame.rect.grown(-0.5 * reach).contains(at) && is_finite((dx, dy)) {
-                add_arrow(
-                    (at.0 - dx, at.1 - dy),
-                    (at.0 + dx, at.1 + dy),
-                    0.65 * reach,
-                    &mut shafts,
-                    &mut heads,
-                );
+                draw_arrow((at.0 - dx, at.1 - dy), (at.0 + dx, at.1 + dy), 0.65 * reach, pen, self.picture);
             }
         }
-        let colour = self.colour(layer).faded(if layer.ink == Ink::Faint { 0.9 } else { 0.55 });
-        self.picture.stroke(&shafts, Pen::solid(colour, self.picture.zoom));
-        self.picture.fill(&heads, colour);
         None
-    }
-
-    fn node(&mut self, layer: &Layer, rect: Rect) {
-        let (theme, zoom) = (self.picture.theme, self.picture.zoom);
-        let is_filled = layer.stroke == Stroke::Thick;
-        let mut path = Path::default();
-        path.rounded_rect(rect, 7.0 * zoom);
-        let tint = theme.background().towards(theme.mark(layer.ink), if layer.light { 0.03 } else { 0.09 });
-        self.picture.fill(&path, if is_filled { theme.text(layer.ink) } else { tint });
-        if !is_filled {
-            self.picture.stroke(&path, Pen { width: 1.2 * zoom, ..self.pen(layer) });
-        }
-        let room = rect.width() - 5.0;
-        let set = |size: f64| Text::new(&layer.label, size * zoom).wrapped(room, 4);
-        let fits = |lines: &Vec<Text>| block_size(lines).0 <= room && block_size(lines).1 <= rect.height();
-        if let Some(lines) = [12.5, 11.5, 10.5, 9.5, 8.5].into_iter().map(set).find(fits) {
-            self.picture.write_block(
-                lines,
-                rect,
-                if is_filled { theme.background() } else { theme.text(layer.ink) },
-                None,
-            );
-        }
-        self.taken.push(rect);
     }
 }

@@ -1,7 +1,7 @@
-//! The list of things to paint, from back to front.
+//! A figure after layout: what to hand to plotters, from back to front, and the few things that it lacks.
 
 use crate::geometry::{Point, Rect};
-use crate::path::Path;
+use crate::range::Frame;
 use crate::text::Text;
 use crate::theme::{Colour, Theme};
 
@@ -53,13 +53,49 @@ pub struct Lettering {
     pub halo: Option<Colour>,
 }
 
+impl Lettering {
+    /// Its text, if plotters can write it: plotters has neither halos nor subscripts.
+    pub fn plain(&self) -> Option<String> {
+        self.text.plain().filter(|_| self.halo.is_none())
+    }
+}
+
 /// The width of a halo's stroke, in em.
 pub const HALO: f64 = 0.28;
 
+/// The form of a marker, in CSS pixels.
+#[derive(Clone)]
+pub enum Symbol {
+    Disc {
+        radius: f64,
+    },
+    Ring {
+        radius: f64,
+        width: f64,
+    },
+    Cross {
+        radius: f64,
+        width: f64,
+    },
+    /// Its corners, seen from its centre.
+    Polygon(Vec<Point>),
+}
+
+/// What plotters draws.
+pub enum Series {
+    Line(Vec<Point>, Pen),
+    Area(Vec<Point>, Colour),
+    /// Two opposite corners of each, and the gap in CSS pixels between neighbours.
+    Boxes(Vec<[Point; 2]>, f64, Colour),
+    Markers(Vec<Point>, Symbol, Colour),
+}
+
 pub enum Item {
-    Fill(String, Colour),
-    Stroke(String, Pen),
+    /// In the data coordinates of a frame, or else in CSS pixels.
+    Series(Series, Option<Frame>),
     Text(Lettering),
+    /// Thousands of short strokes, painted at once: hatching, or the spikes of a raster.
+    Hatching(Vec<[Point; 2]>, Pen),
     Bitmap(Bitmap),
 }
 
@@ -71,15 +107,37 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub fn fill(&mut self, path: &Path, colour: Colour) {
-        if !path.data.is_empty() {
-            self.items.push(Item::Fill(path.data.clone(), colour));
+    pub fn add(&mut self, series: Series, frame: Option<Frame>) {
+        self.items.push(Item::Series(series, frame));
+    }
+
+    pub fn line(&mut self, points: &[Point], pen: Pen) {
+        if points.len() >= 2 {
+            self.add(Series::Line(points.to_vec(), pen), None);
         }
     }
 
-    pub fn stroke(&mut self, path: &Path, pen: Pen) {
-        if !path.data.is_empty() {
-            self.items.push(Item::Stroke(path.data.clone(), pen));
+    pub fn area(&mut self, corners: &[Point], colour: Colour) {
+        if corners.len() >= 3 {
+            self.add(Series::Area(corners.to_vec(), colour), None);
+        }
+    }
+
+    pub fn rect(&mut self, rect: Rect, colour: Colour) {
+        self.add(Series::Boxes(vec![[(rect.left, rect.top), (rect.right, rect.bottom)]], 0.0, colour), None);
+    }
+
+    pub fn disc(&mut self, centre: Point, radius: f64, colour: Colour) {
+        self.add(Series::Markers(vec![centre], Symbol::Disc { radius }, colour), None);
+    }
+
+    pub fn ring(&mut self, centre: Point, radius: f64, pen: Pen) {
+        self.add(Series::Markers(vec![centre], Symbol::Ring { radius, width: pen.width }, pen.colour), None);
+    }
+
+    pub fn hatch(&mut self, strokes: Vec<[Point; 2]>, pen: Pen) {
+        if !strokes.is_empty() {
+            self.items.push(Item::Hatching(strokes, pen));
         }
     }
 

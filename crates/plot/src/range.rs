@@ -1,13 +1,11 @@
 //! What part of the data an axis shows, and how that maps to pixels.
 
 use crate::geometry::{Point, Rect, limited};
-use crate::labels::Placement;
+
 use homeolab_schema::figure::{Axis, Layer, Mark, Marker, Panel, Scale};
 
 /// Larger positions are cut to this, so that their differences stay finite.
 const HUGE: f64 = 1e300;
-/// A remembered axis is fitted anew once the data cover less than this share of it.
-const SMALL_PART: f64 = 0.35;
 
 /// The scale of an axis, made safe against a meaningless size.
 pub fn scale_of(axis: &Axis) -> Scale {
@@ -128,6 +126,17 @@ impl Frame {
     }
 }
 
+/// The positions of the edges of cells, halfway between their centres.
+pub fn cell_edges(centres: &[f64], scale: Scale) -> Vec<f64> {
+    let at: Vec<f64> = centres.iter().map(|&centre| scale.forward(centre)).collect();
+    let (first, last) = match at[..] {
+        [] => return at,
+        [only] => (only - 0.5, only + 0.5),
+        _ => (1.5 * at[0] - 0.5 * at[1], 1.5 * at[at.len() - 1] - 0.5 * at[at.len() - 2]),
+    };
+    [first].into_iter().chain(at.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0)).chain([last]).collect()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
     Across,
@@ -140,7 +149,7 @@ pub struct Extent {
     scale: Scale,
     pub low: f64,
     pub high: f64,
-    padded: bool,
+    pub padded: bool,
 }
 
 impl Extent {
@@ -173,7 +182,7 @@ impl Extent {
         let of = |x: f64, y: f64| if across { x } else { y };
         match &layer.mark {
             Mark::Heat(heat) => {
-                let edges = crate::heat::cell_edges(if across { &heat.x } else { &heat.y }, self.scale);
+                let edges = cell_edges(if across { &heat.x } else { &heat.y }, self.scale);
                 let values: Vec<f64> = edges.iter().map(|&edge| self.scale.inverse(edge)).collect();
                 return self.cover(&values, 0.0);
             }
@@ -184,8 +193,6 @@ impl Extent {
             }
             Mark::Bars { .. } => self.cover(&[0.0], 0.0),
             &Mark::Span(from, to) if across => self.cover(&[from, to], 0.0),
-            &Mark::Node { x, y, width, height } => self.cover(&[of(x, y)], of(width, height) / 2.0),
-            Mark::Arrow { from, to } => self.cover(&[of(from.0, from.1), of(to.0, to.1)], 0.0),
             _ => {}
         }
         let names: &[&str] = if across { &["x"] } else { &["y", "low", "high"] };
@@ -217,7 +224,7 @@ impl Extent {
     }
 
     /// With a margin, except that data which start at zero stand on the axis.
-    fn roomy(self, direction: Direction) -> Range {
+    pub fn roomy(self, direction: Direction) -> Range {
         let tight = self.tight();
         if !self.padded {
             return tight;
@@ -226,54 +233,4 @@ impl Extent {
         let grounded = direction == Direction::Up && self.scale == Scale::Linear && self.low >= 0.0;
         Range { from: if grounded { roomy.from.max(0.0) } else { roomy.from }, ..roomy }
     }
-}
-
-/// What a figure keeps from one layout to the next, so that axes and labels hold still under a slider.
-#[derive(Default)]
-pub struct AxisMemory {
-    frozen: bool,
-    /// By panel and direction, with the label of the axis.
-    ranges: Vec<((usize, Direction), String, Range)>,
-
-    pub(crate) labels: Vec<Placement>,
-}
-
-impl AxisMemory {
-    /// While frozen, all axes stay as they are, fixed ones too, so that a dragged handle stays under the pointer.
-    pub fn freeze(&mut self, frozen: bool) {
-        self.frozen = frozen;
-    }
-
-    /// The range of an axis, which is fitted to `data` unless it is fixed or its last range will do.
-    pub(crate) fn range(&mut self, key: (usize, Direction), axis: &Axis, data: &dyn Fn() -> Extent) -> Range {
-        let last = self.ranges.iter().position(|entry| entry.0 == key).map(|i| self.ranges.swap_remove(i));
-        let last = last.filter(|(_, label, range)| {
-            range.scale == scale_of(axis) && (self.frozen || *label == axis.label)
-        });
-        let range = match (last.map(|entry| entry.2), Range::fixed(axis)) {
-            (Some(last), _) if self.frozen => last,
-            (_, Some(fixed)) => fixed,
-            (None, None) => data().roomy(key.1),
-            (Some(last), None) => refitted(last, data(), key.1),
-        };
-        self.ranges.push((key, axis.label.clone(), range));
-        range
-    }
-}
-
-fn refitted(last: Range, data: Extent, direction: Direction) -> Range {
-    let fresh = data.roomy(direction);
-    let inside = data.low >= last.from && data.high <= last.to;
-    // Curves and maps that fill their axis would leave a blank strip beside them.
-    let least = if data.padded { SMALL_PART } else { 0.9 };
-    if data.low > data.high || (inside && fresh.span() >= least * last.span()) {
-        return last;
-    }
-    if inside || !data.padded || fresh.span() > 2.0 * last.span() || fresh.span() < 0.5 * last.span() {
-        return fresh;
-    }
-    // Data that creep out will go on creeping, so they get room ahead.
-    let ahead = 0.2 * fresh.span();
-    let from = if data.low < last.from && fresh.from != 0.0 { fresh.from - ahead } else { fresh.from };
-    Range::new(fresh.scale, from, if data.high > last.to { fresh.to + ahead } else { fresh.to })
 }

@@ -1,16 +1,22 @@
 //! A figure, laid out.
 
-use crate::axes::{Ranged, Stack};
+use crate::axes::Stack;
+use crate::diagram::{self, Moment, Spot};
 use crate::geometry::{Point, Rect};
+use crate::heading::Ranged;
 use crate::heat::Colouring;
 use crate::labels::{Label, Placement, Placer, Target};
 use crate::layout::{Style, height, stacks};
 use crate::marks::{Painter, is_raster};
+use crate::memory::AxisMemory;
 use crate::occupancy::{NOBODY, Occupancy, SOLID};
 use crate::picture::Picture;
-use crate::range::{AxisMemory, Direction, Extent, Frame, Range, scale_of};
-use crate::symbols::{HANDLE_RADIUS, draw_handle};
-use homeolab_schema::figure::{Arrangement, Axis, Bind, Figure, Ink, Layer, Mark, Panel};
+use crate::range::{Direction, Extent, Frame, Range, scale_of};
+use crate::symbols::{HANDLE_RADIUS, draw_handle, draw_markers};
+use homeolab_schema::figure::{Arrangement, Axis, Bind, Figure, Ink, Layer, Mark, Marker, Panel};
+
+/// The radius of the dot that stands for a handle in a file.
+const POINT_RADIUS: f64 = 4.5;
 
 /// A point that can be dragged, at its place in CSS pixels.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +34,7 @@ pub struct Scene {
     pub(crate) frames: Vec<Frame>,
     pub(crate) hide_spoilers: bool,
     handles: Vec<PlacedHandle>,
+    spots: Vec<Spot>,
 }
 
 /// The layers of a panel that show.
@@ -77,7 +84,13 @@ impl Scene {
             frames: Vec::new(),
             hide_spoilers: style.hide_spoilers,
             handles: Vec::new(),
+            spots: Vec::new(),
         };
+        if let Some(diagram) = &figure.diagram {
+            let moment = Moment { run: style.run, time: style.time, flowing: style.flowing };
+            scene.spots = diagram::draw(diagram, size.0, moment, &mut scene.picture);
+            return scene;
+        }
         let mut headed = Vec::new();
         for (cell, indices) in stacks(figure, style, Rect::spanning((0.0, 0.0), size)) {
             let axis = &figure.panels[indices.end - 1].x;
@@ -110,8 +123,7 @@ impl Scene {
         }
         let last = std::mem::take(&mut memory.labels);
         for (index, shelf) in shelves.into_iter().enumerate() {
-            let pinned = pinned_panel(figure, index, style);
-            memory.labels.extend(scene.draw_panel(index, &figure.panels[index], pinned, shelf, &last));
+            memory.labels.extend(scene.draw_panel(figure, index, style, shelf, &last));
         }
         scene
     }
@@ -119,25 +131,26 @@ impl Scene {
     /// Returns the centres of its labels, as `last` holds those of the last layout.
     fn draw_panel(
         &mut self,
+        figure: &Figure,
         index: usize,
-        panel: &Panel,
-        pinned: Option<&Panel>,
+        style: &Style,
         shelf: Rect,
         last: &[Placement],
     ) -> Vec<Placement> {
         let (frame, zoom) = (self.frames[index], self.picture.zoom);
+        let (panel, pinned) = (&figure.panels[index], pinned_panel(figure, index, style));
         let occupancy = Occupancy::new(frame.rect);
-        let mut painter =
-            Painter { frame, picture: &mut self.picture, occupancy, taken: Vec::new(), opacity: 1.0 };
+        let mut painter = Painter { frame, picture: &mut self.picture, occupancy, opacity: 1.0 };
         let mut pinned = pinned.map(|panel| shown(panel, self.hide_spoilers).filter(|layer| is_trace(layer)));
         let mut labels = Vec::new();
-        let mut knobs = Vec::new();
+        let (mut knobs, mut pin_swatch) = (Vec::new(), None);
         for (i, layer) in shown(panel, self.hide_spoilers).enumerate() {
             // The pinned run goes over maps and regions, which would hide it, and under all else.
             if !matches!(layer.mark, Mark::Heat(_) | Mark::Region { .. } | Mark::Span(..)) {
                 painter.opacity = 0.3;
                 for trace in pinned.take().into_iter().flatten() {
                     painter.draw(trace);
+                    pin_swatch = painter.swatch(trace);
                 }
                 painter.opacity = 1.0;
             }
@@ -153,7 +166,7 @@ impl Scene {
                 let (label, bind_x, bind_y) = (layer.label.clone(), bind_x.clone(), bind_y.clone());
                 knobs.push((at, (bind_x.is_some(), bind_y.is_some()), layer.ink));
                 self.handles.push(PlacedHandle { panel: index, at, label, bind_x, bind_y });
-                let radius = HANDLE_RADIUS * zoom;
+                let radius = zoom * if style.interactive { HANDLE_RADIUS } else { POINT_RADIUS };
                 painter.occupancy.mark_rect(Rect::around(at, (1.6 * radius, 1.6 * radius)), SOLID);
                 target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
             }
@@ -169,11 +182,29 @@ impl Scene {
                 });
             }
         }
-        let Painter { occupancy, taken, .. } = painter;
-        let placer = Placer { frame: frame.rect, shelf, ink: occupancy.summed(), zoom, last, taken };
+        // One key serves all panels of a figure.
+        if index == 0 && pin_swatch.is_some() {
+            let (key, text) = ((index, usize::MAX), style.pin_label);
+            labels.push(Label {
+                key,
+                text,
+                ink: Ink::Faint,
+                owner: NOBODY,
+                swatch: pin_swatch,
+                target: Target::Key,
+            });
+        }
+        let Painter { occupancy, .. } = painter;
+        let placer =
+            Placer { frame: frame.rect, shelf, ink: occupancy.summed(), zoom, last, taken: Vec::new() };
         let centres = placer.draw(&labels, &mut self.picture);
         for (at, freedom, ink) in knobs {
-            draw_handle(at, freedom, ink, &mut self.picture);
+            if style.interactive {
+                draw_handle(at, freedom, ink, &mut self.picture);
+            } else {
+                let colour = style.theme.mark(ink);
+                draw_markers((&[at], None), Marker::Dot, POINT_RADIUS * zoom, colour, &mut self.picture);
+            }
         }
         centres
     }
@@ -185,6 +216,11 @@ impl Scene {
 
     pub fn handles(&self) -> Vec<PlacedHandle> {
         self.handles.clone()
+    }
+
+    /// The parts of a diagram that lead to a control.
+    pub fn spots(&self) -> &[Spot] {
+        &self.spots
     }
 
     /// The data at a point in CSS pixels, or at the nearest point of the panel. Zeros if there is no such panel.

@@ -1,122 +1,133 @@
-//! Writes a scene as a standalone SVG file, with real text. It defines no ids, so many can share a page.
+//! Writes a scene as a standalone SVG file with plotters-svg. It defines no ids, so many can share a page.
+//!
+//! Halos, subscripts, hatching and bitmaps, which plotters lacks, are written here between its elements.
 
-use crate::path::GRID;
-use crate::picture::{Align, HALO, Item, Lettering};
+use crate::geometry::Point;
+use crate::picture::{Align, Bitmap, HALO, Item, Lettering, Pen};
 use crate::png::data_url;
 use crate::scene::Scene;
-use crate::text::{FONT_FAMILY, Level};
+use crate::series::{Sheet, steps};
+use crate::text::{FONT_FAMILY, Level, Text};
 use crate::theme::Colour;
+use plotters_svg::SVGBackend;
 
 const LINK_OPENS: &str = r#"<metadata id="homeolab-link">"#;
-/// The ampersand comes first, so that it is escaped first and restored last.
-const ENTITIES: [(&str, &str); 5] =
-    [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&apos;")];
+/// plotters-svg divides every font size by this.
+const FONT_SCALE: f64 = 1.24;
 
 fn escaped(text: &str) -> String {
     let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    ENTITIES.iter().fold(legal, |text, (plain, entity)| text.replace(plain, entity))
+    html_escape::encode_text(&legal).into_owned()
 }
 
 /// The link that an exported figure carries.
 pub fn link_in_svg(svg: &str) -> Option<String> {
     let (link, _) = svg.split_once(LINK_OPENS)?.1.split_once("</metadata>")?;
-    Some(
-        ENTITIES
-            .iter()
-            .rev()
-            .fold(link.trim().to_owned(), |text, (plain, entity)| text.replace(entity, plain)),
-    )
+    Some(html_escape::decode_html_entities(link.trim()).into_owned())
 }
 
-/// A length in grid steps, the units of the file.
-fn steps(pixels: f64) -> i32 {
-    (pixels * GRID).round() as i32
+/// The elements that plotters writes, without the root element that it puts round them.
+fn plotted<E>(size: Point, draw: impl FnOnce(&Sheet<SVGBackend>) -> Result<(), E>) -> String {
+    let mut file = String::new();
+    // Writing to a string cannot fail.
+    let _ = draw(&Sheet::new(SVGBackend::with_string(&mut file, (0, 0)), size));
+    file.split_once('\n').map_or("", |(_, rest)| rest.trim_end_matches("</svg>\n")).to_owned()
 }
 
 /// The attributes for a `fill` or a `stroke`.
 fn paint(property: &str, colour: Colour) -> String {
-    let solid = format!(r#" {property}="{}""#, colour.css());
-    match (colour.opacity() * 100.0).round() as u32 {
-        100 => solid,
-        percent => format!(r#"{solid} {property}-opacity=".{percent:02}""#),
+    format!(r#"{property}="{}" {property}-opacity="{:.2}""#, colour.css(), colour.opacity())
+}
+
+/// Holds a text to the width that the layout gave it, in case the reader's font is a wider one.
+fn length(text: &Text) -> String {
+    if text.width() > 3.0 * text.size {
+        format!(r#"textLength="{}" lengthAdjust="spacingAndGlyphs" "#, steps(text.width()))
+    } else {
+        String::new()
     }
 }
 
-fn text(lettering: &Lettering) -> String {
-    let Lettering { text, at, align, colour, halo } = lettering;
-    let mut attributes =
-        format!(r#"x="{}" y="{}" font-size="{}""#, steps(at.0), steps(at.1), steps(text.size));
-    attributes += match align {
-        Align::Start => "",
-        Align::Middle => r#" text-anchor="middle""#,
-        Align::End => r#" text-anchor="end""#,
-    };
-    if text.bold {
-        attributes += r#" font-weight="bold""#;
-    }
-    attributes += &paint("fill", *colour);
-    if let Some(halo) = halo {
-        attributes += &format!(
-            r#"{} stroke-width="{}" paint-order="stroke""#,
-            paint("stroke", *halo),
-            steps(HALO * text.size)
-        );
-    }
+fn rich_text(Lettering { text, at, align, colour, halo }: &Lettering) -> String {
     let (mut content, mut lowered) = (String::new(), 0);
     for (span, level) in text.spans() {
         let (scale, drop) = level.metrics();
-        let dy = steps(drop * text.size) - lowered;
+        let (dy, span) = (steps(drop * text.size) - lowered, escaped(&span));
         lowered += dy;
         content += &match level {
-            Level::Base if dy == 0 => escaped(&span),
-            _ => format!(
-                r#"<tspan dy="{dy}" font-size="{}">{}</tspan>"#,
-                steps(scale * text.size),
-                escaped(&span)
-            ),
+            Level::Base if dy == 0 => span,
+            _ => format!(r#"<tspan dy="{dy}" font-size="{}">{span}</tspan>"#, steps(scale * text.size)),
         };
     }
-    format!("<text {attributes}>{content}</text>\n")
+    let anchor = match align {
+        Align::Start => "start",
+        Align::Middle => "middle",
+        Align::End => "end",
+    };
+    let weight = if text.bold { r#" font-weight="bold""# } else { "" };
+    let ([x, y, size], length) = ([at.0, at.1, text.size].map(steps), length(text));
+    let element = |paint: String| {
+        format!(
+            "<text {length}x=\"{x}\" y=\"{y}\" font-size=\"{size}\" text-anchor=\"{anchor}\"{weight} {paint}>{content}</text>\n"
+        )
+    };
+    // The halo is a copy behind the letters, since many programs ignore `paint-order`.
+    let behind = halo.map(|halo| {
+        let width = steps(HALO * text.size);
+        element(format!(r#"fill="none" {} stroke-width="{width}" aria-hidden="true""#, paint("stroke", halo)))
+    });
+    behind.unwrap_or_default() + &element(paint("fill", *colour))
 }
 
-fn element(item: &Item) -> String {
-    match item {
-        Item::Fill(data, colour) => format!("<path{} d=\"{data}\"/>\n", paint("fill", *colour)),
-        Item::Stroke(data, pen) => {
-            let dash =
-                pen.dash.map(|(dash, gap)| format!(r#" stroke-dasharray="{} {}""#, steps(dash), steps(gap)));
-            let (colour, width) = (paint("stroke", pen.colour), steps(pen.width));
-            format!("<path{colour} stroke-width=\"{width}\"{} d=\"{data}\"/>\n", dash.unwrap_or_default())
-        }
-        Item::Text(lettering) => text(lettering),
-        Item::Bitmap(bitmap) => {
-            let rect = bitmap.rect;
-            let [x, y, width, height] = [rect.left, rect.top, rect.width(), rect.height()].map(steps);
-            format!(
-                "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
-                 image-rendering=\"{}\" xlink:href=\"{}\"/>\n",
-                if bitmap.smooth { "auto" } else { "optimizeSpeed" },
-                data_url(bitmap)
-            )
-        }
-    }
+fn hatching(strokes: &[[Point; 2]], pen: Pen) -> String {
+    let stroke =
+        |[a, b]: &[Point; 2]| format!("M{} {} {} {}", steps(a.0), steps(a.1), steps(b.0), steps(b.1));
+    let (data, width) = (strokes.iter().map(stroke).collect::<String>(), steps(pen.width));
+    format!("<path fill=\"none\" {} stroke-width=\"{width}\" d=\"{data}\"/>\n", paint("stroke", pen.colour))
+}
+
+fn image(bitmap: &Bitmap) -> String {
+    let rect = bitmap.rect;
+    let [x, y, width, height] = [rect.left, rect.top, rect.width(), rect.height()].map(steps);
+    format!(
+        "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" \
+         image-rendering=\"{}\" xlink:href=\"{}\"/>\n",
+        if bitmap.smooth { "auto" } else { "optimizeSpeed" },
+        data_url(bitmap).expect("a bitmap has whole rows and a palette")
+    )
 }
 
 impl Scene {
     /// A standalone file. The title is its accessible name, and [`link_in_svg`] finds the link again.
     pub fn svg(&self, figure_title: &str, link: &str) -> String {
-        let (width, height) = (self.size().0.round() as i32, self.size().1.round() as i32);
-        let (across, down) = (steps(width.into()), steps(height.into()));
+        let size @ (width, height) = (self.size().0.round(), self.size().1.round());
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {across} {down}\" role=\"img\" xml:space=\"preserve\" fill=\"none\" \
+             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\" role=\"img\" \
              stroke-linecap=\"round\" stroke-linejoin=\"round\" font-family=\"{FONT_FAMILY}\">\n\
-             <title>{}</title>\n{LINK_OPENS}{}</metadata>\n<rect width=\"{across}\" height=\"{down}\"{}/>\n",
+             <title>{}</title>\n{LINK_OPENS}{}</metadata>\n",
+            steps(width),
+            steps(height),
             escaped(figure_title),
             escaped(link),
-            paint("fill", self.picture.theme.background()),
         );
-        svg.extend(self.picture.items.iter().map(element));
+        svg += &plotted(size, |sheet| sheet.fill(self.picture.theme.background()));
+        svg.extend(self.picture.items.iter().map(|item| {
+            match item {
+                Item::Series(series, frame) => plotted(size, |sheet| sheet.draw(series, *frame)),
+                Item::Text(lettering) => match lettering.plain() {
+                    Some(words) => {
+                        plotted(size, |sheet| sheet.write(&words, lettering, FONT_SCALE))
+                            .replacen("<text ", &format!("<text {}", length(&lettering.text)), 1)
+                            .replace('\n', "")
+                            + "\n"
+                    }
+                    None => rich_text(lettering),
+                },
+                Item::Hatching(strokes, pen) => hatching(strokes, *pen),
+                Item::Bitmap(bitmap) => image(bitmap),
+            }
+        }));
         svg + "</svg>\n"
     }
 }

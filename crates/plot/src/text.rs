@@ -2,7 +2,7 @@
 
 use crate::geometry::Point;
 
-pub const FONT_FAMILY: &str = "Helvetica,Arial,'Liberation Sans',sans-serif";
+pub const FONT_FAMILY: &str = "Helvetica,Arial,Liberation Sans,Arimo,sans-serif";
 
 fn is_in_word(c: char) -> bool {
     homeolab_schema::human::is_letter(c) || c.is_ascii_digit() || c == '∞'
@@ -117,6 +117,11 @@ impl Text {
         self.letters
             .chunk_by(|a, b| a.1 == b.1)
             .map(|run| (run.iter().map(|letter| letter.0).collect(), run[0].1))
+    }
+
+    /// Its letters, if all stand on the baseline.
+    pub fn plain(&self) -> Option<String> {
+        self.letters.iter().map(|&(letter, level)| (level == Level::Base).then_some(letter)).collect()
     }
 
     /// How many letters fit in `width`.

@@ -59,7 +59,7 @@ impl Dice {
     fn axis(&mut self) -> Axis {
         let linear = self.number();
         Axis {
-            label: self.text(),
+            label: if self.one_in(2) { "time".into() } else { self.text() },
             unit: self.pick(&["", "s", "Hz"]).to_owned(),
             scale: self.pick(&[
                 Scale::Linear,
@@ -77,7 +77,7 @@ impl Dice {
 
     fn mark(&mut self) -> Mark {
         let [x, y, low, high] = [(); 4].map(|()| self.numbers());
-        let [a, b, c, d] = [(); 4].map(|()| self.number());
+        let [a, b] = [(); 2].map(|()| self.number());
         let markers = [
             Marker::Dot,
             Marker::SmallDot,
@@ -89,7 +89,7 @@ impl Dice {
         ];
         let categories = Palette::Categories(vec![(self.text(), Ink::Bad), (self.text(), Ink::Nth(200))]);
         let palette = self.pick(&[Palette::Sequential, Palette::Backdrop, Palette::Diverging, categories]);
-        match self.below(15) {
+        match self.below(13) {
             0 => Mark::Line { x, y },
             1 => Mark::Points { x, y, marker: self.pick(&markers) },
             2 => Mark::Band { x, low, high },
@@ -104,8 +104,6 @@ impl Dice {
             11 => {
                 Mark::Note { x: a, y: b, anchor: self.pick(&[Anchor::Centre, Anchor::Above, Anchor::Left]) }
             }
-            12 => Mark::Node { x: a, y: b, width: c, height: d },
-            13 => Mark::Arrow { from: (a, b), to: (c, d) },
             _ => Mark::Handle { x: a, y: b, bind_x: Some(Bind::to("w")), bind_y: None },
         }
     }
@@ -115,9 +113,29 @@ impl Dice {
         panel.equal_scales = self.one_in(4);
         for _ in 0..self.below(7) {
             let layer = Layer::new(self.pick(&[Ink::Rate, Ink::Bad, Ink::Faint]), self.mark());
+            let layer = layer.named(self.pick(&["a", "b"]));
             panel.layers.push(layer.label(&self.text()).stroke(self.pick(&[Stroke::Solid, Stroke::Dotted])));
         }
         panel
+    }
+
+    fn diagram(&mut self) -> Diagram {
+        let mut diagram = Diagram::default();
+        for _ in 0..self.below(7) {
+            let synapses = Glyph::Synapses { kept: self.number(), size: self.number() };
+            let glyph = self.pick(&[
+                Glyph::Signal(Wave::Noise),
+                Glyph::Neuron,
+                Glyph::Sensor,
+                Glyph::Integrator,
+                synapses,
+            ]);
+            let (row, column) = (self.pick(&[Row::Upper, Row::Lower]), self.number());
+            diagram.add(row, column, Part::new(glyph, Ink::Rate, &self.text()).level("a").against("b"));
+            let (from, to) = (self.below(4), self.below(4));
+            diagram.wire(Wire::new(from, Effect::Inhibits, to).bend(self.number()).label(&self.text()));
+        }
+        diagram
     }
 
     fn figure(&mut self) -> Figure {
@@ -127,6 +145,7 @@ impl Dice {
             caption: String::new(),
             shape: self.pick(&[Shape::Wide, Shape::Half, Shape::Strip]),
             arrangement: self.pick(&[Arrangement::Stacked, Arrangement::Row]),
+            diagram: self.one_in(8).then(|| self.diagram()),
             panels: (0..self.pick(&[0, 1, 1, 1, 2, 4])).map(|_| self.panel()).collect(),
         }
     }
@@ -136,9 +155,9 @@ impl Dice {
 fn check_svg(svg: &str, seed: u64) {
     let document = roxmltree::Document::parse(svg).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     let attributes = document.descendants().flat_map(|node| node.attributes());
-    for attribute in
-        attributes.filter(|attribute| ["d", "x", "y", "width", "height"].contains(&attribute.name()))
-    {
+    for attribute in attributes.filter(|attribute| {
+        ["d", "points", "cx", "cy", "x", "y", "width", "height"].contains(&attribute.name())
+    }) {
         let mut numbers = attribute.value().split(|c: char| !c.is_ascii_digit());
         assert!(numbers.all(|digits| digits.len() <= 5), "seed {seed}: {attribute:?}");
     }
@@ -154,6 +173,9 @@ fn no_figure_panics_or_leaves_the_page() {
             font_size: dice.pick(&[13.0, 13.0, 18.0, f64::NAN]),
             pinned: dice.one_in(3).then_some(&other),
             paired: dice.one_in(8),
+            run: std::slice::from_ref(&other),
+            time: dice.one_in(2).then(|| dice.number()),
+            flowing: true,
             ..Style::new(Theme::Dark, dice.pick(&[360.0, 360.0, 700.5, 0.0, f64::NAN]))
         };
         memory.freeze(dice.one_in(5));

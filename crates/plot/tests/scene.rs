@@ -1,12 +1,22 @@
 //! What the page and the shell rely on: steady axes, readings, handles, spoilers and exported files.
 
 use base64::Engine;
-use homeolab_plot::{AxisMemory, Scene, Style, Theme, describe, link_in_svg};
+use homeolab_plot::{
+    AxisMemory, Scene, Style, Theme, describe, link_in_png, link_in_svg, pin_label, played_span, png_file,
+};
 use homeolab_schema::figure::*;
 
 fn figure(panels: Vec<Panel>) -> Figure {
     let (name, title, caption) = Default::default();
-    Figure { name, title, caption, shape: Shape::Wide, arrangement: Arrangement::Stacked, panels }
+    Figure {
+        name,
+        title,
+        caption,
+        shape: Shape::Wide,
+        arrangement: Arrangement::Stacked,
+        panels,
+        diagram: None,
+    }
 }
 
 fn style() -> Style<'static> {
@@ -116,7 +126,60 @@ fn a_pinned_run_adds_a_faint_curve() {
     let (now, before) = (figure(vec![ramp(1.0)]), figure(vec![ramp(2.0)]));
     let scene = Scene::new(&now, &Style { pinned: Some(&before), ..style() }, &mut AxisMemory::default());
     assert!(y_range(&scene).1 >= 2.0);
-    assert_eq!(scene.svg("", "").matches(r##"<path stroke="#1170c9" stroke-opacity"##).count(), 1);
+    let svg = scene.svg("", "");
+    assert_eq!(svg.matches(r##"opacity="0.3" stroke="#1170C9""##).count(), 2, "the curve and its key");
+    assert!(svg.contains(">pinned run<"));
+    let label = pin_label("lab=loop&tau3=1s&w=0.8&pin=tau3%3D2s", "lab=loop&tau3=2s");
+    assert_eq!(label, "pinned: tau3=2s, default w");
+}
+
+#[test]
+fn a_file_has_a_dot_for_a_handle_and_halos_behind_its_letters() {
+    let figure = figure(vec![ramp(20.0).with(handle_at(4.0, 15.0))]);
+    let on_page = Scene::new(&figure, &Style { interactive: true, ..style() }, &mut AxisMemory::default());
+    let svg = scene(&figure).svg("", "");
+    assert!(on_page.svg("", "").contains("<polygon") && !svg.contains("<polygon") && svg.contains("<circle"));
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let copies = document.descendants().filter(|node| node.is_element() && node.text() == Some("network"));
+    let paints: Vec<_> = copies.map(|node| (node.attribute("fill"), node.attribute("stroke"))).collect();
+    assert_eq!(paints, [(Some("none"), Some("#ffffff")), (Some("#0d65b8"), None)]);
+}
+
+#[test]
+fn a_png_has_its_resolution_and_its_link() {
+    let file = png_file(&[255; 24], (3, 2), 3.125, "lab=loop&w=0.8").unwrap();
+    assert_eq!(link_in_png(&file).as_deref(), Some("lab=loop&w=0.8"));
+    assert_eq!(link_in_png(&file[..75]), None);
+    let reader = png::Decoder::new(&file[..]).read_info().unwrap();
+    assert_eq!(reader.info().pixel_dims.unwrap().xppu, 11_811, "300 dots an inch");
+    assert_eq!(reader.info().uncompressed_latin1_text[0].text, "lab=loop&w=0.8");
+}
+
+#[test]
+fn a_diagram_and_a_plot_show_the_same_moment() {
+    let mut diagram = Diagram::default();
+    let neuron = diagram.add(Row::Upper, 0.0, Part::new(Glyph::Neuron, Ink::Rate, "Neuron"));
+    let dial = Part::new(Glyph::Sensor, Ink::Sensor, "Sensor").detail("τ = 5 s").control("tau").level("y");
+    let sensor = diagram.add(Row::Lower, 1.0, dial);
+    diagram.wire(Wire::new(neuron, Effect::Feeds, sensor));
+    let mut panel = ramp(20.0).with(handle_at(3.33, 6.66));
+    panel.layers[0].name = "y".into();
+    let run = [Figure { diagram: Some(diagram), ..figure(Vec::new()) }, figure(vec![panel])];
+    assert_eq!(played_span(&run), Some((0.0, 10.0)));
+
+    let picture =
+        Scene::new(&run[0], &Style { run: &run, time: Some(3.33), ..style() }, &mut AxisMemory::default());
+    assert!(picture.svg("", "").contains(">6.7<"));
+    assert_eq!(picture.spots().iter().map(|spot| &spot.control).collect::<Vec<_>>(), ["tau"]);
+    let text = "A diagram of these parts: Neuron and Sensor (τ = 5 s). Neuron feeds Sensor.";
+    assert_eq!(describe(&run[0], false), text);
+
+    let plot = scene(&run[1]);
+    let (x, y) = plot.handles()[0].at;
+    let cursor = plot.time_cursors(&run[1], 3.33).remove(0);
+    assert!((cursor.x - x).abs() < 1e-9 && (cursor.dots[0].0 - y).abs() < 1e-9);
+    assert!((plot.time_at(&run[1], x, y).unwrap() - 3.33).abs() < 1e-9);
+    assert!(plot.time_cursors(&run[1], 11.0).is_empty());
 }
 
 #[test]

@@ -226,7 +226,15 @@ impl FigureSpec {
     pub fn stacked(&self, panels: Vec<Panel>) -> Figure {
         let (name, title, caption) =
             (self.name.to_string(), self.title.to_string(), self.caption.to_string());
-        Figure { name, title, caption, shape: self.shape, arrangement: Arrangement::Stacked, panels }
+        Figure {
+            name,
+            title,
+            caption,
+            shape: self.shape,
+            arrangement: Arrangement::Stacked,
+            panels,
+            diagram: None,
+        }
     }
 
     /// The figure, with its panels side by side where there is room.

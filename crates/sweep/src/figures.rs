@@ -32,6 +32,7 @@ pub fn of(collection: &Collection) -> Vec<Figure> {
         let alone = plan.sweep.measures.len() == 1 && sweep.y.is_none() && shape == Shape::Half;
         let mut letters = field.result.label.chars();
         Figure {
+            diagram: None,
             name: name.clone(),
             title: letters
                 .next()

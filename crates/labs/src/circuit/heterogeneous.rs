@@ -66,6 +66,8 @@ struct Tally {
 }
 
 impl Lab for Heterogeneous {
+    const SKETCH: Option<Sketch> = super::diagram::HETEROGENEOUS;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "heterogeneous".into(),

@@ -1,5 +1,6 @@
 //! Will it hold in my circuit?
 
+mod diagram;
 mod fi_curve;
 mod heterogeneous;
 mod network;

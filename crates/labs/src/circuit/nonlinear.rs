@@ -60,6 +60,8 @@ const LADDER: FigureSpec = FigureSpec::new(
 );
 
 impl Lab for Nonlinear {
+    const SKETCH: Option<Sketch> = super::diagram::NONLINEAR;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "nonlinear".into(),

@@ -54,13 +54,6 @@ params! {
     }
 }
 
-const DIAGRAM: FigureSpec = FigureSpec::new(
-    "pathway",
-    "The pathway",
-    Shape::Half,
-    "Calcium activates a kinase, which drives one messenger that lowers the gain and one that raises the \
-     threshold. A filled stage is removed at a constant rate, and so integrates.",
-);
 const OUTPUTS: FigureSpec = FigureSpec::new(
     "outputs",
     "Gain against threshold",
@@ -99,6 +92,8 @@ const MEASURED: &[ResultSpec] = &[
 ];
 
 impl Lab for Calcium {
+    const SKETCH: Option<Sketch> = super::diagram::CALCIUM;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "calcium".into(),
@@ -135,7 +130,7 @@ impl Lab for Calcium {
                 ),
             ],
             results: [THEORY, MEASURED].concat(),
-            figures: vec![DIAGRAM, OUTPUTS, COURSE],
+            figures: vec![OUTPUTS, COURSE],
             equations: texts(&[
                 RATE_EQUATION,
                 r"τ_C \frac{dC}{dt} = r − C \quad A = C_{ref} (C/C_{ref})^n",
@@ -180,7 +175,7 @@ impl Lab for Calcium {
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             let (verdict, sentence) = self.verdict(&runs[0]);
             judge(view, verdict, &sentence, runs);
-            view.figure(DIAGRAM.single(self.diagram()));
+
             view.figure(OUTPUTS.single(self.outputs(&runs[0])));
             view.figure(self.course(&runs[0], &neuron));
         })
@@ -292,60 +287,6 @@ impl Calcium {
                 format!("Two controllers: {asked}, but do not get both in every epoch.{slips}"),
             )
         }
-    }
-
-    fn diagram(&self) -> Panel {
-        const HEIGHT: f64 = 0.5;
-        let (dual, centre, left, right) = (self.controller == Integrator::Messengers, 0.0, -1.05_f64, 1.05);
-        let node = |ink, (x, y), label: &str, integrates: bool| {
-            let node = Layer::new(ink, Mark::Node { x, y, width: 1.7, height: HEIGHT }).label(label);
-            if integrates { node.stroke(Stroke::Thick).label(&format!("∫ {label}")) } else { node }
-        };
-        let down = |(x, y): (f64, f64), to_x: f64| {
-            Layer::new(
-                Ink::Input,
-                Mark::Arrow { from: (x, y - 0.5 * HEIGHT), to: (to_x, y - 1.0 + 0.5 * HEIGHT) },
-            )
-        };
-        let mut layers = vec![
-            node(Ink::Rate, (centre, 4.0), "rate r", false),
-            down((centre, 4.0), centre),
-            node(Ink::Input, (centre, 3.0), "calcium C", false),
-            down((centre, 3.0), centre),
-            Layer::note(
-                Ink::Theory,
-                (centre, 2.5),
-                Anchor::Right,
-                ["C", "C²", "C³", "C⁴"][self.kinase_power as usize - 1],
-            ),
-            node(Ink::Sensor, (centre, 2.0), "kinase K", !dual),
-        ];
-        let branches = [
-            (
-                left,
-                Ink::Gain,
-                if dual { "K²" } else { "K" },
-                "messenger m_g",
-                "lowers",
-                "gain g",
-                Anchor::Left,
-            ),
-            (right, Ink::Threshold, "K", "messenger m_T", "raises", "threshold T", Anchor::Right),
-        ];
-        for (x, ink, signal, messenger, effect, output, outside) in branches {
-            let rail = 2.2 * x.signum();
-            layers.extend([
-                down((0.4 * x, 2.0), x),
-                Layer::note(Ink::Theory, (0.85 * x, 1.55), outside, signal),
-                node(ink, (x, 1.0), messenger, dual),
-                down((x, 1.0), x),
-                Layer::note(Ink::Theory, (x, 0.5), outside, effect),
-                node(ink, (x, 0.0), output, false),
-                Layer::line(ink, vec![(x + 0.85 * x.signum(), 0.0), (rail, 0.0), (rail, 4.0)]),
-                Layer::new(ink, Mark::Arrow { from: (rail, 4.0), to: (0.85 * x.signum(), 4.0) }),
-            ]);
-        }
-        Panel::new(Axis::hidden(-2.3, 2.3), Axis::hidden(-0.35, 4.35)).with_all(layers)
     }
 
     fn outputs(&self, run: &Run<Cell, 5>) -> Panel {

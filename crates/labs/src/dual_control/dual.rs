@@ -199,6 +199,8 @@ const MEASURED: &[ResultSpec] = &[
 ];
 
 impl Lab for Dual {
+    const SKETCH: Option<Sketch> = super::diagram::DUAL;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "dual".into(),

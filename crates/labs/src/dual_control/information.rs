@@ -56,6 +56,8 @@ struct Survey {
 }
 
 impl Lab for Information {
+    const SKETCH: Option<Sketch> = super::diagram::INFORMATION;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "information".into(),

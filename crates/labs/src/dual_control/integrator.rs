@@ -65,6 +65,8 @@ const MEASURED: &[ResultSpec] = &[
 ];
 
 impl Lab for Integrator {
+    const SKETCH: Option<Sketch> = super::diagram::INTEGRATOR;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "integrator".into(),

@@ -2,6 +2,7 @@
 
 mod calcium;
 mod course;
+mod diagram;
 mod dual;
 mod dual_verdict;
 mod evidence;

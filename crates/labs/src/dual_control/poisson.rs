@@ -73,6 +73,8 @@ const MEASURED: &[ResultSpec] = &[
 ];
 
 impl Lab for Poisson {
+    const SKETCH: Option<Sketch> = super::diagram::POISSON;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "poisson".into(),

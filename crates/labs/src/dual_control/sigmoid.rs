@@ -118,6 +118,8 @@ const PRESETS: &[Preset] = &[
 ];
 
 impl Lab for Sigmoid {
+    const SKETCH: Option<Sketch> = super::diagram::SIGMOID;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "sigmoid".into(),

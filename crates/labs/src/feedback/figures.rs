@@ -69,3 +69,8 @@ pub fn time_range(from: f64, to: f64, value: f64) -> (f64, f64) {
 pub fn w_max_axis() -> Axis {
     Axis::new("largest stable recurrence", "").include(1.0)
 }
+
+/// The colour of one of several controllers. Blue and green are left to the rate and the sensor.
+pub fn controller_ink(index: usize) -> Ink {
+    Ink::Nth([1, 3, 4, 5, 6, 7][index % 6])
+}

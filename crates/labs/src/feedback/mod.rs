@@ -1,7 +1,9 @@
 //! How slow must homeostasis be?
 
 mod cascade;
-pub(crate) mod figures;
+pub mod diagram;
+pub(crate) mod family;
+pub mod figures;
 mod maps;
 mod noise;
 mod parallel;

@@ -46,6 +46,8 @@ const SCAN_STEPS: f64 = 2e6;
 const RUN_RESULTS: [&str; 3] = ["mean_simulated", "sd_simulated", "sd_noise_free"];
 
 impl Lab for Noise {
+    const SKETCH: Option<Sketch> = super::diagram::NOISE;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "noise".into(),

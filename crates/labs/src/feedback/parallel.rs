@@ -33,6 +33,8 @@ const THRESHOLDS: FigureSpec = FigureSpec::new(
 );
 
 impl Lab for Controllers {
+    const SKETCH: Option<Sketch> = super::diagram::PARALLEL;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "parallel".into(),
@@ -148,7 +150,7 @@ fn thresholds_figure(model: Parallel) -> Figure {
         let shares_sensor = model.controllers.iter().all(|other| other.sensor == controller.sensor);
         let sensor =
             if shares_sensor { String::new() } else { format!(", σ = {}", human::time(controller.sensor)) };
-        Layer::line(Ink::Nth(nth), response.points(duration))
+        Layer::line(figures::controller_ink(nth), response.points(duration))
             .named(&format!("threshold_{}", nth + 1))
             .label(&format!("T = {}{sensor}", human::time(controller.integrator)))
     });

@@ -91,6 +91,8 @@ const IMAGINARY_PARTS: [(&str, &str); 3] =
 const STEPS_PER_SLICE: u32 = 4000;
 
 impl Lab for SingleLoop {
+    const SKETCH: Option<Sketch> = super::diagram::LOOP;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "loop".into(),

@@ -1,6 +1,6 @@
 //! A lab with its type hidden, so that the catalogue can list it and a host can run it.
 
-use super::{Context, Lab};
+use super::{Context, Lab, Sketch};
 use homeolab_schema::{Error, LabSpec, Link, Value};
 use std::pin::Pin;
 use std::rc::Rc;
@@ -13,6 +13,7 @@ pub trait Setting {
     fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error>;
     /// [`Lab::plan`].
     fn estimate(&self) -> Result<f64, Error>;
+    fn sketch(&self) -> Option<Sketch>;
     /// The work, not yet begun.
     fn start(self: Rc<Self>, cx: Context) -> Work;
 }
@@ -28,6 +29,10 @@ impl<L: Lab> Setting for L {
 
     fn estimate(&self) -> Result<f64, Error> {
         self.plan()
+    }
+
+    fn sketch(&self) -> Option<Sketch> {
+        L::SKETCH
     }
 
     fn start(self: Rc<Self>, cx: Context) -> Work {
@@ -54,6 +59,7 @@ impl Entry {
             describe: || {
                 let mut spec = L::describe();
                 L::rows(&mut spec.params);
+                spec.figures.splice(..0, L::SKETCH.map(Sketch::spec));
                 spec
             },
             model: |link| Rc::new(L::read(link)),

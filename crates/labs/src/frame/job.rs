@@ -1,12 +1,12 @@
 //! A run that advances in slices.
 
-use super::{Context, Model, Work};
+use super::{Context, Facts, Model, Work};
 use homeolab_schema::{Error, Link, Outcome, View};
 use std::task::{Poll, Waker};
 
 pub struct Job {
     model: Model,
-    link: String,
+    link: Link,
     seconds: f64,
     work: Work,
     cx: Context,
@@ -23,7 +23,7 @@ pub fn advance(work: &mut Work) -> Result<bool, Error> {
 impl Job {
     /// `work` reports to `cx`, and is estimated at so many `seconds`.
     pub(crate) fn new(model: Model, link: &Link, seconds: f64, work: Work, cx: Context) -> Self {
-        Self { model, link: link.to_string(), seconds, work, cx }
+        Self { model, link: link.clone(), seconds, work, cx }
     }
 
     /// A rough time for the whole run in a browser, in s. Of a sweep it is only a bound: hosts time its first runs.
@@ -57,7 +57,7 @@ impl Job {
             return Err(Error::new("lab", "a live run cannot change its lab"));
         }
         (self.model)(link).estimate()?;
-        self.link = link.to_string();
+        self.link = link.clone();
         self.cx.0.update.replace(Some(link.clone()));
         Ok(())
     }
@@ -79,17 +79,21 @@ impl Job {
         Ok(self.into_outcome())
     }
 
-    fn outcome(&self, view: View, finished: bool) -> Outcome {
+    fn outcome(&self, mut view: View, finished: bool) -> Outcome {
         let reported = self.cx.0.values.borrow();
         let values = self.cx.0.lab.results.iter().filter_map(|result| {
             let value =
                 reported.iter().find(|(name, _)| *name == result.name).map(|(_, value)| value.clone());
             (finished || value.is_some()).then(|| (result.name.to_string(), value.unwrap_or_default()))
         });
+        let values: Vec<_> = values.collect();
+        if let Some(sketch) = (self.model)(&self.link).sketch().filter(|_| !view.figures.is_empty()) {
+            view.figures.insert(0, sketch.figure(&Facts { link: &self.link, results: &values }));
+        }
         Outcome {
             lab: self.cx.0.lab.name.to_string(),
-            link: self.link.clone(),
-            values: values.collect(),
+            link: self.link.to_string(),
+            values,
             samples: if finished { self.cx.0.samples.take() } else { None },
             warnings: self.cx.0.warnings.borrow().clone(),
             view,

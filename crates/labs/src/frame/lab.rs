@@ -1,10 +1,13 @@
 //! What a lab is.
 
-use super::{Context, Table};
+use super::{Context, Sketch, Table};
 use homeolab_schema::{Error, LabSpec};
 
 /// It is implemented by the struct that `params!` makes of the lab's table.
 pub trait Lab: Table + 'static {
+    /// The picture of its system.
+    const SKETCH: Option<Sketch> = None;
+
     /// All but `params`, which come from the table.
     fn describe() -> LabSpec;
 

@@ -7,17 +7,19 @@ mod context;
 mod entry;
 mod job;
 mod lab;
+mod sketch;
 
 pub use cache::Cache;
 pub use context::{Context, Demand};
 pub use entry::{Entry, Model, Setting, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
+pub use sketch::{Facts, Sketch};
 pub use table::{Choice, Field, InputFile, Table};
 
 /// All that a lab's module needs.
 pub mod prelude {
-    pub use super::{Choice, Context, InputFile, Lab};
+    pub use super::{Choice, Context, Facts, InputFile, Lab, Sketch};
     pub use homeolab_schema::figure::*;
     pub use homeolab_schema::{
         Error, FigureSpec, LabSpec, Param, Preset, ResultSpec, Tone, View, human, inks, texts,

@@ -135,6 +135,8 @@ const RESULTS: &[ResultSpec] = &[
 ];
 
 impl Lab for Spiking {
+    const SKETCH: Option<Sketch> = super::diagram::SPIKING;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "spiking".into(),

@@ -1,6 +1,7 @@
 //! Does the theory hold for spiking neurons?
 
 mod activity;
+mod diagram;
 mod lab;
 mod lag;
 mod live;

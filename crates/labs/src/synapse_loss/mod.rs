@@ -1,5 +1,6 @@
 //! What can homeostasis repair?
 
+mod diagram;
 mod mean_field;
 mod network;
 mod rows;

@@ -1,6 +1,6 @@
 //! The marks that a panel is made of.
 
-use super::Axis;
+use super::axis::Axis;
 use serde::{Deserialize, Serialize};
 
 /// A colour by its meaning. The theme picks the hue.
@@ -162,17 +162,6 @@ pub enum Mark {
         x: f64,
         y: f64,
         anchor: Anchor,
-    },
-    /// The layer's label in a rounded box, for diagrams. It is filled if the stroke is thick.
-    Node {
-        x: f64,
-        y: f64,
-        width: f64,
-        height: f64,
-    },
-    Arrow {
-        from: (f64, f64),
-        to: (f64, f64),
     },
     /// A point that can be dragged.
     Handle {

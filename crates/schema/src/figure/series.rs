@@ -1,6 +1,8 @@
 //! The plotted data of a figure, as named columns with units.
 
-use super::{Axis, Figure, Layer, Mark, Panel};
+use super::axis::Axis;
+use super::layer::{Layer, Mark};
+use super::panel::{Figure, Panel};
 use std::slice;
 
 pub struct Column<'a> {
@@ -68,7 +70,7 @@ impl Layer {
             Mark::Note { x, y, .. } | Mark::Handle { x, y, .. } => {
                 vec![on(across, "x", slice::from_ref(x)), on(up, "y", slice::from_ref(y))]
             }
-            Mark::Span(..) | Mark::Node { .. } | Mark::Arrow { .. } => Vec::new(),
+            Mark::Span(..) => Vec::new(),
         }
     }
 }

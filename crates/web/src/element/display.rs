@@ -140,13 +140,11 @@ impl Element {
         panels.results.colour(theme);
         self.show_notes(&outcome);
         let look = Look { theme, hide_spoilers: secret };
-        self.figures.show(
-            &outcome,
-            self.shown.pinned.as_ref(),
-            &self.shown.display,
-            look,
-            finished || self.live.is_some(),
-        );
+        let finished = finished || self.live.is_some();
+        let names = super::arrangement::names(&outcome, &self.shown.display, finished);
+        self.figures.offer(self.shown.display.controls.clone());
+        self.arrange(&self.figures.show(&outcome, self.shown.pinned.as_ref(), &names, finished));
+        self.figures.refresh(look, false);
         self.shown.outcome = Some(outcome);
         self.emit("draw", &wasm_bindgen::JsValue::NULL);
     }

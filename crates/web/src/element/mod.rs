@@ -1,6 +1,7 @@
 //! One `<homeo-lab>`: its state, and how links get into it.
 
 mod app;
+mod arrangement;
 mod display;
 mod edit;
 mod flow;
@@ -72,8 +73,11 @@ impl Element {
         let owner = Owner::new(|app| {
             let layout = Layout::new(&app, root);
             inbox::listen(&app, &layout.root, &host);
+            let line = app.clone();
+            let figures = Figures::new(move |request| line.send(|element| element.answer(request)));
+            figures.autoplay(host.has_attribute("autoplay"));
             Self {
-                figures: Figures::new(&app, &layout.lead, &layout.rest),
+                figures,
                 visible: host.has_attribute("page"),
                 app,
                 host,

@@ -1,158 +1,90 @@
 //! Points on a plot that set parameters when they are dragged, or moved by arrow keys.
 
-use super::reading::arrow_step;
-use crate::controls::slider::{set_entry, snap};
+use super::input::{Input, Line, arrow_step};
+use super::overlay::{Overlay, move_to};
+use super::request::Setting;
 use crate::dom::{Node, button};
-use crate::element::{App, Element};
-use homeolab_plot::PlacedHandle;
+use homeolab_plot::{PlacedHandle, Scene};
+use homeolab_schema::figure::Bind;
 use web_sys::{KeyboardEvent, PointerEvent};
 
 pub struct Handles {
-    app: App,
-    figure: String,
-    plot: Node,
-    buttons: Vec<Node>,
-    placed: Vec<PlacedHandle>,
+    buttons: Overlay,
+    pub placed: Vec<PlacedHandle>,
     /// The handle in the hand.
-    held: Option<usize>,
+    pub held: Option<usize>,
+}
+
+fn make_button(line: &Line, index: usize) -> Node {
+    let handle = button("").attr("class", "handle");
+    line.on(&handle, "pointerdown", move |event| Some(Input::Grab(index, event)));
+    line.on(&handle, "pointermove", move |event| Some(Input::Drag(index, event)));
+    line.on(&handle, "keydown", move |event| Some(Input::Nudge(index, event)));
+    for kind in ["pointerup", "pointercancel", "lostpointercapture", "blur"] {
+        line.when(&handle, kind, || Input::Release);
+    }
+    handle
 }
 
 impl Handles {
-    pub fn new(app: &App, figure: &str, plot: &Node, canvas: &Node) -> Self {
-        // A mouse may press anywhere to fetch a lone handle. A finger there scrolls the page.
-        let name = figure.to_owned();
-        app.on(canvas, "pointerdown", move |element, event: &PointerEvent| {
-            let Some(view) = element.figures.get(&name).filter(|view| view.handles.placed.len() == 1) else {
-                return;
-            };
-            let (x, y) = view.locate(event);
-            let panel = view
-                .scene
-                .as_ref()
-                .and_then(|scene| scene.read(view.figure(), x, y))
-                .map(|reading| reading.panel);
-            if event.pointer_type() == "mouse" && panel == Some(view.handles.placed[0].panel) {
-                grab(element, &name, 0, event);
-                put(element, &name, 0, (x, y));
-            }
-        });
-        Self {
-            app: app.clone(),
-            figure: figure.to_owned(),
-            plot: plot.clone(),
-            buttons: Vec::new(),
-            placed: Vec::new(),
-            held: None,
-        }
+    pub fn new(plot: &Node) -> Self {
+        Self { buttons: Overlay::new(plot), placed: Vec::new(), held: None }
     }
 
-    pub fn is_dragging(&self) -> bool {
-        self.held.is_some()
-    }
-
-    pub fn place(&mut self, placed: Vec<PlacedHandle>) {
+    pub fn place(&mut self, placed: Vec<PlacedHandle>, line: &Line) {
         // The button in the hand holds the pointer, so it stays even if a preview lacks its handle.
-        let kept = placed.len().max(self.held.map_or(0, |index| index + 1));
-        self.buttons.drain(kept.min(self.buttons.len())..).for_each(|button| button.remove());
-        while self.buttons.len() < placed.len() {
-            self.buttons.push(self.make_button(self.buttons.len()));
+        let count = placed.len().max(self.held.map_or(0, |index| index + 1));
+        let buttons = self.buttons.resize(count, |index| make_button(line, index));
+        for (button, handle) in buttons.iter().zip(&placed) {
+            let binds = handle.bind_x.iter().chain(&handle.bind_y);
+            let sets = binds.map(|bind| bind.param.as_str()).collect::<Vec<_>>().join(" and ");
+            button
+                .set("aria-label", format!("{} Move with the arrow keys to set {sets}", handle.label).trim());
+            move_to(button, handle.at);
         }
-        for (button, handle) in self.buttons.iter().zip(&placed) {
-            let sets: Vec<_> = [&handle.bind_x, &handle.bind_y]
-                .into_iter()
-                .flatten()
-                .map(|bind| bind.param.as_str())
-                .collect();
-            button.set(
-                "aria-label",
-                format!("{} Move with the arrow keys to set {}", handle.label, sets.join(" and ")).trim(),
-            );
-            button.css("transform", &format!("translate({}px, {}px)", handle.at.0, handle.at.1));
-        }
-        if placed.len() >= kept {
+        if placed.len() == count {
             self.placed = placed;
         }
     }
 
-    fn make_button(&self, index: usize) -> Node {
-        let handle = button("").attr("class", "handle");
-        let on_pointer = |kind: &str, action: fn(&mut Element, &str, usize, &PointerEvent)| {
-            let name = self.figure.clone();
-            self.app.on(&handle, kind, move |element, event| action(element, &name, index, event));
+    /// False for any button of the mouse but the first.
+    pub fn grab(&mut self, index: usize, event: &PointerEvent) -> bool {
+        let Some(button) = self.buttons.nodes.get(index).filter(|_| event.button() == 0) else {
+            return false;
         };
-        on_pointer("pointerdown", grab);
-        on_pointer("pointermove", |element, name, index, event| {
-            let Some(view) = element.figures.get(name).filter(|view| view.handles.is_dragging()) else {
-                return;
-            };
-            // A release outside a frame may never arrive.
-            if event.buttons() == 0 {
-                return release(element, name);
-            }
-            let at = view.locate(event);
-            put(element, name, index, at);
-        });
-        for kind in ["pointerup", "pointercancel", "lostpointercapture", "blur"] {
-            on_pointer(kind, |element, name, _, _| release(element, name));
+        event.prevent_default();
+        button.set_pointer_capture(event.pointer_id()).ok();
+        self.held = Some(index);
+        true
+    }
+
+    /// The values that put a handle at a point.
+    pub fn dragged(&self, index: usize, scene: &Scene, (x, y): (f64, f64)) -> Vec<Setting> {
+        let Some(handle) = self.placed.get(index) else { return Vec::new() };
+        let data = scene.data_at(handle.panel, x, y);
+        setting(&handle.bind_x, data.0, data.0)
+            .into_iter()
+            .chain(setting(&handle.bind_y, data.1, data.1))
+            .collect()
+    }
+
+    /// The value that an arrow key asks for.
+    pub fn nudged(&self, index: usize, scene: &Scene, event: &KeyboardEvent) -> Option<Setting> {
+        let ((right, down), handle) = (arrow_step(event, 4.0)?, self.placed.get(index)?);
+        let (x, y) = handle.at;
+        let (from, to) =
+            (scene.data_at(handle.panel, x, y), scene.data_at(handle.panel, x + right, y + down));
+        if right == 0.0 {
+            setting(&handle.bind_y, from.1, to.1)
+        } else {
+            setting(&handle.bind_x, from.0, to.0)
         }
-        let name = self.figure.clone();
-        self.app.on(&handle, "keydown", move |element, event: &KeyboardEvent| {
-            let Some(((right, down), view)) = arrow_step(event, 4.0).zip(element.figures.get(&name)) else {
-                return;
-            };
-            if let Some((x, y)) = view.handles.placed.get(index).map(|handle| handle.at) {
-                put_along(element, &name, index, (x + right, y + down), [right != 0.0, down != 0.0]);
-            }
-        });
-        self.plot.add(&handle);
-        handle
     }
 }
 
-fn grab(element: &mut Element, name: &str, index: usize, event: &PointerEvent) {
-    element.settle();
-    let Some(view) = element.figures.get(name).filter(|_| event.button() == 0) else { return };
-    event.prevent_default();
-    view.handles.buttons[index].set_pointer_capture(event.pointer_id()).ok();
-    view.handles.held = Some(index);
-    view.memory.freeze(true);
-    view.read_at(None);
-}
-
-fn release(element: &mut Element, name: &str) {
-    if let Some(view) = element.figures.get(name)
-        && view.handles.held.take().is_some()
-    {
-        view.memory.freeze(false);
-        view.invalidate();
-        element.refresh(false);
-    }
-    element.settle();
-}
-
-fn put(element: &mut Element, name: &str, index: usize, at: (f64, f64)) {
-    put_along(element, name, index, at, [true; 2]);
-}
-
-/// Sets the parameters on the `moved` axes. One that the figure's author has left out of `controls` stays.
-fn put_along(element: &mut Element, name: &str, index: usize, (x, y): (f64, f64), moved: [bool; 2]) {
-    let offered = element.displayed_link().and_then(|link| link.display.controls);
-    let Some(view) = element.figures.get(name) else { return };
-    let Some((handle, scene)) = view.handles.placed.get(index).zip(view.scene.as_ref()) else { return };
-    let data = scene.data_at(handle.panel, x, y);
-    let binds = [(handle.bind_x.clone(), data.0), (handle.bind_y.clone(), data.1)];
-    element.edit(&format!("{name}.{index}"), |link| {
-        for ((bind, coordinate), moved) in binds.into_iter().zip(moved) {
-            let is_free =
-                |param: &String| moved && offered.as_ref().is_none_or(|names| names.contains(param));
-            let Some(bind) =
-                bind.filter(|bind| is_free(&bind.param) && bind.value_at(coordinate).is_finite())
-            else {
-                continue;
-            };
-            let row = link.index(&bind.param)?;
-            set_entry(link, row, bind.index, snap(&link.lab.params[row], bind.value_at(coordinate)));
-        }
-        Ok(())
-    });
+fn setting(bind: &Option<Bind>, from: f64, to: f64) -> Option<Setting> {
+    let bind = bind.clone()?;
+    let value = bind.value_at(to);
+    let nudge = if from == to { 0.0 } else { (value - bind.value_at(from)).signum() };
+    value.is_finite().then_some(Setting { bind, value, nudge })
 }

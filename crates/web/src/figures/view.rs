@@ -1,91 +1,116 @@
 //! One figure: its canvas, caption and tools.
 
+use super::clock::Clock;
 use super::handles::Handles;
-use super::reading::Cursor;
-use super::{Look, table};
-use crate::dom::{Node, el, window};
-use crate::element::{App, Element};
-use crate::export::Picture;
-use homeolab_plot::{AxisMemory, Scene, Style};
+use super::input::{Format, Input, Line, arrow_step};
+use super::marks::{PartButtons, TimeMarks};
+use super::player::Player;
+use super::request::{Request, Setting};
+use super::save::save;
+use super::surface::{Frame, Look, Surface};
+use super::table;
+use super::tip::Tip;
+use crate::dom::{Node, el};
+use crate::timer::now;
+use homeolab_plot::{AxisMemory, Reading, Scene, Style, Theme, pin_label};
 use homeolab_schema::Outcome;
 use homeolab_schema::figure::{Figure, Shape};
 use std::rc::Rc;
 use wasm_bindgen::JsCast;
-use web_sys::MouseEvent;
+use web_sys::{KeyboardEvent, PointerEvent};
 
-/// All that a drawing depends on besides the data.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Frame {
-    look: Look,
-    width: f64,
-    font_size: f64,
-    pixel_ratio: f64,
+/// What all figures of an element share.
+pub struct Common {
+    pub look: Look,
+    pub clock: Clock,
+    pub pinned: Option<Rc<Outcome>>,
+    /// The parameters that have a control; `None` for all.
+    pub offered: Option<Vec<String>>,
+    /// They are sent when the figures have done, since the element may answer at once.
+    pub requests: Vec<Request>,
 }
 
 pub struct FigureView {
     pub node: Node,
-    pub(super) plot: Node,
-    canvas: Node,
+    pub surface: Surface,
     title: Node,
     caption: Node,
     table: Node,
-    pub(super) cursor: Cursor,
-    pub(super) handles: Handles,
-    pub outcome: Rc<Outcome>,
+    table_button: Node,
+    tip: Tip,
+    handles: Handles,
+    time_marks: TimeMarks,
+    parts: PartButtons,
+    player: Option<Player>,
+    line: Line,
+    outcome: Rc<Outcome>,
     index: usize,
-    pub pinned: Option<Rc<Outcome>>,
-    pub(super) memory: AxisMemory,
-    pub(super) scene: Option<Scene>,
+    /// Where values are being read.
+    pointer: Option<(f64, f64)>,
+    pub memory: AxisMemory,
+    scene: Option<Scene>,
+    /// The frame of the scene, while that is up to date.
     drawn: Option<Frame>,
-    described: bool,
-    pub hide_spoilers: bool,
+    /// Whether the description hides spoilers, while that is up to date.
+    described: Option<bool>,
 }
 
-/// Acts on the figure `name`, if it is still there.
-pub(super) fn with_view(
-    name: &str,
-    action: impl Fn(&mut FigureView) + 'static,
-) -> impl Fn(&mut Element) + 'static {
-    let name = name.to_owned();
-    move |element| element.figures.get(&name).into_iter().for_each(&action)
+fn listen_to_canvas(line: &Line, canvas: &Node) {
+    line.on(canvas, "pointerdown", |event| Some(Input::Press(event)));
+    line.on(canvas, "pointermove", |event| Some(Input::Point(event)));
+    // A click's own position is rounded, so it takes that of its press.
+    line.when(canvas, "click", || Input::Click);
+    // A finger leaves as soon as it has tapped.
+    line.on(canvas, "pointerleave", |event: PointerEvent| {
+        (event.pointer_type() != "touch").then_some(Input::Leave)
+    });
+    line.when(canvas, "blur", || Input::Leave);
+    line.when(canvas, "pointercancel", || Input::Leave);
+    line.on(canvas, "keydown", |event| Some(Input::Key(event)));
 }
 
 impl FigureView {
-    pub fn new(app: &App, outcome: &Rc<Outcome>, index: usize) -> Self {
-        let name = &outcome.view.figures[index].name;
-        let canvas = el("canvas")
-            .attr("role", "img")
-            .attr("tabindex", "0")
-            .attr("aria-label", &outcome.view.figures[index].title);
-        let (plot, title, caption, table) =
-            (el("div.plot").with(&canvas), el("span.title"), el("figcaption"), el("div.data"));
+    pub fn new(line: Line, outcome: &Rc<Outcome>, index: usize) -> Self {
+        let figure = &outcome.view.figures[index];
+        let surface = Surface::new(&figure.title);
+        let (title, caption, table) = (el("span.title"), el("figcaption"), el("div.data"));
         table.show(false);
+        let table_button = line.button("Data", || Input::ToggleTable).attr("aria-expanded", "false");
+        table_button.set("title", "Show the plotted values as a table");
         let tools = el("span.figure-tools");
-        let data = app.button("Data", with_view(name, Self::toggle_table)).attr("aria-expanded", "false");
-        tools.add(&data.attr("title", "Show the plotted values as a table"));
-        for (label, picture) in [("SVG", Picture::Svg), ("PNG", Picture::Png)] {
-            let save = app.button(label, with_view(name, move |view| view.export(picture)));
+        let player = figure.diagram.as_ref().map(|_| Player::new(&line));
+        if player.is_none() {
+            listen_to_canvas(&line, &surface.canvas);
+            tools.add(&table_button);
+        }
+        for (label, format) in [("SVG", Format::Svg), ("PNG", Format::Png)] {
+            let save = line.button(label, move || Input::Save(format));
             tools.add(&save.attr("title", &format!("Save this figure as {label}")));
         }
-        let node =
-            el("figure").attr("data-figure", name).with(&el("div.figure-head").with(&title).with(&tools));
-        let mut view = Self {
-            node: node.with(&plot).with(&table).with(&caption),
-            cursor: Cursor::new(app, name, &plot, &canvas),
-            handles: Handles::new(app, name, &plot, &canvas),
-            plot,
-            canvas,
+        let node = el("figure").attr("data-figure", &figure.name);
+        node.flag("data-diagram", player.is_some());
+        let node = node.with(&el("div.figure-head").with(&title).with(&tools)).with(&surface.plot);
+        player.iter().for_each(|player| node.add(&player.node));
+        let view = Self {
+            node: node.with(&table).with(&caption),
+            time_marks: TimeMarks::new(&surface.plot),
+            tip: Tip::new(&surface.plot),
+            handles: Handles::new(&surface.plot),
+            parts: PartButtons::new(&surface.plot),
+            surface,
             title,
             caption,
             table,
+            table_button,
+            player,
+            line,
             outcome: outcome.clone(),
             index,
-            pinned: None,
+            pointer: None,
             memory: AxisMemory::default(),
             scene: None,
             drawn: None,
-            described: false,
-            hide_spoilers: false,
+            described: None,
         };
         view.write_texts();
         view
@@ -95,127 +120,223 @@ impl FigureView {
         &self.outcome.view.figures[self.index]
     }
 
-    pub fn pinned_figure(&self) -> Option<&Figure> {
-        self.pinned.as_ref()?.view.figures.iter().find(|pinned| pinned.name == self.figure().name)
-    }
-
     pub fn update(&mut self, outcome: &Rc<Outcome>, index: usize) {
         let (old, new) = (self.figure(), &outcome.view.figures[index]);
         let same_texts = (&old.title, &old.caption, old.shape) == (&new.title, &new.caption, new.shape);
-        (self.outcome, self.index, self.drawn, self.described) = (outcome.clone(), index, None, false);
+        (self.outcome, self.index, self.drawn, self.described) = (outcome.clone(), index, None, None);
         if !same_texts {
             self.write_texts();
         }
     }
 
-    fn write_texts(&mut self) {
+    fn write_texts(&self) {
         self.title.cleared().prose(&self.figure().title);
         self.caption.cleared().prose(&self.figure().caption);
         self.node.flag("data-half", self.figure().shape == Shape::Half);
     }
 
-    pub fn forget_axes(&mut self) {
-        self.memory = AxisMemory::default();
-    }
-
-    /// How much an ancestor's `transform` or `zoom` enlarges the plot.
-    fn magnification(&self) -> f64 {
-        let scale = self.plot.get_bounding_client_rect().width() / f64::from(self.plot.offset_width());
-        // The offset width is rounded, which must not pass for a scale.
-        if (scale - 1.0).abs() > 0.004 && scale.is_finite() && scale > 0.0 { scale } else { 1.0 }
-    }
-
-    /// The pointer in the scene's pixels.
-    pub(super) fn locate(&self, event: &MouseEvent) -> (f64, f64) {
-        let (bounds, (width, height)) =
-            (self.canvas.get_bounding_client_rect(), self.scene.as_ref().map_or((1.0, 1.0), Scene::size));
-        // `web-sys` rounds these to whole pixels.
-        let coordinate = |name: &str| {
-            js_sys::Reflect::get(event, &name.into()).ok().and_then(|value| value.as_f64()).unwrap_or(0.0)
-        };
-        (
-            (coordinate("clientX") - bounds.left()) * width / bounds.width(),
-            (coordinate("clientY") - bounds.top()) * height / bounds.height(),
-        )
-    }
-
-    /// The frame to draw in and whether it is in view, or `None` if the drawing is up to date or has no room.
-    pub fn measure(&self, look: Look) -> Option<(Frame, bool)> {
-        let (width, bounds) = (f64::from(self.plot.offset_width()), self.plot.get_bounding_client_rect());
-        let text_size =
-            window().get_computed_style(&self.plot).ok()??.get_property_value("font-size").ok()?;
-        let frame = Frame {
-            look,
-            width,
-            font_size: text_size.trim_end_matches("px").parse().unwrap_or(13.0),
-            pixel_ratio: (window().device_pixel_ratio() * self.magnification()).min(8000.0 / width),
-        };
-        let screen = window().inner_height().ok()?.as_f64()?;
-        (width >= 40.0 && self.drawn != Some(frame))
-            .then_some((frame, bounds.bottom() >= 0.0 && bounds.top() <= screen))
-    }
-
-    fn style(&self, frame: Frame) -> Style<'_> {
-        let Frame { look, width, font_size, .. } = frame;
-        Style {
-            font_size,
-            hide_spoilers: look.hide_spoilers,
-            pinned: self.pinned_figure(),
-            paired: self.node.has_attribute("data-paired"),
-            ..Style::new(look.theme, width)
-        }
+    /// The frame to draw in, or `None` if the drawing is up to date or has no room.
+    pub fn measure(&self, look: Look) -> Option<Frame> {
+        self.surface
+            .measure(look, self.node.has_attribute("data-paired"))
+            .filter(|&frame| self.drawn != Some(frame))
     }
 
     /// Takes its final size, so that drawing it later moves nothing.
     pub fn reserve(&self, frame: Frame) {
-        let height = homeolab_plot::height(self.figure(), &self.style(frame));
-        self.plot.css("height", &format!("{height}px"));
-        self.canvas.css("width", &format!("{}px", frame.width));
-        self.canvas.css("height", &format!("{height}px"));
+        self.surface.resize(frame, homeolab_plot::height(self.figure(), &frame.style()));
     }
 
-    pub fn draw(&mut self, frame: Frame) {
+    /// Lends `style`, with the run and its pinned twin.
+    fn with_style<T>(&self, style: Style, common: &Common, then: impl FnOnce(Style) -> T) -> T {
+        let mut twins = common.pinned.iter().flat_map(|pinned| &pinned.view.figures);
+        let pinned = twins.find(|pinned| pinned.name == self.figure().name);
+        let label = common.pinned.as_ref().map(|pinned| pin_label(&self.outcome.link, &pinned.link));
+        then(Style {
+            pinned,
+            pin_label: &label.unwrap_or_default(),
+            run: &self.outcome.view.figures,
+            ..style
+        })
+    }
+
+    fn paint(&mut self, frame: Frame, common: &Common) {
+        let (clock, mut memory) = (common.clock, std::mem::take(&mut self.memory));
+        let style =
+            Style { time: clock.shown(), flowing: clock.is_playing() && !clock.is_calm, ..frame.style() };
+        let scene = self.with_style(style, common, |style| Scene::new(self.figure(), &style, &mut memory));
+        scene.draw(self.surface.canvas.unchecked_ref(), frame.pixel_ratio);
+        (self.memory, self.scene, self.drawn) = (memory, Some(scene), Some(frame));
+    }
+
+    pub fn draw(&mut self, frame: Frame, common: &Common) {
         self.reserve(frame);
-        let mut memory = std::mem::take(&mut self.memory);
-        let scene = Scene::new(self.figure(), &self.style(frame), &mut memory);
-        scene.draw(self.canvas.unchecked_ref(), frame.pixel_ratio);
-        self.handles.place(scene.handles());
-        self.described &= self.hide_spoilers == frame.look.hide_spoilers;
-        (self.memory, self.scene, self.drawn, self.hide_spoilers) =
-            (memory, Some(scene), Some(frame), frame.look.hide_spoilers);
-        self.cursor.theme = frame.look.theme;
-        self.read_again();
+        self.paint(frame, common);
+        let Some(scene) = &self.scene else { return };
+        self.handles.place(scene.handles(), &self.line);
+        let is_offered = |param: &String| common.offered.as_ref().is_none_or(|names| names.contains(param));
+        self.parts.place(
+            scene.spots().iter().filter(|spot| is_offered(&spot.control)).cloned().collect(),
+            &self.line,
+        );
+        self.mark_time(common);
+        self.read_at(self.pointer, common);
     }
 
-    pub(super) fn invalidate(&mut self) {
-        self.drawn = None;
+    /// Follows the clock. Only a diagram is drawn again for that.
+    pub fn show_time(&mut self, common: &Common) {
+        if let Some(frame) = self.drawn.filter(|_| self.player.is_some()) {
+            self.paint(frame, common);
+        }
+        self.mark_time(common);
     }
 
-    /// Draws it if that was put off. False if it was not.
-    pub fn catch_up(&mut self, look: Look) -> bool {
-        self.measure(look).map(|(frame, _)| self.draw(frame)).is_some()
+    fn mark_time(&mut self, common: &Common) {
+        self.player.iter().for_each(|player| player.show(&common.clock));
+        let cursors = self
+            .scene
+            .as_ref()
+            .zip(common.clock.time)
+            .map(|(scene, time)| scene.time_cursors(self.figure(), time));
+        self.time_marks.place(&cursors.unwrap_or_default(), common.look.theme);
     }
 
     /// Renews its text description and its table. False if they are current.
-    pub fn describe(&mut self) -> bool {
-        if std::mem::replace(&mut self.described, true) {
+    pub fn describe(&mut self, hide_spoilers: bool) -> bool {
+        if self.described.replace(hide_spoilers) == Some(hide_spoilers) {
             return false;
         }
-        self.canvas.set("aria-label", &homeolab_plot::describe(self.figure(), self.hide_spoilers));
+        self.surface.canvas.set("aria-label", &homeolab_plot::describe(self.figure(), hide_spoilers));
         if !self.table.has_attribute("hidden") {
-            table::fill(&self.table.cleared(), self.figure(), self.hide_spoilers);
+            table::fill(&self.table.cleared(), self.figure(), hide_spoilers);
         }
         true
     }
 
-    fn toggle_table(&mut self) {
+    fn toggle_table(&mut self, hide_spoilers: bool) {
         let open = self.table.has_attribute("hidden");
         self.table.show(open);
-        if let Ok(Some(button)) = self.node.query_selector("[aria-expanded]") {
-            button.set_attribute("aria-expanded", &open.to_string()).ok();
+        self.table_button.set("aria-expanded", &open.to_string());
+        self.described = None;
+        self.describe(hide_spoilers);
+    }
+
+    fn size(&self) -> (f64, f64) {
+        self.scene.as_ref().map_or((1.0, 1.0), Scene::size)
+    }
+
+    fn reading(&self) -> Option<Reading> {
+        let (x, y) = self.pointer?;
+        self.scene.as_ref()?.read(self.figure(), x, y)
+    }
+
+    fn read_at(&mut self, at: Option<(f64, f64)>, common: &Common) {
+        self.pointer = at;
+        self.tip.show(self.reading().filter(|_| self.handles.held.is_none()), self.size(), common.look.theme);
+    }
+
+    /// Reads the values at a point, and brings the time cursor there unless Play is moving it.
+    fn point_at(&mut self, (x, y): (f64, f64), common: &mut Common) {
+        self.read_at(Some((x, y)), common);
+        let time = self.scene.as_ref().and_then(|scene| scene.time_at(self.figure(), x, y));
+        if time.is_some() && !common.clock.is_playing() {
+            common.clock.time = time;
         }
-        if open {
-            table::fill(&self.table.cleared(), self.figure(), self.hide_spoilers);
+    }
+
+    fn pick(&self, common: &mut Common) {
+        let (outcome, figure) = (self.outcome.clone(), self.figure().name.clone());
+        common.requests.extend(self.reading().map(|reading| Request::Pick { outcome, figure, reading }));
+    }
+
+    fn key(&mut self, event: &KeyboardEvent, common: &mut Common) {
+        let (width, height) = self.size();
+        if let Some((right, down)) = arrow_step(event, 8.0) {
+            let (x, y) = self.pointer.unwrap_or((width / 2.0, height / 3.0));
+            self.point_at(((x + right).clamp(0.0, width), (y + down).clamp(0.0, height)), common);
+            common.requests.push(Request::Announce(self.tip.text()));
+        } else if event.key() == "Enter" {
+            self.pick(common);
+        } else if event.key() == "Escape" {
+            self.read_at(None, common);
+            common.clock.time = None;
+        }
+    }
+
+    /// A mouse may press anywhere to fetch a lone handle. A finger there scrolls the page.
+    fn press(&mut self, event: &PointerEvent, common: &mut Common) {
+        self.point_at(self.surface.locate(event, self.size()), common);
+        if let [handle] = &self.handles.placed[..]
+            && event.pointer_type() == "mouse"
+            && self.reading().is_some_and(|reading| reading.panel == handle.panel)
+        {
+            self.grab(0, event, common);
+            self.drag(0, event, common);
+        }
+    }
+
+    fn grab(&mut self, index: usize, event: &PointerEvent, common: &mut Common) {
+        common.requests.push(Request::Settle);
+        if self.handles.grab(index, event) {
+            self.memory.freeze(true);
+            self.read_at(None, common);
+        }
+    }
+
+    fn drag(&mut self, index: usize, event: &PointerEvent, common: &mut Common) {
+        let Some(scene) = self.scene.as_ref().filter(|_| self.handles.held.is_some()) else { return };
+        // A release outside a frame may never arrive.
+        if event.buttons() == 0 {
+            return self.release(common);
+        }
+        let values = self.handles.dragged(index, scene, self.surface.locate(event, scene.size()));
+        self.set(index, values, common);
+    }
+
+    fn set(&self, index: usize, values: Vec<Setting>, common: &mut Common) {
+        common.requests.push(Request::Move { gesture: format!("{}.{index}", self.figure().name), values });
+    }
+
+    fn release(&mut self, common: &mut Common) {
+        if self.handles.held.take().is_some() {
+            self.memory.freeze(false);
+            self.drawn = None;
+            self.measure(common.look).into_iter().for_each(|frame| self.draw(frame, common));
+        }
+        common.requests.push(Request::Settle);
+    }
+
+    pub fn take(&mut self, input: Input, common: &mut Common) {
+        match input {
+            Input::Press(event) => self.press(&event, common),
+            Input::Point(event) => self.point_at(self.surface.locate(&event, self.size()), common),
+            Input::Click => self.pick(common),
+            Input::Leave => self.read_at(None, common),
+            Input::Key(event) => self.key(&event, common),
+            Input::Grab(index, event) => self.grab(index, &event, common),
+            Input::Drag(index, event) => self.drag(index, &event, common),
+            Input::Nudge(index, event) => {
+                let setting = self.scene.as_ref().and_then(|scene| self.handles.nudged(index, scene, &event));
+                setting.into_iter().for_each(|setting| self.set(index, vec![setting], common));
+            }
+            Input::Release => self.release(common),
+            Input::Choose(index) => {
+                common
+                    .requests
+                    .extend(self.parts.spots.get(index).map(|spot| Request::Choose(spot.control.clone())));
+            }
+            Input::ToggleTable => self.toggle_table(common.look.hide_spoilers),
+            Input::Save(format) => {
+                let (hide_spoilers, time) = (common.look.hide_spoilers, common.clock.time);
+                let on_white = Style { hide_spoilers, time, ..Style::new(Theme::Light, 0.0) };
+                self.with_style(on_white, common, |style| save(format, &self.outcome, self.figure(), style));
+            }
+            Input::TogglePlay if common.clock.is_playing() => common.clock.pause(),
+            Input::TogglePlay => common.clock.play(now()),
+            Input::Scrub => {
+                common.clock.pause();
+                self.player.iter().for_each(|player| common.clock.go_to_share(player.share()));
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::host::catalogue;
 use homeolab_plot::Reading;
 use homeolab_schema::link::Keys;
 use homeolab_schema::link::sweep::{Span, Sweep};
-use homeolab_schema::{Error, Kind, Link, Param};
+use homeolab_schema::{Error, Kind, Link, Outcome, Param};
 use homeolab_sweep::Plan;
 
 /// The processor time in s that the first sweep of a lab aims at.
@@ -73,12 +73,12 @@ impl Element {
     }
 
     /// A click on the figure `name`, or Enter at its keyboard cursor, opens the run of that cell.
-    pub fn pick(&mut self, name: &str, reading: &Reading) {
-        let Some(view) = self.figures.get(name) else { return };
+    pub fn pick(&mut self, outcome: &Outcome, name: &str, reading: &Reading) {
+        let Some(figure) = outcome.view.figures.iter().find(|figure| figure.name == name) else { return };
         // The figure may be a step behind the controls.
-        let plan = Link::parse(&view.outcome.link, catalogue()).and_then(|link| Plan::new(&link));
+        let plan = Link::parse(&outcome.link, catalogue()).and_then(|link| Plan::new(&link));
         let Ok(plan) = plan else { return };
-        let Some(cell) = plan.cell_at(view.figure(), reading.panel, reading.data) else { return };
+        let Some(cell) = plan.cell_at(figure, reading.panel, reading.data) else { return };
         match plan.link_of(cell) {
             Ok(link) => {
                 self.left_sweep = Some(plan.link);

@@ -82,6 +82,8 @@ params! {
 }
 
 impl Lab for Network {
+    const SKETCH: Option<Sketch> = crate::circuit::diagram::NETWORK;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "network".into(),

@@ -91,6 +91,8 @@ const RESULTS: [ResultSpec; 37] = [
 ];
 
 impl Lab for MeanField {
+    const SKETCH: Option<Sketch> = crate::synapse_loss::diagram::NETWORK;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "mean_field".into(),

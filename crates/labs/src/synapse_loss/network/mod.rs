@@ -71,6 +71,8 @@ impl SynapseLoss {
 }
 
 impl Lab for SynapseLoss {
+    const SKETCH: Option<Sketch> = crate::synapse_loss::diagram::NETWORK;
+
     fn describe() -> LabSpec {
         spec::describe()
     }

@@ -1,0 +1,186 @@
+//! Pictures of the feedback loop, which the labs of other topics build on.
+
+use super::family::Family;
+use crate::frame::prelude::*;
+use Effect::{Excites, Feeds, Inhibits};
+use Row::{Lower, Upper};
+
+/// The columns of a loop's left side, middle and right side.
+const COLUMNS: [f64; 3] = [0.0, 1.5, 3.0];
+
+/// An input drives cells, whose rate a chain of parts turns into a threshold.
+pub struct Homeostat {
+    pub input: Part,
+    pub cells: Part,
+    pub rate: Part,
+    /// Its ends are filled in.
+    pub recurrence: Wire,
+    /// From the sensor to the integrator.
+    pub feedback: Vec<Part>,
+    /// Whether the threshold acts.
+    pub is_closed: bool,
+}
+
+/// A loop of strength `w`, which is a synapse unless it is negative.
+pub fn recurrence(facts: &Facts) -> Wire {
+    let w = facts.number("w");
+    let wire = Wire::new(0, if w < 0.0 { Inhibits } else { Excites }, 0);
+    wire.strength(w.abs()).label(&facts.equation("w")).control("w")
+}
+
+pub fn sensor(name: &str) -> Part {
+    Part::new(Glyph::Sensor, Ink::Sensor, name)
+}
+
+fn integrator(name: &str) -> Part {
+    Part::new(Glyph::Integrator, Ink::Threshold, name)
+}
+
+impl Homeostat {
+    /// The loop of Harnack et al., with the parameters `tau1`, `tau2` and `tau3`, and `rate` as its output.
+    pub fn new(facts: &Facts, rate: &str, recurrence: Wire) -> Self {
+        let goal = Part::new(Glyph::Comparator, Ink::Input, "Goal");
+        let has_goal = facts.link.get("goal").is_some();
+        let timed = |part: Part, param| part.detail(&facts.equation(param)).control(param);
+        let goal_value = || facts.equation("goal").rsplit(" = ").next().unwrap_or_default().to_owned();
+        Self {
+            input: Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input u").detail("a step"),
+            cells: facts.part(Glyph::Neuron, Ink::Rate, "Neuron", "tau1").level(rate),
+            rate: Part::new(Glyph::Signal(Wave::Spikes), Ink::Rate, "Rate r")
+                .detail("the output")
+                .level(rate),
+            recurrence,
+            feedback: vec![
+                timed(sensor("Sensor y"), "tau2").level("sensor").against(rate),
+                if has_goal { goal.detail(&goal_value()).control("goal") } else { goal },
+                timed(integrator("Threshold θ"), "tau3").level("threshold").against("input"),
+            ],
+            is_closed: true,
+        }
+    }
+
+    /// With a population in place of the neuron.
+    pub fn of_many(mut self, count: f64, inhibitory: f64) -> Self {
+        self.cells.glyph = Glyph::Population { inhibitory };
+        self.cells.name = format!("{} neurons", human::count(count as usize));
+        self
+    }
+
+    pub fn diagram(self) -> Diagram {
+        let ([left, middle, right], mut diagram) = (COLUMNS, Diagram::default());
+        let input = diagram.add(Upper, left, self.input);
+        let cells = diagram.add(Upper, middle, self.cells);
+        let mut last = diagram.add(Upper, right, self.rate);
+        diagram.wire(Wire::new(input, Excites, cells));
+        diagram.wire(Wire::new(cells, Feeds, last));
+        diagram.wire(Wire { from: cells, to: cells, ..self.recurrence.bend(-0.3) });
+        let pitch = (right - left) / (self.feedback.len().max(2) - 1) as f64;
+        for (index, part) in self.feedback.into_iter().enumerate() {
+            let next = diagram.add(Lower, right - pitch * index as f64, part);
+            diagram.wire(Wire::new(last, Feeds, next));
+            last = next;
+        }
+        diagram.wire(Wire::new(last, Inhibits, cells).strength(if self.is_closed { 0.3 } else { 0.0 }));
+        diagram
+    }
+}
+
+pub const LOOP: Option<Sketch> = Sketch::new(
+    |facts| {
+        let mut homeostat = Homeostat::new(facts, "rate", recurrence(facts));
+        homeostat.input =
+            facts.part(Glyph::Signal(Wave::Step), Ink::Input, "Input", "input_levels").level("input");
+        let mut diagram = homeostat.diagram();
+        if facts.number("delay") > 0.0
+            && let Some(wire) =
+                diagram.wires.iter_mut().find(|wire| diagram.parts[wire.from].glyph == Glyph::Sensor)
+        {
+            (wire.label, wire.control) = (facts.equation("delay"), Some("delay".into()));
+        }
+        diagram
+    },
+    "The sensor's needle trails the rate (blue hand). Its distance from the goal fills the threshold, which should \
+     stop at the input (grey marks).",
+);
+
+pub const NOISE: Option<Sketch> = Sketch::new(
+    |facts| {
+        let input = facts.part(Glyph::Signal(Wave::Noise), Ink::Input, "Noise u", "sigma");
+        Homeostat { input, ..Homeostat::new(facts, "rate", recurrence(facts)) }.diagram()
+    },
+    "Noise keeps pushing the loop, which answers most strongly at its own rhythm.",
+);
+
+pub const CASCADE: Option<Sketch> = Sketch::new(
+    |facts| {
+        let family = Family::LISTED.into_iter().find(|family| family.word() == facts.word("family"));
+        let is_custom = family.is_none();
+        let taus = family.map_or_else(
+            || facts.numbers("taus").to_vec(),
+            |family| family.taus(facts.number("stages") as usize),
+        );
+        let (control, last) = (if is_custom { "taus" } else { "family" }, taus.len() - 1);
+        let stage = |part: Part, index: usize| {
+            part.detail(&format!("τ_{} = {}", index + 1, human::time(taus[index]))).control(control)
+        };
+        let filter = |index: usize| stage(sensor(&format!("Stage {}", index + 1)), index);
+        let mut feedback: Vec<Part> = if last <= 4 {
+            (1..last).map(filter).collect()
+        } else {
+            let between =
+                sensor(&format!("{} more", last - 3)).control(if is_custom { "taus" } else { "stages" });
+            vec![filter(1), between, filter(last - 1)]
+        };
+        feedback.push(stage(integrator("Threshold θ"), last));
+        Homeostat {
+            input: Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input u").detail("a step"),
+            cells: stage(Part::new(Glyph::Neuron, Ink::Rate, "Neuron"), 0).level("step_response"),
+            rate: Part::new(Glyph::Signal(Wave::Spikes), Ink::Rate, "Rate r")
+                .detail("its change")
+                .level("step_response"),
+            recurrence: recurrence(facts),
+            feedback,
+            is_closed: true,
+        }
+        .diagram()
+    },
+    "The rate passes through one filter after another before it moves the threshold, and each adds its lag.",
+);
+
+pub const PARALLEL: Option<Sketch> = Sketch::new(
+    |facts| {
+        let ([left, middle, right], mut diagram) = (COLUMNS, Diagram::default());
+        let (integrators, sensors) = (facts.numbers("integrators"), facts.numbers("sensors"));
+        let input = diagram.add(
+            Upper,
+            left,
+            Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input u").detail("a step"),
+        );
+        let neuron = diagram.add(Upper, middle, facts.part(Glyph::Neuron, Ink::Rate, "Neuron", "tau1"));
+        diagram.wire(Wire::new(input, Excites, neuron));
+        diagram.wire(Wire { from: neuron, to: neuron, ..recurrence(facts).bend(-1.75) });
+        let add_sensor = |diagram: &mut Diagram, column, name: &str, tau: f64| {
+            let part = diagram.add(Lower, column, sensor(name).detail(&human::time(tau)).control("sensors"));
+            diagram.wire(Wire::new(neuron, Feeds, part));
+            part
+        };
+        let common = (sensors.len() == 1).then(|| add_sensor(&mut diagram, middle, "Sensor y", sensors[0]));
+        let ends = [(0, left, left + 1.0), (integrators.len() - 1, right, right - 1.0)];
+        for (index, column, inner) in ends.into_iter().take(integrators.len()) {
+            let (number, tau) = (index + 1, sensors[index.min(sensors.len() - 1)]);
+            let sensor =
+                common.unwrap_or_else(|| add_sensor(&mut diagram, inner, &format!("Sensor {number}"), tau));
+            let part = Part {
+                ink: super::figures::controller_ink(index),
+                ..integrator(&format!("Threshold θ_{number}"))
+            };
+            let part = part.detail(&format!("T_{number} = {}", human::time(integrators[index])));
+            let part =
+                diagram.add(Lower, column, part.control("integrators").level(&format!("threshold_{number}")));
+            diagram.wire(Wire::new(sensor, Feeds, part));
+            diagram.wire(Wire::new(part, Inhibits, neuron));
+        }
+        diagram
+    },
+    "Each controller fills a threshold of its own, and the neuron feels their sum. The first and the last are drawn.",
+);

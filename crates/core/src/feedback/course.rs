@@ -26,10 +26,11 @@ const FINE_TOLERANCE: f64 = 2e-7;
 /// Stands for the size of a variable that has never moved.
 const TINY: f64 = 1e-140;
 
-/// The real parts of the rate and the threshold, up to `time`.
+/// The real parts of the rate, the sensor and the threshold, up to `time`.
 #[derive(Clone, Debug)]
 pub struct Record {
     pub rate: Trace,
+    pub sensor: Trace,
     pub threshold: Trace,
     pub time: f64,
     pub rate_min: f64,
@@ -50,6 +51,7 @@ impl Record {
             self.rate_max = self.rate_max.max(self.rate_final);
             self.rate.push(time, self.rate_final);
         });
+        step.outline(SENSOR, pieces, |time, deviation| self.sensor.push(time, rest[SENSOR] + deviation));
         step.outline(THRESHOLD, pieces, |time, deviation| {
             self.threshold_final = rest[THRESHOLD] + deviation;
             self.threshold.push(time, self.threshold_final);
@@ -113,6 +115,7 @@ impl Course {
         };
         let record = Record {
             rate: Trace::new(duration, TRACE_BUCKETS),
+            sensor: Trace::new(duration, TRACE_BUCKETS),
             threshold: Trace::new(duration, TRACE_BUCKETS),
             time: 0.0,
             rate_min: goal,

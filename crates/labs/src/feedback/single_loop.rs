@@ -35,8 +35,8 @@ const COURSE: FigureSpec = FigureSpec::new(
     "time_course",
     "Time course",
     Shape::Wide,
-    "The input pushes the rate from its goal, and the threshold moves to cancel it. If the threshold moves too \
-     fast it overshoots, and the rate rings.",
+    "The input pushes the rate from its goal, the sensor follows late, and the threshold moves to cancel the input. \
+     If it moves too fast it overshoots, and the rate rings.",
 );
 const ROOTS: FigureSpec = FigureSpec::new(
     "roots",
@@ -285,6 +285,7 @@ impl SingleLoop {
                 .weight(1.7)
                 .with(Layer::horizontal(Ink::Faint, self.goal))
                 .with(if fits { without } else { without.unfitted() }.named("rate_without_homeostasis"))
+                .with(traced(Ink::Sensor, &record.sensor).named("sensor").label("sensor y"))
                 .with(traced(Ink::Rate, &record.rate).named("rate").label("rate r")),
             Panel::new(time(), Axis::new("input", "").include(0.0))
                 .with(Layer::line(Ink::Input, input).named("input").label("input u"))

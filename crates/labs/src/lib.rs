@@ -13,6 +13,7 @@ mod dual_control;
 mod feedback;
 mod files;
 mod marking;
+mod model;
 mod recording;
 mod run;
 mod session;

@@ -266,7 +266,7 @@ impl LabSpec {
     }
 
     pub fn preset(&self, name: &str) -> Result<&Preset, Error> {
-        let name = number::trim(name).to_ascii_lowercase();
+        let name = number::lower_case(number::trim(name));
         self.presets.iter().find(|preset| preset.name == name).ok_or_else(|| {
             let names: Vec<_> = self.presets.iter().map(|preset| preset.name.as_str()).collect();
             if names.is_empty() {

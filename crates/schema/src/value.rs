@@ -19,7 +19,7 @@ pub enum Value {
 impl Param {
     /// Reads a value as a link or a field gives it, after percent-decoding.
     pub fn parse(&self, text: &str) -> Result<Value, Error> {
-        let word = number::trim(text).to_ascii_lowercase();
+        let word = number::lower_case(number::trim(text));
         match self.kind {
             Kind::Text => Ok(Value::Text(text.trim().to_owned())),
             Kind::File if word.is_empty() || word == "none" => Ok(Value::File(None)),

@@ -59,8 +59,14 @@ impl Context {
         for name in names {
             debug_assert!(self.0.lab.result(name).is_some(), "{} does not declare {name}", self.0.lab.name);
         }
+        self.wants_any(|wanted| names.contains(&wanted))
+    }
+
+    /// The same for results whose names are not known in advance.
+    #[inline]
+    pub fn wants_any(&self, is_meant: impl Fn(&str) -> bool) -> bool {
         match &self.0.demand {
-            Demand::Values(wanted) => wanted.iter().any(|wanted| names.contains(&wanted.as_str())),
+            Demand::Values(wanted) => wanted.iter().any(|wanted| is_meant(wanted)),
             Demand::Everything | Demand::Live => true,
         }
     }

@@ -15,7 +15,7 @@ pub use entry::{Entry, Model, Setting, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
 pub use sketch::{Facts, Sketch};
-pub use table::{Choice, Field, InputFile, Table};
+pub use table::{Added, Choice, Field, InputFile, Table};
 
 /// All that a lab's module needs.
 pub mod prelude {

@@ -25,9 +25,8 @@ pub struct Added {
 }
 
 impl Added {
-    /// The description that was resolved from the link.
-    pub fn lab(&self) -> &Arc<LabSpec> {
-        &self.lab
+    pub fn values(&self) -> &[Value] {
+        &self.values
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&Param, &Value)> {

@@ -3,10 +3,10 @@
 use homeolab_labs::host::{Session, catalogue};
 use homeolab_schema::{Error, Kind, LabSpec, Link, Outcome, Value};
 use std::panic::{RefUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 pub fn parse(link: &str) -> Result<Link, Error> {
-    Link::parse(link, catalogue())
+    Link::parse_as(link, &Session::default().describe(link, Vec::new())?, catalogue())
 }
 
 pub fn run(link: &str) -> Result<Outcome, Error> {
@@ -56,8 +56,13 @@ pub fn check_all<T: Sync + RefUnwindSafe>(
     assert!(faults.is_empty(), "{} of {} failed:\n{}", faults.len(), items.len(), faults.join("\n"));
 }
 
+/// Each with all that its default text adds to it.
 pub fn every_lab() -> Vec<(String, &'static Arc<LabSpec>)> {
-    catalogue().labs().map(|lab| (lab.name.to_string(), lab)).collect()
+    static LABS: OnceLock<Vec<Arc<LabSpec>>> = OnceLock::new();
+    let describe =
+        |lab: &Arc<LabSpec>| Session::default().describe(&format!("lab={}", lab.name), Vec::new()).unwrap();
+    let labs = LABS.get_or_init(|| catalogue().labs().map(describe).collect());
+    labs.iter().map(|lab| (lab.name.to_string(), lab)).collect()
 }
 
 /// A quick link of any lab: it halves whichever number saves most by the lab's own estimate, again and again.

@@ -67,7 +67,7 @@ impl Quantity {
 impl Condition {
     /// Reads a comma-separated list.
     pub fn parse_all(text: &str, lab: &LabSpec) -> Result<Vec<Self>, Error> {
-        let text = text.to_ascii_lowercase().replace('≤', "<=").replace('≥', ">=").replace('≠', "!=");
+        let text = super::number::lower_case(text).replace('≤', "<=").replace('≥', ">=").replace('≠', "!=");
         text.split(',').filter(|part| !trim(part).is_empty()).map(|part| Self::parse(part, lab)).collect()
     }
 

@@ -43,6 +43,11 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || c == '+')
 }
 
+/// A key or a name in lower case. Those of a typed model may be Greek, or in any other script.
+pub fn lower_case(text: &str) -> String {
+    text.chars().map(|c| if c == 'µ' { 'μ' } else { c.to_lowercase().next().unwrap_or(c) }).collect()
+}
+
 /// `±digits · 10^power`, kept in decimal so that a change of unit rounds once.
 struct Decimal {
     negative: bool,

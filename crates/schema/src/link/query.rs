@@ -19,7 +19,7 @@ fn is_tracking(key: &str) -> bool {
 
 fn split_pair(text: &str) -> (String, String) {
     let (key, value) = text.split_once('=').unwrap_or((text, ""));
-    let key = decode(key).to_ascii_lowercase();
+    let key = super::number::lower_case(&decode(key));
     let key = key.trim().trim_start_matches("amp;").trim_start_matches('?');
     (key.trim().to_owned(), decode(value))
 }

@@ -39,7 +39,7 @@ pub(super) fn find_param(
     lab: &LabSpec,
     (what, fit): (&str, fn(&Param) -> bool),
 ) -> Result<usize, Error> {
-    let name = number::trim(given).to_ascii_lowercase();
+    let name = number::lower_case(number::trim(given));
     lab.params.iter().position(|param| param.name == name && fit(param)).ok_or_else(|| {
         let names: Vec<_> =
             lab.params.iter().filter(|param| fit(param)).map(|param| param.name.as_str()).collect();

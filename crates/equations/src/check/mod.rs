@@ -1,0 +1,187 @@
+//! Statements → a model: every name is defined once, no definition goes round in a circle, and the limits hold.
+
+mod builtin;
+mod lower;
+mod names;
+mod settings;
+mod starts;
+
+use crate::formulas::{Assignment, Formulas};
+use crate::graph::Input;
+use crate::limits;
+use crate::model::{Model, Output, Variable};
+use crate::refusal::{Refusal, Remark, Span, quoted};
+use crate::syntax;
+use crate::syntax::formula::Formula;
+use crate::syntax::statement::{Entry, Statement, Trigger, Word};
+use builtin::Meaning;
+use lower::Lowering;
+use names::{Names, spelling};
+use std::collections::HashSet;
+
+/// More would bury the first.
+const MOST_WARNINGS: usize = 6;
+
+impl Model {
+    /// Reads a text in UTF-8. Its comments may be in any encoding.
+    pub fn read(bytes: &[u8]) -> Result<Self, Refusal> {
+        if bytes.len() > limits::TEXT_BYTES {
+            let cause = format!("the text has {} bytes, and the limit is 64 kB", bytes.len());
+            return Err(Span::default().remark(cause).placed(""));
+        }
+        let text = String::from_utf8_lossy(bytes).replace("\r\n", "\n").replace('\r', "\n");
+        check(&text).map_err(|fault| fault.placed(&text))
+    }
+}
+
+fn check(text: &str) -> Result<Model, Remark> {
+    let mut warnings = Vec::new();
+    let entries = syntax::read(text, &mut warnings)?;
+    let names = Names::collect(&entries, text)?;
+    let parameters = settings::parameters(&entries, text, &mut warnings);
+    let (options, presets, options_have_units) =
+        settings::options_and_presets(&entries, &names, &mut warnings)?;
+
+    let mut lowering = Lowering::new(&names);
+    lowering.define_quantities()?;
+    let mut formulas = Formulas { noise_count: names.noise_count, ..Formulas::default() };
+    lower_equations(&entries, &mut lowering, &mut formulas)?;
+    let starts = starts::lower(&entries, &mut lowering, &parameters, options.start_time())?;
+    lowering.check_unused_functions()?;
+    if formulas.slopes.is_empty() && formulas.outputs.is_empty() {
+        return Span::default().refuse("there is no equation: write one such as `dx/dt = 1 - x`");
+    }
+
+    let variables = names.variables.iter().zip(&starts).map(|(name, start)| Variable {
+        name: name.text.clone(),
+        spelling: spelling(name, text),
+        start: start.plain,
+    });
+    let variables: Vec<Variable> = variables.collect();
+    formulas.starts = starts.iter().map(|start| start.value).collect();
+    formulas.pasts = starts.iter().map(|start| start.past).collect();
+    (formulas.delayed_variables, formulas.delays) = lowering.delayed_terms.iter().copied().unzip();
+    warnings.append(&mut lowering.warnings);
+    warnings.extend(starts::warn_of_pasts(&starts, &formulas.delayed_variables));
+    let has_units = lowering.has_units || options_have_units || entries.iter().any(lists_a_time);
+    formulas.graph = lowering.graph;
+
+    Ok(Model {
+        outputs: outputs(&entries, &variables, text)?,
+        variables,
+        parameters,
+        presets,
+        options,
+        has_units,
+        warnings: sentences(warnings, text),
+        text: text.into(),
+        entries,
+        formulas,
+        programs: Default::default(),
+    })
+}
+
+fn lower_equations<'a>(
+    entries: &'a [Entry],
+    lowering: &mut Lowering<'a>,
+    formulas: &mut Formulas,
+) -> Result<(), Remark> {
+    let mut at_start = Vec::new();
+    for entry in entries {
+        match &entry.statement {
+            Statement::Variable { factor, slope, .. } => {
+                let factor = factor.as_ref().map(|factor| lowering.formula(factor)).transpose()?;
+                let slope = lowering.formula(slope)?;
+                formulas.slopes.push(factor.map_or(slope, |factor| lowering.graph.divide(slope, factor)));
+            }
+            Statement::Output(_, formula) => formulas.outputs.push(lowering.formula(formula)?),
+            Statement::Event { trigger, condition, assignments } => {
+                if formulas.events.len() + at_start.len() == limits::ROWS {
+                    return condition
+                        .span
+                        .refuse(format!("a model may have {} events at most", limits::ROWS));
+                }
+                let value = lowering.formula(condition)?;
+                let assignments = assignments.iter().map(|(name, value)| assignment(name, value, lowering));
+                let assignments = assignments.collect::<Result<Vec<_>, _>>()?;
+                match trigger {
+                    Trigger::Start => at_start.push(assignments),
+                    Trigger::Rising | Trigger::Falling => {
+                        let is_falling = *trigger == Trigger::Falling;
+                        formulas.conditions.push(if is_falling {
+                            lowering.graph.negate(value)
+                        } else {
+                            value
+                        });
+                        formulas.events.push(assignments);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    formulas.events.append(&mut at_start);
+    Ok(())
+}
+
+fn assignment<'a>(
+    name: &Word,
+    value: &'a Formula,
+    lowering: &mut Lowering<'a>,
+) -> Result<Assignment, Remark> {
+    match lowering.names.meaning(&name.text, name.span)? {
+        Meaning::Input(target @ (Input::State(_) | Input::Parameter(_))) => {
+            Ok(Assignment { target, value: lowering.formula(value)? })
+        }
+        _ => name
+            .span
+            .refuse(format!("an event sets variables and parameters, and {} is neither", quoted(&name.text))),
+    }
+}
+
+/// An output may take a name that is in use. Its results then get `_aux` after that name.
+fn outputs(entries: &[Entry], variables: &[Variable], text: &str) -> Result<Vec<Output>, Remark> {
+    let mut taken: HashSet<String> = variables.iter().map(|variable| variable.name.clone()).collect();
+    let mut outputs = Vec::new();
+    for entry in entries {
+        let Statement::Output(word, _) = &entry.statement else { continue };
+        if outputs.len() == limits::OUTPUTS {
+            return word.span.refuse(format!("a model may have {} outputs at most", limits::OUTPUTS));
+        }
+        let mut name = word.text.clone();
+        for suffix in ["aux".to_owned(), format!("aux{}", outputs.len() + 1)] {
+            if taken.contains(&name) {
+                name = format!("{}_{suffix}", word.text);
+            }
+        }
+        let spelling = if name == word.text { spelling(word, text) } else { name.clone() };
+        if !taken.insert(name.clone()) {
+            return word.span.refuse(format!("{} is defined twice", quoted(&name)));
+        }
+        outputs.push(Output { name, spelling });
+    }
+    Ok(outputs)
+}
+
+fn lists_a_time(entry: &Entry) -> bool {
+    match &entry.statement {
+        Statement::Parameters(list) | Statement::Constants(list) | Statement::Starts(list) => {
+            list.iter().any(|(_, literal)| literal.unit.is_some())
+        }
+        Statement::PlainNumber(_, literal) => literal.unit.is_some(),
+        _ => false,
+    }
+}
+
+/// One for each place, however often its line is repeated.
+fn sentences(mut warnings: Vec<Remark>, text: &str) -> Vec<String> {
+    warnings.sort_by_key(|warning| warning.span.start);
+    warnings.dedup_by_key(|warning| warning.span.start);
+    let shown = warnings.iter().take(MOST_WARNINGS);
+    let mut sentences: Vec<String> =
+        shown.map(|warning| format!("Line {}: {}.", warning.span.place(text).0, warning.cause)).collect();
+    if warnings.len() > MOST_WARNINGS {
+        sentences.push(format!("The text has {} more warnings like these.", warnings.len() - MOST_WARNINGS));
+    }
+    sentences
+}

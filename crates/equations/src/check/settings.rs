@@ -1,0 +1,176 @@
+//! What a text offers to set: parameters with their sliders, the options of a run, and presets.
+
+use super::builtin::Meaning;
+use super::names::{Names, spelling};
+use crate::graph::Input;
+use crate::limits::{LONGEST_TIME, SHORTEST_TIME};
+use crate::model::{Options, Parameter, Preset, Range, Time};
+use crate::refusal::{Remark, quoted};
+use crate::syntax::statement::{Entry, Item, Literal, Statement, Word};
+
+/// How the options of XPPAUT's that a preset may hold begin. Any other name in one is likely a slip.
+const OTHER_OPTIONS: [&str; 22] = [
+    "xp", "yp", "zp", "xlo", "xhi", "ylo", "yhi", "xm", "ym", "zm", "ax", "nplot", "nout", "njmp", "trans",
+    "bound", "maxstor", "tol", "atol", "dtm", "delay", "meth",
+];
+
+pub fn parameters(entries: &[Entry], text: &str, warnings: &mut Vec<Remark>) -> Vec<Parameter> {
+    let mut parameters = Vec::new();
+    for entry in entries {
+        let list: Vec<(&Word, &Literal)> = match &entry.statement {
+            Statement::Parameters(list) => list.iter().map(|(name, literal)| (name, literal)).collect(),
+            Statement::PlainNumber(name, literal) => vec![(name, literal)],
+            _ => continue,
+        };
+        for &(name, literal) in &list {
+            let (range, title) = read_comment(&text[entry.comment.start..entry.comment.end], literal.unit);
+            let is_sound = |range: &Range| range.from < range.to && (range.from > 0.0 || !range.is_log);
+            if range.is_some_and(|range| !is_sound(&range)) {
+                warnings.push(
+                    entry.comment.remark("a slider's range must rise, and start above 0 if it is `log`"),
+                );
+            }
+            parameters.push(Parameter {
+                name: name.text.clone(),
+                spelling: spelling(name, text),
+                value: literal.value,
+                written: literal.written.clone(),
+                is_time: literal.unit.is_some(),
+                range: range.filter(is_sound),
+                title: (list.len() == 1 && !title.is_empty()).then(|| title.chars().take(120).collect()),
+            });
+        }
+    }
+    parameters
+}
+
+/// `FROM..TO [log] Title`, or a title alone. A bare bound takes the unit of the value.
+fn read_comment<'a>(comment: &'a str, unit: Option<&str>) -> (Option<Range>, &'a str) {
+    let split_word =
+        |text: &'a str| text.split_once(char::is_whitespace).map_or((text, ""), |(a, b)| (a, b.trim()));
+    let bound = |text: &str| {
+        let text = text.to_lowercase().replace('−', "-").replace('µ', "μ");
+        Literal::parse(&format!("{text}{}", unit.unwrap_or(""))).or_else(|| Literal::parse(&text))
+    };
+    let (first, rest) = split_word(comment);
+    let Some((from, to)) = first.split_once("..").and_then(|(from, to)| bound(from).zip(bound(to))) else {
+        return (None, comment);
+    };
+    let (second, after) = split_word(rest);
+    let is_log = second == "log";
+    (Some(Range { from: from.value, to: to.value, is_log }), if is_log { after } else { rest })
+}
+
+/// Also whether any of their numbers has a time unit.
+pub fn options_and_presets(
+    entries: &[Entry],
+    names: &Names,
+    warnings: &mut Vec<Remark>,
+) -> Result<(Options, Vec<Preset>, bool), Remark> {
+    let mut reader = Reader { warnings, has_units: false };
+    let (mut options, mut presets) = (Options::default(), Vec::<Preset>::new());
+    for entry in entries {
+        match &entry.statement {
+            Statement::Options(items) => {
+                items.iter().try_for_each(|item| reader.option(item, &mut options).map(drop))?
+            }
+            Statement::Preset(name, items) => {
+                const MOST_PRESETS: usize = 200;
+                if presets.iter().any(|preset| preset.name == name.text) {
+                    return name.span.refuse(format!("the preset {} is defined twice", quoted(&name.text)));
+                }
+                if presets.len() == MOST_PRESETS {
+                    return name.span.refuse(format!("a model may have {MOST_PRESETS} presets at most"));
+                }
+                presets.push(reader.preset(name, items, names)?);
+            }
+            _ => {}
+        }
+    }
+    Ok((options, presets, reader.has_units))
+}
+
+struct Reader<'a> {
+    warnings: &'a mut Vec<Remark>,
+    has_units: bool,
+}
+
+impl Reader<'_> {
+    fn number(&mut self, item: &Item) -> Result<Literal, Remark> {
+        let Some(literal) = item.value.as_ref().and_then(|value| Literal::parse(&value.text)) else {
+            let span = item.value.as_ref().map_or(item.name.span, |value| value.span);
+            return span.refuse(format!("{} takes a plain number", quoted(&item.name.text)));
+        };
+        self.has_units |= literal.unit.is_some();
+        Ok(literal)
+    }
+
+    fn time(&mut self, item: &Item) -> Result<Time, Remark> {
+        let Literal { value, written, .. } = self.number(item)?;
+        if value.abs() > LONGEST_TIME {
+            return item
+                .name
+                .span
+                .refuse(format!("{} may be {LONGEST_TIME:e} at most", quoted(&item.name.text)));
+        }
+        Ok(Time { value, written })
+    }
+
+    fn length(&mut self, item: &Item) -> Result<Time, Remark> {
+        let (Time { value, written }, name) = (self.time(item)?, quoted(&item.name.text));
+        if value.abs() < SHORTEST_TIME {
+            return item.name.span.refuse(format!("{name} must be above 0"));
+        }
+        if value < 0.0 {
+            let cause =
+                format!("a negative {name} has a meaning of its own in XPPAUT; here its sign is dropped");
+            self.warnings.push(item.name.span.remark(cause));
+        }
+        Ok(Time { value: value.abs(), written: written.trim_start_matches('-').into() })
+    }
+
+    /// Whether the item is an option that matters here.
+    fn option(&mut self, item: &Item, options: &mut Options) -> Result<bool, Remark> {
+        let word = || item.value.as_ref().map(|value| value.text.clone());
+        match item.name.text.as_str() {
+            "total" => options.total = Some(self.length(item)?),
+            "dt" => options.dt = Some(self.length(item)?),
+            "t0" => options.t0 = Some(self.time(item)?),
+            "xp" | "xplot" => options.xp = word(),
+            "yp" | "yplot" => options.yp = word(),
+            unit @ ("us" | "ms" | "s" | "min" | "h" | "d") if item.value.is_none() => {
+                return item
+                    .name
+                    .span
+                    .refuse(format!("a unit follows its number without a space, as in `10{unit}`"));
+            }
+            key if key.starts_with("meth") && word().is_some_and(|method| method.starts_with('d')) => {
+                return item.name.span.refuse("maps (`meth=discrete`) are left out of this language");
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn preset(&mut self, name: &Word, items: &[Item], names: &Names) -> Result<Preset, Remark> {
+        let mut preset = Preset { name: name.text.clone(), ..Preset::default() };
+        for item in items {
+            let key = &item.name.text;
+            match names.find(key) {
+                Some(Meaning::Input(Input::Parameter(index))) => {
+                    preset.parameters.push((index, self.number(item)?.value))
+                }
+                Some(Meaning::Input(Input::State(index))) => {
+                    preset.starts.push((index, self.number(item)?.value))
+                }
+                _ if self.option(item, &mut preset.options)? => {}
+                None if OTHER_OPTIONS.iter().any(|start| key.starts_with(start)) => {}
+                _ => self.warnings.push(item.name.span.remark(format!(
+                    "the preset skips {}, which is neither a parameter nor a variable",
+                    quoted(key)
+                ))),
+            }
+        }
+        Ok(preset)
+    }
+}

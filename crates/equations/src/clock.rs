@@ -1,0 +1,193 @@
+//! Finds when a step, a pulse or a kink that depends only on the time comes next, so that no solver steps over it.
+//!
+//! Each such switch has a signal, and flips when that crosses zero or, for `flr` and `mod`, a whole number. A signal
+//! that is linear between the flips of others is followed exactly, and any other is sampled.
+
+use crate::code::Program;
+use crate::derive::{by, derive_all};
+use crate::formulas::Formulas;
+use crate::function::{Arithmetic, Function, Operation};
+use crate::graph::{Graph, Id, Input, Node};
+
+/// How often a curved signal is looked at in a run.
+const SAMPLES: f64 = 20_000.0;
+
+/// How a node depends on the time, between flips.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Course {
+    Flat,
+    Linear,
+    Curved,
+    /// It also depends on variables that move.
+    Unknown,
+}
+
+impl Course {
+    fn or(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Switch {
+    at_whole_numbers: bool,
+    is_linear: bool,
+}
+
+impl Switch {
+    /// This changes when the switch flips.
+    fn side(self, signal: f64) -> f64 {
+        if self.at_whole_numbers {
+            libm::floor(signal)
+        } else {
+            f64::from(signal > 0.0) - f64::from(signal < 0.0)
+        }
+    }
+
+    /// How long until the flip, at this speed. It is negative if the flip lies behind.
+    fn time_left(self, signal: f64, speed: f64) -> f64 {
+        let next = match (self.at_whole_numbers, speed > 0.0) {
+            (false, _) => 0.0,
+            (true, true) => libm::ceil(signal),
+            (true, false) => libm::floor(signal),
+        };
+        (next - signal) / speed
+    }
+}
+
+pub struct Clock {
+    /// Gives each signal, and then the speed of each.
+    pub program: Program,
+    switches: Vec<Switch>,
+}
+
+impl Clock {
+    pub fn new(formulas: &Formulas) -> Self {
+        let mut graph = formulas.graph.clone();
+        let needed =
+            graph.needed_for(&[&formulas.slopes[..], &formulas.outputs, &formulas.conditions].concat());
+        let mut courses = vec![Course::Flat; needed.last().map_or(0, |last| last + 1)];
+        let (mut switches, mut signals) = (Vec::new(), Vec::new());
+        for id in needed {
+            courses[id] = match graph.node(id) {
+                Node::Constant(_) | Node::Input(Input::Parameter(_)) => Course::Flat,
+                Node::Input(Input::Time) => Course::Linear,
+                // Such a variable changes only in events, as when it holds the time of the last spike.
+                Node::Input(Input::State(index)) if graph.value(formulas.slopes[index]) == Some(0.0) => {
+                    Course::Flat
+                }
+                Node::Input(_) => Course::Unknown,
+                Node::Apply(operation, operands) => {
+                    let [a, b, c] = operands.map(|operand| courses[operand]);
+                    let course = if operation == Function::Mod.into() && b > Course::Flat {
+                        Course::Curved
+                    } else {
+                        a
+                    };
+                    let course = course.or(a).or(b);
+                    if matches!(course, Course::Linear | Course::Curved)
+                        && let Some((signal, at_whole_numbers)) = signal_of(&mut graph, operation, operands)
+                    {
+                        signals.push(signal);
+                        switches.push(Switch { at_whole_numbers, is_linear: course == Course::Linear });
+                    }
+                    course_of(operation, [a, b, c])
+                }
+            };
+        }
+        let speeds = derive_all(&mut graph, &signals, &by(Input::Time));
+        Self { program: Program::new(&graph, &[signals, speeds].concat()), switches }
+    }
+
+    /// The first flip after `after`, in a run over `span`. `read` runs the program at a time.
+    pub fn next_break(&self, after: f64, span: (f64, f64), read: &dyn Fn(f64, &mut [f64])) -> f64 {
+        if self.switches.is_empty() {
+            return f64::INFINITY;
+        }
+        let mut values = vec![0.0; 2 * self.switches.len()];
+        // Rounding blurs a flip, so look from just far enough past the last one to be clear of it.
+        let mut clearance = 1e-14 * after.abs().max(1e-6 * (span.1 - span.0));
+        let mut wait = f64::INFINITY;
+        for _ in 0..5 {
+            clearance *= 8.0;
+            read(after + clearance, &mut values);
+            let (signals, speeds) = values.split_at(self.switches.len());
+            let linear =
+                self.switches.iter().zip(signals).zip(speeds).filter(|((switch, _), _)| switch.is_linear);
+            let waits = linear.map(|((switch, &signal), &speed)| switch.time_left(signal, speed));
+            wait = waits.filter(|&wait| wait >= 0.0).fold(f64::INFINITY, f64::min);
+            if wait > clearance {
+                break;
+            }
+        }
+        let (from, linear_flip) = (after + clearance, after + clearance + wait);
+        if self.switches.iter().all(|switch| switch.is_linear) {
+            return linear_flip;
+        }
+        let until = (linear_flip - clearance).min(span.1);
+        self.next_curved_flip(from, until, (span.1 - span.0) / SAMPLES, read).unwrap_or(linear_flip)
+    }
+
+    fn next_curved_flip(
+        &self,
+        from: f64,
+        until: f64,
+        step: f64,
+        read: &dyn Fn(f64, &mut [f64]),
+    ) -> Option<f64> {
+        let mut first = vec![0.0; 2 * self.switches.len()];
+        let mut values = first.clone();
+        read(from, &mut first);
+        let mut has_flipped = |time: f64| {
+            read(time, &mut values);
+            let mut pairs = self.switches.iter().zip(first.iter().zip(&values));
+            pairs.any(|(switch, (&then, &now))| {
+                !switch.is_linear && (switch.side(then) - switch.side(now)).abs() > 0.0
+            })
+        };
+        let mut before = from;
+        while before < until && before + step > before {
+            let mut past = (before + step).min(until);
+            if has_flipped(past) {
+                for _ in 0..60 {
+                    let middle = 0.5 * (before + past);
+                    *if has_flipped(middle) { &mut past } else { &mut before } = middle;
+                }
+                return Some(past);
+            }
+            before = past;
+        }
+        None
+    }
+}
+
+/// If the operation is a switch: its signal, and whether it flips at every whole number.
+fn signal_of(graph: &mut Graph, operation: Operation, [a, b, _]: [Id; 3]) -> Option<(Id, bool)> {
+    use Arithmetic::{Abs, Less, LessOrEqual, Max, Min};
+    match operation {
+        Operation::Arithmetic(Less | LessOrEqual | Max | Min) => Some((graph.subtract(a, b), false)),
+        Operation::Arithmetic(Abs) => Some((a, false)),
+        Operation::Function(Function::Floor) => Some((a, true)),
+        Operation::Function(Function::Mod) => Some((graph.divide(a, b), true)),
+        _ => None,
+    }
+}
+
+fn course_of(operation: Operation, [a, b, c]: [Course; 3]) -> Course {
+    use Arithmetic::*;
+    let widest = a.or(b).or(c);
+    match operation {
+        _ if matches!(widest, Course::Flat | Course::Unknown) => widest,
+        Operation::Arithmetic(Less | LessOrEqual | Equal | Unequal)
+        | Operation::Function(Function::Floor) => Course::Flat,
+        Operation::Arithmetic(Copy | Negate | Abs | NonZero | Add | Subtract | Max | Min) => widest,
+        Operation::Arithmetic(Select) => b.or(c),
+        Operation::Arithmetic(Multiply) if a == Course::Flat => b,
+        Operation::Arithmetic(Multiply | Divide) | Operation::Function(Function::Mod)
+            if b == Course::Flat =>
+        {
+            a
+        }
+        _ => Course::Curved,
+    }
+}

@@ -1,0 +1,99 @@
+//! Runs a system, and keeps what a reader asks of its time course.
+
+mod period;
+mod summary;
+
+use crate::System;
+use homeolab_core::dynamics::Dynamics;
+use homeolab_core::ode::{Driver, Ending, Observer, Plan, Recorder, Step};
+use period::Periods;
+use summary::Summaries;
+pub use summary::Summary;
+
+pub struct Course {
+    system: System,
+    driver: Driver,
+    watchers: Watchers,
+    ending: Option<Ending>,
+}
+
+struct Watchers {
+    recorder: Recorder,
+    summaries: Summaries,
+    periods: Periods,
+    end: f64,
+    /// The variables and the outputs at the end.
+    last: Vec<f64>,
+}
+
+impl Observer for Watchers {
+    fn observe(&mut self, step: &Step) {
+        self.recorder.observe(step);
+        self.summaries.observe(step);
+        self.periods.observe(step, &self.recorder.traces);
+        if step.end >= self.end {
+            step.read(step.end, &mut self.last);
+        }
+    }
+}
+
+impl Course {
+    /// `sample` is the time between samples, if any are wanted.
+    pub fn new(mut system: System, plan: Plan, sample: Option<f64>) -> Self {
+        let (start, end) = (plan.start, plan.end);
+        system.set_span(start, end);
+        let state = system.start();
+        let watchers = Watchers {
+            recorder: Recorder::new(&system, start, end, sample),
+            summaries: Summaries::new(system.size(), system.output_count(), start, end),
+            periods: Periods::new(start, end),
+            end,
+            last: vec![0.0; system.size() + system.output_count()],
+        };
+        Self { driver: Driver::new(&system, &state, plan), system, watchers, ending: None }
+    }
+
+    /// Takes up to so many steps, shows them to `observer` too, and returns the ending once there is one.
+    pub fn advance(&mut self, steps: u32, observer: &mut dyn Observer) -> Option<Ending> {
+        self.ending = self.driver.advance(&mut self.system, steps, &mut (&mut self.watchers, observer));
+        self.ending
+    }
+
+    pub fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    pub fn driver(&self) -> &Driver {
+        &self.driver
+    }
+
+    /// With the parameters as events have left them.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    pub fn recorder(&self) -> &Recorder {
+        &self.watchers.recorder
+    }
+
+    pub fn event_count(&self) -> usize {
+        self.driver.event_count() as usize + self.system.model().starting_event_count()
+    }
+
+    /// A variable or, counting on, an output at the end of a finished run.
+    pub fn last(&self, index: usize) -> f64 {
+        self.driver.state().get(index).copied().unwrap_or(self.watchers.last[index])
+    }
+
+    /// The same over the second half. `None` for an output that was not always a number.
+    pub fn summary(&self, index: usize) -> Option<Summary> {
+        self.watchers.summaries.of(index)
+    }
+
+    /// The least time after which the whole state repeats, if the run ends in a settled oscillation.
+    pub fn period(&self) -> Option<f64> {
+        let is_regular = self.ending == Some(Ending::Finished);
+        let traces = &self.watchers.recorder.traces[..self.system.size()];
+        is_regular.then(|| self.watchers.periods.period(traces)).flatten()
+    }
+}

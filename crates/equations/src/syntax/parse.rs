@@ -1,0 +1,199 @@
+//! One line → one statement.
+
+use super::formula::{self, Binding, Formula, Shape};
+use super::keyword::{self, Keyword};
+use super::line::Line;
+use super::list::{self, name, word};
+use super::statement::{Statement, Trigger};
+use super::token::{Literal, is_name, is_name_letter, split_number};
+use crate::refusal::{Remark, quoted};
+
+const FOR_A_FORMULA: &str =
+    ", and XPPAUT would misread it: give a formula a line of its own, as in `!a = 1/2`";
+const FOR_A_START: &str = ", and XPPAUT would misread it: write a formula as `x(0) = a`";
+
+pub fn statement(line: &Line, warnings: &mut Vec<Remark>) -> Result<Statement, Remark> {
+    let mut reader = Reader { line, warnings };
+    let text = line.text.trim();
+    if let Some(rest) = text.strip_prefix('@') {
+        return Ok(Statement::Options(list::items(line, rest)));
+    }
+    if let Some(rest) = text.strip_prefix('!') {
+        let (left, right) = reader.sides(rest)?;
+        return Ok(Statement::Derived(name(line, left)?, reader.formula(right)?));
+    }
+    match keyword::split(text) {
+        Some((keyword, word, rest)) => reader.keyword(keyword, word, rest),
+        None => reader.definition(text),
+    }
+}
+
+/// If `left` ends in `dx/dt` or `x'`: what stands before that, and the variable.
+fn split_derivative(left: &str) -> Option<(&str, &str)> {
+    let over_dt = left.strip_suffix("dt").and_then(|rest| rest.trim_end().strip_suffix('/'));
+    let head = over_dt.or(left.strip_suffix('\''))?.trim_end();
+    let (before, word) = head.split_at(head.trim_end_matches(is_name_letter).len());
+    Some((before.trim_end(), if over_dt.is_some() { word.strip_prefix('d')? } else { word }))
+}
+
+struct Reader<'a> {
+    line: &'a Line,
+    warnings: &'a mut Vec<Remark>,
+}
+
+impl Reader<'_> {
+    fn formula(&mut self, text: &str) -> Result<Formula, Remark> {
+        formula::parse(self.line, text, self.warnings)
+    }
+
+    fn sides<'t>(&self, text: &'t str) -> Result<(&'t str, &'t str), Remark> {
+        match text.split_once('=') {
+            Some((left, right)) => Ok((left.trim(), right.trim())),
+            None => self.line.span(text).refuse("`=` and a formula are missing"),
+        }
+    }
+
+    fn keyword(&mut self, keyword: Keyword, first: &str, rest: &str) -> Result<Statement, Remark> {
+        let line = self.line;
+        let left = rest.split_once('=').map(|sides| sides.0.trim());
+        if left.and_then(split_derivative).is_some_and(|(before, _)| before.is_empty()) {
+            return line
+                .span(first)
+                .refuse("write `*` between a factor and its derivative: `tau * dx/dt = …`");
+        }
+        Ok(match keyword {
+            Keyword::Parameters => {
+                Statement::Parameters(list::numbers(line, rest, FOR_A_FORMULA, self.warnings)?)
+            }
+            Keyword::Constants => {
+                Statement::Constants(list::numbers(line, rest, FOR_A_FORMULA, self.warnings)?)
+            }
+            Keyword::Starts => Statement::Starts(list::numbers(line, rest, FOR_A_START, self.warnings)?),
+            Keyword::Noises => {
+                let noises = list::numbers(line, rest, "", self.warnings)?;
+                Statement::Noises(noises.into_iter().map(|(name, _)| name).collect())
+            }
+            Keyword::Output => match self.sides(rest)? {
+                ("", _) => return line.span(first).refuse("an output needs a name: `aux rate = …`"),
+                (left, right) => Statement::Output(word(line, left), self.formula(right)?),
+            },
+            Keyword::Event => self.event(rest)?,
+            Keyword::Preset => {
+                let (before, inside) = self.braces(rest, "a preset is written `set fast {tau=1, x=0}`")?;
+                if before.is_empty() || before.contains(' ') {
+                    return line.span(before).refuse("a preset's name is one word");
+                }
+                Statement::Preset(word(line, before), list::items(line, inside))
+            }
+            Keyword::Ignored if left.is_none() => Statement::Ignored,
+            _ => {
+                return line.span(first).refuse(format!(
+                    "a line that starts with {} says nothing known: write `dx/dt = …`, `a = …`, `par …` or `init …`",
+                    quoted(first)
+                ));
+            }
+        })
+    }
+
+    /// What stands before the closing pair of braces, and what stands inside it.
+    fn braces<'t>(&self, text: &'t str, form: &str) -> Result<(&'t str, &'t str), Remark> {
+        match text.strip_suffix('}').and_then(|rest| rest.rsplit_once('{')) {
+            Some((before, inside)) => Ok((before.trim(), inside)),
+            None => self.line.whole().refuse(form),
+        }
+    }
+
+    fn event(&mut self, text: &str) -> Result<Statement, Remark> {
+        const FORM: &str = "an event is written `global 1 v-1 {v=0; n=n+1}`";
+        let (head, inside) = self.braces(text, FORM)?;
+        let (sign, condition) = head.split_at(head.find([' ', '{']).unwrap_or(head.len()));
+        let trigger = match sign {
+            "1" | "+1" => Trigger::Rising,
+            "-1" => Trigger::Falling,
+            "0" => Trigger::Start,
+            _ => return self.line.span(sign).refuse(format!("the sign is 1, -1 or 0: {FORM}")),
+        };
+        let condition = condition.trim();
+        let braced = condition.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+        let condition = self.formula(braced.unwrap_or(condition))?;
+        if trigger == Trigger::Start && !matches!(&condition.shape, Shape::Name(name) if name == "t") {
+            return condition.span.refuse("the sign 0 is only for `global 0 t`, which fires at the start");
+        }
+        let mut assignments = Vec::new();
+        for assignment in inside.split(';').filter(|piece| !piece.trim().is_empty()) {
+            let (left, right) = self.sides(assignment)?;
+            assignments.push((name(self.line, left)?, self.formula(right)?));
+        }
+        Ok(Statement::Event { trigger, condition, assignments })
+    }
+
+    fn definition(&mut self, text: &str) -> Result<Statement, Remark> {
+        let (left, right) = self.sides(text)?;
+        if let Some((before, variable)) = split_derivative(left) {
+            let (name, factor) = (name(self.line, variable)?, self.factor(before)?);
+            return Ok(Statement::Variable { name, factor, slope: self.formula(right)? });
+        }
+        if let Some((head, inside)) = left.strip_suffix(')').and_then(|rest| rest.split_once('(')) {
+            return self.bracketed(head, inside, right);
+        }
+        if left == "0" {
+            return self
+                .line
+                .span(left)
+                .refuse("algebraic equations (`0 = …`) are left out of this language");
+        }
+        if left.ends_with("''") {
+            return self
+                .line
+                .span(left)
+                .refuse("write a second derivative as two lines: `x' = v` and `v' = …`");
+        }
+        if !left.is_empty() && !is_name(left) {
+            return self
+                .line
+                .span(left)
+                .refuse("left of `=` stands a name, `f(x)`, `x'`, `dx/dt` or `tau * dx/dt`");
+        }
+        let name = name(self.line, left)?;
+        Ok(match Literal::parse(right) {
+            Some(literal) => Statement::PlainNumber(name, literal),
+            None => Statement::Quantity(name, self.formula(right)?),
+        })
+    }
+
+    fn factor(&mut self, before: &str) -> Result<Option<Formula>, Remark> {
+        const FORM: &str =
+            "only a factor may stand before a derivative, as in `tau * dx/dt` or `(a + b) * dx/dt`";
+        match before.strip_suffix('*') {
+            None if before.is_empty() => Ok(None),
+            None => self.line.span(before).refuse(FORM),
+            Some(factor) => match self.formula(factor)? {
+                factor if factor.binding() >= Binding::Product => Ok(Some(factor)),
+                factor => factor.span.refuse(FORM),
+            },
+        }
+    }
+
+    /// `x(0) = …` or `f(x, y) = …`.
+    fn bracketed(&mut self, head: &str, inside: &str, right: &str) -> Result<Statement, Remark> {
+        let line = self.line;
+        let defined = name(line, head)?;
+        match inside.replace(' ', "").as_str() {
+            "t+1" => line.span(inside).refuse("maps (`x(t+1) = …`) are left out of this language"),
+            "0" => {
+                let unsigned = right.strip_prefix(['-', '+']).unwrap_or(right);
+                let leading = &right[..right.len() - split_number(unsigned).1.len()];
+                Ok(Statement::Past {
+                    name: defined,
+                    formula: self.formula(right)?,
+                    plain: Literal::parse(right),
+                    leading_number: leading.parse().unwrap_or(0.0),
+                })
+            }
+            _ => {
+                let arguments = inside.split(',').map(|piece| name(line, piece)).collect::<Result<_, _>>()?;
+                Ok(Statement::Function { name: defined, arguments, body: self.formula(right)? })
+            }
+        }
+    }
+}

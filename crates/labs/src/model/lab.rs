@@ -1,0 +1,118 @@
+//! The lab `model`.
+
+use super::examples::{EXAMPLES, Example, NAMES};
+use super::setup::{Setup, Timing};
+use super::typed::Typed;
+use super::{rows, simulation, time_course};
+use crate::frame::prelude::*;
+use crate::frame::{Added, Field, Table};
+use homeolab_core::ode::Step;
+use homeolab_equations::Course;
+use homeolab_schema::Value;
+use std::rc::Rc;
+
+impl Field for &'static Example {
+    fn read(value: &Value) -> Self {
+        match value {
+            Value::Choice(index) => &EXAMPLES[*index],
+            _ => unreachable!("a field's type does not fit its row"),
+        }
+    }
+}
+
+params! {
+    pub struct OwnModel {
+        equations: Option<InputFile> = Param::file().about(
+            "", "Equations", "Your model as text, in the language of XPPAUT's .ode files."),
+        example: &'static Example = Param::choice("harnack", &NAMES).only_if("equations", "none").about(
+            "", "Example", "A classic model to start from, used while there is no text of your own."),
+        timing: Timing,
+        added: Added,
+    }
+}
+
+impl Lab for OwnModel {
+    fn describe() -> LabSpec {
+        let preset = |example: &Example| Preset {
+            link: format!("example={}", example.name).into(),
+            ..Preset::new(example.name, example.title, "", example.question)
+        };
+        LabSpec {
+            name: "model".into(),
+            title: "Your own equations".into(),
+            question: "What does your own model do, and when does it lose its balance?".into(),
+            summary: "Type differential equations, or drop in an XPPAUT file. Every number gets a slider, and the model \
+                      runs as you type. Its fixed points, bifurcations and margins are picked from menus."
+                .into(),
+            featured: texts(&["equations", "example", "duration"]),
+            presets: EXAMPLES.iter().map(preset).collect(),
+            results: simulation::RESULTS.to_vec(),
+            figures: vec![time_course::FIGURE],
+            sampled: true,
+            shaped_by: texts(&["equations", "example"]),
+            ..LabSpec::default()
+        }
+    }
+
+    fn shape(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
+        let typed = self.typed(cx)?;
+        match self.shown_example() {
+            Some(example) => {
+                lab.text = example.text.into();
+                lab.question = example.question.into();
+                lab.summary = format!("{} {}", example.answer, example.source).into();
+            }
+            // An example's preset would do nothing beside a text.
+            None => lab.presets.clear(),
+        }
+        rows::add_to(lab, &typed);
+        Ok(())
+    }
+
+    fn plan(&self) -> Result<f64, Error> {
+        Ok(0.005)
+    }
+
+    async fn run(&self, cx: Context) -> Result<(), Error> {
+        let setup = Setup::new(self.typed(&cx)?, &self.timing, &self.added);
+        setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
+        if simulation::is_wanted(&cx, &setup.typed) {
+            let draw = |view: &mut View, course: &Course| self.draw(view, &setup, course);
+            // Boxed, so that a map of verdicts does not carry a simulation's state around.
+            let course = Box::pin(simulation::simulate(&cx, &setup, &mut |_: &Step| {}, draw)).await?;
+            cx.draw(|view| draw(view, &course));
+        }
+        Ok(())
+    }
+}
+
+impl OwnModel {
+    fn shown_example(&self) -> Option<&'static Example> {
+        self.equations.is_none().then_some(self.example)
+    }
+
+    /// A text is read once, however many runs and sweeps follow.
+    fn typed(&self, cx: &Context) -> Result<Rc<Typed>, Error> {
+        let (key, text) = match &self.equations {
+            Some(file) => (file.key(), file.bytes()),
+            None => (self.example.name, self.example.text.as_bytes()),
+        };
+        cx.cached(key, || {
+            let mut own_rows = Vec::new();
+            Self::rows(&mut own_rows);
+            Typed::read(text, &own_rows.iter().map(|row| row.name.as_str()).collect::<Vec<_>>())
+        })
+    }
+
+    fn draw(&self, view: &mut View, setup: &Setup, course: &Course) {
+        match simulation::stop_sentence(&setup.typed, course) {
+            Some(sentence) => view.verdict(Tone::Bad, &sentence),
+            None => view.verdict(Tone::Neutral, "The run reaches its end."),
+        }
+        view.figure(time_course::figure(setup, course, &|_| Vec::new()));
+        time_course::note_left_out(view, &setup.typed);
+        for (label, keys) in self.shown_example().map_or(&[][..], |example| example.tries) {
+            view.offer(label, keys);
+        }
+    }
+}

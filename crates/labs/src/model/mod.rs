@@ -1,0 +1,18 @@
+//! A model that the reader types.
+
+mod examples;
+mod lab;
+mod rows;
+mod setup;
+mod simulation;
+mod time_course;
+mod typed;
+
+use crate::frame::{Entry, TopicEntry};
+
+pub const TOPIC: TopicEntry = TopicEntry {
+    question: "What if the model were your own?",
+    paper: "Ermentrout (2002)",
+    doi: "10.1137/1.9780898718195",
+    labs: &[Entry::of::<lab::OwnModel>()],
+};

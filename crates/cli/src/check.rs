@@ -3,16 +3,14 @@
 use crate::args::Check;
 use crate::failure::Failure;
 use crate::{input, terminal};
-use homeolab_labs::host::{Marking, Session, text_rows};
-use homeolab_schema::Error;
+use homeolab_labs::host::{Marking, Session};
 use std::io::Write;
 
 /// Prints the table again, with the mark and its reason before each row.
 pub fn run(args: &Check) -> Result<(), Failure> {
     let mut session = Session::default();
     let task = session.read(&input::link(&args.link)?, input::files(&args.files)?)?;
-    let rows =
-        text_rows(&input::read("answers", &args.answers)?).map_err(|fault| Error::new("answers", &fault))?;
+    let rows = session.rows("answers", &input::read("answers", &args.answers)?)?;
     let mut marking = Marking::new(&session, task, rows)?;
     while !marking.advance() {}
     let marks = marking.into_marks();

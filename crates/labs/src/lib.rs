@@ -30,7 +30,6 @@ pub use run::{run, run_with};
 #[doc(hidden)]
 pub mod host {
     pub use crate::catalogue::{Models, catalogue};
-    pub use crate::files::text_rows;
     pub use crate::frame::Job;
     pub use crate::marking::Marking;
     pub use crate::session::Session;

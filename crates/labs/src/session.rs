@@ -1,12 +1,14 @@
 //! What one thread keeps between runs: files and costly stages.
 
 use crate::catalogue::{Models, catalogue};
-use crate::frame::{Cache, Context, Demand, Job, Model};
+use crate::files;
+use crate::frame::{Cache, Context, Demand, Job, Model, Reader};
 use crate::sweep::{self, Share, Source};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::link::pack::File;
 use homeolab_schema::{Catalogue, Error, Kind, LabSpec, Link, Value};
 use homeolab_sweep::Plan;
+use homeolab_tables::{Content, Wanted};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,13 +23,13 @@ pub struct Session {
 impl Default for Session {
     fn default() -> Self {
         static ALL: Models = Models::of(None);
-        Self::new(Arc::clone(catalogue()), &ALL)
+        Self::new(Arc::clone(catalogue()), &ALL, files::read_here)
     }
 }
 
 impl Session {
-    pub fn new(catalogue: Arc<Catalogue>, models: &'static Models) -> Self {
-        Self { catalogue, models, cache: Rc::default() }
+    pub fn new(catalogue: Arc<Catalogue>, models: &'static Models, reader: Reader) -> Self {
+        Self { catalogue, models, cache: Rc::new(Cache::new(reader)) }
     }
 
     pub fn catalogue(&self) -> &Catalogue {
@@ -123,6 +125,24 @@ impl Session {
         }
         link.values[index] = Value::File(Some(file.clone()));
         Ok(())
+    }
+
+    /// Every row of a table of links, as it stands. Refusals name `key`.
+    pub fn rows(&self, key: &str, bytes: &[u8]) -> Result<Vec<Vec<String>>, Error> {
+        match files::ask(self.cache.reader, key, Wanted::Rows, bytes)? {
+            Content::Rows(rows) => Ok(rows),
+            _ => unreachable!("a reply fits its request"),
+        }
+    }
+
+    /// The labs that can read a file, best first, each with its file parameter. None, if the file does not tell.
+    pub fn takers(&self, bytes: &[u8]) -> Vec<(String, String)> {
+        let Ok(Content::Subject(Some(subject))) =
+            files::ask(self.cache.reader, "file", Wanted::Subject, bytes)
+        else {
+            return Vec::new();
+        };
+        files::takers(subject).iter().map(|&(lab, param)| (lab.to_owned(), param.to_owned())).collect()
     }
 
     /// A job for a link that [`Session::read`] gave. Work past a lab's limit is refused here.

@@ -14,6 +14,8 @@ pub const LONG_RUN_SECONDS: f64 = 30.0;
 pub enum Task {
     /// Joins the link with the files that come with the message, and runs nothing.
     Attach,
+    /// Finds the labs that read the one file that comes with the message. The link does not matter.
+    Identify,
     /// Resolves the description of a shaped lab. Faults in the keys that do not shape it are passed over.
     Describe,
     /// `ask_first` holds back a long run.
@@ -49,6 +51,8 @@ pub enum Request {
 pub enum Event {
     /// The canonical link, with its files, and the description that it is read by.
     Attached(String, Arc<LabSpec>),
+    /// Each lab with its file parameter, best first; none, if the file does not tell.
+    Identified(Vec<(String, String)>),
     /// The description of a link's lab, with all that its text adds.
     Described(Arc<LabSpec>),
     /// The estimate in s of a run that was held back.

@@ -3,6 +3,7 @@
 //! Each file of `bin/` is one WebAssembly module of the site.
 
 pub mod auxiliary;
+mod files;
 mod scheduler;
 mod sweep;
 
@@ -28,7 +29,7 @@ thread_local! {
 /// A module calls this first, with the models that it holds.
 pub fn boot(catalogue: Vec<u8>, models: &'static Models) {
     let catalogue = postcard::from_bytes(&catalogue).expect("the catalogue comes from this build");
-    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models))));
+    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models, files::read))));
 }
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {

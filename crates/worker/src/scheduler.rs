@@ -66,6 +66,10 @@ impl Scheduler {
                 let link = session.read(link, files)?;
                 return Ok(Some(Event::Attached(link.to_string(), link.lab)));
             }
+            Task::Identify => {
+                let takers = files.iter().flat_map(|(_, bytes)| session.takers(bytes));
+                return Ok(Some(Event::Identified(takers.collect())));
+            }
             Task::Describe => return Ok(Some(Event::Described(session.describe(link, files)?))),
             Task::Share(runs) => {
                 let plan = self.plans.get(session, link, files)?;

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use homeolab_core::circuit::{Curve, Measured, SetPoint};
 use homeolab_core::solve::linspace;
 
-use crate::files::{Points, counted};
+use homeolab_tables::counted;
+
+use crate::files;
 use crate::frame::prelude::*;
 
 pub const FIGURE: FigureSpec = FigureSpec::new(
@@ -26,7 +28,7 @@ pub enum Family {
 
 choices!(Family { Rectified = "rectified", Power = "power", Sigmoid = "sigmoid", Softplus = "softplus" });
 
-const COLUMN: Param = Param::text().only_if("fi_curve", "given");
+const COLUMN: Param = Param::text().default("auto").only_if("fi_curve", "given");
 
 params! {
     pub struct CurveChoice {
@@ -42,8 +44,9 @@ params! {
         ),
         exponent: f64 = Param::number("2", 1.0, 5.0).only_if("shape", "power").about("", "Exponent", "The power of the input."),
         fi_curve: Option<InputFile> = Param::file().about("", "Measured curve", "Your own table of inputs and rates, in place of the shape."),
-        fi_x: String = COLUMN.default("1").about("", "Input column", "Its name, or its position from 1."),
-        fi_y: String = COLUMN.default("2").about("", "Rate column", "Its name, or its position from 1."),
+        sheet: String = files::sheet("fi_curve"),
+        fi_x: String = COLUMN.about("", "Input column", "Its name, or its position from 1; auto is one named as a current, or else the first."),
+        fi_y: String = COLUMN.about("", "Rate column", "Its name, or its position from 1; auto is one named as a rate, or else the second."),
         fi_smoothing: Option<f64> = Param::number("auto", 0.0, 1.0).or_auto().slider(0.0, 0.3).only_if("fi_curve", "given").about(
             "",
             "Smoothing",
@@ -54,7 +57,7 @@ params! {
 
 pub struct FiCurve {
     pub curve: Curve,
-    file: Option<Rc<Points>>,
+    file: Option<Rc<homeolab_tables::Curve>>,
     warnings: Vec<String>,
 }
 
@@ -62,13 +65,11 @@ impl CurveChoice {
     /// Names all that the curve depends on.
     pub fn key(&self) -> String {
         match &self.fi_curve {
-            Some(file) => format!("{:?} {}", self.fi_smoothing, self.columns_key(file)),
+            Some(file) => {
+                format!("{:?} {}", (self.fi_smoothing, &self.sheet, &self.fi_x, &self.fi_y), file.key())
+            }
             None => format!("{} {} {}", self.shape.word(), self.ceiling, self.exponent),
         }
-    }
-
-    fn columns_key(&self, file: &InputFile) -> String {
-        format!("{:?} {:?} {}", self.fi_x, self.fi_y, file.key())
     }
 
     pub fn curve(&self, cx: &Context) -> Result<Rc<FiCurve>, Error> {
@@ -81,15 +82,14 @@ impl CurveChoice {
             };
             return Ok(Rc::new(FiCurve { curve, file: None, warnings: Vec::new() }));
         };
+        let read = files::curve(cx, file, &self.sheet, [&self.fi_x, &self.fi_y])?;
         let curve = cx.cached(&self.key(), || {
-            let read =
-                cx.cached(&self.columns_key(file), || Points::read(file.bytes(), [&self.fi_x, &self.fi_y]))?;
             let too_few = || {
                 Error::new("fi_curve", "the table has fewer than two different inputs; allowed: two or more")
             };
             let Measured { table, smoothing, lifted } =
                 Measured::new(&read.points, self.fi_smoothing).ok_or_else(too_few)?;
-            let mut warnings = read.warnings.clone();
+            let mut warnings = Vec::new();
             if smoothing > 0.0 {
                 let cause =
                     if self.fi_smoothing.is_none() { "The rates sometimes fall, so the" } else { "The" };
@@ -121,10 +121,19 @@ impl FiCurve {
         }
     }
 
-    /// `auto` is 5 Hz, or midway up a table.
+    /// Midway up a table, or if it is flat there, midway up the nearest part that rises.
+    fn automatic_goal(&self) -> f64 {
+        let Curve::Table(table) = &self.curve else { return 5.0 };
+        let middle = 0.5 * (table[0].1 + table[table.len() - 1].1);
+        let steps = || table.windows(2).map(|pair| (pair[0].1, pair[1].1));
+        let rises = steps().filter(|(from, to)| to > from).map(|(from, to)| 0.5 * (from + to));
+        let nearest = rises.min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()));
+        nearest.filter(|_| steps().any(|step| step == (middle, middle))).unwrap_or(middle)
+    }
+
     pub fn set_point(&self, goal: Option<f64>) -> Result<SetPoint, Error> {
         let (lowest, highest) = self.curve.range();
-        let goal = goal.unwrap_or(if self.file.is_some() { 0.5 * (lowest + highest) } else { 5.0 });
+        let goal = goal.unwrap_or_else(|| self.automatic_goal());
         self.curve
             .set_point(goal)
             .filter(|point| goal > 0.0 && point.slope > 1e-60 && point.envelope_slope < 1e60)
@@ -148,26 +157,37 @@ impl FiCurve {
             })
     }
 
-    /// Says what was read from a file, and offers its other columns.
-    pub fn tell(&self, view: &mut View) {
+    /// Says what was read from a file. Call it after the verdict, to which it adds the part that the unit plays.
+    pub fn tell(&self, view: &mut View, point: &SetPoint) {
         let Some(file) = &self.file else { return };
-        let name = |column: usize| match file.names[column].as_str() {
-            "" => format!("column {}", column + 1),
-            name => Error::quote(name),
-        };
-        let [input, rate] = file.chosen.map(name);
-        view.note(&format!(
-            "Read {}, with the input from {input} and the rate from {rate}.",
-            counted(file.points.len(), "point")
-        ));
-        for column in (0..file.names.len()).filter(|column| !file.chosen.contains(column)).take(3) {
-            view.offer(&format!("Take the rate from {}", name(column)), &format!("fi_y={}", column + 1));
-        }
+        let [input, rate] = file.titles.each_ref().map(|title| Error::quote(title));
+        let points = counted(file.points.len(), "point");
+        view.note(&format!("Read {points}, with the input from {input} and the rate from {rate}."));
+        let unit = if file.input_unit.is_empty() { "unit of input" } else { &file.input_unit };
+        view.verdict.sentence += &format!(
+            " The slope is {} Hz per {unit}, and every τ₃ here depends on that unit: it assumes that the threshold \
+             moves by 1 {unit} in τ₃ for each Hz of error.",
+            human::number(point.slope)
+        );
+    }
+
+    /// Named as the file names it. An underscore would start a subscript.
+    fn input_axis(&self) -> Axis {
+        let (name, unit) = self.file.as_ref().map_or(("", ""), |file| (&file.input_name, &file.input_unit));
+        // The unit `s` would mark a time.
+        Axis::new(
+            &if name.is_empty() { "input".into() } else { name.replace('_', " ") },
+            if unit == "s" { "" } else { unit },
+        )
     }
 
     pub fn figure(&self, point: &SetPoint) -> Figure {
+        let blocked = self.file.as_ref().map_or(Vec::new(), |file| thinned(&file.blocked));
         let (left, right) = match (&self.curve, self.span()) {
-            (_, Some((first, last))) => (first - 0.04 * (last - first), last + 0.04 * (last - first)),
+            (_, Some((first, last))) => {
+                let last = blocked.last().map_or(last, |point| point.0);
+                (first - 0.04 * (last - first), last + 0.04 * (last - first))
+            }
             (&Curve::Sigmoid { ceiling }, _) => {
                 ((-1.2 * ceiling).min(1.1 * point.input), (1.2 * ceiling).max(1.1 * point.input))
             }
@@ -199,9 +219,13 @@ impl FiCurve {
         let is_steeper = point.envelope_slope > 1.01 * point.slope;
         let touch = point.envelope_input.filter(|_| is_steeper).map(rate);
         let panel =
-            Panel::new(Axis::new("input", "").range(left, right), Axis::new("rate", "Hz").range(bottom, top))
+            Panel::new(self.input_axis().range(left, right), Axis::new("rate", "Hz").range(bottom, top))
                 .with_all(
                     dots.map(|dots| Layer::points(Ink::Input, Marker::Dot, dots).named("measured").light()),
+                )
+                .with_all(
+                    (!blocked.is_empty())
+                        .then(|| Layer::points(Ink::Input, Marker::Cross, blocked).label("left out")),
                 )
                 .with(Layer::line(Ink::Rate, line).named("fi_curve").stroke(Stroke::Thick))
                 .with(Layer::line(Ink::Sensor, through(point.slope)).dashed().label(if is_steeper {
@@ -222,6 +246,6 @@ impl FiCurve {
 
 /// At most about 2,000 of the points, with the last.
 fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let stride = points.len().div_ceil(2000);
+    let stride = points.len().div_ceil(2000).max(1);
     points.iter().step_by(stride).chain(points.last().filter(|_| stride > 1)).copied().collect()
 }

@@ -6,8 +6,8 @@ use homeolab_core::stats::Moments;
 use super::wiring::{Generated, MATRIX, Reading, Wiring, no_roots};
 use crate::feedback::figures::round_up;
 use crate::feedback::rows::{Neuron, TAU3};
-use crate::files::counted;
 use crate::frame::prelude::*;
+use homeolab_tables::counted;
 
 const MOST_NEURONS: usize = 30;
 /// A smaller gain in critical recurrence does not count as more stable.

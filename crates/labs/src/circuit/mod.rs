@@ -3,6 +3,7 @@
 mod diagram;
 mod fi_curve;
 mod heterogeneous;
+mod matrix_file;
 mod network;
 mod nonlinear;
 mod wiring;
@@ -19,10 +20,3 @@ pub const TOPIC: TopicEntry = TopicEntry {
         Entry::of::<heterogeneous::Heterogeneous>(),
     ],
 };
-
-/// A button that sets one parameter to a text from a file.
-fn offer(view: &mut homeolab_schema::View, label: &str, key: &str, value: &str) {
-    let mut keys = homeolab_schema::link::Keys::default();
-    keys.set(key, value);
-    view.offer(label, &keys.write());
-}

@@ -146,7 +146,7 @@ impl Lab for Nonlinear {
             if let Some(ending) = ending {
                 tell(view, &model, ending);
             }
-            fi_curve.tell(view);
+            fi_curve.tell(view, &set_point);
             view.figures.extend(
                 [fi_curve.figure(&set_point), ladder(&model, empirical)].into_iter().chain(course.clone()),
             );

@@ -4,44 +4,23 @@ use std::rc::Rc;
 
 use homeolab_core::circuit::{NoConvergence, Pattern, Spectrum, Weights};
 
-use crate::files::{Form, Format, Matrix, counted, some_of};
+use homeolab_tables::{Form, counted, some_of};
+
+use super::matrix_file::MatrixFile;
 use crate::frame::prelude::*;
 
-/// Whose weights a row of a dense file holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rows {
-    Target,
-    Source,
-}
-
-choices!(Rows { Target = "target", Source = "source" });
-choices!(Format { Auto = "auto", Dense = "dense", Edges = "edges" });
 choices!(Pattern { Random = "random", Symmetric = "symmetric", Uniform = "uniform", Ring = "ring" });
 
 pub const MATRIX: Param = Param::file().about(
     "V",
     "Weight matrix",
-    "Your own weights: a square table, an edge list, or a .npy or .mtx file.",
+    "Your own weights: a square table or an edge list, as text, a workbook, .npy, .npz, .mat, .mtx or GraphML.",
 );
 
 params! {
     /// How to take a file, and which neurons inhibit.
     pub struct Reading {
-        format: Format = Param::choice("auto", Format::WORDS).only_if("matrix", "given").about(
-            "",
-            "File layout",
-            "A square table or a list of edges; a list of numbered neurons without a header must be declared.",
-        ),
-        rows: Rows = Param::choice("target", Rows::WORDS).only_if("matrix", "given").about(
-            "",
-            "A row is a",
-            "Whether a row of a square table holds one neuron's inputs (target) or its outputs (source).",
-        ),
-        edge_type: String = Param::text().only_if("matrix", "given").about(
-            "",
-            "Edge type",
-            "Keeps only the edges with this entry in their type column.",
-        ),
+        file: MatrixFile,
         inhibitory: String = Param::text().about(
             "",
             "Inhibitory neurons",
@@ -73,7 +52,6 @@ pub struct Wiring {
     pub is_whole: bool,
     labels: Vec<String>,
     form: Option<Form>,
-    warnings: Vec<String>,
 }
 
 pub fn no_roots(_: NoConvergence) -> Error {
@@ -92,38 +70,24 @@ impl Reading {
         generated: Generated,
         check: &dyn Fn(&[bool]) -> Result<(), Error>,
     ) -> Result<Rc<Wiring>, Error> {
-        let origin = match file {
-            Some(file) => format!("{} {:?} {}", self.format.word(), self.edge_type, file.key()),
-            None => format!("{generated:?}"),
+        let matrix = self.file.read(cx, file)?;
+        let key = match file {
+            Some(file) => format!("{:?} {:?} {}", self.inhibitory, self.file, file.key()),
+            None => format!("{:?} {generated:?}", self.inhibitory),
         };
-        let key = format!("{} {:?} {origin}", self.rows.word(), self.inhibitory);
         let wiring = cx.cached(&key, || {
-            let read = |file: &InputFile| {
-                cx.cached(&origin, || Matrix::read(file.bytes(), self.format, &self.edge_type))
-            };
-            let matrix = file.map(read).transpose()?;
-            let mut weights = match (matrix.as_deref(), generated) {
-                (Some(Matrix { weights, form: Form::Dense, .. }), _) if self.rows == Rows::Source => {
-                    Weights::from_fn(weights.size(), |target, source| weights.at(source, target))
-                }
-                (Some(matrix), _) => matrix.weights.clone(),
-                _ if !self.edge_type.is_empty() => {
-                    return Err(Error::new(
-                        "edge_type",
-                        "there is no edge list to filter; allowed: nothing, without a file",
-                    ));
-                }
-                (None, Generated::Pattern { pattern, size, seed }) => Weights::generate(pattern, size, seed),
-                (None, Generated::Pair(rows)) => {
-                    Weights::from_fn(2, |target, source| rows[2 * target + source])
-                }
-            };
-            let (labels, form, warnings) = match (matrix, generated) {
+            let (mut weights, labels) = match (&matrix, generated) {
                 (Some(matrix), _) => {
-                    (matrix.labels.clone(), Some(matrix.form.clone()), matrix.warnings.clone())
+                    let weight = |target, source| matrix.outgoing[source * matrix.size + target];
+                    (Weights::from_fn(matrix.size, weight), matrix.labels.clone())
                 }
-                (None, Generated::Pair(_)) => (vec!["E".into(), "I".into()], None, Vec::new()),
-                (None, _) => Default::default(),
+                (None, Generated::Pattern { pattern, size, seed }) => {
+                    (Weights::generate(pattern, size, seed), Vec::new())
+                }
+                (None, Generated::Pair(rows)) => (
+                    Weights::from_fn(2, |target, source| rows[2 * target + source]),
+                    vec!["E".into(), "I".into()],
+                ),
             };
             for item in self.inhibitory.split(',').map(str::trim).filter(|item| !item.is_empty()) {
                 for source in named_by(item, &labels, weights.size())? {
@@ -143,38 +107,17 @@ impl Reading {
                 is_inhibitory,
                 is_whole,
                 labels,
-                form,
-                warnings,
+                form: matrix.as_ref().map(|matrix| matrix.form),
             })
         })?;
         check(&wiring.is_inhibitory)?;
-        wiring.warnings.iter().for_each(|warning| cx.warn(warning));
         Ok(wiring)
     }
 
-    /// Says what was read from a file, and offers the other ways to read it.
+    /// Says what was read from a file.
     pub fn tell(&self, view: &mut View, wiring: &Wiring) {
-        let layout = match (&wiring.form, self.rows) {
-            (None, _) => return,
-            (Some(Form::Dense), Rows::Target) => {
-                view.offer("Read rows as sources", "rows=source");
-                "rows are targets".into()
-            }
-            (Some(Form::Dense), Rows::Source) => {
-                view.offer("Read rows as targets", "rows=target");
-                "rows are sources".into()
-            }
-            (Some(Form::Edges(_)), _) if !self.edge_type.is_empty() => {
-                view.offer("Keep all edges", "edge_type=");
-                format!("from the edges of type {}", Error::quote(&self.edge_type))
-            }
-            (Some(Form::Edges(types)), _) => {
-                for kind in types.iter().filter(|_| (2..=4).contains(&types.len())) {
-                    super::offer(view, &format!("Keep only {} edges", Error::quote(kind)), "edge_type", kind);
-                }
-                "from an edge list".into()
-            }
-        };
+        let Some(form) = wiring.form else { return };
+        let layout = self.file.tell(view, form);
         let (neurons, connections) =
             (counted(wiring.size(), "neuron"), counted(wiring.connections, "connection"));
         let inhibitory = match wiring.inhibitory_count() {
@@ -203,18 +146,24 @@ impl Wiring {
 
 /// The neurons that one item of `inhibitory` names: a label, else a prefix, else a position or a range.
 fn named_by(item: &str, labels: &[String], size: usize) -> Result<Vec<usize>, Error> {
-    let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
-    let position =
-        |text: &str| text.trim().parse::<usize>().ok().filter(|position| (1..=size).contains(position));
-    let named: Vec<_> = match (labels.iter().position(|label| label == item), item.strip_suffix('*')) {
-        (Some(neuron), _) => vec![neuron],
-        (None, Some(prefix)) => {
-            (0..labels.len()).filter(|&neuron| labels[neuron].starts_with(prefix)).collect()
-        }
-        (None, None) => {
-            position(first).zip(position(last)).map_or(0..0, |(first, last)| first - 1..last).collect()
-        }
+    let labelled = |name: &str| labels.iter().position(|label| label == name);
+    let numbered = |number: u64| {
+        labelled(&number.to_string())
+            .or_else(|| (1..=size as u64).contains(&number).then(|| number as usize - 1))
     };
+    let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
+    let named: Vec<_> =
+        match (labelled(item), item.strip_suffix('*'), first.trim().parse(), last.trim().parse()) {
+            (Some(neuron), ..) => vec![neuron],
+            (_, Some(prefix), ..) => {
+                (0..labels.len()).filter(|&neuron| labels[neuron].starts_with(prefix)).collect()
+            }
+            // A range means what its numbers would, one by one.
+            (_, _, Ok(first), Ok(last)) => {
+                (first..=last).map(numbered).collect::<Option<_>>().unwrap_or_default()
+            }
+            _ => Vec::new(),
+        };
     if !named.is_empty() {
         return Ok(named);
     }

@@ -1,8 +1,8 @@
 //! A running lab's line to its host.
 
 use super::Table;
-use super::cache::Cache;
-use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Samples, Text, View};
+use super::cache::{Cache, Reader};
+use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, Samples, Text, View};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,6 +24,7 @@ pub(super) struct Shared {
     pub samples: RefCell<Option<Samples>>,
     pub warnings: RefCell<Vec<String>>,
     pub view: RefCell<Option<View>>,
+    pub file: RefCell<Option<Box<Preview>>>,
     /// Set by a sweep, whose values are not those of a lab.
     pub outcome: RefCell<Option<Outcome>>,
     progress: Cell<f64>,
@@ -45,6 +46,7 @@ impl Context {
             samples: RefCell::default(),
             warnings: RefCell::default(),
             view: RefCell::default(),
+            file: RefCell::default(),
             outcome: RefCell::default(),
             progress: Cell::default(),
             wants_preview: Cell::default(),
@@ -110,6 +112,15 @@ impl Context {
         if !warnings.iter().any(|known| known == sentence) {
             warnings.push(sentence.to_owned());
         }
+    }
+
+    pub fn reader(&self) -> Reader {
+        self.0.cache.reader
+    }
+
+    /// Shows how a file was read, with the outcome or with any later refusal.
+    pub fn show_file(&self, preview: Preview) {
+        self.0.file.replace(Some(Box::new(preview)));
     }
 
     /// Draws the whole view anew, unless this is a sweep.

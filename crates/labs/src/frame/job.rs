@@ -33,7 +33,7 @@ impl Job {
 
     /// Does a few ms of work. True once the run has finished; do not call it again then.
     pub fn advance(&mut self) -> Result<bool, Error> {
-        advance(&mut self.work)
+        advance(&mut self.work).map_err(|fault| fault.showing(self.cx.0.file.take()))
     }
 
     /// From 0 to 1, or in live mode the model's time in s.
@@ -96,7 +96,7 @@ impl Job {
             values,
             samples: if finished { self.cx.0.samples.take() } else { None },
             warnings: self.cx.0.warnings.borrow().clone(),
-            view,
+            view: View { file: self.cx.0.file.borrow().clone(), ..view },
         }
     }
 }

@@ -9,7 +9,7 @@ mod job;
 mod lab;
 mod sketch;
 
-pub use cache::Cache;
+pub use cache::{Cache, Reader};
 pub use context::{Context, Demand};
 pub use entry::{Entry, Model, Setting, TopicEntry, Work};
 pub use job::{Job, advance};

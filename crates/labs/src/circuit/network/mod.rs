@@ -10,8 +10,8 @@ use homeolab_core::circuit::{Gain, Pattern};
 use super::wiring::{Generated, MATRIX, Reading, Wiring};
 use crate::feedback::rows::{self, Neuron, TAU3};
 use crate::feedback::verdict;
-use crate::files::{MOST_NEURONS, counted};
 use crate::frame::prelude::*;
+use homeolab_tables::{MOST_NEURONS, counted};
 
 /// With unequal speeds every test of stability takes the eigenvalues of a matrix three times as large.
 const MOST_UNEQUAL: usize = 100;

@@ -1,0 +1,92 @@
+//! The labs' way to people's own tables: one call to the host's reader, whose answer is kept and shown.
+
+use crate::frame::Reader;
+use crate::frame::prelude::*;
+use homeolab_schema::Preview;
+use homeolab_tables::{Content, Curve, Matrix, MatrixKeys, Reply, Request, Subject, Table, Wanted};
+use std::rc::Rc;
+
+/// A program that does not name this function links none of the readers' libraries.
+pub fn read_here(request: &Request, bytes: &[u8]) -> Reply {
+    homeolab_tables::read(request, bytes, Some(homeolab_workbooks::sheets))
+}
+
+pub const DATA: Param =
+    Param::file().about("", "Your recordings", "A table or a workbook of your own measurements.");
+
+/// The row of the key `sheet`, for the file parameter `file`.
+pub const fn sheet(file: &'static str) -> Param {
+    Param::text().default("auto").only_if(file, "given").about(
+        "",
+        "Sheet",
+        "The sheet of a workbook, the array of a .npz or .mat, or the member of a zip; auto is the only one that fits.",
+    )
+}
+
+/// The labs that read a file about `subject`, best first, each with its file parameter.
+pub fn takers(subject: Subject) -> &'static [(&'static str, &'static str)] {
+    match subject {
+        Subject::Network => &[("network", "matrix"), ("heterogeneous", "matrix")],
+        Subject::TimeCourse => &[("recovery", "data"), ("model", "data")],
+        Subject::FiCurve => &[("nonlinear", "fi_curve"), ("fi_change", "data")],
+        Subject::FiCurves => &[("fi_change", "data"), ("nonlinear", "fi_curve")],
+    }
+}
+
+struct Reading<T> {
+    content: Result<Rc<T>, Error>,
+    warnings: Vec<String>,
+    preview: Preview,
+}
+
+fn read<T: 'static>(
+    cx: &Context,
+    request: &Request,
+    file: &InputFile,
+    take: fn(Content, &Preview) -> Option<T>,
+) -> Result<Rc<T>, Error> {
+    let key = format!("{request:?} {}", file.key());
+    let reading = cx.cached(&key, || {
+        let Reply { content, warnings, preview } = cx.reader()(request, file.bytes());
+        // Without a preview the reader may only have failed to download, which is worth another try.
+        if let (Err(fault), true) = (&content, preview == Preview::default()) {
+            return Err(fault.clone());
+        }
+        let content =
+            content.map(|content| take(content, &preview).expect("a reply fits its request").into());
+        Ok(Reading { content, warnings, preview })
+    })?;
+    reading.warnings.iter().for_each(|warning| cx.warn(warning));
+    if cx.wants_figures() {
+        cx.show_file(reading.preview.clone());
+    }
+    reading.content.clone()
+}
+
+fn request(param: &str, sheet: &str, wanted: Wanted) -> Request {
+    Request { param: param.to_owned(), sheet: sheet.to_owned(), wanted }
+}
+
+pub fn matrix(cx: &Context, file: &InputFile, sheet: &str, keys: MatrixKeys) -> Result<Rc<Matrix>, Error> {
+    let take = |content, _: &Preview| if let Content::Matrix(matrix) = content { Some(matrix) } else { None };
+    read(cx, &request("matrix", sheet, Wanted::Matrix(keys)), file, take)
+}
+
+/// `columns` holds `fi_x` and `fi_y`.
+pub fn curve(cx: &Context, file: &InputFile, sheet: &str, columns: [&str; 2]) -> Result<Rc<Curve>, Error> {
+    let [input, rate] = columns.map(str::to_owned);
+    let take = |content, _: &Preview| if let Content::Curve(curve) = content { Some(curve) } else { None };
+    read(cx, &request("fi_curve", sheet, Wanted::Curve { input, rate }), file, take)
+}
+
+pub fn table(cx: &Context, param: &str, file: &InputFile, sheet: &str) -> Result<Rc<Table>, Error> {
+    read(cx, &request(param, sheet, Wanted::Table), file, |content, preview| match content {
+        Content::Table(table) => Some(Table { shown: preview.clone(), ..table }),
+        _ => None,
+    })
+}
+
+/// What a host asks of a file outside any lab.
+pub fn ask(reader: Reader, param: &str, wanted: Wanted, bytes: &[u8]) -> Result<Content, Error> {
+    reader(&request(param, "", wanted), bytes).content
+}

@@ -1,0 +1,125 @@
+//! From lines to cells.
+
+use csv::{ReaderBuilder, StringRecord};
+use homeolab_schema::human;
+
+use super::number::Numeral;
+use crate::text;
+
+/// Rows that are looked at to tell a table's layout.
+pub const HEAD: usize = 60;
+
+/// Trimmed and unquoted cells, up to the last one that is not empty.
+#[derive(Clone, Default)]
+pub struct Row {
+    /// Where it starts in the grid's text.
+    pub start: usize,
+    pub cells: StringRecord,
+    /// The number of cells with the empty ones at the end, by which a row that was cut short is known.
+    pub span: usize,
+}
+
+impl Row {
+    pub fn width(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).unwrap_or("")
+    }
+
+    pub fn count(&self, test: fn(&str) -> bool) -> usize {
+        self.cells.iter().filter(|cell| test(cell)).count()
+    }
+
+    pub fn holds(&self, text: &str) -> bool {
+        self.cells.iter().any(|cell| cell == text)
+    }
+}
+
+/// The rows that are not empty, from `start` on, and without `margin` empty cells at their left.
+pub fn rows(text: &str, start: usize, separator: u8, margin: usize) -> impl Iterator<Item = Row> {
+    let mut builder = ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(separator);
+    let (mut reader, mut raw) = (builder.from_reader(&text.as_bytes()[start..]), StringRecord::new());
+    std::iter::from_fn(move || {
+        loop {
+            let start = start + reader.position().byte() as usize;
+            // Valid text in memory, with rows of any length, leaves the reader nothing to fail on.
+            reader.read_record(&mut raw).ok().filter(|&is_read| is_read)?;
+            if separator == b' ' && raw.as_slice().contains(['(', '[']) {
+                raw = with_units_joined(&raw);
+            }
+            let mut cells = StringRecord::with_capacity(raw.as_slice().len(), raw.len());
+            let (mut width, mut margin) = (0, margin);
+            for cell in raw.iter().map(unquote).filter(|cell| separator != b' ' || !cell.is_empty()) {
+                margin = if cell.is_empty() { margin } else { 0 };
+                if margin > 0 {
+                    margin -= 1;
+                    continue;
+                }
+                cells.push_field(cell);
+                width = if cell.is_empty() { width } else { cells.len() };
+            }
+            let span = cells.len();
+            cells.truncate(width);
+            if width > 0 {
+                return Some(Row { start, cells, span });
+            }
+        }
+    })
+}
+
+/// The separator that Excel's `sep=` declares in a first line.
+pub fn declared_separator(line: &str) -> Option<u8> {
+    line.trim_start_matches(['\u{feff}', '"']).strip_prefix("sep=")?.bytes().next().filter(u8::is_ascii)
+}
+
+/// Between spaces, `Current (pA)` is one name.
+fn with_units_joined(words: &StringRecord) -> StringRecord {
+    let mut cells: Vec<String> = Vec::new();
+    for word in words.iter().filter(|word| !word.is_empty()) {
+        match cells.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) && name.starts_with(human::is_letter) => {
+                *name += &format!(" {word}")
+            }
+            _ => cells.push(word.to_owned()),
+        }
+    }
+    cells.into()
+}
+
+/// The `csv` crate keeps the quotes of a cell that has a space before them.
+fn unquote(cell: &str) -> &str {
+    let is_bare = |byte: Option<&u8>| byte.is_some_and(|byte| (b'#'..=b'~').contains(byte));
+    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) {
+        return cell;
+    }
+    let cell = text::trim(cell);
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, text::trim)
+}
+
+/// A tab, a semicolon or a comma if most of the first lines have one outside quotes, else spaces.
+pub fn find_separator<'a>(lines: impl Iterator<Item = &'a str>) -> u8 {
+    let unquoted = |line: &str| line.split('"').step_by(2).collect::<Vec<_>>().join("_");
+    let lines: Vec<_> = lines.filter(|line| !line.is_empty()).take(HEAD).map(unquoted).collect();
+    // A tie goes to the later lines, since titles come first. Tabs that only indent or end lines separate nothing.
+    let is_common = |c: char| {
+        let has = |line: &&String| line.trim().contains(c);
+        2 * lines.iter().filter(has).count() + usize::from(lines.last().iter().any(has)) > lines.len()
+    };
+    let has_decimal_commas = |line: &String| {
+        let is_decimal = |word: &str| {
+            !word.starts_with(',')
+                && !word.ends_with(',')
+                && word.matches(',').count() == 1
+                && Numeral::read(word).is_some()
+        };
+        line.trim().contains(' ') && line.split(' ').filter(|word| word.contains(',')).all(is_decimal)
+    };
+    match ['\t', ';', ','].into_iter().find(|&c| is_common(c)) {
+        Some(',') if lines[lines.len() / 2..].iter().all(has_decimal_commas) => b' ',
+        Some(separator) => separator as u8,
+        None => b' ',
+    }
+}

@@ -1,0 +1,60 @@
+//! From the bytes of a file to a table, a matrix or a curve, with a report of how it was read.
+//!
+//! Internal to homeolab; `docs/files.md` describes the forms. A reader takes what a file plainly says, and leaves
+//! every other choice to a key of the link. It refuses with the line, the column and the cause.
+//!
+//! All reading goes through [`read`], whose request and reply can be serialised. So a page can keep the readers in
+//! a module of their own, and labs link only the few methods of [`Table`].
+
+mod curve;
+mod fault;
+mod forms;
+mod grid;
+mod identify;
+mod matrix;
+mod names;
+mod report;
+mod request;
+mod roster;
+mod sheet;
+mod table;
+mod text;
+mod totals;
+
+pub use curve::Curve;
+pub use fault::{counted, some_of};
+pub use forms::{WorkbookReader, is_workbook};
+pub use identify::Subject;
+pub use matrix::{Form, MOST_NEURONS, Matrix};
+pub use names::is_auto;
+pub use request::{Content, Format, MatrixKeys, Mirror, Missing, Reply, Request, Rows, Wanted};
+pub use table::{Column, Table};
+pub use text::decode;
+pub use totals::is_total;
+
+use fault::Fault;
+use forms::Data;
+use report::Report;
+
+/// Reads `bytes` as `request` asks. Without `workbooks`, a workbook is refused.
+pub fn read(request: &Request, bytes: &[u8], workbooks: Option<WorkbookReader>) -> Reply {
+    let mut report = Report::new(&request.param);
+    let content = forms::parts(bytes, workbooks).and_then(|parts| {
+        let mut choose = |read: &dyn Fn(Data, &mut Report) -> Result<Content, Fault>| {
+            sheet::read(&parts, &request.sheet, &mut report, read)
+        };
+        match &request.wanted {
+            Wanted::Matrix(keys) => {
+                choose(&|data, report| matrix::read(data, keys, report).map(Content::Matrix))
+            }
+            Wanted::Curve { input, rate } => {
+                choose(&|data, report| curve::read(data, [input, rate], report).map(Content::Curve))
+            }
+            Wanted::Table => choose(&|data, report| table::read(data, report).map(Content::Table)),
+            Wanted::Rows => roster::read(&parts).map(Content::Rows),
+            Wanted::Subject => Ok(Content::Subject(identify::subject(&parts))),
+        }
+    });
+    let content = content.map_err(|fault| fault.into_error(&request.param));
+    Reply { content, warnings: report.warnings, preview: report.preview }
+}

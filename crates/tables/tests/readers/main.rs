@@ -1,0 +1,7 @@
+//! The readers, from bytes to what they hold.
+
+mod choices;
+mod damage;
+mod forms;
+mod support;
+mod text;

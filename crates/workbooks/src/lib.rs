@@ -1,0 +1,102 @@
+//! The sheets of an Excel or OpenDocument workbook, as tab-separated text.
+//!
+//! Internal to homeolab. It is a crate of its own so that a page downloads it only when a workbook arrives.
+
+use calamine::{Data, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
+use std::fmt::Display;
+use std::io::Cursor;
+
+/// From the corner A1 to the last cell in use, summed over the sheets.
+const MOST_CELLS: usize = 20_000_000;
+/// A spreadsheet keeps 15 digits, so it has rounded any longer whole number.
+const FIRST_ROUNDED: f64 = 1e15;
+
+/// The row and the column from 0, and the text.
+type Cell = (usize, usize, String);
+
+/// The name and the text of each sheet. Line n of the text is row n of the sheet.
+pub fn sheets(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
+    let file = Cursor::new(bytes);
+    if !bytes.starts_with(b"PK") {
+        let mut options = XlsOptions::default();
+        options.max_cells = MOST_CELLS;
+        each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, cells_of_range)
+    } else if let Ok(book) = Ods::new(file.clone()) {
+        each_sheet(book, cells_of_range)
+    } else {
+        each_sheet(Xlsx::new(file).map_err(damaged)?, streamed_cells)
+    }
+}
+
+fn damaged(cause: impl Display) -> String {
+    let cause: String = cause.to_string().chars().filter(|c| !c.is_control()).take(80).collect();
+    format!(
+        "the workbook cannot be opened ({cause}); allowed: a whole .xlsx, .xls or .ods without a password"
+    )
+}
+
+fn each_sheet<'a, Book: Reader<Cursor<&'a [u8]>>>(
+    mut book: Book,
+    cells_of: fn(&mut Book, &str) -> Result<Vec<Cell>, String>,
+) -> Result<Vec<(String, String)>, String> {
+    let is_table = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
+    let names: Vec<_> =
+        book.sheets_metadata().iter().filter(is_table).map(|sheet| sheet.name.clone()).collect();
+    let (mut sheets, mut room) = (Vec::new(), MOST_CELLS);
+    for name in names {
+        let mut cells = cells_of(&mut book, &name)?;
+        cells.retain(|cell| !cell.2.is_empty());
+        cells.sort_by_key(|cell| (cell.0, cell.1));
+        cells.dedup_by_key(|cell| (cell.0, cell.1));
+        let rows = cells.last().map_or(0, |cell| cell.0.saturating_add(1));
+        let columns = cells.iter().map(|cell| cell.1.saturating_add(1)).max().unwrap_or(0);
+        room = room.checked_sub(rows.saturating_mul(columns)).ok_or_else(|| {
+            format!("a sheet reaches to row {rows} and column {columns}; allowed: 20 million cells in all")
+        })?;
+        sheets.push((name, tab_separated(cells, rows, columns)));
+    }
+    Ok(sheets)
+}
+
+fn cells_of_range<'a, Book>(book: &mut Book, name: &str) -> Result<Vec<Cell>, String>
+where
+    Book: Reader<Cursor<&'a [u8]>, Error: Display>,
+{
+    let range: Range<Data> = book.worksheet_range(name).map_err(damaged)?;
+    let (top, left) = range.start().unwrap_or_default();
+    let place = |(row, column, value)| (top as usize + row, left as usize + column, text(value));
+    Ok(range.used_cells().map(place).collect())
+}
+
+/// Takes no memory for the empty cells, of which a small file can claim billions.
+fn streamed_cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell>, String> {
+    let (mut reader, mut cells) = (book.worksheet_cells_reader(name).map_err(damaged)?, Vec::new());
+    while let Some(cell) = reader.next_cell().map_err(damaged)? {
+        let (row, column) = cell.get_position();
+        cells.push((row as usize, column as usize, text(&cell.get_value().clone().into())));
+    }
+    Ok(cells)
+}
+
+fn text(value: &Data) -> String {
+    match value {
+        Data::Float(x) if x.abs() >= FIRST_ROUNDED => format!("{x:.14E}").replace('E', "E+"),
+        // Its serial number would pass for a measurement.
+        Data::DateTime(_) => "(date or time)".into(),
+        Data::String(text) if text.contains('"') => {
+            format!("\"{}\"", text.replace(char::is_control, " ").replace('"', "\"\""))
+        }
+        other => other.to_string().replace(char::is_control, " "),
+    }
+}
+
+fn tab_separated(cells: Vec<Cell>, rows: usize, columns: usize) -> String {
+    let (mut text, mut cells) = (String::new(), cells.into_iter().peekable());
+    for row in 0..rows {
+        for column in 0..columns {
+            text.extend(cells.next_if(|cell| (cell.0, cell.1) == (row, column)).map(|cell| cell.2));
+            text.push(if column + 1 < columns { '\t' } else { '\n' });
+        }
+    }
+    text
+}

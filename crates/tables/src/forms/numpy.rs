@@ -84,13 +84,13 @@ pub fn archived(members: &[(String, Vec<u8>)]) -> Vec<Named> {
         members.iter().find(|member| member.0.strip_suffix(".npy") == Some(name)).map(|member| &member.1[..])
     };
     if ["format", "shape", "data"].iter().all(|name| member(name).is_some()) {
-        return vec![(String::new(), sparse(&|name| open(member(name).ok_or_else(damaged)?)))];
+        return vec![(String::new(), sparse(|name| open(member(name).ok_or_else(damaged)?)))];
     }
     members.iter().map(|(name, bytes)| (name.trim_end_matches(".npy").to_owned(), array(bytes))).collect()
 }
 
 /// As `scipy.sparse.save_npz` writes it. npyz's own reader for this would bring a second zip library.
-fn sparse<'a>(member: &dyn Fn(&str) -> Result<NpyFile<&'a [u8]>, Fault>) -> Result<Array, Fault> {
+fn sparse<'a>(member: impl Fn(&str) -> Result<NpyFile<&'a [u8]>, Fault>) -> Result<Array, Fault> {
     let list = |name| numbers(member(name)?);
     let [rows, columns] = list("shape")?[..] else { return Err(damaged()) };
     let (mut array, values) = (Array::new(rows as u64, columns as u64)?, list("data")?);

@@ -83,7 +83,7 @@ fn the_modes_and_the_state_matrix_agree() {
         let search = circuit.slow_side(gain.apply(1.0), 0.7, &[neuron(1.0); 9]).unwrap().unwrap();
         let Ok(Loss::At(bound)) = search.finish(&mut |tau3| growth(gain, tau3)) else { panic!("no bound") };
         close(bound, modes.limit(gain).unwrap().0, 1e-8);
-        let Loss::At(scale) = modes.scale_max(gain, 0.5) else { panic!("never unstable") };
+        let Loss::At(scale) = modes.scale_max(gain, 0.5, &|_| 1.0) else { panic!("never unstable") };
         assert!(growth(gain.times(scale), 0.5).unwrap().abs() < 1e-6);
     }
 }

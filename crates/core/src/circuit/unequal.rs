@@ -35,6 +35,13 @@ impl Circuit {
         }
     }
 
+    /// The components of up to `most` neurons as a circuit, and the members and raw weights of each larger one.
+    pub fn parted_at(&self, most: usize) -> (Self, Vec<(Vec<usize>, Weights)>) {
+        let (components, large) =
+            self.components.iter().cloned().partition(|(members, _)| members.len() <= most);
+        (Self { components, alpha: self.alpha }, large)
+    }
+
     /// All roots, in 1/s, when the weights are multiplied by `gain`.
     pub fn roots(&self, gain: f64, neurons: &[Neuron]) -> Result<Vec<Complex64>, NoConvergence> {
         let mut roots = Vec::new();
@@ -86,7 +93,9 @@ impl Circuit {
             far = far.max(30.0 * self.alpha * speed * lag);
         }
         // A loop of three lags is unstable once it is fast enough, so the search ends long before the path.
-        let path = core::iter::successors(Some(far), |factor| Some(0.8 * factor)).take(1000);
+        let path = core::iter::successors(Some(far), |factor| Some(0.8 * factor));
+        // If no neuron adapts, there is nothing to search.
+        let path = path.take(if far > 0.0 { 1000 } else { 0 });
         Ok(Some(Crossing::new(path.collect(), 1e-10)))
     }
 }
@@ -121,7 +130,9 @@ fn state_roots(coupling: &Weights, times: &[f64]) -> Result<Vec<Complex64>, NoCo
     let n = times.len();
     let mut roots = eigenvalues(n, Weights::from_fn(n, |i, j| coupling.at(i, j) / times[i]).into_columns())?;
     let fastest = roots.iter().map(Complex64::l1_norm).fold(0.0, f64::max);
-    if roots.iter().any(|root| root.l1_norm() < 1e-6 * fastest)
+    // In a large matrix that second eigenproblem is dear, and six digits of the slow roots will do.
+    let slowest_share = if n > 300 { 1e-9 } else { 1e-6 };
+    if roots.iter().any(|root| root.l1_norm() < slowest_share * fastest)
         && let Some(inverse) = coupling.inverse()
         && let Ok(mut slow) =
             eigenvalues(n, Weights::from_fn(n, |i, j| inverse.at(i, j) * times[j]).into_columns())

@@ -16,6 +16,9 @@ pub enum Pattern {
     Uniform,
     /// Each neuron drives the next with weight 1, and the last the first.
     Ring,
+    /// Four in five neurons excite. One pair in five is connected, with log-normal weights that are twice as strong
+    /// if they inhibit.
+    Ei,
 }
 
 /// The weight onto each target from each source.
@@ -42,6 +45,8 @@ impl Weights {
             Pattern::Random | Pattern::Symmetric => gaussian.draw(),
             Pattern::Uniform => 1.0,
             Pattern::Ring => f64::from(target == (source + 1) % size),
+            Pattern::Ei if target == source || gaussian.random.uniform() >= 0.2 => 0.0,
+            Pattern::Ei => libm::exp(0.5 * gaussian.draw()) * if source < size * 4 / 5 { 1.0 } else { -2.0 },
         });
         match pattern {
             Pattern::Symmetric => Self::from_fn(size, |i, j| plain.at(i, j) + plain.at(j, i)),
@@ -73,6 +78,15 @@ impl Weights {
     /// The largest absolute weight.
     pub fn largest(&self) -> f64 {
         self.columns.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
+    }
+
+    /// Each neuron's sum of positive input weights.
+    pub fn excitation(&self) -> Vec<f64> {
+        let mut sums = alloc::vec![0.0; self.size];
+        for outgoing in self.columns.chunks(self.size) {
+            sums.iter_mut().zip(outgoing).for_each(|(sum, weight)| *sum += weight.max(0.0));
+        }
+        sums
     }
 
     /// Whether the outgoing weights add up to less than zero, beyond the rounding of that sum.

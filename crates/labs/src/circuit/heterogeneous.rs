@@ -25,7 +25,7 @@ params! {
         kind: Pattern = Param::choice("uniform", Pattern::WORDS).only_if("matrix", "none").about(
             "",
             "Wiring",
-            "Gaussian weights, their symmetric part, equal weights, or a one-way ring.",
+            "Gaussian weights, their symmetric part, equal weights, a one-way ring, or sparse excitation and inhibition.",
         ),
         n: usize = Param::whole("10", 2.0, MOST_NEURONS as f64).only_if("matrix", "none").about("N", "Neurons", "The size of a generated matrix."),
         seed: u32 = Param::seed(),

@@ -9,7 +9,7 @@ use homeolab_tables::{Form, counted, some_of};
 use super::matrix_file::MatrixFile;
 use crate::frame::prelude::*;
 
-choices!(Pattern { Random = "random", Symmetric = "symmetric", Uniform = "uniform", Ring = "ring" });
+choices!(Pattern { Random = "random", Symmetric = "symmetric", Uniform = "uniform", Ring = "ring", Ei = "ei" });
 
 pub const MATRIX: Param = Param::file().about(
     "V",

@@ -5,8 +5,8 @@ use crate::support::{check_all, every_lab, quick_link};
 use homeolab_core::random::Random;
 use homeolab_schema::{Kind, Link, Outcome, Param};
 
-/// These act once the rate has touched 0, or synapses have been lost. They are kept in view for that.
-const DORMANT: [&str; 5] = ["rectify", "loss_type", "homeostasis", "limit", "tolerance"];
+/// These act once the rate has touched 0, synapses have been lost or the network is large, and are kept for that.
+const DORMANT: [&str; 6] = ["rectify", "all_roots", "loss_type", "homeostasis", "limit", "tolerance"];
 
 /// All that a reader gets, but for the link.
 fn seen(run: Run) -> String {

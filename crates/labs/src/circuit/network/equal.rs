@@ -1,25 +1,31 @@
-//! Equal speeds: one cubic for each eigenvalue.
+//! Equal gains: one cubic for each eigenvalue.
 
 use homeolab_core::circuit::Modes;
 use homeolab_core::feedback::Mode;
 
 use super::findings::{Findings, judge, report_bound, report_scale_max};
+use super::unequal::{Coupled, MOST_SEARCHED_WHOLE};
 use super::{Study, figures};
 use crate::feedback::figures::mode_step_response;
 use crate::frame::prelude::*;
 
-pub fn run(cx: &Context, study: &Study, speed: f64) -> Result<(), Error> {
+pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
     let (lab, spectrum, gain) = (study.lab, &study.wiring.spectrum, study.gain());
-    let lone = Mode { alpha: lab.neuron.alpha * speed, ..lab.neuron.mode(0.0) };
+    let lone = Mode { alpha: study.gains.range(lab.scale).1, ..lab.neuron.mode(0.0) };
     let modes = Modes::new(spectrum, lone);
     let limit = modes.limit(gain);
-    let findings = Findings {
-        roots: judge(cx, &mut modes.roots(gain, lab.tau3)),
-        tau3_stable: limit.map(|limit| limit.0),
-    };
+    let roots = Some(judge(cx, &mut modes.roots(gain, lab.tau3)));
+    let findings = Findings { roots, bound: limit.map(|limit| limit.0).into() };
     findings.report(cx, study);
-    if cx.wants(&["scale_max"]) {
-        report_scale_max(cx, modes.scale_max(study.unit_gain(), lab.tau3));
+    // Under scaling the gains grow with the weights, and gains that are equal by chance part at any other scale.
+    let (plasticity, speed, excitation) =
+        (study.gains.plasticity, study.gains.speeds[0], study.gains.excitation[0]);
+    let haste = |scale: f64| speed * plasticity.leverage(scale * excitation) / lone.alpha;
+    let stay_equal = study.gains.stay_equal();
+    if cx.wants(&["scale_max"]) && stay_equal {
+        report_scale_max(cx, modes.scale_max(study.unit_gain(), lab.tau3, &haste));
+    } else if cx.wants(&["scale_max"]) && study.wiring.size() <= MOST_SEARCHED_WHOLE {
+        report_scale_max(cx, Coupled::new(cx, study).scale_max().await?);
     }
     // Without a bound, the mode to look at is the one that runs away.
     let raw = limit.map_or(spectrum.eigenvalues[0], |limit| limit.1);
@@ -42,11 +48,17 @@ pub fn run(cx: &Context, study: &Study, speed: f64) -> Result<(), Error> {
         findings.tell(view, study);
         study.tell(view);
         view.figure(figures::eigenvalues(study, Some((lone, mode.w))));
-        let bound = |scale| (scale, modes.limit(study.unit_gain().times(scale)).map(|limit| limit.0));
+        let bound =
+            |scale| (scale, modes.limit(study.unit_gain().times(scale)).map(|limit| haste(scale) * limit.0));
         let bounds: Vec<_> = figures::scales(study, 160).into_iter().map(bound).collect();
-        view.figure(figures::bound(study, lone, &bounds));
-        // The speed acts as a faster integrator, and leaves the response to the input as it is.
-        view.figure(figures::RESPONSE.single(mode_step_response(lab.neuron.mode(mode.w), lab.tau3 / speed)));
+        view.figures.extend(stay_equal.then(|| figures::bound(study, lone, &bounds)));
+        // A larger gain acts as a faster integrator, and leaves the response to the input as it is.
+        view.figure(
+            figures::RESPONSE.single(mode_step_response(
+                lab.neuron.mode(mode.w),
+                lab.tau3 * lab.neuron.alpha / lone.alpha,
+            )),
+        );
         view.figure(figures::matrix(cx, study));
         view.figure(figures::neurons(cx, study, raw));
     });

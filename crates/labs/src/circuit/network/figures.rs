@@ -39,13 +39,13 @@ const NEURONS: FigureSpec = FigureSpec::new(
     "neurons",
     "Who carries the limiting mode",
     Shape::Half,
-    "The neurons with the largest shares of its squared eigenvector. With equal speeds only.",
+    "The neurons with the largest shares of its squared eigenvector. With equal gains only.",
 );
 pub const ROOTS: FigureSpec = FigureSpec::new(
     "roots",
     "Roots of the whole circuit",
     Shape::Half,
-    "With unequal speeds the modes are coupled, and these roots decide: one to the right of 0 grows.",
+    "With unequal gains the modes are coupled, and these roots decide: one to the right of 0 grows.",
 );
 pub const ALL: [FigureSpec; 6] = [EIGENVALUES, BOUND, RESPONSE, MATRIX, NEURONS, ROOTS];
 
@@ -53,7 +53,7 @@ pub const ALL: [FigureSpec; 6] = [EIGENVALUES, BOUND, RESPONSE, MATRIX, NEURONS,
 const MOST_CELLS: [usize; 2] = [128, 512];
 const MOST_BARS: usize = 10;
 
-/// With equal speeds, `limit` holds a lone neuron and the limiting eigenvalue.
+/// With equal gains, `limit` holds a lone neuron and the limiting eigenvalue.
 pub fn eigenvalues(study: &Study, limit: Option<(Mode, Complex64)>) -> Figure {
     let (spectrum, gain) = (&study.wiring.spectrum, study.gain());
     let both = |w: Complex64| [(w.re, w.im), (w.re, -w.im)].into_iter().take(1 + usize::from(w.im != 0.0));
@@ -103,7 +103,7 @@ pub fn eigenvalues(study: &Study, limit: Option<(Mode, Complex64)>) -> Figure {
             }),
         );
     let unequal =
-        "A real part past 1 runs away by itself. With unequal speeds, staying below 1 is not enough.";
+        "A real part past 1 runs away by itself. With unequal gains, staying below 1 is not enough.";
     Figure {
         caption: if limit.is_some() { EIGENVALUES.caption.to_string() } else { unequal.into() },
         ..EIGENVALUES.single(panel)

@@ -1,6 +1,6 @@
 //! The answer to a modeller's question, as results and as a sentence.
 
-use homeolab_core::circuit::Loss;
+use homeolab_core::circuit::{Loss, Rule};
 use homeolab_core::feedback::{Complex64, Leading, Verdict};
 
 use super::Study;
@@ -23,7 +23,7 @@ enum Diagnosis {
     SlowingNeverHelps,
 }
 
-pub const RESULTS: [ResultSpec; 17] = [
+pub const RESULTS: [ResultSpec; 19] = [
     ResultSpec::word("diagnosis", "Diagnosis", DIAGNOSES),
     TAU3_STABLE.headline(),
     ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s").safe_above(),
@@ -39,6 +39,8 @@ pub const RESULTS: [ResultSpec; 17] = [
     ResultSpec::number("limiting_w_imag", "Limiting eigenvalue, imaginary part", ""),
     ResultSpec::number("recurrence", "Recurrence", ""),
     ResultSpec::number("raw_recurrence", "Recurrence before scaling", ""),
+    ResultSpec::number("gain_min", "Least gain of a neuron", ""),
+    ResultSpec::number("gain_max", "Greatest gain of a neuron", ""),
     ResultSpec::number("size", "Neurons", ""),
     ResultSpec::number("connections", "Connections", ""),
     ResultSpec::number("inhibitory_count", "Inhibitory neurons", ""),
@@ -79,48 +81,107 @@ pub struct Judged {
     pub leading: Leading,
 }
 
+/// What is known of the τ₃ that the network needs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bound {
+    Above(f64),
+    /// Slowing down never helps.
+    Never,
+    Unknown,
+}
+
+impl From<Option<f64>> for Bound {
+    fn from(tau3: Option<f64>) -> Self {
+        tau3.map_or(Self::Never, Self::Above)
+    }
+}
+
 pub struct Findings {
-    pub roots: Judged,
-    pub tau3_stable: Option<f64>,
+    /// `None` for a network too large to have all its roots found.
+    pub roots: Option<Judged>,
+    pub bound: Bound,
 }
 
 impl Findings {
-    fn diagnosis(&self, study: &Study) -> Diagnosis {
-        match self.tau3_stable {
-            _ if self.roots.leading.is_stable() => Diagnosis::Stable,
-            _ if study.recurrence() >= 1.0 => Diagnosis::UnstableWithoutHomeostasis,
-            Some(_) => Diagnosis::TooFast,
-            None => Diagnosis::SlowingNeverHelps,
+    fn tau3_stable(&self) -> Option<f64> {
+        if let Bound::Above(tau3) = self.bound { Some(tau3) } else { None }
+    }
+
+    fn diagnosis(&self, study: &Study) -> Option<Diagnosis> {
+        let is_stable = match &self.roots {
+            Some(roots) => roots.leading.is_stable(),
+            None => self.tau3_stable().is_some_and(|bound| study.lab.tau3 > bound),
+        };
+        match self.bound {
+            _ if is_stable => Some(Diagnosis::Stable),
+            _ if study.recurrence() >= 1.0 => Some(Diagnosis::UnstableWithoutHomeostasis),
+            Bound::Above(_) => Some(Diagnosis::TooFast),
+            Bound::Never => Some(Diagnosis::SlowingNeverHelps),
+            Bound::Unknown => None,
         }
     }
 
     pub fn report(&self, cx: &Context, study: &Study) {
-        cx.value("diagnosis", DIAGNOSES[self.diagnosis(study) as usize].0);
-        report_bound(cx, ["tau3_stable", "learning_rate_stable"], self.tau3_stable);
+        cx.value("diagnosis", self.diagnosis(study).map(|diagnosis| DIAGNOSES[diagnosis as usize].0));
+        report_bound(cx, ["tau3_stable", "learning_rate_stable"], self.tau3_stable());
     }
 
+    /// The verdict, with the simulation's part and its figures.
     pub fn tell(&self, view: &mut View, study: &Study) {
-        let verdict = self.roots.verdict;
-        let behaviour = verdict::behaviour(&self.roots.leading, verdict, "τ₃", study.lab.tau3);
-        let safe = self.tau3_stable.map(|bound| {
-            let (time, rate) = (human::above(bound, "s"), human::below(bound.recip(), ""));
-            format!("above {time} is safe: a learning rate below {rate} per second")
-        });
-        let sentence = match (self.diagnosis(study), safe) {
-            (Diagnosis::Stable, Some(safe)) => format!("{behaviour} Any τ₃ {safe}."),
-            (Diagnosis::Stable, None) => format!("{behaviour} Much slower homeostasis would not hold it."),
-            (Diagnosis::TooFast, safe) => {
-                format!("Homeostasis is too fast for this network at τ₃ = {}. Any τ₃ {}.", human::time(study.lab.tau3), safe.unwrap_or_default())
-            }
-            (Diagnosis::UnstableWithoutHomeostasis, _) => format!(
-                "This network is unstable even without homeostasis: its recurrence of {} is not below 1, so slowing \
-                 homeostasis down cannot hold it. Weaken the weights.",
-                human::number(study.recurrence())
+        let is_scaling = study.gains.plasticity.rule == Rule::Scaling;
+        let rule = if is_scaling { "synaptic scaling" } else { "the threshold rule" };
+        let (tone, finding) = self.finding(study);
+        let advice = match self.bound {
+            Bound::Above(bound) => format!(
+                " Any τ₃ above {} is safe: a learning rate below {} per second.{}",
+                human::above(bound, "s"),
+                human::below(bound.recip(), ""),
+                if is_scaling {
+                    " That bound is for the present weights, and tightens as they grow."
+                } else {
+                    ""
+                }
             ),
-            (Diagnosis::SlowingNeverHelps, _) => "Unstable, and slowing homeostasis down never helps: at these relative \
-                                                  speeds the thresholds undo one another's work. Bring the speeds closer together."
-                .into(),
+            Bound::Never if tone != Tone::Bad => " Much slower homeostasis would not hold it.".into(),
+            Bound::Never | Bound::Unknown => String::new(),
         };
-        view.verdict(verdict::tone(verdict), &sentence);
+        view.verdict(tone, &format!("Under {rule}, {finding}{advice}"));
+        match is_scaling {
+            true => view.offer("My rule moves thresholds", "rule=threshold"),
+            false => view.offer("My rule scales synapses", "rule=scaling"),
+        }
+        study.simulated.iter().for_each(|simulated| simulated.tell(view));
+    }
+
+    /// What follows the name of the rule.
+    fn finding(&self, study: &Study) -> (Tone, String) {
+        let tau3 = human::time(study.lab.tau3);
+        match (self.diagnosis(study), &self.roots) {
+            (Some(Diagnosis::Stable) | None, Some(Judged { verdict, leading })) => {
+                let behaviour = verdict::behaviour(leading, *verdict, "τ₃", study.lab.tau3);
+                (verdict::tone(*verdict), format!("the network is {}{}", behaviour[..1].to_lowercase(), &behaviour[1..]))
+            }
+            (Some(Diagnosis::Stable), None) => {
+                (Tone::Neutral, format!("a search of its roots finds the network stable at τ₃ = {tau3}."))
+            }
+            (None, None) => (Tone::Caution, "the search could not tell whether this network is stable.".into()),
+            (Some(Diagnosis::TooFast), _) => {
+                (Tone::Bad, format!("homeostasis is too fast for this network at τ₃ = {tau3}, and it oscillates."))
+            }
+            (Some(Diagnosis::UnstableWithoutHomeostasis), _) => (
+                Tone::Bad,
+                format!(
+                    "as without any homeostasis, this network is unstable: its recurrence of {} is not below 1, so \
+                     slowing homeostasis down cannot hold it. Weaken the weights.",
+                    human::number(study.recurrence())
+                ),
+            ),
+            (Some(Diagnosis::SlowingNeverHelps), _) => (
+                Tone::Bad,
+                "the network is unstable, and slowing homeostasis down never helps: some neurons adapt so much faster \
+                 than others that they undo one another's work. Bring their speeds closer together."
+                    .into(),
+            ),
+        }
     }
 }

@@ -1,79 +1,67 @@
-//! Unequal speeds: searches on the eigenvalues of the whole state matrix.
+//! Unequal gains in up to 100 neurons: searches on the eigenvalues of the whole state matrix.
 
-use homeolab_core::circuit::{Circuit, Crossing, Gain, Loss, Neuron, NoConvergence, StepResponse};
+use homeolab_core::circuit::{Circuit, Crossing, Loss, Neuron, NoConvergence, StepResponse};
 use homeolab_core::feedback::{Complex64, Leading, Mode, Response};
 
-use super::findings::{Findings, judge, report_scale_max};
+use super::findings::{Bound, Findings, judge, report_scale_max};
 use super::{Study, figures};
 use crate::circuit::wiring::no_roots;
 use crate::feedback::figures::{root_plane, round_up};
 use crate::frame::prelude::*;
 
+/// Up to this size, every step of a search can afford the eigenvalues of a matrix three times as large.
+pub const MOST_SEARCHED_WHOLE: usize = 100;
 /// Samples of the step response.
 const SAMPLES: u32 = 500;
 
 /// The bound on τ₃ at some scales, from the left.
 struct Bounds(Vec<(f64, Option<f64>)>);
 
-struct Coupled<'a> {
+pub struct Coupled<'a> {
     cx: &'a Context,
     study: &'a Study<'a>,
-    speeds: &'a [f64],
-    circuit: Circuit,
+    pub circuit: Circuit,
     /// Names all that the searches depend on, which τ₃ and the scale are not among.
-    key: String,
+    pub key: String,
 }
 
-pub async fn run(cx: &Context, study: &Study<'_>, speeds: &[f64]) -> Result<(), Error> {
-    let (lab, wiring) = (study.lab, study.wiring);
-    let circuit = Circuit::new(&wiring.spectrum.weights, lab.neuron.alpha);
-    let key = format!("{:?} {:?} {speeds:?} {}", lab.neuron.mode(0.0), study.unit_gain(), wiring.key);
-    let network = Coupled { cx, study, speeds, circuit, key };
-    let mut roots =
-        network.circuit.roots(study.gain().apply(1.0), &network.neurons(lab.tau3)).map_err(no_roots)?;
-    let mut findings = Findings { roots: judge(cx, &mut roots), tau3_stable: None };
+pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
+    let (lab, network) = (study.lab, Coupled::new(cx, study));
+    let mut roots = network.roots(lab.scale, lab.tau3)?;
+    let judged = judge(cx, &mut roots);
+    let (leading, mut findings) = (judged.leading, Findings { roots: Some(judged), bound: Bound::Unknown });
     if cx.wants(&["tau3_stable", "learning_rate_stable", "diagnosis"]) {
         let key = format!("{} {}", lab.scale, network.key);
-        findings.tau3_stable = match cx.recall::<Option<f64>>(&key) {
+        findings.bound = match cx.recall::<Bound>(&key) {
             Some(known) => *known,
-            None => *cx.remember(&key, network.tau3_stable(study.gain(), 0.05).await?),
+            None => *cx.remember(&key, network.tau3_stable(lab.scale, 0.05).await?.into()),
         };
         findings.report(cx, study);
     }
-    let response = if cx.wants_figures() {
-        network.response(&roots, &findings.roots.leading).await
-    } else {
-        figures::RESPONSE.stacked(Vec::new())
-    };
+    let response = if cx.wants_figures() { Some(network.response(&roots, &leading).await) } else { None };
     let draw = |view: &mut View, bounds: &Bounds| {
-        let fastest = Mode {
-            alpha: lab.neuron.alpha * speeds.iter().copied().fold(0.0, f64::max),
-            ..lab.neuron.mode(0.0)
-        };
+        let fastest = Mode { alpha: study.gains.range(lab.scale).1, ..lab.neuron.mode(0.0) };
         findings.tell(view, study);
         study.tell(view);
-        view.figure(response.clone());
+        view.figures.extend(response.clone());
         view.figure(figures::ROOTS.single(root_plane(&roots, &[])));
         view.figure(figures::bound(study, fastest, &bounds.0));
         view.figure(figures::eigenvalues(study, None));
         view.figure(figures::matrix(cx, study));
     };
 
-    let scales = figures::scales(study, (3e5 / cost(speeds.len())).clamp(6.0, 80.0) as usize);
+    let scales = figures::scales(study, curve_points(study.wiring.size()));
     let curve_key = format!("{scales:?} {}", network.key);
     let known = cx.recall::<Bounds>(&curve_key);
     let mut bounds = Bounds(known.as_ref().map_or_else(Vec::new, |known| known.0.clone()));
     cx.preview(|view| draw(view, &bounds));
     if cx.wants(&["scale_max"]) {
-        let (gain, neurons) = (study.unit_gain(), network.neurons(lab.tau3));
-        let search = Crossing::over_scale(gain.apply(wiring.spectrum.radius));
-        let growth = &mut |scale| network.circuit.growth_rate(gain.times(scale).apply(1.0), &neurons);
-        report_scale_max(cx, network.finish(search, growth, 0.25).await?);
+        report_scale_max(cx, network.scale_max().await?);
     }
     if cx.wants_figures() && known.is_none() {
         for (done, &scale) in scales.iter().enumerate() {
             let progress = 0.4 + 0.6 * done as f64 / scales.len() as f64;
-            bounds.0.push((scale, network.tau3_stable(study.unit_gain().times(scale), progress).await?));
+            bounds.0.push((scale, network.tau3_stable(scale, progress).await?));
             cx.preview(|view| draw(view, &bounds));
         }
         cx.remember(&curve_key, Bounds(bounds.0.clone()));
@@ -82,19 +70,45 @@ pub async fn run(cx: &Context, study: &Study<'_>, speeds: &[f64]) -> Result<(), 
     Ok(())
 }
 
-/// About the µs that one search takes.
-fn cost(size: usize) -> f64 {
+/// About the seconds that one search takes.
+fn seconds_a_search(size: usize) -> f64 {
     let size = size as f64;
-    size * size * (40.0 + size)
+    1e-6 * size * size * (40.0 + size)
 }
 
-impl Coupled<'_> {
-    fn neurons(&self, tau3: f64) -> Vec<Neuron> {
-        let (tau1, tau2) = (self.study.lab.neuron.tau1, self.study.lab.neuron.tau2);
-        self.speeds
-            .iter()
-            .map(|&speed| Neuron { tau1, tau2, tau3: (speed > 0.0).then(|| tau3 / speed) })
-            .collect()
+/// The points of the curve of the bound against the scale, each of which is a search.
+fn curve_points(size: usize) -> usize {
+    (0.3 / seconds_a_search(size)).clamp(6.0, 80.0) as usize
+}
+
+/// A rough time for all the searches of a run.
+pub fn seconds(size: usize) -> f64 {
+    (4 + curve_points(size)) as f64 * seconds_a_search(size)
+}
+
+impl<'a> Coupled<'a> {
+    pub fn new(cx: &'a Context, study: &'a Study<'a>) -> Self {
+        let (lab, wiring, gains) = (study.lab, study.wiring, &study.gains);
+        let circuit = Circuit::new(&wiring.spectrum.weights, lab.neuron.alpha);
+        let (neuron, unit) = (lab.neuron.mode(0.0), study.unit_gain());
+        let key = format!("{neuron:?} {unit:?} {:?} {:?} {}", gains.at(0.0), gains.at(1.0), wiring.key);
+        Self { cx, study, circuit, key }
+    }
+
+    /// A neuron of gain g is one of gain α whose integrator is g/α times as fast.
+    fn neurons(&self, scale: f64, tau3: f64) -> Vec<Neuron> {
+        let Mode { tau1, tau2, alpha, .. } = self.study.lab.neuron.mode(0.0);
+        let neuron = |gain: f64| Neuron { tau1, tau2, tau3: (gain > 0.0).then(|| tau3 * alpha / gain) };
+        self.study.gains.at(scale).into_iter().map(neuron).collect()
+    }
+
+    /// From V to W.
+    fn factor(&self, scale: f64) -> f64 {
+        self.study.unit_gain().times(scale).apply(1.0)
+    }
+
+    pub fn roots(&self, scale: f64, tau3: f64) -> Result<Vec<Complex64>, Error> {
+        self.circuit.roots(self.factor(scale), &self.neurons(scale, tau3)).map_err(no_roots)
     }
 
     async fn finish(
@@ -111,23 +125,32 @@ impl Coupled<'_> {
         }
     }
 
-    async fn tau3_stable(&self, gain: Gain, progress: f64) -> Result<Option<f64>, Error> {
-        let (factor, recurrence) = (gain.apply(1.0), self.study.recurrence_at(gain));
+    pub async fn scale_max(&self) -> Result<Loss, Error> {
+        let search = Crossing::over_scale(self.study.unit_gain().apply(self.study.wiring.spectrum.radius));
+        let tau3 = self.study.lab.tau3;
+        let growth = &mut |scale| self.circuit.growth_rate(self.factor(scale), &self.neurons(scale, tau3));
+        self.finish(search, growth, 0.25).await
+    }
+
+    async fn tau3_stable(&self, scale: f64, progress: f64) -> Result<Option<f64>, Error> {
+        self.bound_of(&self.circuit, scale, progress).await
+    }
+
+    /// The bound on τ₃ of the whole circuit or of some of its components. `None` if slowing down never helps.
+    pub async fn bound_of(&self, circuit: &Circuit, scale: f64, progress: f64) -> Result<Option<f64>, Error> {
+        let (factor, recurrence) =
+            (self.factor(scale), self.study.recurrence_at(self.study.unit_gain().times(scale)));
         let Some(search) =
-            self.circuit.slow_side(factor, recurrence, &self.neurons(1.0)).map_err(no_roots)?
+            circuit.slow_side(factor, recurrence, &self.neurons(scale, 1.0)).map_err(no_roots)?
         else {
             return Ok(None);
         };
-        Ok(
-            match self
-                .finish(search, &mut |tau3| self.circuit.growth_rate(factor, &self.neurons(tau3)), progress)
-                .await?
-            {
-                Loss::AtStart => None,
-                Loss::At(tau3) => Some(tau3),
-                Loss::Never => Some(0.0),
-            },
-        )
+        let growth = &mut |tau3| circuit.growth_rate(factor, &self.neurons(scale, tau3));
+        Ok(match self.finish(search, growth, progress).await? {
+            Loss::AtStart => None,
+            Loss::At(tau3) => Some(tau3),
+            Loss::Never => Some(0.0),
+        })
     }
 
     /// The mean rates of the excitatory and of the inhibitory neurons after a step of input to all.
@@ -141,7 +164,7 @@ impl Coupled<'_> {
             weights,
             self.study.gain().apply(1.0),
             lab.neuron.alpha,
-            &self.neurons(lab.tau3),
+            &self.neurons(lab.scale, lab.tau3),
             interval,
         );
         let counts = [wiring.size() - wiring.inhibitory_count(), wiring.inhibitory_count()];

@@ -1,0 +1,38 @@
+use super::*;
+use crate::circuit::{Pattern, Plasticity, Rule, Weights};
+
+fn finished(rule: Rule, tau3: f64, duration: f64, is_implicit: bool) -> Deprivation {
+    let raw = Weights::generate(Pattern::Ei, 20, 1);
+    let weights = Weights::from_fn(20, |i, j| 0.08 * raw.at(i, j));
+    let plasticity = Plasticity { rule, alpha: 2.0, goal: 5.0, drive: 8.0, drive_scaled: true };
+    let network = DeprivedNetwork::new(&weights, plasticity, [0.01, 0.05, tau3], &[1.0; 20], 0.6);
+    let mut run = Deprivation::new(network, duration, None);
+    if is_implicit {
+        let scales = run.network.least_scales(duration);
+        run.stepper = Stepper::Implicit(Rosenbrock::new(&run.network, scales, 1e-4, duration));
+    }
+    assert_eq!(core::iter::repeat_with(|| run.advance()).flatten().next(), Some(Ending::Finished));
+    run
+}
+
+#[test]
+fn both_methods_agree_through_a_silence_of_some_neurons() {
+    for (rule, tau3) in [(Rule::Threshold, 20.0), (Rule::Scaling, 60.0)] {
+        let [explicit, implicit] = [false, true].map(|is_implicit| finished(rule, tau3, 30.0, is_implicit));
+        assert!(explicit.record.extremes.iter().any(|range| range.0 < 1e-6), "no neuron falls silent");
+        let close =
+            |a: &[f64], b: &[f64], range: f64| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-3 * range);
+        let measures =
+            |Deprivation { record, .. }: &Deprivation| [record.range.0, record.late_range.0, record.now.1];
+        assert!(close(&explicit.rates(), &implicit.rates(), 4.0), "{rule:?}");
+        assert!(close(&explicit.controllers(), &implicit.controllers(), 1.0), "{rule:?}");
+        assert!(close(&measures(&explicit), &measures(&implicit), 4.0), "{rule:?}");
+    }
+}
+
+#[test]
+fn days_later_the_thresholds_have_made_up_for_the_lost_drive() {
+    let run = finished(Rule::Threshold, 3600.0, 4e5, true);
+    assert!(run.controllers().iter().all(|threshold| (2.0 * threshold + 0.6 * 8.0).abs() < 1e-4));
+    assert!(run.rates().iter().all(|rate| (rate - 5.0).abs() < 1e-4));
+}

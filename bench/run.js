@@ -4,12 +4,14 @@ import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { parallel, scaling } from "./growth.js";
 import { dual, mainThread, redraw } from "./page.js";
+import { play } from "./play.js";
 import { Report } from "./report.js";
 import { Rig } from "./rig.js";
 import { eigenvalues, spiking, sweep, synapseLoss } from "./rivals.js";
 
 const BENCHMARKS = {
   redraw: ["Input to finished redraw in Chromium, median", redraw],
+  play: ["Play in Chromium", play],
   spiking: ["The integrate-and-fire network", spiking],
   eigenvalues: ["The eigenvalues of a weight matrix", eigenvalues],
   dual: ["Dual-control presets in Chromium", dual],

@@ -92,8 +92,8 @@ impl<'a> Heading<'a> {
         // The name of the axis comes last, next to its ticks.
         heading.flow(name, 0.0, width, zoom);
         heading.end = heading.end.max(key_end);
-        // A raster has no room for its label, so it keeps a line for it.
-        let needs_line = |layer: &Layer| !layer.label.is_empty() && is_raster(layer);
+        // A raster has no room for its label, so it keeps a line for it, as a key does.
+        let needs_line = |layer: &Layer| !layer.key.is_empty() || !layer.label.is_empty() && is_raster(layer);
         if ranged.panel.layers.iter().any(needs_line) {
             heading.height = heading.height.max(LINE * zoom);
         }

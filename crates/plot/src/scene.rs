@@ -142,7 +142,7 @@ impl Scene {
         let occupancy = Occupancy::new(frame.rect);
         let mut painter = Painter { frame, picture: &mut self.picture, occupancy, opacity: 1.0 };
         let mut pinned = pinned.map(|panel| shown(panel, self.hide_spoilers).filter(|layer| is_trace(layer)));
-        let mut labels = Vec::new();
+        let (mut labels, mut keys) = (Vec::new(), Vec::new());
         let (mut knobs, mut pin_swatch) = (Vec::new(), None);
         for (i, layer) in shown(panel, self.hide_spoilers).enumerate() {
             // The pinned run goes over maps and regions, which would hide it, and under all else.
@@ -170,7 +170,11 @@ impl Scene {
                 painter.occupancy.mark_rect(Rect::around(at, (1.6 * radius, 1.6 * radius)), SOLID);
                 target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
             }
-            if let Some(target) = target.filter(|_| !layer.label.is_empty()) {
+            if !layer.key.is_empty() {
+ let (key, swatch) = ((index, usize::MAX - 1 - i), painter.swatch(layer));
+ keys.push(Label { key, text: &layer.key, ink: layer.ink, owner, swatch, target: Target::Key });
+ }
+ if let Some(target) = target.filter(|_| !layer.label.is_empty()) {
                 let swatch = painter.swatch(layer);
                 labels.push(Label {
                     key: (index, i),
@@ -194,7 +198,9 @@ impl Scene {
                 target: Target::Key,
             });
         }
-        let Painter { occupancy, .. } = painter;
+        // The heading fills from its right end.
+ labels.extend(keys.into_iter().rev());
+ let Painter { occupancy, .. } = painter;
         let placer =
             Placer { frame: frame.rect, shelf, ink: occupancy.summed(), zoom, last, taken: Vec::new() };
         let centres = placer.draw(&labels, &mut self.picture);

@@ -20,6 +20,8 @@ pub struct Options {
 enum Benchmark {
     /// From a slider's input to the finished redraw, for `loop` and `cascade`
     Redraw,
+    /// The frames a second at which Play moves the time cursor
+    Play,
     /// 16,000 neurons beside Brian2, and their memory
     Spiking,
     /// The eigenvalues of 1,000 neurons beside NumPy, and their reuse

@@ -2,6 +2,7 @@
 
 mod cases;
 mod catalogue;
+mod diagrams;
 mod effects;
 mod plausible;
 mod random_links;

@@ -178,6 +178,8 @@ pub struct Layer {
     pub name: String,
     /// Written beside the mark. May be empty.
     pub label: String,
+    /// Written above the panel with a sample of the mark, for marks that no label beside them could name.
+    pub key: String,
     pub ink: Ink,
     pub stroke: Stroke,
     /// Drawn pale.
@@ -198,10 +200,8 @@ fn unzip3(rows: impl IntoIterator<Item = (f64, f64, f64)>) -> (Vec<f64>, Vec<f64
 impl Layer {
     pub fn new(ink: Ink, mark: Mark) -> Self {
         let fitted = !matches!(mark, Mark::Region { .. } | Mark::Field { .. } | Mark::Span(..));
-        let (name, label) = (String::new(), String::new());
-        Self {
-            name,
-            label,
+        let (name, label, key) = Default::default();
+        Self { name, label, key,
             ink,
             stroke: Stroke::Solid,
             light: false,
@@ -276,7 +276,11 @@ impl Layer {
         Self { label: label.to_owned(), ..self }
     }
 
-    pub fn ink(self, ink: Ink) -> Self {
+    pub fn key(self, key: &str) -> Self {
+ Self { key: key.to_owned(), ..self }
+ }
+
+ pub fn ink(self, ink: Ink) -> Self {
         Self { ink, ..self }
     }
 

@@ -174,8 +174,8 @@ fn twins(study: &Study, realisation: &Realisation, divergence: &[(f64, f64)]) ->
         .map(|role| dots(&model, realisation.record(role, lab.duration).0, from, &mut to));
     let raster = raster_panel(&model, Axis::time(from, to))
         .weight(2.0)
-        .with(Layer::points(Ink::Contrast, Marker::Tick, twin).named("spikes_twin"))
-        .with(Layer::points(Ink::Theory, Marker::Tick, run).named("spikes_run"))
+        .with(Layer::points(Ink::Contrast, Marker::Tick, twin).named("spikes_twin").key("twin"))
+        .with(Layer::points(Ink::Theory, Marker::Tick, run).named("spikes_run").key("run"))
         .with(Layer::vertical(Ink::Theory, lab.perturb_time).dashed());
     let in_view = divergence.iter().copied().filter(|point| (from..=to).contains(&point.0)).collect();
     let course = sensitivity_panel(study, Axis::time(from, to))
@@ -249,8 +249,8 @@ fn search(study: &Study, realisation: &Realisation) -> Figure {
                     .stroke(Stroke::Thin)
                     .light(),
             )
-            .with(Layer::points(SCALED_INK, Marker::Dot, points(false)).named("search_trials"))
-            .with(Layer::points(SCALED_INK, Marker::Cross, points(true)).named("search_cut_off"))
+            .with(Layer::points(SCALED_INK, Marker::Dot, points(false)).named("search_trials").key("tried"))
+            .with(Layer::points(SCALED_INK, Marker::Cross, points(true)).named("search_cut_off").key("cut off"))
             .with_all(best),
     )
 }
@@ -272,6 +272,6 @@ pub fn recovery(study: &Study) -> Figure {
                     .named("recovery"),
             )
             .with(Layer::horizontal(INTACT_INK, 1.0).dashed().label("intact"))
-            .with(Layer::points(Ink::Theory, Marker::Diamond, placed(theory)).named("recovery_theory")),
+            .with(Layer::points(Ink::Theory, Marker::Diamond, placed(theory)).named("recovery_theory").key("theory")),
     )
 }

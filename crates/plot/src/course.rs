@@ -2,11 +2,11 @@
 
 use homeolab_schema::figure::{Arrangement, Axis, Figure, Ink, Layer, Mark, Panel, Scale};
 
-/// The x axis of a panel, if it is the time of a run.
+/// The x axis of a panel, if it is the time of the run, and not the time since some event.
 pub fn time_axis(figure: &Figure, panel: usize) -> Option<&Axis> {
     let shared = figure.panels.last().filter(|_| figure.arrangement == Arrangement::Stacked);
     let axis = &shared.or(figure.panels.get(panel))?.x;
-    (axis.unit == "s" && axis.label.starts_with("time") && axis.scale == Scale::Linear).then_some(axis)
+    (axis.label == "time" && axis.scale == Scale::Linear).then_some(axis)
 }
 
 #[derive(Clone, Copy)]

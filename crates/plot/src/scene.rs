@@ -171,10 +171,17 @@ impl Scene {
                 target = Some(Target::Beside(vec![(at, 0.0)], radius + 2.0));
             }
             if !layer.key.is_empty() {
- let (key, swatch) = ((index, usize::MAX - 1 - i), painter.swatch(layer));
- keys.push(Label { key, text: &layer.key, ink: layer.ink, owner, swatch, target: Target::Key });
- }
- if let Some(target) = target.filter(|_| !layer.label.is_empty()) {
+                let (key, swatch) = ((index, usize::MAX - 1 - i), painter.swatch(layer));
+                keys.push(Label {
+                    key,
+                    text: &layer.key,
+                    ink: layer.ink,
+                    owner,
+                    swatch,
+                    target: Target::Key,
+                });
+            }
+            if let Some(target) = target.filter(|_| !layer.label.is_empty()) {
                 let swatch = painter.swatch(layer);
                 labels.push(Label {
                     key: (index, i),
@@ -199,8 +206,8 @@ impl Scene {
             });
         }
         // The heading fills from its right end.
- labels.extend(keys.into_iter().rev());
- let Painter { occupancy, .. } = painter;
+        labels.extend(keys.into_iter().rev());
+        let Painter { occupancy, .. } = painter;
         let placer =
             Placer { frame: frame.rect, shelf, ink: occupancy.summed(), zoom, last, taken: Vec::new() };
         let centres = placer.draw(&labels, &mut self.picture);

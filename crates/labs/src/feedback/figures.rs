@@ -54,7 +54,11 @@ pub fn root_plane(roots: &[Complex64], path: &[Complex64]) -> Panel {
         .with(Layer::region(Ink::Bad, unstable).label("grows"))
         .with(Layer::horizontal(Ink::Faint, 0.0))
         .with(Layer::vertical(Ink::Bad, 0.0))
-        .with(Layer::points(Ink::Faint, Marker::SmallDot, coordinates(path)).unfitted().key(if path.is_empty() { "" } else { "at other speeds" }))
+        .with(
+            Layer::points(Ink::Faint, Marker::SmallDot, coordinates(path))
+                .unfitted()
+                .key(if path.is_empty() { "" } else { "at other speeds" }),
+        )
         .with(Layer::points(Ink::Rate, Marker::Dot, coordinates(roots)).named("roots").key("roots"))
         .with(Layer::points(Ink::Contrast, Marker::Ring, coordinates(&leading)).label("leading"))
 }

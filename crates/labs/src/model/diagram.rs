@@ -43,8 +43,10 @@ fn responses(system: &System, time: f64, state: &[f64], variable: usize) -> Vec<
 /// For each variable, the first parameter that divides its whole slope.
 fn time_constants(system: &System, time: f64, state: &[f64]) -> Vec<Option<usize>> {
     // Away from any rest, so that no slope is 0.
-    let astray: Vec<f64> = state.iter().zip(1..).map(|(value, nth)| value * 1.1 + 0.013 * f64::from(nth)).collect();
-    let (usual, mut system, mut found) = (slopes(system, time, &astray), system.clone(), vec![None; state.len()]);
+    let astray: Vec<f64> =
+        state.iter().zip(1..).map(|(value, nth)| value * 1.1 + 0.013 * f64::from(nth)).collect();
+    let (usual, mut system, mut found) =
+        (slopes(system, time, &astray), system.clone(), vec![None; state.len()]);
     for parameter in (0..system.model().parameters.len().min(MOST_PARAMETERS)).rev() {
         let value = system.parameter(parameter);
         system.set_parameter(parameter, 2.0 * value);
@@ -131,11 +133,18 @@ pub fn figure(setup: &Setup, course: &Course) -> Figure {
             let is_new = !diagram.wires.iter().any(|wire| (wire.from, wire.to) == (from, to));
             // A leak is usual, and would put a loop on nearly every part.
             if is_new && source != variable {
-                diagram.wire(Wire::new(from, if response(source) < 0.0 { Effect::Inhibits } else { Effect::Feeds }, to));
+                diagram.wire(Wire::new(
+                    from,
+                    if response(source) < 0.0 { Effect::Inhibits } else { Effect::Feeds },
+                    to,
+                ));
             }
         }
         let followed = inputs.iter().find(|&&source| {
-            source != variable && inputs.len() == 2 && leak > 0.0 && (response(source) / leak - 1.0).abs() < 1e-6
+            source != variable
+                && inputs.len() == 2
+                && leak > 0.0
+                && (response(source) / leak - 1.0).abs() < 1e-6
         });
         let glyph = match followed {
             _ if ACTIVITIES.contains(&curve.name.as_str()) && inputs.contains(&variable) => Glyph::Neuron,
@@ -148,7 +157,8 @@ pub fn figure(setup: &Setup, course: &Course) -> Figure {
         part = match time_constants[variable] {
             Some(index) => {
                 let parameter = &typed.model.parameters[index];
-                let value = human::quantity(system.parameter(index), if parameter.is_time { "s" } else { "" });
+                let value =
+                    human::quantity(system.parameter(index), if parameter.is_time { "s" } else { "" });
                 let symbol = homeolab_equations::Symbol::of(&parameter.spelling).plain();
                 part.detail(&format!("{symbol} = {value}")).control(&typed.parameter_keys[index])
             }

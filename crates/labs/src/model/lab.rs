@@ -3,7 +3,7 @@
 use super::examples::{EXAMPLES, Example, NAMES};
 use super::setup::{Setup, Timing};
 use super::typed::Typed;
-use super::{rows, simulation, time_course};
+use super::{diagram, rows, simulation, time_course};
 use crate::frame::prelude::*;
 use crate::frame::{Added, Field, Table};
 use homeolab_core::ode::Step;
@@ -47,7 +47,7 @@ impl Lab for OwnModel {
             featured: texts(&["equations", "example", "duration"]),
             presets: EXAMPLES.iter().map(preset).collect(),
             results: simulation::RESULTS.to_vec(),
-            figures: vec![time_course::FIGURE],
+            figures: vec![diagram::FIGURE, time_course::FIGURE],
             sampled: true,
             shaped_by: texts(&["equations", "example"]),
             ..LabSpec::default()
@@ -109,6 +109,7 @@ impl OwnModel {
             Some(sentence) => view.verdict(Tone::Bad, &sentence),
             None => view.verdict(Tone::Neutral, "The run reaches its end."),
         }
+        view.figure(diagram::figure(setup, course));
         view.figure(time_course::figure(setup, course, &|_| Vec::new()));
         time_course::note_left_out(view, &setup.typed);
         for (label, keys) in self.shown_example().map_or(&[][..], |example| example.tries) {

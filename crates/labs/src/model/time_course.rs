@@ -55,7 +55,7 @@ pub fn figure(setup: &Setup, course: &Course, extra: &dyn Fn(usize) -> Vec<Layer
     let time = Axis { unit: typed.time_unit().into(), ..Axis::time(setup.start_time, setup.end_time()) };
     let panel = |group: Group| {
         let heads = group.members.iter().filter(|&&index| typed.curves[index].head == index);
-        let names: Vec<String> = heads.map(|&head| family_label(typed, head)).collect();
+        let names: Vec<String> = heads.map(|&head| typed.family_label(head)).collect();
         let label =
             if names.len() > 4 { format!("{}, …", names[..3].join(", ")) } else { names.join(", ") };
         let mut panel = Panel::new(time.clone(), Axis::new(&label, ""));
@@ -63,7 +63,7 @@ pub fn figure(setup: &Setup, course: &Course, extra: &dyn Fn(usize) -> Vec<Layer
             let curve = &typed.curves[index];
             let line = Layer::line(curve.ink, points[index].clone()).thinned(traces[index].is_thinned());
             let line = match curve.head == index {
-                true if names.len() > 1 => line.label(&family_label(typed, index)),
+                true if names.len() > 1 => line.label(&typed.family_label(index)),
                 true => line,
                 false => line.stroke(Stroke::Thin).light(),
             };
@@ -79,14 +79,6 @@ pub fn note_left_out(view: &mut View, typed: &Typed) {
         view.note(&format!(
             "The time course draws the first {MOST_CURVES} curves. Results and samples have all."
         ));
-    }
-}
-
-fn family_label(typed: &Typed, head: usize) -> String {
-    let first = typed.curves[head].symbol.plain();
-    match typed.curves.iter().rposition(|curve| curve.head == head) {
-        Some(last) if last != head => format!("{first} … {}", typed.curves[last].symbol.plain()),
-        _ => first,
     }
 }
 

@@ -68,6 +68,14 @@ impl Typed {
         if self.model.has_units { "s" } else { "" }
     }
 
+    pub fn family_label(&self, head: usize) -> String {
+        let first = self.curves[head].symbol.plain();
+        match self.curves.iter().rposition(|curve| curve.head == head) {
+            Some(last) if last != head => format!("{first} … {}", self.curves[last].symbol.plain()),
+            _ => first,
+        }
+    }
+
     pub fn human_time(&self, time: f64) -> String {
         if self.model.has_units { human::time(time) } else { format!("t = {}", human::number(time)) }
     }

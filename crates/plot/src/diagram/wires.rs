@@ -68,7 +68,9 @@ impl<'a> Route<'a> {
         } else {
             // A cubic reaches three quarters of the way to its controls.
             let left = heading(from, to) - FRAC_PI_2;
-            [0.25, 0.75].map(|share| polar(between(from, to, share), left, bend * radius / 0.75))
+            // On a long wire they stay near its ends, which then stand apart from those of its neighbour.
+            let near = (1.5 * radius / distance(from, to)).min(0.25);
+            [near, 1.0 - near].map(|share| polar(between(from, to, share), left, bend * radius / 0.75))
         };
         let is_clear = |point: Point, part: &Part, gap: f64| {
             let centre = grid.centre(part);

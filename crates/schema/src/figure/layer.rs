@@ -201,7 +201,10 @@ impl Layer {
     pub fn new(ink: Ink, mark: Mark) -> Self {
         let fitted = !matches!(mark, Mark::Region { .. } | Mark::Field { .. } | Mark::Span(..));
         let (name, label, key) = Default::default();
-        Self { name, label, key,
+        Self {
+            name,
+            label,
+            key,
             ink,
             stroke: Stroke::Solid,
             light: false,
@@ -277,10 +280,10 @@ impl Layer {
     }
 
     pub fn key(self, key: &str) -> Self {
- Self { key: key.to_owned(), ..self }
- }
+        Self { key: key.to_owned(), ..self }
+    }
 
- pub fn ink(self, ink: Ink) -> Self {
+    pub fn ink(self, ink: Ink) -> Self {
         Self { ink, ..self }
     }
 

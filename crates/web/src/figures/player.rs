@@ -29,14 +29,15 @@ impl Player {
         self.slider.value().parse::<f64>().unwrap_or(0.0) / SLIDER_STEPS
     }
 
-    pub fn show(&self, clock: &Clock) {
+    /// A typed model may count time in bare numbers, and not `in_seconds`.
+    pub fn show(&self, clock: &Clock, in_seconds: bool) {
         self.node.show(clock.span.is_some());
         let (Some(time), Some((_, end))) = (clock.shown(), clock.span) else { return };
         self.button.set_text(if clock.is_playing() { "Pause" } else { "Play" });
         self.button.flag("data-playing", clock.is_playing());
         self.slider.set_value(&(clock.share() * SLIDER_STEPS).round().to_string());
         // One unit and one number of decimals for the whole run, so that the text holds still.
-        let (unit, size) = human::time_unit(end);
+        let (unit, size) = if in_seconds { human::time_unit(end) } else { ("", 1.0) };
         let decimals = [100.0, 10.0].iter().filter(|&&limit| end / size < limit).count();
         let text = format!("{:.decimals$} {unit}", time / size);
         self.time.set_text(&text);

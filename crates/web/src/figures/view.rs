@@ -192,7 +192,11 @@ impl FigureView {
     }
 
     fn mark_time(&mut self, common: &Common) {
-        self.player.iter().for_each(|player| player.show(&common.clock));
+        let mut axes =
+            self.outcome.view.figures.iter().flat_map(|figure| &figure.panels).map(|panel| &panel.x);
+        if let Some(player) = &self.player {
+            player.show(&common.clock, axes.any(|axis| axis.label == "time" && axis.unit == "s"));
+        }
         let cursors = self
             .scene
             .as_ref()

@@ -251,9 +251,9 @@ pub fn neurons(cx: &Context, study: &Study, raw: Complex64) -> Figure {
             carriers.0.iter().enumerate().map(place).filter(|row| row.0 == sign).map(|row| row.1).collect();
         let stems =
             tips.iter().map(|&tip| Layer::line(ink, vec![(0.0, tip.1), tip]).stroke(Stroke::Thick).light());
-        panel = panel
-            .with_all(stems)
-            .with_all((!tips.is_empty()).then(|| Layer::points(ink, Marker::Dot, tips.clone()).named(name).key(name.trim_end_matches("_shares"))));
+        panel = panel.with_all(stems).with_all((!tips.is_empty()).then(|| {
+            Layer::points(ink, Marker::Dot, tips.clone()).named(name).key(name.trim_end_matches("_shares"))
+        }));
     }
     let together = human::percent(carriers.0.iter().map(|carrier| carrier.1).sum());
     let caption = format!(

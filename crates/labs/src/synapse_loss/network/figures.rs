@@ -250,7 +250,9 @@ fn search(study: &Study, realisation: &Realisation) -> Figure {
                     .light(),
             )
             .with(Layer::points(SCALED_INK, Marker::Dot, points(false)).named("search_trials").key("tried"))
-            .with(Layer::points(SCALED_INK, Marker::Cross, points(true)).named("search_cut_off").key("cut off"))
+            .with(
+                Layer::points(SCALED_INK, Marker::Cross, points(true)).named("search_cut_off").key("cut off"),
+            )
             .with_all(best),
     )
 }
@@ -272,6 +274,10 @@ pub fn recovery(study: &Study) -> Figure {
                     .named("recovery"),
             )
             .with(Layer::horizontal(INTACT_INK, 1.0).dashed().label("intact"))
-            .with(Layer::points(Ink::Theory, Marker::Diamond, placed(theory)).named("recovery_theory").key("theory")),
+            .with(
+                Layer::points(Ink::Theory, Marker::Diamond, placed(theory))
+                    .named("recovery_theory")
+                    .key("theory"),
+            ),
     )
 }

@@ -31,7 +31,7 @@ pub use run::{run, run_with};
 pub mod host {
     pub use crate::catalogue::{Models, catalogue};
     pub use crate::frame::Job;
-    pub use crate::marking::Marking;
+    pub use crate::marking::{Marking, marking_job};
     pub use crate::session::Session;
     pub use crate::sweep::{Share, steady_clock};
 }

@@ -1,12 +1,12 @@
 //! Runs students' links against the teacher's challenge, in slices.
 
-use crate::frame::Job;
+use crate::frame::{Context, Job, Work};
 use crate::session::Session;
 use homeolab_homework::{Mark, Marks, Roll, holds, links_in};
 use homeolab_schema::link::Display;
 use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::message::LONG_RUN_SECONDS;
-use homeolab_schema::{Error, Link};
+use homeolab_schema::{Datum, Error, Link, Outcome};
 
 /// One answer may cost this many times the task as it was set, so that no link can hold up the marking.
 const MOST_EFFORT: f64 = 10.0;
@@ -39,12 +39,32 @@ impl Marking {
         self.marks.marks.len() == self.marks.roll.students.len()
     }
 
-    pub fn progress(&self) -> f64 {
+    fn progress(&self) -> f64 {
         self.marks.marks.len() as f64 / self.marks.roll.students.len() as f64
     }
 
     pub fn into_marks(self) -> Marks {
         self.marks
+    }
+
+    /// The same as the work of a job. Its outcome's values are the table's `rows`, its `csv` and a `summary`.
+    fn into_work(mut self, cx: Context) -> Work {
+        Box::pin(async move {
+            while !self.advance() {
+                cx.pause(self.progress()).await;
+            }
+            let word = |text: String| Datum::Word(text.into());
+            let rows =
+                self.marks.rows().into_iter().map(|row| Datum::List(row.into_iter().map(word).collect()));
+            let values = [
+                ("rows", Datum::List(rows.collect())),
+                ("csv", word(self.marks.csv())),
+                ("summary", word(self.marks.summary())),
+            ];
+            let values = values.map(|(name, value)| (name.to_owned(), value)).into();
+            cx.set_outcome(Outcome { values, ..Outcome::default() });
+            Ok(())
+        })
     }
 
     fn advance_student(&mut self) -> Result<Option<Mark>, Error> {
@@ -104,4 +124,16 @@ impl Marking {
             Link { lab, values: theirs.values, sample: None, sweep: self.task.sweep.clone(), display };
         self.session.read(&answer.to_string(), Vec::new())
     }
+}
+
+/// A job that marks the file `answers` against the link `text`. The other files belong to that link.
+pub fn marking_job(
+    session: &mut Session,
+    text: &str,
+    mut files: Vec<(String, Vec<u8>)>,
+) -> Result<Job, Error> {
+    let table = files.extract_if(.., |(name, _)| name == "answers").next().unwrap_or_default().1;
+    let task = session.read(text, files)?;
+    let marking = Marking::new(session, task.clone(), session.rows("answers", &table)?)?;
+    session.job(&task, |cx| marking.into_work(cx))
 }

@@ -2,7 +2,7 @@
 
 use crate::catalogue::{Models, catalogue};
 use crate::files;
-use crate::frame::{Cache, Context, Demand, Job, Model, Reader};
+use crate::frame::{Cache, Context, Demand, Job, Model, Reader, Work};
 use crate::sweep::{self, Share, Source};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::link::pack::File;
@@ -164,6 +164,12 @@ impl Session {
         let (setting, cx) =
             (model(link), self.context(link, if live { Demand::Live } else { Demand::Everything }));
         Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone()), cx))
+    }
+
+    /// A job that does other work on `link` than running it.
+    pub(crate) fn job(&self, link: &Link, work: impl FnOnce(Context) -> Work) -> Result<Job, Error> {
+        let cx = self.context(link, Demand::Everything);
+        Ok(Job::new(self.model(&link.lab)?, link, 0.0, work(cx.clone()), cx))
     }
 
     /// Some of the runs of `plan`, whose link [`Session::read`] gave. `clock` reads a time in ms.

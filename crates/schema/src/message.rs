@@ -24,6 +24,8 @@ pub enum Task {
         previews: bool,
     },
     Live,
+    /// Marks the table of students' links that comes as the file `answers`, against the link's challenge.
+    Mark,
     /// Some of a sweep's runs: as many of these as fit into one turn.
     Share(Runs),
 }

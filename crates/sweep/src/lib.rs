@@ -4,6 +4,7 @@
 //! and hand back a batch. A [`Collection`] takes batches in any order.
 
 mod axis;
+mod caveats;
 mod collection;
 mod contour;
 mod field;

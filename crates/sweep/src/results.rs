@@ -1,6 +1,6 @@
 //! What a sweep has collected, as an outcome.
 
-use crate::{Collection, figures, verdict};
+use crate::{Collection, caveats, figures, verdict};
 use homeolab_schema::batch::Tally;
 use homeolab_schema::{Datum, Outcome, Value, View, human};
 
@@ -85,6 +85,6 @@ impl Collection {
                 (human::count(tally.count), self.plan().describe_in(&self.plan().grids[grid], cell));
             Some(format!("{opening} {count} of {total} runs{effect}. At {place}: {sentence}"))
         };
-        tallies.into_iter().filter_map(warn).collect()
+        tallies.into_iter().filter_map(warn).chain(caveats::of(self.plan())).collect()
     }
 }

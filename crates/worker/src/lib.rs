@@ -10,7 +10,7 @@ mod sweep;
 use homeolab_labs::host::{Models, Session};
 use homeolab_schema::message::{Event, JobId};
 use js_sys::{Array, Uint8Array};
-use scheduler::Scheduler;
+use scheduler::{Marker, Scheduler};
 use std::cell::RefCell;
 use wasm_bindgen::prelude::*;
 
@@ -27,9 +27,9 @@ thread_local! {
 }
 
 /// A module calls this first, with the models that it holds.
-pub fn boot(catalogue: Vec<u8>, models: &'static Models) {
+pub fn boot(catalogue: Vec<u8>, models: &'static Models, marker: Option<Marker>) {
     let catalogue = postcard::from_bytes(&catalogue).expect("the catalogue comes from this build");
-    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models, files::read))));
+    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models, files::read), marker)));
 }
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {

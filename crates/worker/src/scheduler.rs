@@ -27,16 +27,20 @@ struct Running {
     pace: Pace,
 }
 
+/// Starts the marking of homework. The front page's module does without, to stay small.
+pub type Marker = fn(&mut Session, &str, Vec<(String, Vec<u8>)>) -> Result<Job, Error>;
+
 pub struct Scheduler {
     session: Session,
+    marker: Option<Marker>,
     jobs: Vec<Running>,
     plans: Plans,
     turns: Vec<Turn>,
 }
 
 impl Scheduler {
-    pub fn new(session: Session) -> Self {
-        Self { session, jobs: Vec::new(), plans: Plans::default(), turns: Vec::new() }
+    pub fn new(session: Session, marker: Option<Marker>) -> Self {
+        Self { session, marker, jobs: Vec::new(), plans: Plans::default(), turns: Vec::new() }
     }
 
     pub fn receive(&mut self, request: Request, files: Vec<(String, Vec<u8>)>) {
@@ -75,6 +79,10 @@ impl Scheduler {
                 let plan = self.plans.get(session, link, files)?;
                 self.turns.push(Turn::new(id, session, plan, runs));
                 return Ok(None);
+            }
+            Task::Mark => {
+                let marker = self.marker.expect("the page sends homework to a module that marks it");
+                (marker(session, link, files)?, Pace::Batch { next_report: now(), previews: false })
             }
             Task::Live => {
                 let link = session.read(link, files)?;

@@ -6,7 +6,7 @@ static MODELS: Models = Models::of(Some(0));
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {
-    homeolab_worker::boot(catalogue, &MODELS);
+    homeolab_worker::boot(catalogue, &MODELS, None);
 }
 
 fn main() {}

@@ -1,12 +1,12 @@
 //! The labs of every topic.
 
-use homeolab_labs::host::Models;
+use homeolab_labs::host::{Models, marking_job};
 
 static MODELS: Models = Models::of(None);
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {
-    homeolab_worker::boot(catalogue, &MODELS);
+    homeolab_worker::boot(catalogue, &MODELS, Some(marking_job));
 }
 
 fn main() {}

@@ -52,9 +52,21 @@ impl Sampler {
         self.take_until(end + slack, |time, row| {
             let share = (time - start) / (end - start);
             for ((value, from), to) in row.iter_mut().zip(from).zip(to) {
-                *value = if time >= end - slack { *to } else { from + share * (to - from) };
+                *value = if time >= end - slack { *to } else { from + share.max(0.0) * (to - from) };
             }
         });
+    }
+
+    /// Turns running counts of spikes into rates in Hz, given the number of neurons behind each count. A rate
+    /// belongs to the interval that begins at its time, so the last time goes. Further columns stay as they are.
+    pub fn into_rates(mut self, neurons: &[usize]) -> Self {
+        for (counts, &neurons) in self.columns.iter_mut().zip(neurons) {
+            let spikes_per_hertz = neurons as f64 * self.interval.0 / self.interval.1;
+            *counts = counts.windows(2).map(|pair| (pair[1] - pair[0]) / spikes_per_hertz).collect();
+        }
+        self.times.pop();
+        self.columns.iter_mut().for_each(|column| column.truncate(self.times.len()));
+        self
     }
 
     /// From the start to the next sample.

@@ -17,6 +17,7 @@ mod noise;
 mod parallel;
 mod product;
 mod response;
+mod stepped;
 mod switched;
 #[cfg(test)]
 mod tests;
@@ -29,3 +30,4 @@ pub use noise::{NoiseRun, NoisyLoop};
 pub use num_complex::Complex64;
 pub use parallel::{Controller, Parallel};
 pub use response::Response;
+pub use stepped::Stepped;

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::cubic::{self, Cubic};
 use super::system::{Recent, Stride, System};
-use super::tolerance::Allowance;
+use super::tolerance::{Allowance, greater};
 use crate::algebra::{ComplexLu, Lu, sqrt};
 use crate::dynamics::Instant;
 
@@ -53,6 +53,8 @@ pub(super) struct Radau {
     factors: Option<Factors>,
     /// Whether the stride still holds the last step, and the run is smooth from there.
     can_extend: bool,
+    /// The share of its error that a Newton iteration is expected to leave.
+    contraction: f64,
     /// For each variable, how far it has moved at the three points.
     stages: Vec<[f64; 3]>,
     trial: Vec<Cubic>,
@@ -69,6 +71,7 @@ impl Radau {
         Self {
             factors: None,
             can_extend: false,
+            contraction: 1.0,
             stages: vec![[0.0; 3]; size],
             trial: vec![[0.0; 4]; size],
             slopes: core::array::from_fn(|_| vec![0.0; size]),
@@ -79,7 +82,7 @@ impl Radau {
     }
 
     pub fn restart(&mut self) {
-        (self.factors, self.can_extend) = (None, false);
+        (self.factors, self.can_extend, self.contraction) = (None, false, 1.0);
     }
 
     /// Whether another step of the same length could use the same factors.
@@ -99,18 +102,24 @@ impl Radau {
         let factors = self.factors.take().filter(|factors| factors.h == h);
         let factors = factors.unwrap_or_else(|| self.factorise(system, allowance, &stride.from, h));
         self.guess(stride, h);
+        // Trust in the last measure fades with each step, as its power ¾.
+        let root = sqrt(greater(self.contraction, f64::EPSILON));
+        self.contraction = root * sqrt(root);
         let mut last_size = f64::INFINITY;
         for iteration in 1..=MOST_ITERATIONS {
             let size = self.iterate(system, allowance, stride, &factors)?;
-            let contraction = size / last_size;
+            if iteration > 1 {
+                self.contraction = size / last_size;
+            }
             if size < NEWTON_TOLERANCE
-                || (iteration > 1 && size * contraction < NEWTON_TOLERANCE * (1.0 - contraction))
+                || size * self.contraction < NEWTON_TOLERANCE * (1.0 - self.contraction)
             {
                 let error = self.error(&factors);
-                self.factors = (iteration <= 2 && contraction < GOOD_CONTRACTION).then_some(factors);
+                let is_quick = iteration == 1 || (iteration == 2 && self.contraction < GOOD_CONTRACTION);
+                self.factors = is_quick.then_some(factors);
                 return error;
             }
-            if iteration > 2 && contraction > 1.0 {
+            if iteration > 2 && self.contraction > 1.0 {
                 break;
             }
             last_size = size;

@@ -13,6 +13,7 @@ use super::{
 };
 use crate::algebra::sqrt;
 use crate::random::Random;
+use crate::samples::Sampler;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -50,6 +51,9 @@ pub struct Network {
     pub stimulus: f64,
     /// Spikes of the watched neurons, in order of time, for the caller to take away.
     pub watched: Vec<Spike>,
+    /// Of the running count of all spikes. Those of one step count as spread evenly over it.
+    pub spike_counts: Option<Sampler>,
+    spikes_before_bin: u64,
     wiring: Rc<Wiring>,
     set_point: SetPoint,
     controller: Controller,
@@ -106,6 +110,8 @@ impl Network {
             mean_r3: 0.0,
             steps: 0,
             spikes_in_bin: 0,
+            spikes_before_bin: 0,
+            spike_counts: None,
             events: 0,
         };
         let (per_mv, per_q) = (network.per_mv, network.per_q());
@@ -152,12 +158,23 @@ impl Network {
     pub fn advance(&mut self) -> Option<Bin> {
         let limit = self.events + EVENTS_PER_CALL;
         while self.events < limit {
+            let before = self.count();
             self.step();
+            let after = self.count();
+            if let Some(counts) = &mut self.spike_counts {
+                counts.take_between((before.0, &[before.1]), (after.0, &[after.1]));
+            }
             if self.steps_in_bin() == 0 {
+                self.spikes_before_bin += u64::from(self.spikes_in_bin);
                 return Some(self.close_bin());
             }
         }
         None
+    }
+
+    /// The time, and the number of spikes up to it.
+    fn count(&self) -> (f64, f64) {
+        (self.time(), (self.spikes_before_bin + u64::from(self.spikes_in_bin)) as f64)
     }
 
     fn steps_in_bin(&self) -> u64 {

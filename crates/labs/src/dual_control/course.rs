@@ -1,6 +1,7 @@
 //! Time courses over epochs, with the theory's levels dashed.
 
 use crate::frame::prelude::*;
+use crate::recording::numbered;
 use homeolab_core::dual_control::Point;
 use homeolab_core::dual_control::rate_unit::{G, RATE, X};
 use homeolab_core::dual_control::run::{Run, Schedule, pool};
@@ -62,11 +63,9 @@ pub fn predicted(value: Option<f64>, label: &str) -> Option<Layer> {
 }
 
 /// A quantity against time, from its value at the start.
-pub fn states<M, const N: usize>(run: &Run<M, N>, quantity: usize, start: f64) -> Curve {
-    [(0.0, start)]
-        .into_iter()
-        .chain(run.trail().iter().map(|(time, sample)| (*time, sample[quantity])))
-        .collect()
+pub fn states<M, const N: usize>(run: &Run<M, N>, ink: Ink, quantity: usize, start: f64) -> Layer {
+    let later = run.trail().iter().map(|(time, sample)| (*time, sample[quantity]));
+    Layer::line(ink, [(0.0, start)].into_iter().chain(later).collect()).thinned(true)
 }
 
 /// A statistic of a quantity over each group of blocks, at the group's middle.
@@ -96,11 +95,6 @@ impl History {
     }
 }
 
-/// `name` for the first start, and `name_2` and so on for the others.
-pub fn numbered(name: &str, index: usize) -> String {
-    if index == 0 { name.to_owned() } else { format!("{name}_{}", index + 1) }
-}
-
 /// One curve for each start: the first in front, the others pale.
 pub fn curves(histories: &[History], ink: Ink, name: &str, curve: &dyn Fn(&History) -> Curve) -> Vec<Layer> {
     let layer = |(index, history): (usize, &History)| {
@@ -117,7 +111,7 @@ pub fn controller_panels(timeline: Timeline, histories: &[History], fixed: &[Opt
     let panel = |axis: Axis, ink, name, part: fn(Point) -> f64| {
         let curve = |history: &History| history.points.iter().map(|&(time, at)| (time, part(at))).collect();
         (timeline.panel(axis))
-            .with_all(curves(histories, ink, name, &curve))
+            .with_all(curves(histories, ink, name, &curve).into_iter().map(|line| line.thinned(true)))
             .with_all(timeline.levels(&|epoch| fixed[epoch].map(part)))
     };
     vec![

@@ -65,21 +65,19 @@ impl Scene<'_> {
         let mut panels =
             controller_panels(self.runs[0].schedule.into(), &histories, &[self.tuned.map(|tuned| tuned.at)]);
         if let Some([x, g]) = self.first_unit() {
-            panels[0]
-                .layers
-                .insert(0, Layer::line(Ink::Threshold, x).light().named("x_first_unit").label("one unit"));
-            panels[1]
-                .layers
-                .insert(0, Layer::line(Ink::Gain, g).light().named("g_first_unit").label("one unit"));
+            panels[0].layers.insert(0, x.light().named("x_first_unit").label("one unit"));
+            panels[1].layers.insert(0, g.light().named("g_first_unit").label("one unit"));
         }
         view.figure(COURSE.stacked(panels));
         view.figure(TARGETS.single(self.targets()));
     }
 
     /// x and g of the first unit against time, if there are others.
-    fn first_unit(&self) -> Option<[Curve; 2]> {
+    fn first_unit(&self) -> Option<[Layer; 2]> {
         let (run, start) = (&self.runs[0], self.starts[0]);
-        (self.lab.n > 1).then(|| [states(run, FIRST_X, start.x), states(run, FIRST_G, start.g)])
+        (self.lab.n > 1).then(|| {
+            [states(run, Ink::Threshold, FIRST_X, start.x), states(run, Ink::Gain, FIRST_G, start.g)]
+        })
     }
 
     /// Each pulse would move a perfect integrator by 1 Hz.
@@ -166,9 +164,13 @@ impl Scene<'_> {
             fixed: self.tuned.iter().map(|tuned| (tuned.at, true)).collect(),
             suffix: "",
         };
-        let unit = self.first_unit().map(|[xs, gs]| {
-            let points: Vec<_> = xs.iter().zip(&gs).map(|(x, g)| Point { x: x.1, g: g.1 }).collect();
-            line(Ink::Rate, &points).light().named("path_first_unit").label("one unit")
+        let unit = (self.lab.n > 1).then(|| {
+            let later = self.runs[0]
+                .trail()
+                .iter()
+                .map(|(_, sample)| Point { x: sample[FIRST_X], g: sample[FIRST_G] });
+            let points: Vec<_> = [self.starts[0]].into_iter().chain(later).collect();
+            line(Ink::Rate, &points).light().thinned(true).named("path_first_unit").label("one unit")
         });
         let layers = [Layer::horizontal(Ink::Input, 1.0).dotted()].into_iter().chain(unit);
         (plane.panel(layers.chain(paths(histories, 0.0, f64::INFINITY, "")).collect()))

@@ -85,10 +85,10 @@ pub fn course_panels<M, const N: usize>(
             .with(Layer::line(Ink::Rate, statistic(run, RATE, Moments::variance)).named("variance"))
             .with_all(predicted(resting.map(|resting| resting.rate.variance), "theory")),
         (timeline.panel(Axis::new("gain g", "").include(0.0)))
-            .with(Layer::line(Ink::Gain, states(run, GAIN, start.0)).named("g"))
+            .with(states(run, Ink::Gain, GAIN, start.0).named("g"))
             .with_all(timeline.levels(&|epoch| resting.map(|resting| resting.gains[epoch]))),
         (timeline.panel(Axis::new("threshold T", "").include(0.0)))
-            .with(Layer::line(Ink::Threshold, states(run, THRESHOLD, start.1)).named("threshold"))
+            .with(states(run, Ink::Threshold, THRESHOLD, start.1).named("threshold"))
             .with_all(timeline.levels(&|epoch| resting.map(|resting| resting.thresholds[epoch]))),
     ]
 }

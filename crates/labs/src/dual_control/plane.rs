@@ -1,7 +1,8 @@
 //! The phase plane of excitability x and gain g.
 
-use super::course::{CONTROLLERS, History, Timeline, controller_panels, numbered};
+use super::course::{CONTROLLERS, History, Timeline, controller_panels};
 use crate::frame::prelude::*;
+use crate::recording::numbered;
 use homeolab_core::dual_control::moments::Averaged;
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::solve::linspace;
@@ -136,7 +137,7 @@ pub fn paths(histories: &[History], from: f64, to: f64, suffix: &str) -> Vec<Lay
         let light = index > 0;
         layers.push(Layer {
             light,
-            ..line(Ink::Rate, &points).named(&format!("{}{suffix}", numbered("path", index)))
+            ..line(Ink::Rate, &points).thinned(true).named(&format!("{}{suffix}", numbered("path", index)))
         });
         layers.extend(
             points

@@ -4,7 +4,7 @@ use super::family::Family;
 use super::verdict::{self, Integrator};
 use super::{figures, rows};
 use crate::frame::prelude::*;
-use homeolab_core::feedback::{Cascade, Leading};
+use homeolab_core::feedback::{Cascade, Complex64, Leading, Response, Stepped};
 use homeolab_core::solve::geomspace;
 
 params! {
@@ -92,6 +92,7 @@ impl Lab for Stages {
                 r"τ_K s (1 − w + τ_1 s)(1 + τ_2 s) ⋯ (1 + τ_{K−1} s) + α = 0",
             ]),
             inks: inks(&rows::INKS),
+            sampled: true,
             ..LabSpec::default()
         }
     }
@@ -101,23 +102,32 @@ impl Lab for Stages {
     }
 
     async fn run(&self, cx: Context) -> Result<(), Error> {
-        self.clone().report(cx)
+        let mut lab = self.clone();
+        if lab.family != Family::Custom {
+            lab.taus = lab.family.taus(lab.stages);
+        }
+        lab.report(&cx);
+        if cx.wants_figures() {
+            let model = lab.with(&lab.taus);
+            let roots = model.roots();
+            let response = model.response(&roots);
+            Box::pin(figures::sample_response(&cx, Stepped::of_cascade(&model), &response)).await?;
+            cx.draw(|view| lab.draw(view, &roots, &response));
+        }
+        Ok(())
     }
 }
 
 impl Stages {
-    fn report(mut self, cx: Context) -> Result<(), Error> {
-        if self.family != Family::Custom {
-            self.taus = self.family.taus(self.stages);
-            if cx.wants(&["w_max_by_stages"]) {
-                cx.value("w_max_by_stages", self.w_max_by_stages(self.family, self.stages));
-            }
+    fn report(&self, cx: &Context) {
+        if self.family != Family::Custom && cx.wants(&["w_max_by_stages"]) {
+            cx.value("w_max_by_stages", self.w_max_by_stages(self.family, self.stages));
         }
         let model = self.with(&self.taus);
         cx.value("tau_last", self.taus.last().copied());
         if cx.wants(&verdict::NAMES) {
             let leading = model.leading();
-            verdict::report(&cx, &leading, leading.verdict());
+            verdict::report(cx, &leading, leading.verdict());
         }
         if cx.wants(&["tau_last_stable", "tau_last_no_oscillation"]) {
             cx.value("tau_last_stable", model.tau_last_stable());
@@ -126,12 +136,8 @@ impl Stages {
         if cx.wants(&["w_max"]) {
             cx.value("w_max", model.w_max());
         }
-        cx.draw(|view| self.draw(view));
-        Ok(())
     }
-}
 
-impl Stages {
     fn with<'a>(&self, taus: &'a [f64]) -> Cascade<'a> {
         Cascade { taus, alpha: self.alpha, w: self.w }
     }
@@ -140,17 +146,17 @@ impl Stages {
         (2..=most).map(|stages| self.with(&family.taus(stages)).w_max()).collect()
     }
 
-    fn draw(&self, view: &mut View) {
+    fn draw(&self, view: &mut View, roots: &[Complex64], response: &Response) {
         let model = self.with(&self.taus);
-        let (roots, count) = (model.roots(), self.taus.len());
+        let count = self.taus.len();
         let leading = Leading::of(roots.iter().copied());
         let subscript = |digit: char| char::from_u32(u32::from(digit) - u32::from('0') + u32::from('₀'));
         let symbol: String = "τ".chars().chain(count.to_string().chars().filter_map(subscript)).collect();
         let (stable, no_oscillation) = (Some(model.tau_last_stable()), Some(model.tau_last_no_oscillation()));
         let integrator = Integrator { symbol: &symbol, tau: self.taus[count - 1], stable, no_oscillation };
         view.verdict(verdict::tone(leading.verdict()), &integrator.sentence(&leading, leading.verdict()));
-        view.figure(ROOTS.single(figures::root_plane(&roots, &[])));
-        view.figure(RESPONSE.single(figures::step_response(&model.response(&roots))));
+        view.figure(ROOTS.single(figures::root_plane(roots, &[])));
+        view.figure(RESPONSE.single(figures::step_response(response)));
         view.figure(self.by_stages());
         view.figure(self.third_stage());
     }

@@ -1,7 +1,8 @@
 //! The panels that several rate-model labs draw.
 
 use crate::frame::prelude::*;
-use homeolab_core::feedback::{Complex64, Mode, Response};
+use crate::recording::sample_course;
+use homeolab_core::feedback::{Complex64, Mode, Response, Stepped};
 use libm::{exp10, log10};
 
 /// The power of ten at or below `x`. Axes that move in such steps hold still under a slider.
@@ -24,9 +25,20 @@ pub fn mode_step_response(mode: Mode, tau3: f64) -> Panel {
     step_response(&Response::of_mode(mode, tau3))
 }
 
+/// For how long a response is drawn and sampled, in s.
+pub fn shown_duration(response: &Response) -> f64 {
+    round_up(0.6 * response.natural_duration())
+}
+
+/// Reports the samples of a linear loop's response, if the link asks for any.
+pub async fn sample_response(cx: &Context, mut model: Stepped, response: &Response) -> Result<(), Error> {
+    let units = model.units();
+    sample_course(cx, &mut model, &vec![0.0; units.len()], shown_duration(response), &units).await
+}
+
 /// The rate after a unit step of input, as the series `step_response`.
 pub fn step_response(response: &Response) -> Panel {
-    let duration = round_up(0.6 * response.natural_duration());
+    let duration = shown_duration(response);
     Panel::new(Axis::time(0.0, duration), Axis::new("change of rate", "Hz").include(0.0))
         .with(Layer::horizontal(Ink::Faint, 0.0))
         .with(Layer::line(Ink::Rate, response.points(duration)).named("step_response"))

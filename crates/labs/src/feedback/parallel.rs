@@ -2,7 +2,7 @@
 
 use super::{figures, rows, verdict};
 use crate::frame::prelude::*;
-use homeolab_core::feedback::{Controller, Leading, Parallel};
+use homeolab_core::feedback::{Controller, Leading, Parallel, Response, Stepped};
 use homeolab_core::solve::geomspace;
 
 params! {
@@ -74,7 +74,8 @@ impl Lab for Controllers {
                 r"\frac{1}{τ_3} = \frac{1}{T_1} + \frac{1}{T_2} + ⋯",
             ]),
             inks: inks(&rows::INKS),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -102,6 +103,11 @@ impl Lab for Controllers {
         cx.value("w_max_first", w_max_first);
         cx.value("tau3_effective", effective);
         cx.value("shares", self.integrators.iter().map(|time| effective / time).collect::<Vec<_>>());
+        if !cx.wants_figures() {
+            return Ok(());
+        }
+        let responses = model.thresholds();
+        Box::pin(figures::sample_response(&cx, Stepped::of_parallel(&model), &responses[0])).await?;
         cx.draw(|view| {
             let verdict = leading.strict_verdict();
             let behaviour = verdict::behaviour(&leading, verdict, "an effective τ₃", effective);
@@ -115,7 +121,7 @@ impl Lab for Controllers {
             };
             view.verdict(verdict::tone(verdict), &format!("{behaviour} {limit}"));
             view.figure(limit_figure(model, w_max_first));
-            view.figure(thresholds_figure(model));
+            view.figure(thresholds_figure(model, &responses));
         });
         Ok(())
     }
@@ -143,9 +149,8 @@ fn limit_figure(model: Parallel, w_max_first: f64) -> Figure {
     LIMIT.single(panel)
 }
 
-fn thresholds_figure(model: Parallel) -> Figure {
-    let responses = model.thresholds();
-    let duration = figures::round_up(0.6 * responses[0].natural_duration());
+fn thresholds_figure(model: Parallel, responses: &[Response]) -> Figure {
+    let duration = figures::shown_duration(&responses[0]);
     let curves = responses.iter().zip(model.controllers).zip(0..).map(|((response, controller), nth)| {
         let shares_sensor = model.controllers.iter().all(|other| other.sensor == controller.sensor);
         let sensor =

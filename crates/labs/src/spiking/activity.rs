@@ -1,6 +1,7 @@
 //! The figures of a network's activity, for a whole run or for a scrolling window.
 
 use crate::frame::prelude::*;
+use crate::recording::traced;
 use homeolab_core::spiking::measures::{Rhythm, Verdict};
 use homeolab_core::spiking::{BIN, Bin, Spike, WATCHED};
 use homeolab_core::trace::Trace;
@@ -33,6 +34,7 @@ pub struct Activity {
     spikes: Vec<Spike>,
     /// The stretch of time in which each watched neuron last spiked.
     last_bucket: Vec<i64>,
+    has_dropped_spikes: bool,
 }
 
 impl Activity {
@@ -41,7 +43,9 @@ impl Activity {
         self.last_bucket.resize(WATCHED as usize, -1);
         self.spikes.extend(spikes.drain(..).filter(|spike| {
             let bucket = (spike.time / span * BUCKETS as f64) as i64;
-            std::mem::replace(&mut self.last_bucket[spike.neuron as usize], bucket) != bucket
+            let is_new = std::mem::replace(&mut self.last_bucket[spike.neuron as usize], bucket) != bucket;
+            self.has_dropped_spikes |= !is_new;
+            is_new
         }));
     }
 
@@ -63,15 +67,18 @@ impl Activity {
                 trace.push(((self.first + i) as f64 + 0.5) * BIN, value(bin));
             }
             let points = trace.points().into_iter().filter(|&(time, _)| time >= from);
-            Layer::line(ink, points.map(|(time, y)| (time + offset, y)).collect())
+            Layer::line(ink, points.map(|(time, y)| (time + offset, y)).collect()).thinned(trace.is_thinned())
         };
         let model = |layer: Layer| layer.dashed().label("rate theory");
         let ticks = self.spikes.iter().filter(|spike| spike.time >= from);
         let ticks = ticks.map(|spike| (spike.time, f64::from(spike.neuron))).collect();
         let panel = |y| Panel::new(Axis::time(from, to), y);
         vec![
-            panel(Axis::new("neuron", "").range(-0.5, f64::from(WATCHED) - 0.5))
-                .with(Layer::points(Ink::Theory, Marker::Tick, ticks).named("raster")),
+            panel(Axis::new("neuron", "").range(-0.5, f64::from(WATCHED) - 0.5)).with(
+                Layer::points(Ink::Theory, Marker::Tick, ticks)
+                    .thinned(self.has_dropped_spikes)
+                    .named("raster"),
+            ),
             panel(Axis::new("rate", "Hz").include(0.0).include(2.0 * goal))
                 .weight(1.3)
                 .with(
@@ -110,7 +117,7 @@ pub fn spectrum_figure(rhythm: Option<&Rhythm>) -> Figure {
     let marked = |peak: (f64, f64)| Layer::points(Ink::Rate, Marker::Dot, vec![peak]).label(&hertz(peak.0));
     SPECTRUM.single(
         panel
-            .with(Layer::line(Ink::Rate, trace.points()).stroke(Stroke::Thin).named("spectrum"))
+            .with(traced(Ink::Rate, &trace).stroke(Stroke::Thin).named("spectrum"))
             .with(
                 Layer::horizontal(Ink::Theory, *noise_floor)
                     .dotted()

@@ -164,7 +164,8 @@ impl Lab for Spiking {
                 r"τ_3 \frac{d r_3}{dt} = r_2 − r_{\text{goal}}",
             ]),
             inks: inks(&[("r", Ink::Rate), ("r_2", Ink::Sensor), ("r_3", Ink::Threshold), ("I", Ink::Input)]),
-            ..LabSpec::default()
+            sampled: true,
+..LabSpec::default()
         }
     }
 
@@ -192,7 +193,6 @@ impl Lab for Spiking {
             Mode::Step => step::run(self, &cx).await,
             Mode::Lag => lag::run(self, &cx).await,
         }
-        Ok(())
     }
 
     async fn live(mut self, cx: Context) -> Result<(), Error> {

@@ -4,6 +4,8 @@ use super::lab::Spiking;
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
+use crate::recording::{numbered, report_samples};
+use homeolab_core::samples::Sampler;
 use homeolab_core::solve::linspace;
 use homeolab_core::spiking::measures::{CYCLE, Lag, cycle_average, square_wave};
 use homeolab_core::spiking::neuron::SetPoint;
@@ -39,10 +41,11 @@ pub fn wave_amplitude(step: f64, w: f64) -> f64 {
     0.5 * step * (1.0 - w)
 }
 
-pub async fn run(lab: &Spiking, cx: &Context) {
+pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
+    let sample = cx.sample_step(lab.duration, lab.ws.len())?;
     let theory = Theory::report(lab, cx);
     if !cx.wants(&["tau_network", "slope_network", "tau1_fit"]) {
-        return;
+        return Ok(());
     }
     let (length, count) = (lab.bins() / CYCLE * CYCLE, lab.ws.len() as f64);
     let wired = lab.wiring_seconds() / (lab.wiring_seconds() + count * lab.run_seconds());
@@ -52,8 +55,10 @@ pub async fn run(lab: &Spiking, cx: &Context) {
         done * wired
     });
     let wiring = wiring.await;
+    let mut samples: Option<Sampler> = None;
     'runs: for (index, &w) in lab.ws.iter().enumerate() {
         let mut network = lab.network(wiring.clone(), SetPoint::calibrate(lab.goal, w, lab.sigma));
+        network.spike_counts = sample.map(|step| Sampler::new(0.0, length as f64 * BIN, step, 1));
         let (amplitude, mut bins) = (wave_amplitude(lab.step, w), Vec::<Bin>::with_capacity(length));
         for bin in 0..length {
             let progress = wired + (1.0 - wired) * (index as f64 + bin as f64 / length as f64) / count;
@@ -74,7 +79,17 @@ pub async fn run(lab: &Spiking, cx: &Context) {
         }
         let cycle = cycle_average(&bins);
         runs[index] = Run { w, cycle, lag: cycle.and_then(|cycle| Lag::of(&cycle, amplitude)) };
+        match (&mut samples, network.spike_counts) {
+            (Some(samples), Some(counts)) => samples.columns.extend(counts.columns),
+            (_, counts) => samples = counts,
+        }
     }
+    let columns: Vec<_> = (0..lab.ws.len()).map(|index| (numbered("rate", index), "Hz")).collect();
+    report_samples(
+        cx,
+        samples.map(|counts| counts.into_rates(&vec![lab.n as usize; columns.len()])),
+        &columns,
+    );
 
     let list = |of: fn(Lag) -> f64| Datum::List(runs.iter().map(|run| run.lag.map(of).into()).collect());
     let fit = tau1_fit(&runs).filter(|_| runs.iter().all(|run| run.lag.is_some()));
@@ -85,6 +100,7 @@ pub async fn run(lab: &Spiking, cx: &Context) {
         draw(lab, &theory, &runs, view);
         conclude(lab, &theory, fit, view);
     });
+    Ok(())
 }
 
 /// The mean of `τ (1 − w)` over the finished runs.
@@ -141,7 +157,7 @@ fn draw(lab: &Spiking, theory: &Theory, runs: &[Run], view: &mut View) {
     for (index, run) in runs.iter().enumerate() {
         let Some(cycle) = run.cycle else { continue };
         let points = cycle.iter().enumerate().map(|(m, &rate)| ((m as f64 + 0.5) * BIN, rate)).collect();
-        let name = if index == 0 { "cycle".into() } else { format!("cycle_{}", index + 1) };
+        let name = numbered("cycle", index);
         let label = format!("w = {}", human::number(run.w));
         cycles = cycles.with(Layer::line(Ink::Nth(index as u8), points).named(&name).label(&label));
     }

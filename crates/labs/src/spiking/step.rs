@@ -5,6 +5,8 @@ use super::lab::{Sensing, Spiking, Start, word};
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
+use crate::recording::report_samples;
+use homeolab_core::samples::Sampler;
 use homeolab_core::spiking::measures::{StepResponse, Verdict, Windows, mean, peak_rate};
 use homeolab_core::spiking::theory::RateModel;
 use homeolab_core::spiking::{BIN, Bin};
@@ -31,6 +33,7 @@ pub const MEASURED: &[&str] = &[
     "frequency",
     "noise_floor",
 ];
+const COLUMNS: [(&str, &str); 2] = [("rate", "Hz"), ("r3", "Hz")];
 const MODEL_BINS_PER_SLICE: usize = 2000;
 
 struct Experiment<'a> {
@@ -40,20 +43,22 @@ struct Experiment<'a> {
     activity: Activity,
 }
 
-pub async fn run(lab: &Spiking, cx: &Context) {
+pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
+    let sample = cx.sample_step(lab.duration, COLUMNS.len())?;
     let (theory, at) = (Theory::report(lab, cx), Windows::new(lab.bins()));
     let mut experiment = Experiment { lab, theory, at, activity: Activity::default() };
     if cx.wants_figures() || cx.wants(&["rate_peak_theory"]) {
         experiment.predict(cx).await;
     }
     if cx.wants(MEASURED) {
-        let response = experiment.simulate(cx).await;
+        let response = experiment.simulate(cx, sample).await;
         response.iter().for_each(|response| report(cx, response));
         cx.draw(|view| {
             experiment.draw(view, response.as_ref());
             experiment.conclude(view, response.as_ref());
         });
     }
+    Ok(())
 }
 
 fn report(cx: &Context, response: &StepResponse) {
@@ -83,7 +88,7 @@ impl Experiment<'_> {
     }
 
     /// `None` if the run went past the limit on work.
-    async fn simulate(&mut self, cx: &Context) -> Option<StepResponse> {
+    async fn simulate(&mut self, cx: &Context, sample: Option<f64>) -> Option<StepResponse> {
         let lab = self.lab;
         let wired = lab.wiring_seconds() / (lab.wiring_seconds() + lab.run_seconds());
         let wiring = lab.wiring(cx, lab.w > 0.0, |done| {
@@ -91,6 +96,8 @@ impl Experiment<'_> {
             done * wired
         });
         let mut network = lab.network(wiring.await, self.theory.linear.set_point);
+        network.spike_counts = sample.map(|step| Sampler::new(0.0, self.at.end as f64 * BIN, step, 1));
+        let mut is_over_limit = false;
         for bin in 0..self.at.end {
             let progress = wired + (1.0 - wired) * bin as f64 / self.at.end as f64;
             if lab.ends_slice(bin) {
@@ -100,12 +107,29 @@ impl Experiment<'_> {
             network.stimulus = self.stimulus(bin);
             self.activity.network.push(next_bin(cx, &mut network, progress).await);
             self.activity.add_spikes(&mut network.watched, lab.duration);
-            if lab.is_over_limit(cx, &network) {
-                return None;
+            is_over_limit = lab.is_over_limit(cx, &network);
+            if is_over_limit {
+                break;
             }
+        }
+        report_samples(cx, network.spike_counts.map(|counts| self.rate_and_r3(counts)), &COLUMNS);
+        if is_over_limit {
+            return None;
         }
         let full_shift = (lab.homeostasis && lab.step != 0.0).then(|| lab.step / lab.h);
         Some(StepResponse::of(&self.activity.network, lab.n as usize, lab.w, full_shift))
+    }
+
+    /// The mean r₃ is known at the end of each of the network's own bins, and is taken as straight between them.
+    fn rate_and_r3(&self, counts: Sampler) -> Sampler {
+        let (mut samples, bins) = (counts.into_rates(&[self.lab.n as usize]), &self.activity.network);
+        let after = |count: usize| count.checked_sub(1).map_or(0.0, |last| bins[last.min(bins.len() - 1)].r3);
+        let r3 = |time: &f64| {
+            let (whole, share) = ((time / BIN) as usize, (time / BIN).fract());
+            after(whole) + share * (after(whole + 1) - after(whole))
+        };
+        samples.columns.push(samples.times.iter().map(r3).collect());
+        samples
     }
 
     fn draw(&self, view: &mut View, response: Option<&StepResponse>) {

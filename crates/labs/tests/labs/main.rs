@@ -6,6 +6,7 @@ mod diagrams;
 mod effects;
 mod plausible;
 mod random_links;
+mod samples;
 mod sentences;
 mod spellings;
 mod support;

@@ -5,6 +5,7 @@ use super::super::story::{DAMAGED_INK, INTACT_INK, SCALED_INK, hertz};
 use super::realisation::{Realisation, Role, Study};
 use super::results::predicted_ratio;
 use crate::frame::prelude::*;
+use crate::recording::traced;
 use homeolab_core::synapse_loss::measures::binned_counts;
 use homeolab_core::synapse_loss::search::Trial;
 use homeolab_core::synapse_loss::{E, I, Model, Spike};
@@ -159,7 +160,7 @@ fn sensitivity_panel(study: &Study, time: Axis) -> Panel {
 fn sensitivity(study: &Study, divergence: &[(f64, f64)]) -> Figure {
     let mut trace = Trace::new(study.lab.duration, 500);
     divergence.iter().for_each(|&(time, sensitivity)| trace.push(time, sensitivity));
-    let course = Layer::line(Ink::Contrast, trace.points()).stroke(Stroke::Thin).named("sensitivity");
+    let course = traced(Ink::Contrast, &trace).stroke(Stroke::Thin).named("sensitivity");
     let figure =
         SENSITIVITY.single(sensitivity_panel(study, Axis::time(0.0, study.lab.duration)).with(course));
     // The search takes its place beside the bars.
@@ -195,7 +196,7 @@ fn population_rate(study: &Study, realisation: &Realisation, networks: &[Shown])
             trace.push((bin as f64 + 0.5) * lab.fano_bin, count / spikes_per_hertz);
             highest = highest.max(count / spikes_per_hertz);
         }
-        Layer::line(network.ink, trace.points())
+        traced(network.ink, &trace)
             .stroke(Stroke::Thin)
             .label(network.label)
             .named(&format!("rate_{}", network.name))

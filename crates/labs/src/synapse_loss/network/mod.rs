@@ -8,6 +8,7 @@ mod verdict;
 
 use super::rows::{Homeostasis, LIMIT, Synapses, Tissue};
 use crate::frame::prelude::*;
+use crate::recording::report_samples;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
 use homeolab_core::synapse_loss::{E, I, MAX_EVENTS, Model, window};
 use realisation::{Realisation, Study};
@@ -17,6 +18,7 @@ use results::Averages;
 const MAX_NEURON_STEPS: f64 = 1e12;
 /// The intact count and the trials of a typical search, in lengths of one trial.
 const TYPICAL_SEARCH: f64 = 20.0;
+const COLUMNS: [(&str, &str); 3] = [("rate", "Hz"), ("rate_e", "Hz"), ("rate_i", "Hz")];
 const SEARCHING: &str = "unlimited,limited";
 
 params! {
@@ -114,6 +116,7 @@ impl Lab for SynapseLoss {
     }
 
     async fn run(&self, cx: Context) -> Result<(), Error> {
+        let sample = cx.sample_step(self.duration, COLUMNS.len())?;
         let prediction = results::report_theory(&cx, self);
         let mut study =
             Study { lab: self, cx: &cx, prediction, averages: Averages::default(), first_figures: None };
@@ -122,6 +125,7 @@ impl Lab for SynapseLoss {
             realisation.run(&mut study).await;
             if number == 0 && cx.wants_figures() {
                 study.first_figures = Some(figures::draw(&study, &realisation));
+                report_samples(&cx, sample.map(|step| realisation.rates(self.duration, step)), &COLUMNS);
             }
             cx.pause(f64::from(number + 1) / f64::from(self.trials)).await;
         }

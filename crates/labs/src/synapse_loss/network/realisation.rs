@@ -4,6 +4,7 @@
 use super::results::{Averages, OF_INTACT, OF_RUN, OF_SCALE, OF_TWIN};
 use super::{SynapseLoss, figures};
 use crate::frame::prelude::*;
+use homeolab_core::samples::Sampler;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
 use homeolab_core::synapse_loss::measures::{self, Divergence};
 use homeolab_core::synapse_loss::search::Search;
@@ -90,6 +91,20 @@ impl Realisation {
         self.runs[role as usize]
             .as_ref()
             .map_or((&[], 0.0), |run| (run.spikes_before(end), run.time().min(end)))
+    }
+
+    /// The rates of all neurons, of E and of I in the measured run, in bins of `width` s.
+    pub fn rates(&self, duration: f64, width: f64) -> Sampler {
+        let (mut spikes, known) = self.record(self.role_at(self.scale), duration);
+        let (mut samples, mut counts) = (Sampler::new(0.0, duration, width, 3), [0; 2]);
+        samples.take_until(known, |time, row| {
+            let earlier;
+            (earlier, spikes) = spikes.split_at(spikes.partition_point(|spike| spike.time < time));
+            let new = measures::counts_by_population(earlier, self.model.sizes[E]);
+            counts = [counts[E] + new[E], counts[I] + new[I]];
+            row.copy_from_slice(&[counts[E] + counts[I], counts[E], counts[I]].map(|count| count as f64));
+        });
+        samples.into_rates(&[self.model.size(), self.model.sizes[E], self.model.sizes[I]])
     }
 
     /// Simulates what is asked for and adds its results to the averages.

@@ -120,6 +120,7 @@ pub fn describe() -> LabSpec {
             r"x_i(t) = Σ_k e^{−(t − t_{ik}) / τ_f} \quad S(t) = 1 − |\text{corr}(x, x^{\text{twin}})|",
         ]),
         inks: inks(&[("S", Ink::Contrast)]),
-        ..LabSpec::default()
+        sampled: true,
+..LabSpec::default()
     }
 }

@@ -113,7 +113,7 @@ impl Lab for Nonlinear {
             ]),
             inks: inks(&rows::INKS),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

@@ -148,7 +148,7 @@ impl Lab for Calcium {
                 ("I", Ink::Input),
             ]),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

@@ -221,7 +221,7 @@ impl Lab for Dual {
             ]),
             inks: inks(&[("r", Ink::Rate), ("x", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

@@ -112,7 +112,7 @@ impl Lab for Integrator {
                 ("G", Ink::Gain),
             ]),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 
@@ -143,7 +143,9 @@ impl Lab for Integrator {
         stream(&cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(&network, tuned), runs);
             evidence::qualify(view, self.doubt(tuned, &runs[0]).as_slice());
-            Scene { lab: self, network: &network, tuned, starts: &starts, runs }.draw(view);
+            let (pulse_gap, r_x, start_lengths) = (self.pulse_gap, self.r_x, [self.x0.len(), self.g0.len()]);
+            Scene { pulse_gap, r_x, start_lengths, network: &network, tuned, starts: &starts, runs }
+                .draw(view);
         })
         .await?;
         evidence::warn(&cx, self.doubt(tuned, &runs[0]).as_slice());

@@ -1,7 +1,6 @@
 //! The figures of the self-tuning network.
 
 use super::course::{CONTROLLERS, Curve, History, controller_panels, predicted, states};
-use super::integrator::Integrator;
 use super::plane::{PLANE, Plane, Window, handles, line, paths};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::{FIRST_G, FIRST_X, NoisyNetwork};
@@ -47,7 +46,12 @@ pub const FIGURES: [FigureSpec; 5] = [PULSES, VARIANCE, MEAN_PLANE, COURSE, TARG
 const PULSE_COUNT: u32 = 5;
 
 pub struct Scene<'a> {
-    pub lab: &'a Integrator,
+    /// The time between two pulses, in s.
+    pub pulse_gap: f64,
+    /// The intrinsic target about which the units' own are spread.
+    pub r_x: f64,
+    /// How many entries `x0` and `g0` have.
+    pub start_lengths: [usize; 2],
     pub network: &'a Network,
     pub tuned: Option<Tuned>,
     pub starts: &'a [Point],
@@ -75,14 +79,14 @@ impl Scene<'_> {
     /// x and g of the first unit against time, if there are others.
     fn first_unit(&self) -> Option<[Layer; 2]> {
         let (run, start) = (&self.runs[0], self.starts[0]);
-        (self.lab.n > 1).then(|| {
+        (self.network.targets.len() > 1).then(|| {
             [states(run, Ink::Threshold, FIRST_X, start.x), states(run, Ink::Gain, FIRST_G, start.g)]
         })
     }
 
     /// Each pulse would move a perfect integrator by 1 Hz.
     fn pulses(&self, settled: Option<JointMoments<5>>) -> Figure {
-        let gap = self.lab.pulse_gap;
+        let gap = self.pulse_gap;
         let (width, end) = (0.1 * gap, gap * f64::from(PULSE_COUNT + 1));
         let height = self.network.tau_r / width;
         let onsets = || (0..PULSE_COUNT).map(|pulse| (f64::from(pulse) + 0.5) * gap);
@@ -142,7 +146,7 @@ impl Scene<'_> {
         let square = asked.mean * asked.mean + asked.variance;
         let ends = [0.0, 1.0].map(|g| network.point_with_mean(asked.mean, g));
         let window = Window {
-            top: if self.lab.n > 1 { 1.25 } else { 1.05 },
+            top: if self.network.targets.len() > 1 { 1.25 } else { 1.05 },
             ..Window::around(&[self.starts, &ends].concat())
         };
         let at_rest = |leak: f64| {
@@ -164,7 +168,7 @@ impl Scene<'_> {
             fixed: self.tuned.iter().map(|tuned| (tuned.at, true)).collect(),
             suffix: "",
         };
-        let unit = (self.lab.n > 1).then(|| {
+        let unit = (self.network.targets.len() > 1).then(|| {
             let later = self.runs[0]
                 .trail()
                 .iter()
@@ -174,15 +178,14 @@ impl Scene<'_> {
         });
         let layers = [Layer::horizontal(Ink::Input, 1.0).dotted()].into_iter().chain(unit);
         (plane.panel(layers.chain(paths(histories, 0.0, f64::INFINITY, "")).collect()))
-            .with_all(handles(self.starts, [self.lab.x0.len(), self.lab.g0.len()]))
+            .with_all(handles(self.starts, self.start_lengths))
     }
 
     fn targets(&self) -> Panel {
         let targets: Curve = self.network.targets.iter().map(|unit| (unit.x, unit.g)).collect();
-        let (low, high) =
-            targets.iter().fold((0.85 * self.lab.r_x, 1.15 * self.lab.r_x), |(low, high), (x, _)| {
-                (x.min(low), x.max(high))
-            });
+        let (low, high) = targets
+            .iter()
+            .fold((0.85 * self.r_x, 1.15 * self.r_x), |(low, high), (x, _)| (x.min(low), x.max(high)));
         let floor = self.network.variance_floor();
         let border = linspace(low, high, 40).map(|x| (x, (x * x + floor).sqrt())).collect();
         Panel::new(Axis::new("intrinsic target r_x", "Hz"), Axis::new("synaptic target r_g", "Hz"))

@@ -114,7 +114,7 @@ impl Lab for Poisson {
                 ("I", Ink::Input),
             ]),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

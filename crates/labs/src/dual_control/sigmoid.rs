@@ -139,7 +139,7 @@ impl Lab for Sigmoid {
             ]),
             inks: inks(&[("r", Ink::Rate), ("T", Ink::Threshold), ("g", Ink::Gain), ("I", Ink::Input)]),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

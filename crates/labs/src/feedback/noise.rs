@@ -88,7 +88,7 @@ impl Lab for Noise {
             ]),
             inks: inks(&rows::INKS),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

@@ -75,7 +75,7 @@ impl Lab for Controllers {
             ]),
             inks: inks(&rows::INKS),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

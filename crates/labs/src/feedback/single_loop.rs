@@ -122,7 +122,7 @@ impl Lab for SingleLoop {
             ]),
             inks: inks(&rows::INKS),
             sampled: true,
-..LabSpec::default()
+            ..LabSpec::default()
         }
     }
 

@@ -132,6 +132,16 @@ pub fn hertz(rate: f64) -> String {
     human::quantity(rate, "Hz")
 }
 
+pub fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Stable => "stable",
+        Verdict::Damped => "damped",
+        Verdict::Edge => "edge",
+        Verdict::Oscillating => "oscillating",
+        Verdict::Silent => "silent",
+    }
+}
+
 /// Reports the measures of a rhythm, or that there are none.
 pub fn report_rhythm(cx: &Context, rhythm: Option<&Rhythm>) {
     cx.value("oscillation", rhythm.map(|rhythm| rhythm.spectrum.oscillation()));

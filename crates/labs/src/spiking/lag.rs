@@ -1,6 +1,6 @@
 //! Mode `lag`: how far the network trails a square wave, at each of several recurrences.
 
-use super::lab::Spiking;
+use super::parameters::Spiking;
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;

@@ -1,8 +1,8 @@
 //! Live mode: a run without end, on which τ₃, the recurrence and the input act at once.
 
-use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure};
-use super::lab::{Mode, Spiking, word};
+use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure, word};
 use super::lag::wave_amplitude;
+use super::parameters::{Mode, Spiking};
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;

@@ -5,6 +5,7 @@ mod diagram;
 mod lab;
 mod lag;
 mod live;
+mod parameters;
 mod simulation;
 mod step;
 #[cfg(test)]
@@ -17,5 +18,5 @@ pub const TOPIC: TopicEntry = TopicEntry {
     question: "Does the theory hold for spiking neurons?",
     paper: "Harnack et al. (2015)",
     doi: "10.1371/journal.pcbi.1004357",
-    labs: &[Entry::of::<lab::Spiking>()],
+    labs: &[Entry::of::<parameters::Spiking>()],
 };

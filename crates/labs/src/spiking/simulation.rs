@@ -1,6 +1,6 @@
 //! From the lab's parameters to a running network, in slices and within a limit on work.
 
-use super::lab::{Mode, Sensing, Spiking, Start};
+use super::parameters::{Mode, Sensing, Spiking, Start};
 use crate::frame::prelude::*;
 use homeolab_core::spiking::neuron::SetPoint;
 use homeolab_core::spiking::{BIN, Bin, Controller, Network, Sensor, Wiring};

@@ -1,7 +1,7 @@
 //! Mode `step`: the network and the rate model answer one step of input.
 
-use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure};
-use super::lab::{Sensing, Spiking, Start, word};
+use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure, word};
+use super::parameters::{Sensing, Spiking, Start};
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;

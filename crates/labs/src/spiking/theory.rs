@@ -1,6 +1,6 @@
 //! The rate theory's results and figures, which need no simulation.
 
-use super::lab::Spiking;
+use super::parameters::Spiking;
 use crate::frame::prelude::*;
 use homeolab_core::solve::linspace;
 use homeolab_core::spiking::neuron::SetPoint;

@@ -94,6 +94,22 @@ impl Shown {
     }
 }
 
+/// What there is so far, while the run in `role` is under way.
+pub fn preview(view: &mut View, study: &Study, realisation: &Realisation, role: Role) {
+    let doing = match role {
+        _ if realisation.number > 0 => {
+            format!("Simulating network {} of {}…", realisation.number + 1, study.lab.trials)
+        }
+        Role::Intact => "Simulating the intact network…".into(),
+        Role::Twin => "Repeating the run with one input spike late…".into(),
+        _ if !realisation.is_settled => "Searching for the weight that brings the rate back…".into(),
+        _ => "Simulating the damaged network…".into(),
+    };
+    view.verdict(Tone::Neutral, &doing);
+    view.figures = study.first_figures.clone().unwrap_or_else(|| draw(study, realisation));
+    view.figure(recovery(study));
+}
+
 /// The figures that belong to one realisation.
 pub fn draw(study: &Study, realisation: &Realisation) -> Vec<Figure> {
     let (lab, networks) = (study.lab, networks(study));

@@ -1,8 +1,8 @@
 //! The runs of one random network. No stretch of time is simulated twice: the intact run doubles as the
 //! measured one if nothing is lost, trials of the search are continued, and the twin starts at its perturbation.
 
+use super::parameters::SynapseLoss;
 use super::results::{Averages, OF_INTACT, OF_RUN, OF_SCALE, OF_TWIN};
-use super::{SynapseLoss, figures};
 use crate::frame::prelude::*;
 use homeolab_core::samples::Sampler;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
@@ -28,6 +28,8 @@ pub struct Study<'a> {
     pub averages: Averages,
     /// The figures of the first realisation, once it is done.
     pub first_figures: Option<Vec<Figure>>,
+    /// Draws a realisation while its run in that role is under way.
+    pub preview: fn(&mut View, &Study, &Realisation, Role),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +47,7 @@ pub enum Role {
 struct Exhausted;
 
 pub struct Realisation {
-    number: u32,
+    pub number: u32,
     model: Model,
     /// Of the intact and of the damaged network, each made when first needed.
     wirings: [Option<Rc<Wiring>>; 2],
@@ -244,7 +246,7 @@ impl Realisation {
                 );
                 return Err(Exhausted);
             }
-            study.cx.preview(|view| self.preview(view, study, role));
+            study.cx.preview(|view| (study.preview)(view, study, self, role));
             let share = (self.simulated_seconds / lab.simulated_seconds()).min(0.99);
             study.cx.pause((f64::from(self.number) + share) / f64::from(lab.trials)).await;
             if progress == Progress::Reached {
@@ -274,21 +276,6 @@ impl Realisation {
             (samples.len()..).map(|sample| sample as f64 / SAMPLING_RATE).take_while(|&time| time <= known);
         samples.extend(times.map(|time| (time, divergence.at([measured, twin], time))));
         self.divergence = Some((divergence, samples));
-    }
-
-    fn preview(&self, view: &mut View, study: &Study, role: Role) {
-        let doing = match role {
-            _ if self.number > 0 => {
-                format!("Simulating network {} of {}…", self.number + 1, study.lab.trials)
-            }
-            Role::Intact => "Simulating the intact network…".into(),
-            Role::Twin => "Repeating the run with one input spike late…".into(),
-            _ if !self.is_settled => "Searching for the weight that brings the rate back…".into(),
-            _ => "Simulating the damaged network…".into(),
-        };
-        view.verdict(Tone::Neutral, &doing);
-        view.figures = study.first_figures.clone().unwrap_or_else(|| figures::draw(study, self));
-        view.figure(figures::recovery(study));
     }
 }
 

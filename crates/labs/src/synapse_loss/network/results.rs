@@ -1,6 +1,6 @@
 //! The results of `synapse_loss`: means over the realisations, and the theory beside them.
 
-use super::SynapseLoss;
+use super::parameters::SynapseLoss;
 use crate::frame::prelude::*;
 use homeolab_core::stats::Moments;
 use homeolab_core::synapse_loss::mean_field::{Prediction, SILENT_RATE};

@@ -121,6 +121,6 @@ pub fn describe() -> LabSpec {
         ]),
         inks: inks(&[("S", Ink::Contrast)]),
         sampled: true,
-..LabSpec::default()
+        ..LabSpec::default()
     }
 }

@@ -33,7 +33,7 @@ fn samples_have_the_mean_and_the_rhythm_that_the_thinned_series_loses() {
                 .map(|(time, rate)| (rate - 1.0) * wave(TAU * frequency * time))
                 .sum()
         };
-        part(f64::sin).hypot(part(f64::cos))
+        libm::hypot(part(libm::sin), part(libm::cos))
     };
     let strongest = (100..900).map(|k| (power(f64::from(k) / 100.0), k)).max_by(|a, b| a.0.total_cmp(&b.0));
     assert_eq!(strongest.unwrap().1, 666);

@@ -2,7 +2,6 @@
 
 use crate::support::{check_all, check_refused, every_lab, quick_link, run};
 use homeolab_schema::{Datum, Outcome};
-use std::f64::consts::TAU;
 
 #[track_caller]
 fn column<'a>(outcome: &'a Outcome, name: &str) -> &'a [f64] {
@@ -24,19 +23,9 @@ fn samples_have_the_mean_and_the_rhythm_that_the_thinned_series_loses() {
     let (times, rates) = (column(&outcome, "time"), column(&outcome, "rate"));
     assert_eq!((times.len(), times[7], times[60_000]), (60_001, 0.07, 600.0));
     assert!((mean(rates) - 1.0).abs() < 0.005);
-    let power = |frequency: f64| {
-        let part = |wave: fn(f64) -> f64| -> f64 {
-            times
-                .iter()
-                .zip(rates)
-                .take(10_000)
-                .map(|(time, rate)| (rate - 1.0) * wave(TAU * frequency * time))
-                .sum()
-        };
-        libm::hypot(part(libm::sin), part(libm::cos))
-    };
-    let strongest = (100..900).map(|k| (power(f64::from(k) / 100.0), k)).max_by(|a, b| a.0.total_cmp(&b.0));
-    assert_eq!(strongest.unwrap().1, 666);
+    let rises = rates.windows(2).filter(|pair| pair[0] <= 1.0 && pair[1] > 1.0).count();
+    // The input comes after 0.5 s. The exact solution, pieced together from exponentials, has 6.6539 Hz.
+    assert!((rises as f64 / 599.5 - 6.6539).abs() < 0.002, "{rises}");
     let series = outcome.view.figures.iter().flat_map(|figure| figure.series());
     assert!(series.filter(|series| series.thinned).any(|series| series.name == "rate"));
 }
@@ -62,7 +51,8 @@ fn sampling_changes_nothing_else() {
         assert!(samples.len() > 1 && samples.columns.iter().all(|column| is_whole(&column.values)));
         assert!(plain.samples.is_none());
         assert_eq!((&sampled.values, &sampled.warnings), (&plain.values, &plain.warnings));
-        assert!(sampled.view == plain.view, "the figures differ");
+        // As text, since a blank cell of a map is NaN.
+        assert!(format!("{:?}", sampled.view) == format!("{:?}", plain.view), "the figures differ");
         Ok(())
     });
 }

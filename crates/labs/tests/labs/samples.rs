@@ -23,9 +23,9 @@ fn samples_have_the_mean_and_the_rhythm_that_the_thinned_series_loses() {
     let (times, rates) = (column(&outcome, "time"), column(&outcome, "rate"));
     assert_eq!((times.len(), times[7], times[60_000]), (60_001, 0.07, 600.0));
     assert!((mean(rates) - 1.0).abs() < 0.005);
-    let rises = rates.windows(2).filter(|pair| pair[0] <= 1.0 && pair[1] > 1.0).count();
-    // The input comes after 0.5 s. The exact solution, pieced together from exponentials, has 6.6539 Hz.
-    assert!((rises as f64 / 599.5 - 6.6539).abs() < 0.002, "{rises}");
+    let rises = rates[10_000..].windows(2).filter(|pair| pair[0] <= 1.0 && pair[1] > 1.0).count();
+    // Over the last 500 s. The exact solution, pieced together from exponentials, has 6.6539 Hz.
+    assert!((rises as f64 / 500.0 - 6.6539).abs() < 0.002, "{rises}");
     let series = outcome.view.figures.iter().flat_map(|figure| figure.series());
     assert!(series.filter(|series| series.thinned).any(|series| series.name == "rate"));
 }

@@ -134,6 +134,17 @@ function makeHost(catalogue) {
       Object.assign(document.createElement("a"), { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     },
+    /**
+     * @param {HTMLTextAreaElement} area
+     * @param {string} line goes after the model's last, which `done` may follow
+     */
+    insert(area, line) {
+      const end = area.value.split(/^\s*done\s*$/im)[0].trimEnd().length;
+      area.focus();
+      area.setSelectionRange(end, end);
+      // Nothing newer leaves the undo history whole.
+      document.execCommand("insertText", false, `\n${line}`);
+    },
   };
 }
 
@@ -196,6 +207,23 @@ export async function run(link, { files, signal, onProgress } = {}) {
     over.signal.onabort = () => running.free();
     signal?.addEventListener("abort", () => reject(signal.reason), { signal: over.signal });
   }).finally(() => over.abort());
+}
+
+/**
+ * A reader who goes back to a page, or reloads it, finds their settings in its figures. A fresh visit starts afresh.
+ * @param {HTMLElement} figure
+ * @param {string} [link] what to remember; without it, the function recalls
+ */
+function visitMemory(figure, link) {
+  const place = [...document.querySelectorAll("homeo-lab:not([page])")].indexOf(figure);
+  const key = `homeolab ${location.pathname} ${place} ${figure.getAttribute("link")}`;
+  const [visit] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  try {
+    if (place >= 0 && link) sessionStorage.setItem(key, link);
+    else if (place >= 0 && visit?.type !== "navigate") return sessionStorage.getItem(key) ?? undefined;
+  } catch {
+    // A sandboxed frame has no storage.
+  }
 }
 
 /** @type {CSSStyleSheet | undefined} */
@@ -281,7 +309,8 @@ class HomeoLab extends HTMLElement {
 
   /** @param {AbortSignal} signal ends the observers and the run */
   #mount(signal) {
-    const view = (this.#view = wasm_bindgen.mount(this, this.#root, this.#kept.link));
+    const view = (this.#view = wasm_bindgen.mount(this, this.#root, this.#kept.link ?? visitMemory(this)));
+    addEventListener("pagehide", () => visitMemory(this, view.link()), { signal });
     let [intersects, isSeen] = [false, false];
     const refresh = () => {
       // A slide show keeps the next slide in place, and transparent.

@@ -22,6 +22,8 @@ async function check(page) {
     await page.locator(`.lab[data-theme]:not([data-theme=${colorScheme}])`).first().waitFor({ state: "detached" });
     assert.deepEqual(await violations(page), [], colorScheme);
   }
+  await page.setViewportSize({ width: 360, height: 640 });
+  assert.deepEqual(await violations(page), [], "on a phone");
   await page.setViewportSize({ width: 320, height: 700 });
   await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
   assert.deepEqual(page.errors, []);
@@ -36,7 +38,7 @@ test("axe-core notices a fault inside the element", async (t) => {
 
 const runs = [
   "",
-  "embed.html?lab=loop&controls=tau3&challenge=Calm+it&require=verdict%3Dmonotone&hint=Slower&w=0.8",
+  "embed.html?lab=loop&controls=tau3&challenge=Calm+it&require=verdict%3Dmonotone&hint=Slower&w=0.8&theme=auto",
   "index.html?lab=loop&tau1=never&sweep_x=w:0:0.9:5&sweep_y=tau3:10ms:1s:5:log&measure=verdict",
   ...(await labs()).map((lab) => `index.html?lab=${lab.name}`),
 ];

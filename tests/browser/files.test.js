@@ -1,7 +1,7 @@
 // A reader's own data, in the page.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { currentResult, drop, linkOf, open, resultOf, shell } from "./support/index.js";
+import { button, currentResult, drop, linkOf, open, resultOf, saved, shell } from "./support/index.js";
 
 const HOSTILE = "<img src=x onerror=alert(1)>";
 const MATRIX = `,${HOSTILE},=B1,c\n${HOSTILE},0.5,0.25,0\n=B1,0.25,0.25,0\nc,0.125,0,0\n`;
@@ -66,11 +66,56 @@ test("a link that cannot carry its file says so, and asks its reader for that fi
   assert.deepEqual(await resultOf(reader), result);
 });
 
-test("a bad file gets its line and cause, and Back returns to the good one", async (t) => {
+test("a refused file changes nothing, and says its line and cause", async (t) => {
   const page = await open(t, "index.html?lab=network");
   const result = await withFile(page, () => drop(page, "circuit.csv", MATRIX));
   await drop(page, "bad.csv", "1,2,3\n4,five,6\n7,8,9\n");
   await page.locator("[role=alert]").getByText(/line 2, column 2/).waitFor();
-  if ((await linkOf(page)) !== result.link) await page.goBack();
-  await page.waitForFunction((link) => document.querySelector("homeo-lab").link === link, result.link);
+  assert.equal(await linkOf(page), result.link);
+  await button(page, "Give up this file").click();
+  assert.equal(await page.locator("[role=alert]").textContent(), "");
+});
+
+const EDGES = "giver,taker,length,count\na,b,9,0.5\nb,a,8,0.25\nb,c,7,0.125\nc,a,6,0.25\n";
+
+test("a file is opened by choosing its columns, and the next file starts without those choices", async (t) => {
+  const page = await open(t, "index.html?lab=network");
+  await resultOf(page);
+  await drop(page, "edges.csv", EDGES);
+  await page.locator(".file-preview[data-pending]").getByText("edges.csv").waitFor();
+  assert.equal(await linkOf(page), "lab=network");
+  for (const [column, part] of [["giver", "source"], ["taker", "target"], ["count", "weight"]]) {
+    await page.getByLabel(`Column ${column}`).selectOption({ label: part });
+    await page.locator("homeo-lab:not([state=running])").waitFor();
+  }
+  const keys = "source_column=giver&target_column=taker&weight_column=count";
+  assert.deepEqual((await currentResult(page)).values, (await shell(`lab=network&${keys}`, { matrix: EDGES })).values);
+
+  await drop(page, "circuit.csv", MATRIX);
+  await page.locator(".file-preview").getByText("circuit.csv").waitFor();
+  assert.deepEqual(await currentResult(page), await shell("lab=network", { matrix: MATRIX }));
+});
+
+test("a large pasted table can be saved, and Defaults says that it sets a file aside", async (t) => {
+  const page = await open(t, "index.html?lab=network");
+  const { link } = await withFile(page, async () => {
+    await page.getByText("Paste from a spreadsheet").click();
+    await page.locator(".paste textarea").fill(largeMatrix());
+    await button(page, "Use this table").click();
+  });
+  assert.equal(String(await saved(page, button(page.locator(".file-state"), "Save"))), largeMatrix());
+  await page.locator("[name=preset]").selectOption("");
+  await button(page, "Bring it back").click();
+  assert.equal((await currentResult(page)).link, link);
+});
+
+test("a table dropped on another lab leads to the lab that reads it", async (t) => {
+  const page = await open(t, "index.html?lab=recovery");
+  await resultOf(page);
+  const course = await saved(page, page.locator(".notes button", { hasText: /table/i }));
+  const other = await open(t, "index.html?lab=loop");
+  await resultOf(other);
+  await drop(other, "course.csv", course);
+  await other.waitForURL(/lab=recovery#/);
+  assert.deepEqual(await currentResult(other), await shell("lab=recovery", { data: course }));
 });

@@ -1,7 +1,7 @@
 // The main job, and the address bar that follows it.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { currentResult, drag, labs, linkOf, open, resultOf, shell, sliderOf, type } from "./support/index.js";
+import { button, currentResult, drag, labs, linkOf, open, resultOf, shell, sliderOf, type } from "./support/index.js";
 
 const verdictOf = (page) => page.locator(".verdict").innerText();
 
@@ -144,4 +144,43 @@ test("a spiking run equals the shell's bit for bit, and a long one draws as it g
 test("a chaotic network equals the shell's bit for bit", async (t) => {
   const link = "lab=synapse_loss&j=1.75&duration=2s";
   assert.deepEqual(await resultOf(await open(t, `index.html?${link}`)), await shell(link));
+});
+
+test("in a field, a bare number has the unit on show", async (t) => {
+  const page = await open(t, "index.html?lab=loop&tau3=600s");
+  await resultOf(page);
+  const shown = await page.locator("[name=tau3]").inputValue();
+  await type(page, "tau3", "7");
+  assert.equal(await page.locator("[name=tau3]").inputValue(), shown.replace(/[\d.]+/, "7"));
+  assert.notEqual(await linkOf(page), "lab=loop&tau3=7ms");
+});
+
+test("a shared sensor becomes one for each controller at the first press", async (t) => {
+  const page = await open(t, "index.html?lab=parallel&integrators=1s,2s,3s");
+  await resultOf(page);
+  await button(page, "Add to Sensors").click();
+  assert.match((await currentResult(page)).link, /sensors=50ms,50ms,50ms/);
+});
+
+test("a lab leads with its diagram and folds the rest, alternatives share a place, and `show` names any figure", async (t) => {
+  const names = (page) => page.locator("figure").evaluateAll((figures) => figures.map((figure) => figure.dataset.figure));
+  const page = await open(t, "index.html?lab=loop");
+  await resultOf(page);
+  const lead = await names(page);
+  assert.ok(lead[0] === "diagram" && lead.length <= 4 && lead.includes("map"), String(lead));
+  await page.locator(".switch").getByText("sensor").click();
+  assert.deepEqual(await names(page), lead.map((name) => (name === "map" ? "map_sensor" : name)));
+  assert.equal(await linkOf(page), "lab=loop");
+
+  const named = await open(t, "index.html?lab=loop&show=map_network,map");
+  await resultOf(named);
+  assert.deepEqual(await names(named), ["map_network", "map"]);
+});
+
+test("equations have the colours of their curves", async (t) => {
+  const page = await open(t, "index.html?lab=loop");
+  await resultOf(page);
+  const inked = await page.locator("math [style]").evaluateAll((all) => all.map((symbol) => [symbol.textContent, symbol.style.color]));
+  const colours = new Map(inked);
+  assert.ok(new Set(["r", "y", "θ"].map((symbol) => colours.get(symbol))).size === 3 && colours.has("θ"), String(inked));
 });

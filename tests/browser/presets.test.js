@@ -1,7 +1,7 @@
 // Every preset of every lab, as a reader meets it.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { inkOf, labs, open, resultOf } from "./support/index.js";
+import { inkOf, labs, open, resultOf, unfoldFigures } from "./support/index.js";
 
 /** The same sweep on two points an axis, run once. */
 const coarse = (link) => link.replace(/(sweep_[xy]=[^:]+:[^:]+:[^:]+):\d+/g, "$1:2").replace(/&repeats=\d+/, "");
@@ -20,6 +20,7 @@ for (const lab of await labs()) {
         assert.equal(await page.locator("[role=alert]").textContent(), "");
         assert.doesNotMatch(await page.locator(".lab").innerText(), /\bNaN\b|\binf\b|undefined/);
         assert.notEqual(await page.locator(".verdict").innerText(), "");
+        await unfoldFigures(page);
         const canvases = await page.locator("figure canvas").all();
         assert.ok(canvases.length > 0);
         for (const canvas of canvases) {

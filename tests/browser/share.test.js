@@ -1,10 +1,9 @@
 // The share dialog, exports, pinned runs and challenges.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { currentResult, drop, homeolab, host, inkOf, linkOf, open, resultOf, saved, shell, type } from "./support/index.js";
+import { button, currentResult, drop, homeolab, host, inkOf, linkOf, open, resultOf, saved, shell, type } from "./support/index.js";
 
 const LINK = "lab=loop&tau3=300ms&w=0.8";
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 
 test("the dialog's snippets show the ticked controls and figures in another page", async (t) => {
   const site = await host(t, { cors: true });
@@ -32,7 +31,8 @@ test("the dialog's snippets show the ticked controls and figures in another page
     assert.equal(await frame.locator("figure").count(), 2);
     if (name === "frame.html") {
       const spare = await frame.evaluate(() => innerHeight - document.body.offsetHeight);
-      assert.ok(spare >= 0 && spare < 60, `${spare} px to spare`);
+      assert.ok(spare < 60, `${spare} px to spare`);
+      assert.ok((await frame.locator(".aside").evaluate((dock) => innerHeight - dock.getBoundingClientRect().bottom)) >= 0);
     }
   }
   assert.deepEqual(page.errors, []);
@@ -48,7 +48,7 @@ test("every export carries its link, and dropping it restores the run", async (t
     "run.png": await saved(page, button(figure, "PNG")),
   };
   assert.deepEqual(JSON.parse(files["run.json"]), await shell(LINK));
-  assert.equal(String(await saved(page, button(page, "CSV"))), await homeolab(["run", LINK, "--csv", "-"]));
+  assert.equal(String(await saved(page, button(page, "CSV"))).replace(/^\ufeff/, ""), await homeolab(["run", LINK, "--csv", "-"]));
   for (const [name, content] of Object.entries(files)) {
     const other = await open(t, "index.html?lab=cascade");
     await resultOf(other);
@@ -104,4 +104,49 @@ test("a challenge from the dialog hides the answer until it is solved", async (t
     assert.match(await shown(), mark, String(factor));
   }
   assert.deepEqual(student.errors, []);
+});
+
+test("conditions are built from menus, a broken one gives no link, and closing loses nothing", async (t) => {
+  const page = await open(t, `index.html?${LINK}`);
+  await resultOf(page);
+  await button(page, "Share").click();
+  const address = page.locator("dialog .outputs input");
+  await page.getByText("Set a challenge").click();
+  await page.locator("[data-key=challenge]").fill("Calm it.");
+  await button(page, "Add a condition").click();
+  await page.getByLabel("Condition 1: value").selectOption("monotone");
+  await button(page, "Add a condition").click();
+  assert.equal(await address.inputValue(), "");
+  await page.getByLabel("Condition 2: value").fill("1.05");
+  await page.getByLabel("Condition 2: times").selectOption("tau3_no_oscillation");
+  await page.getByLabel("Tell students when").uncheck();
+  const task = await address.inputValue();
+  const keys = Object.fromEntries(new URL(task).searchParams);
+  assert.deepEqual([keys.require, keys.controls, keys.solved], ["verdict=monotone,tau3<=1.05*tau3_no_oscillation", "tau3,w", "hidden"]);
+
+  await button(page, "Close").click();
+  await button(page, "Share").click();
+  assert.equal(await address.inputValue(), task);
+  for (const mistyped of ["tau3<=1.05*tau3_no", "tau3<=1.05*tau3"]) {
+    await page.locator("[data-key=require]").fill(mistyped);
+    assert.equal(await address.inputValue(), "");
+    assert.match(await page.locator(".fault").innerText(), /^require:/);
+  }
+
+  const student = await open(t, task);
+  const bound = (await resultOf(student)).values.tau3_no_oscillation;
+  await type(student, "tau3", `${(1.02 * bound).toFixed(3)}s`);
+  assert.equal((await currentResult(student)).values.verdict, "monotone");
+  assert.doesNotMatch(await student.locator("homeo-lab .top").innerText(), /solved|stable/i);
+});
+
+test("a parameter without effect is no axis, and is marked in the dialog", async (t) => {
+  const page = await open(t, "index.html?lab=cascade&family=custom");
+  await resultOf(page);
+  await button(page, "Share").click();
+  assert.match(await page.locator("label:has([data-tick='controls:stages'])").innerText(), /no effect/);
+  await button(page, "Close").click();
+  await button(page, "Sweep").click();
+  await page.locator("[name=sweep_x] [value=w]").waitFor({ state: "attached" });
+  assert.equal(await page.locator("[name^=sweep_] [value=stages]").count(), 0);
 });

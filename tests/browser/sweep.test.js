@@ -1,9 +1,7 @@
 // Sweeps in the page.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { course, currentResult, inkOf, linkOf, open, resultOf, runInPage, shell } from "./support/index.js";
-
-const button = (page, name) => page.getByRole("button", { name, exact: true });
+import { button, course, currentResult, inkOf, linkOf, open, resultOf, runInPage, shell } from "./support/index.js";
 
 test("a map fills, a click opens its cell, and the way back leads to the map", async (t) => {
   const page = await open(t, "index.html?lab=loop");
@@ -28,7 +26,14 @@ test("a map fills, a click opens its cell, and the way back leads to the map", a
   assert.match(cell.link, /tau2=.*tau3=/);
   assert.ok(shown.includes(cell.values.verdict), `${shown} for ${cell.link}`);
 
-  await button(page, "← Back to the sweep").click();
+  assert.match(await page.locator("[name=tau3]").inputValue(), /^[\d.]{1,6} \w+$/);
+
+  // The map is back within the click, so it was not computed again.
+  const state = await button(page, "← Back to the sweep").evaluate((back) => {
+    back.click();
+    return document.querySelector("homeo-lab").state;
+  });
+  assert.equal(state, "ready");
   assert.deepEqual(await currentResult(page), map);
   await button(page, "End sweep").click();
   assert.equal(await linkOf(page), "lab=loop");

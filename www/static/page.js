@@ -42,6 +42,8 @@ const siteTitle = document.title;
 let topics = [];
 let isWelcome = true;
 let labName = "";
+/** The heading that the element gave last, which an example of a lab may have of its own. */
+let heading = { question: "", summary: "" };
 let lastGesture = 0;
 let query = location.search;
 /** The link that Reset goes back to. */
@@ -104,8 +106,8 @@ function showHeading() {
   document.title = lab && !isWelcome ? `${lab.title} · homeolab` : siteTitle;
   if (!lab) return;
   byId("lab-title").textContent = lab.title;
-  byId("lab-question").replaceChildren(...prose(lab.question));
-  byId("lab-summary").replaceChildren(...prose(lab.summary));
+  byId("lab-question").replaceChildren(...prose(heading.question));
+  byId("lab-summary").replaceChildren(...prose(heading.summary));
   for (const link of document.querySelectorAll("a[data-link]")) {
     link.setAttribute("aria-current", String(!isWelcome && link.getAttribute("data-link")?.split("&")[0] === `lab=${lab.name}`));
   }
@@ -153,7 +155,10 @@ function listTopic({ question, paper, labs }) {
 figure.addEventListener("linkchange", (event) => {
   const { detail } = /** @type {CustomEvent} */ (event);
   record(detail);
-  if (detail.lab === labName) return;
+  // While the reader types over an example, its heading stays, and the editor with it.
+  if (detail.lab === labName && detail.gesture !== 0 && detail.link.includes("#")) return;
+  if (detail.lab === labName && detail.summary === heading.summary) return;
+  heading = detail;
   // A dropped export can bring another lab.
   if (isWelcome && detail.gesture !== 0) queueMicrotask(() => open(`?${detail.link}`));
   labName = detail.lab;

@@ -1,25 +1,20 @@
 //! What `homeolab.js` calls.
 
-use crate::dom::Node;
-use crate::element::{Element, Owner};
+use crate::action::{Action, Sender};
+use crate::dom::{Node, object};
+use crate::element::{Element, Published};
 use crate::host::{self, Host, catalogue};
+use crate::mailbox::Mailbox;
 use crate::pool::{self, Listener};
-use crate::run::{self, Manner, Run};
+use crate::pool::{Manner, Run};
+use crate::run;
 use homeolab_schema::message::{Event, Task};
 use homeolab_schema::{Error, Link};
-use js_sys::{Array, Function, Object, Reflect};
+use js_sys::{Array, Function};
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 use web_sys::{HtmlElement, ShadowRoot};
-
-pub fn object(fields: &[(&str, JsValue)]) -> JsValue {
-    let object = Object::new();
-    for (name, value) in fields {
-        Reflect::set(&object, &(*name).into(), value).ok();
-    }
-    object.into()
-}
 
 fn call(function: &Function, argument: &JsValue) {
     function.call1(&JsValue::NULL, argument).ok();
@@ -102,34 +97,44 @@ pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, 
 
 /// The inside of one `<homeo-lab>`. Freeing it stops its work.
 #[wasm_bindgen]
-pub struct View(Owner);
+pub struct View {
+    element: Rc<Mailbox<Element>>,
+    published: Rc<RefCell<Published>>,
+}
 
 /// `resume` is the link that the element showed before it was last removed.
 #[wasm_bindgen]
 pub fn mount(host: HtmlElement, root: &ShadowRoot, resume: Option<String>) -> View {
-    View(Element::mount(Node(host), root, resume))
+    let published = Rc::<RefCell<Published>>::default();
+    let element = Mailbox::new(|post| Element::new(Sender(post), Node(host), root, published.clone()));
+    element.post(Action::Open(resume));
+    View { element, published }
 }
 
 #[wasm_bindgen]
 impl View {
     pub fn link(&self) -> Option<String> {
-        self.0.published().link.clone()
+        self.published.borrow().link.clone()
     }
 
     pub fn result(&self) -> JsValue {
-        self.0.published().result()
+        self.published.borrow_mut().result()
     }
 
-    pub fn attribute_changed(&self, name: String) {
-        self.0.app().send(move |element| element.attribute_changed(&name));
+    pub fn attribute_changed(&self, name: &str) {
+        self.element.post(match name {
+            "link" => Action::Open(None),
+            "theme" => Action::Refresh { at_once: true },
+            _ => Action::Rearrange,
+        });
     }
 
     pub fn set_visible(&self, visible: bool) {
-        self.0.app().send(move |element| element.set_visible(visible));
+        self.element.post(Action::Visible(visible));
     }
 
     /// Draws again if the size, the pixel ratio or the theme has changed. `at_once` includes what is out of view.
     pub fn refresh(&self, at_once: bool) {
-        self.0.app().send(move |element| element.refresh(at_once));
+        self.element.post(Action::Refresh { at_once });
     }
 }

@@ -1,10 +1,12 @@
 //! A thin builder over the DOM. Text only ever enters as text nodes and attribute values.
+//!
+//! A listener must own no node. The browser cannot see such a reference, and would never free either.
 
 use homeolab_schema::human::is_letter;
-use js_sys::{Function, Promise, Reflect};
+use js_sys::{Array, Function, Object, Promise, Reflect};
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;
-use web_sys::{Document, Event, HtmlElement, Window};
+use web_sys::{CustomEvent, CustomEventInit, Document, Event, FocusOptions, HtmlElement, Window};
 
 pub fn window() -> Window {
     js_sys::global().unchecked_into()
@@ -20,6 +22,14 @@ pub fn callback(action: impl FnMut(JsValue) + 'static) -> JsValue {
         Closure::wrap(action).into_js_value()
     }
     wrap(Box::new(action))
+}
+
+pub fn object(fields: &[(&str, JsValue)]) -> JsValue {
+    let object = Object::new();
+    for (name, value) in fields {
+        Reflect::set(&object, &(*name).into(), value).ok();
+    }
+    object.into()
 }
 
 /// Calls `action` with the promise's value, or with `None` if it is rejected.
@@ -56,10 +66,27 @@ pub fn button(label: &str) -> Node {
     el("button").attr("type", "button").text(label)
 }
 
-/// A field for text as a link writes it, which a browser must not complete or correct.
+pub fn checkbox() -> Node {
+    el("input").attr("type", "checkbox")
+}
+
+/// Keeps the browser from completing or correcting what is typed into `field`.
+pub fn literal(field: Node) -> Node {
+    field
+        .attr("autocomplete", "off")
+        .attr("autocapitalize", "off")
+        .attr("autocorrect", "off")
+        .attr("spellcheck", "false")
+}
+
+/// A field for text as a link writes it.
 pub fn literal_field() -> Node {
-    let field = el("input").attr("type", "text").attr("autocomplete", "off");
-    field.attr("autocapitalize", "off").attr("spellcheck", "false")
+    literal(el("input").attr("type", "text"))
+}
+
+/// A box that scrolls sideways, also by keyboard.
+pub fn scroller(label: &str) -> Node {
+    el("div.scroll").attr("tabindex", "0").attr("role", "group").attr("aria-label", label)
 }
 
 /// A `<details>` that opens with `title`.
@@ -113,6 +140,17 @@ impl Node {
         self
     }
 
+    pub fn with_all(self, children: impl IntoIterator<Item = Node>) -> Self {
+        children.into_iter().for_each(|child| self.add(&child));
+        self
+    }
+
+    /// Adds `child`, and hands it back.
+    pub fn child(&self, child: Node) -> Node {
+        self.add(&child);
+        child
+    }
+
     pub fn add(&self, child: &Node) {
         self.append_child(child).ok();
     }
@@ -126,6 +164,13 @@ impl Node {
     pub fn set(&self, name: &str, value: &str) {
         if self.get_attribute(name).as_deref() != Some(value) {
             self.set_attribute(name, value).ok();
+        }
+    }
+
+    pub fn set_or_remove(&self, name: &str, value: Option<&str>) {
+        match value {
+            Some(value) => self.set(name, value),
+            None => self.flag(name, false),
         }
     }
 
@@ -159,12 +204,71 @@ impl Node {
         }
     }
 
+    /// Sets a field, which remembers that text as its [`Node::first_value`] while the reader types over it.
+    pub fn reset_to(&self, value: &str) {
+        self.set("value", value);
+        self.set_value(value);
+    }
+
+    pub fn first_value(&self) -> String {
+        self.get_attribute("value").unwrap_or_default()
+    }
+
     pub fn is_checked(&self) -> bool {
         self.unchecked_ref::<web_sys::HtmlInputElement>().checked()
     }
 
     pub fn set_checked(&self, checked: bool) {
         self.unchecked_ref::<web_sys::HtmlInputElement>().set_checked(checked);
+    }
+
+    pub fn computed(&self, property: &str) -> String {
+        let style = window().get_computed_style(self).ok().flatten();
+        style.and_then(|style| style.get_property_value(property).ok()).unwrap_or_default()
+    }
+
+    pub fn is(&self, selector: &str) -> bool {
+        self.matches(selector).unwrap_or(false)
+    }
+
+    pub fn find(&self, selector: &str) -> Option<Node> {
+        self.query_selector(selector).ok()?.map(|found| Node(found.unchecked_into()))
+    }
+
+    pub fn find_all(&self, selector: &str) -> impl Iterator<Item = Node> + use<> {
+        let found = self.query_selector_all(selector).map(|list| Array::from(&list)).unwrap_or_default();
+        found.into_iter().map(|node| Node(node.unchecked_into()))
+    }
+
+    /// The first match of `selector` within the nearest ancestor that matches `scope`.
+    pub fn neighbour(&self, scope: &str, selector: &str) -> Option<Node> {
+        Node(self.closest(scope).ok()??.unchecked_into()).find(selector)
+    }
+
+    /// Takes the focus without scrolling.
+    pub fn focus_in_place(&self) {
+        let options = FocusOptions::new();
+        options.set_prevent_scroll(true);
+        self.focus_with_options(&options).ok();
+    }
+
+    /// The node whose listener has `event`.
+    pub fn of(event: &Event) -> Self {
+        Self(JsValue::from(event.current_target()).unchecked_into())
+    }
+
+    /// The node at which `event` began, also inside a shadow root.
+    pub fn target(event: &Event) -> Self {
+        Self(event.composed_path().get(0).unchecked_into())
+    }
+
+    pub fn emit(&self, name: &str, detail: &JsValue) {
+        let init = CustomEventInit::new();
+        init.set_bubbles(true);
+        init.set_detail(detail);
+        if let Ok(event) = CustomEvent::new_with_event_init_dict(name, &init) {
+            self.dispatch_event(&event).ok();
+        }
     }
 
     pub fn listen(&self, kind: &str, mut action: impl FnMut(Event) + 'static) {

@@ -18,6 +18,9 @@ extern "C" {
     pub fn copy(this: &Host, text: &str, done: &JsValue);
     #[wasm_bindgen(method)]
     pub fn save(this: &Host, name: &str, media_type: &str, bytes: &Uint8Array);
+    /// Adds a line to a model in a text area, in a way that the reader can undo.
+    #[wasm_bindgen(method)]
+    pub fn insert(this: &Host, area: &web_sys::HtmlElement, line: &str);
 
     /// A worker. It holds messages back until it has the module of their topic.
     pub type Port;
@@ -66,7 +69,8 @@ pub fn page_address(link: &str) -> String {
     address("index.html").map_or_else(|| link.to_owned(), |page| format!("{page}?{link}"))
 }
 
-/// The catalogue's own description of a link's lab.
-pub fn listed(link: &homeolab_schema::Link) -> &'static homeolab_schema::LabSpec {
-    catalogue().lab(Some(&link.lab.name)).expect("a link's lab is in the catalogue")
+/// With a byte-order mark, without which Excel misreads letters such as τ.
+pub fn save_csv(name: &str, text: &str) {
+    let marked = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
+    host().save(name, "text/csv", &marked.as_bytes().into());
 }

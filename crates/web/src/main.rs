@@ -1,23 +1,25 @@
 //! The `<homeo-lab>` element and `run()`. It names no lab and holds no model: workers compute, it shows.
+//!
+//! `view` sends an `action`, `element` takes that to the `state`, and `view` shows the new state.
 
+mod action;
 mod api;
-mod challenge;
-mod controls;
+mod crew;
 mod dom;
+mod edits;
 mod element;
-mod export;
+mod exported;
+mod fields;
 mod figures;
 mod host;
-mod inbox;
-mod live;
-mod mathml;
+mod mailbox;
 mod pool;
 mod result_object;
-mod results;
 mod run;
-mod share;
-mod sweep;
+mod state;
+mod sweep_edits;
 mod timer;
-mod toolbar;
+mod track;
+mod view;
 
 fn main() {}

@@ -4,11 +4,14 @@ use crate::dom::{callback, window};
 use crate::host::{Port, catalogue, host};
 use crate::timer::Timer;
 use homeolab_schema::link::Keys;
+use homeolab_schema::link::pack::File;
 use homeolab_schema::message::{Event, JobId, Request, Task};
 use homeolab_schema::{Error, LabSpec, Link, Value};
 use js_sys::{Array, Uint8Array};
+use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 
 /// Figures share this many workers at most. Only a sweep takes seats beyond them.
@@ -20,6 +23,16 @@ const KEPT_FILES: usize = 4;
 
 pub type Listener = Rc<dyn Fn(Event)>;
 pub type Files = Vec<(String, Uint8Array)>;
+
+/// Work in progress. Dropping it stops the work.
+pub type Run = Box<dyn Any>;
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether a long run answers `TooLong` and waits.
+    pub ask_first: bool,
+    pub previews: bool,
+}
 
 struct Worker {
     port: Port,
@@ -107,6 +120,19 @@ pub fn start_with_model(
     })
 }
 
+/// Keeps a file that its link does not carry, to hand to the workers.
+pub fn keep_file(file: &File) {
+    if let Some(bytes) = file.bytes() {
+        POOL.with_borrow_mut(|pool| pool.keep(file, || bytes.into()));
+    }
+}
+
+pub fn kept_file(token: &str) -> Option<Uint8Array> {
+    POOL.with_borrow(|pool| {
+        pool.files_by_token.iter().find(|(known, _)| known == token).map(|(_, bytes)| bytes.clone())
+    })
+}
+
 impl Ticket {
     /// Takes a live job on to the model time `until`.
     pub fn update(&self, link: Option<String>, until: f64) {
@@ -187,15 +213,19 @@ impl Pool {
         Some(())
     }
 
-    fn keep_large_files(&mut self, link: &str, files: Files) {
-        let Ok(link) = Link::parse(link, catalogue()) else { return };
+    fn keep(&mut self, file: &File, bytes: impl FnOnce() -> Uint8Array) {
+        if !file.is_packed() {
+            self.files_by_token.retain(|(token, _)| token != file.token());
+            self.files_by_token.insert(0, (file.token().to_owned(), bytes()));
+            self.files_by_token.truncate(KEPT_FILES);
+        }
+    }
+
+    fn keep_attached(&mut self, link: &str, lab: &Arc<LabSpec>, files: Files) {
+        let (link, _) = Link::parse_leniently_as(link, lab, catalogue());
         for (name, bytes) in files {
-            if let Some(Value::File(Some(file))) = link.get(&name.to_ascii_lowercase())
-                && !file.is_packed()
-            {
-                self.files_by_token.retain(|(token, _)| token != file.token());
-                self.files_by_token.insert(0, (file.token().to_owned(), bytes));
-                self.files_by_token.truncate(KEPT_FILES);
+            if let Some(Value::File(Some(file))) = link.get(&name.to_ascii_lowercase()) {
+                self.keep(file, || bytes);
             }
         }
     }
@@ -210,8 +240,8 @@ impl Pool {
             return None;
         }
         let job = self.jobs.remove(index);
-        if let Event::Attached(link, _) = event {
-            self.keep_large_files(link, job.files);
+        if let Event::Attached(link, lab) = event {
+            self.keep_attached(link, lab, job.files);
         }
         job.listener
     }

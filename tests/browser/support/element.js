@@ -2,6 +2,16 @@
 import { readFile } from "node:fs/promises";
 import { resultOf } from "./browser.js";
 
+/** The button of exactly this name. */
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+
+/** Opens "More figures", if there is such a fold. */
+export async function unfoldFigures(page) {
+  const fold = page.locator(".more-figures:not([hidden], [open]) > summary");
+  if ((await fold.count()) > 0) await fold.click();
+  await page.locator(".more-figures:not([hidden]):not(:has(figure))").waitFor({ state: "detached" });
+}
+
 /** The slider beside a parameter's field. */
 export const sliderOf = (page, name) => page.locator(`.control:has([name=${name}]) [type=range]`).last();
 

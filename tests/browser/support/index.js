@@ -10,7 +10,7 @@ import { launch, newPage, pretendCores } from "./browser.js";
 import { serve } from "./server.js";
 
 export { launch, newPage, resultOf, runInPage, settled } from "./browser.js";
-export { currentResult, drag, drop, inkOf, linkOf, saved, sliderOf, type } from "./element.js";
+export { button, currentResult, drag, drop, inkOf, linkOf, saved, sliderOf, type, unfoldFigures } from "./element.js";
 export { DIST, ROOT } from "./paths.js";
 export { serve } from "./server.js";
 export { binary, homeolab, labs, shell } from "./shell.js";

@@ -1,0 +1,459 @@
+//! Takes each action to the state, then has the screen show that state.
+
+use super::describer::{Describer, Purpose};
+use super::intake::Intake;
+use super::live::LiveRun;
+use super::publisher::{Published, Publisher};
+use super::runner::Runner;
+use super::saver::Saver;
+use crate::action::{Action, Change, Job, Playback, Sender};
+use crate::dom::Node;
+use crate::figures::Request;
+use crate::host::catalogue;
+use crate::mailbox::Recipient;
+use crate::state::{Activity, Live, State};
+use crate::timer::Timer;
+use crate::view::Screen;
+use crate::{edits, pool, sweep_edits};
+use homeolab_schema::link::Keys;
+use homeolab_schema::message::Event;
+use homeolab_schema::{Error, Kind, LabSpec, Link};
+use homeolab_sweep::Plan;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+use wasm_bindgen::JsValue;
+use web_sys::ShadowRoot;
+
+/// A verdict is read out once the reader has paused for this long.
+const ANNOUNCE_MS: i32 = 700;
+
+pub struct Element {
+    state: State,
+    screen: Screen,
+    host: Node,
+    sender: Sender,
+    /// The worker that it keeps to.
+    seat: usize,
+    is_visible: bool,
+    /// A link that needs a worker to be read, and waits until the element is seen.
+    unread: Option<String>,
+    /// On the page, whether defaults may still stand in for the faults of the link that was opened.
+    excuses_faults: bool,
+    publisher: Publisher,
+    describer: Describer,
+    runner: Runner,
+    live: Option<LiveRun>,
+    intake: Intake,
+    saver: Saver,
+    announcement: Option<Timer>,
+}
+
+impl Recipient for Element {
+    type Message = Action;
+
+    fn receive(&mut self, action: Action) {
+        // Such a fault leaves the link and its run as they are.
+        if let Err(fault) = self.act(action) {
+            self.state.faults = vec![fault];
+        }
+        let is_new_result = self.state.current().is_some_and(|run| self.publisher.set_result(run));
+        let has_drawn = self.screen.show(&self.state);
+        self.host.set("state", self.state.word());
+        if has_drawn {
+            self.host.emit("draw", &JsValue::NULL);
+        }
+        if is_new_result {
+            self.announce_soon();
+            self.host.emit("result", &JsValue::NULL);
+        }
+    }
+}
+
+impl Element {
+    pub fn new(sender: Sender, host: Node, root: &ShadowRoot, published: Rc<RefCell<Published>>) -> Self {
+        let (is_page, seat) = (host.has_attribute("page"), pool::next_seat());
+        Self {
+            state: State { is_page, ..State::default() },
+            screen: Screen::new(&sender, &host, root),
+            publisher: Publisher::new(&host, published),
+            describer: Describer::default(),
+            runner: Runner::new(&sender, seat),
+            intake: Intake::new(&sender, seat),
+            saver: Saver::new(&sender, seat),
+            is_visible: is_page,
+            unread: None,
+            excuses_faults: false,
+            live: None,
+            announcement: None,
+            host,
+            sender,
+            seat,
+        }
+    }
+
+    fn act(&mut self, action: Action) -> Result<(), Error> {
+        match action {
+            Action::Open(resume) => self.open(resume),
+            Action::Rearrange => {
+                let faults = self.state.follow_attributes(|name| self.host.get_attribute(name));
+                self.state.faults.extend(faults);
+            }
+            Action::Visible(is_visible) => self.set_visible(is_visible),
+            Action::Refresh { at_once } if at_once || self.is_visible => {
+                self.screen.refresh(&self.state, at_once)
+            }
+            Action::Refresh { .. } => {}
+
+            Action::Edit { gesture, change } => self.edit(&gesture, change),
+            Action::Settle => self.settle(),
+            Action::Commit(change) => self.commit(change),
+            Action::Jump(change) => self.jump(change),
+            Action::Visit(text) => self.visit(&text),
+            Action::Reset => self.reset(),
+            Action::ToggleSweep => {
+                let seconds_a_run = self.runner.seconds_a_run;
+                self.state.left_sweep = None;
+                self.jump(Box::new(move |link| sweep_edits::toggle(link, seconds_a_run)));
+            }
+            Action::ReturnToSweep => {
+                self.state.left_sweep.take().into_iter().for_each(|link| self.go_to(link))
+            }
+            Action::Figure(request) => self.serve_figure(request)?,
+
+            Action::Run => self.runner.launch(&mut self.state, false),
+            Action::GraceOver => self.runner.launch(&mut self.state, true),
+            Action::Stop => self.runner.stop(&mut self.state),
+            Action::Live(playback) => self.play(playback),
+            Action::Heard(job, event) => self.hear(job, event)?,
+
+            Action::Receive(upload) => self.intake.receive(&mut self.state, upload)?,
+            Action::ReadAs(keys) if self.state.candidate.is_some() => {
+                self.intake.retry(&mut self.state, &keys)?
+            }
+            Action::ReadAs(keys) => self.jump(Box::new(move |link| edits::set_keys(link, &keys))),
+            Action::Dismiss => self.intake.dismiss(&mut self.state),
+            Action::Complain(fault) => return Err(fault),
+
+            Action::Save(export) => self.saver.save(&mut self.state, export)?,
+            Action::Share => self.screen.open_share(&self.state),
+            Action::ChooseFigure(name) => {
+                self.state.chosen_figures.retain(|chosen| *chosen != name);
+                self.state.chosen_figures.insert(0, name);
+            }
+            Action::Unfold(fold, is_open) => self.state.set_unfolded(fold, is_open),
+            Action::Announce => self.screen.announce_verdict(&self.state),
+        }
+        Ok(())
+    }
+
+    fn hear(&mut self, job: Job, event: Event) -> Result<(), Error> {
+        match (job, event) {
+            (Job::Run, event) => {
+                if let Err(fault) = self.runner.hear(&mut self.state, event) {
+                    self.refuse_run(fault);
+                }
+            }
+            (Job::Pin, event) => self.runner.hear_pinned(&mut self.state, event),
+            (Job::Live, Event::Failed(fault)) => self.refuse(fault),
+            (Job::Live, event) => self.with_live(|live, state| live.hear(state, event)),
+            (Job::Describe, Event::Described(lab)) => self.take_description(Ok(lab)),
+            (Job::Describe, Event::Failed(fault)) => self.take_description(Err(fault)),
+            (Job::Describe, _) => {}
+            (Job::Samples, event) => self.saver.hear(&mut self.state, event)?,
+            (Job::File, event) => {
+                let accepted = self
+                    .intake
+                    .hear(&mut self.state, event)
+                    .inspect_err(|_| self.intake.dismiss(&mut self.state))?;
+                if let Some(link) = accepted {
+                    self.describer.start_from(&link);
+                    self.go_to(link);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Opens the `link` attribute, or takes up `resume` where the reader left it.
+    fn open(&mut self, resume: Option<String>) {
+        self.publisher.begin_opening();
+        (self.state.live, self.state.left_sweep, self.state.set_aside) = (None, None, None);
+        let text = resume.or_else(|| self.host.get_attribute("link")).unwrap_or_default();
+        let first_lab = catalogue().labs().next().filter(|_| self.state.is_page);
+        match (Link::lab_in(&text, catalogue()), first_lab) {
+            (Ok(lab), _) => self.read(&text, lab),
+            (Err(fault), Some(first_lab)) => {
+                self.take("", first_lab);
+                self.state.faults.extend((!Keys::parse(&text, |_| false).is_empty()).then_some(fault));
+            }
+            (Err(fault), None) => {
+                self.state = State::default();
+                self.refuse(fault);
+            }
+        }
+    }
+
+    /// Goes to another link, as one step in the history.
+    fn visit(&mut self, text: &str) {
+        match Link::lab_in(text, catalogue()) {
+            Ok(lab) => {
+                self.settle();
+                self.publisher.begin_step();
+                (self.is_visible, self.state.is_jumping) = (true, true);
+                self.read(text, lab);
+            }
+            Err(fault) => self.state.faults = vec![fault],
+        }
+    }
+
+    /// An embedded figure or a task goes back to its author's link, and the page to the lab's defaults.
+    fn reset(&mut self) {
+        let State { display, is_page, .. } = &self.state;
+        let start = self.host.get_attribute("start").or_else(|| self.host.get_attribute("link"));
+        match start.filter(|_| display.controls.is_some() || display.challenge.is_set() || !is_page) {
+            Some(start) => self.visit(&start),
+            None => self.jump(Box::new(edits::reset)),
+        }
+    }
+
+    /// `listed` is the catalogue's description of the lab that `text` names.
+    fn read(&mut self, text: &str, listed: &Arc<LabSpec>) {
+        self.halt();
+        if listed.shaped_by.is_empty() {
+            self.take(text, listed);
+        } else if self.is_visible {
+            self.describer.ask(&self.sender, self.seat, text, Purpose::Read(text.to_owned()));
+            self.state.activity = Activity::STARTED;
+        } else {
+            (self.unread, self.state.activity) = (Some(text.to_owned()), Activity::Idle);
+        }
+    }
+
+    fn take_description(&mut self, lab: Result<Arc<LabSpec>, Error>) {
+        match (self.describer.take_purpose(), lab) {
+            (Some(Purpose::Read(text)), Ok(lab)) => self.take(&text, &lab),
+            (Some(Purpose::Read(text)), Err(fault)) => {
+                if let Ok(listed) = Link::lab_in(&text, catalogue()) {
+                    let link = self.describer.salvage(&text, listed);
+                    self.adopt(link);
+                }
+                self.refuse(fault);
+            }
+            (Some(Purpose::Reshape), Ok(lab)) => {
+                let Some(link) = self.state.link.clone() else { return };
+                let link = self.describer.reshape(&link, &lab);
+                self.state.faults = self.adopt(link);
+                self.run();
+            }
+            (Some(Purpose::Reshape), Err(fault)) => self.refuse(fault),
+            (None, _) => {}
+        }
+    }
+
+    /// Makes a link the element's own, from its text and its whole description.
+    fn take(&mut self, text: &str, lab: &Arc<LabSpec>) {
+        let (link, mut faults) = Link::parse_leniently_as(text, lab, catalogue());
+        self.halt();
+        self.describer.start_from(&link);
+        self.screen.forget_axes();
+        faults.extend(self.adopt(link));
+        let is_file = |fault: &Error| lab.param(fault.key()).is_some_and(|param| param.kind == Kind::File);
+        if let Some(fault) = faults.iter().find(|fault| !self.state.is_page || is_file(fault)) {
+            return self.refuse(fault.clone());
+        }
+        (self.state.faults, self.excuses_faults) = (faults, self.state.is_page);
+        self.run();
+    }
+
+    /// Sets the state's link and tells the page. Gives the faults of the attributes that bear on it.
+    fn adopt(&mut self, link: Link) -> Vec<Error> {
+        let text = self.describer.write(&link);
+        self.state.set_link(link);
+        self.publisher.link(&self.state, text);
+        self.state.follow_attributes(|name| self.host.get_attribute(name))
+    }
+
+    /// Changes the link as part of a gesture on `source`.
+    fn edit(&mut self, source: &str, change: Change) {
+        let Some(mut link) = self.state.link.as_deref().cloned().filter(|_| !self.describer.is_reading())
+        else {
+            return;
+        };
+        if let Err(fault) = change(&mut link) {
+            return self.refuse(fault);
+        }
+        let needs_run = matches!(self.state.activity, Activity::Refused | Activity::AwaitsFile(_));
+        if !needs_run && self.publisher.is_published(&link.to_string()) {
+            return;
+        }
+        if self.publisher.begin_gesture(source) {
+            self.screen.begin_gesture();
+        }
+        self.intake.dismiss(&mut self.state);
+        self.saver.halt(&mut self.state);
+        (self.excuses_faults, self.is_visible) = (false, true);
+        let (is_described, text) = (self.describer.suits(&link), link.to_string());
+        self.state.faults = self.adopt(link);
+        if is_described {
+            self.describer.take_purpose();
+            self.run();
+        } else {
+            self.runner.halt();
+            self.describer.ask(&self.sender, self.seat, &text, Purpose::Reshape);
+            self.state.activity = Activity::STARTED;
+        }
+    }
+
+    /// Ends the gesture under way.
+    fn settle(&mut self) {
+        if let (true, Some(link)) = (self.publisher.end_gesture(), &self.state.link) {
+            self.publisher.link(&self.state, self.describer.write(link));
+            self.announce_soon();
+        }
+    }
+
+    fn commit(&mut self, change: Change) {
+        self.settle();
+        self.edit("", change);
+        self.settle();
+    }
+
+    fn jump(&mut self, change: Change) {
+        self.screen.forget_axes();
+        self.state.is_jumping = true;
+        self.commit(change);
+        self.state.is_jumping = false;
+    }
+
+    fn go_to(&mut self, link: Rc<Link>) {
+        self.jump(Box::new(move |present| {
+            *present = Rc::unwrap_or_clone(link);
+            Ok(())
+        }));
+    }
+
+    fn serve_figure(&mut self, request: Request) -> Result<(), Error> {
+        match request {
+            Request::Move { gesture, values } => {
+                let offered = self.state.display.controls.clone();
+                self.edit(
+                    &gesture,
+                    Box::new(move |link| edits::move_handle(link, &values, offered.as_deref())),
+                );
+            }
+            Request::Settle => self.settle(),
+            Request::Pick { outcome, figure, reading } => {
+                // The figure may be a step behind the controls.
+                let shown = self.state.shown.as_ref().filter(|shown| shown.link.sweep.is_some());
+                let Some(sweep) = shown
+                    .filter(|shown| Rc::ptr_eq(&shown.outcome, &outcome))
+                    .map(|shown| shown.link.clone())
+                else {
+                    return Ok(());
+                };
+                let (plan, figure) =
+                    (Plan::new(&sweep)?, outcome.view.figures.iter().find(|known| known.name == figure));
+                if let Some(cell) =
+                    figure.and_then(|figure| plan.cell_at(figure, reading.panel, reading.data))
+                {
+                    let link = plan.link_of(cell)?;
+                    self.state.left_sweep = Some(sweep);
+                    self.go_to(Rc::new(link));
+                }
+            }
+            Request::Choose(param) => self.screen.lead_to(&param),
+            Request::Announce(text) => self.screen.announce(&text),
+        }
+        Ok(())
+    }
+
+    /// Runs the state's link as soon as that makes sense.
+    fn run(&mut self) {
+        let Some(link) = self.state.link.clone() else { return };
+        self.state.live.take_if(|_| link.sweep.is_some());
+        if self.state.live.is_some() {
+            if !self.live.as_ref().is_some_and(|live| live.can_steer_to(&link)) {
+                self.play(Playback::Restart);
+            }
+            return;
+        }
+        self.live = None;
+        if self.is_visible {
+            self.runner.request(&mut self.state);
+        } else {
+            self.runner.halt();
+            self.state.activity = Activity::Idle;
+        }
+    }
+
+    fn set_visible(&mut self, is_visible: bool) {
+        self.is_visible = is_visible || self.state.is_page;
+        self.screen.refresh(&self.state, false);
+        if self.state.live.is_some() {
+            self.with_live(|_, _| {});
+        } else if let Some(text) = self.unread.take_if(|_| is_visible) {
+            self.open(Some(text));
+        } else if self.is_visible && self.state.activity == Activity::Idle {
+            self.run();
+        }
+    }
+
+    fn play(&mut self, playback: Playback) {
+        match (playback, &mut self.state.live) {
+            (Playback::Toggle, Some(_)) => {
+                self.state.live = None;
+                self.screen.forget_axes();
+                return self.run();
+            }
+            (Playback::Toggle | Playback::Restart, live) => {
+                live.get_or_insert(Live { is_paused: false, speed: 1.0, reached: 0.0, lags: false });
+                self.halt();
+                self.screen.forget_axes();
+                self.live = LiveRun::start(&self.sender, self.seat, &mut self.state);
+            }
+            (Playback::Pause, Some(live)) => live.is_paused = !live.is_paused,
+            (Playback::Speed(speed), Some(live)) => live.speed = speed,
+            (Playback::Frame, _) => self.live.iter_mut().for_each(|live| live.advance(&self.state)),
+            (_, None) => {}
+        }
+        self.with_live(|_, _| {});
+    }
+
+    /// Acts on the live run, if there is one, and keeps it going.
+    fn with_live(&mut self, action: impl FnOnce(&mut LiveRun, &mut State)) {
+        if let Some(live) = &mut self.live {
+            action(live, &mut self.state);
+            live.pace(&mut self.state, self.is_visible);
+        }
+    }
+
+    /// Ends all work without a word.
+    fn halt(&mut self) {
+        self.runner.halt();
+        self.saver.halt(&mut self.state);
+        self.intake.dismiss(&mut self.state);
+        self.describer.take_purpose();
+        (self.live, self.unread) = (None, None);
+    }
+
+    /// What is on screen stays, dimmed.
+    fn refuse(&mut self, fault: Error) {
+        self.halt();
+        self.state.refuse(fault);
+    }
+
+    fn refuse_run(&mut self, fault: Error) {
+        let link = self.state.link.as_ref().filter(|_| self.excuses_faults);
+        let Some(mended) = link.and_then(|link| edits::with_defaults_for(link, &fault)) else {
+            return self.refuse(fault);
+        };
+        self.state.faults.push(fault);
+        self.adopt(mended);
+        self.run();
+    }
+
+    fn announce_soon(&mut self) {
+        self.announcement = Some(self.sender.after(ANNOUNCE_MS, Action::Announce));
+    }
+}

@@ -1,0 +1,20 @@
+//! The DOM of an element, made from its state. Panels send actions, and change no state themselves.
+
+mod arrangement;
+mod challenge;
+mod controls;
+mod copy;
+mod editor;
+mod equations;
+mod file_preview;
+mod layout;
+mod notes;
+mod results;
+mod screen;
+mod share;
+mod summary;
+mod sweep;
+mod toolbar;
+mod uploads;
+
+pub use screen::Screen;

@@ -1,0 +1,311 @@
+//! Shows a state. Each part is renewed only when what it is made from has changed.
+
+use super::arrangement::Shelf;
+use super::challenge::ChallengePanel;
+use super::controls::Controls;
+use super::editor::Editor;
+use super::equations::Equations;
+use super::file_preview::FilePreview;
+use super::layout::Layout;
+use super::notes::Notes;
+use super::results::Results;
+use super::share::Share;
+use super::summary::{self, LiveBar, Summary};
+use super::sweep::SweepPanel;
+use super::toolbar::{Presets, Toolbar};
+use super::uploads;
+use crate::action::{Action, Sender};
+use crate::dom::{Node, el};
+use crate::edits;
+use crate::figures::{Figures, Look};
+use crate::state::{Activity, Fold, Shown, State};
+use homeolab_plot::Theme;
+use homeolab_schema::link::Display;
+use homeolab_schema::{Error, Link, Outcome};
+use std::rc::Rc;
+use std::sync::Arc;
+use web_sys::ShadowRoot;
+
+/// The parts that are built anew for each description of a lab, and each choice of what to offer.
+struct Panels {
+    /// What they were built from.
+    link: Link,
+    controls: Controls,
+    presets: Option<Presets>,
+    toolbar: Toolbar,
+    challenge: Option<ChallengePanel>,
+    sweep: SweepPanel,
+    equations: Option<Equations>,
+    results: Results,
+}
+
+/// A value that equals only itself, however large it is.
+struct Same<T>(Rc<T>);
+
+impl<T> PartialEq for Same<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+/// All that the figures and the numbers depend on.
+#[derive(PartialEq)]
+struct Picture {
+    runs: [Option<Same<Outcome>>; 2],
+    is_secret: bool,
+    chosen_figures: Vec<String>,
+    unfolded: Vec<Fold>,
+}
+
+pub struct Screen {
+    sender: Sender,
+    layout: Layout,
+    figures: Figures,
+    shelf: Shelf,
+    summary: Summary,
+    live_bar: LiveBar,
+    notes: Notes,
+    file_preview: FilePreview,
+    panels: Option<Panels>,
+    /// It outlives the panels, which each keystroke may renew.
+    editor: Option<Editor>,
+    share: Option<Share>,
+    /// As last found, since finding it makes the browser work out all styles.
+    theme: Option<Theme>,
+    link: Option<(Same<Link>, Vec<Error>)>,
+    picture: Option<Picture>,
+    faults: Vec<Error>,
+    /// Whether a sweep, its cell or a live run is on show.
+    mode: [bool; 3],
+}
+
+fn without_pin(display: &Display) -> Display {
+    Display { pin: None, ..display.clone() }
+}
+
+impl Panels {
+    fn new(sender: &Sender, layout: &Layout, link: Link, state: &State) -> Self {
+        let (display, side, extras) = (&link.display, layout.side.cleared(), layout.extras.cleared());
+        // A figure with chosen controls is a part of someone's text, and brings only what it is asked for.
+        let is_shown =
+            |section| display.shows(section) && (display.show.is_some() || display.controls.is_none());
+        let has_presets = display.controls.is_none() && edits::presets(&link.lab).next().is_some();
+        let has_table = is_shown("results");
+        Self {
+            presets: has_presets.then(|| Presets::new(sender, &side, &link)),
+            controls: Controls::new(sender, &side, &link, state.is_unfolded(Fold::Controls)),
+            toolbar: Toolbar::new(sender, &layout.tools.cleared(), &link, state.is_page),
+            challenge: ChallengePanel::new(&layout.challenge.cleared(), &display.challenge),
+            sweep: SweepPanel::new(sender, &layout.sweep.cleared(), &link),
+            equations: (is_shown("equations") && !link.lab.mathml.is_empty())
+                .then(|| Equations::new(&extras, &link.lab)),
+            results: Results::new(
+                sender,
+                &layout.facts,
+                has_table.then_some(&extras),
+                has_table && display.show.is_some() || state.is_unfolded(Fold::Results),
+            ),
+            link,
+        }
+    }
+}
+
+impl Screen {
+    pub fn new(sender: &Sender, host: &Node, root: &ShadowRoot) -> Self {
+        let layout = Layout::new(host, root);
+        // The site's page takes a drop or a paste anywhere.
+        let body =
+            host.owner_document().and_then(|document| document.body()).filter(|_| host.has_attribute("page"));
+        uploads::watch(sender, &body.map_or_else(|| Node::clone(&layout.root), Node), &layout.root);
+        let own = sender.clone();
+        let figures = Figures::new(move |request| own.send(Action::Figure(request)));
+        figures.autoplay(host.has_attribute("autoplay"));
+        Self {
+            sender: sender.clone(),
+            shelf: Shelf::new(sender, &layout.figures),
+            summary: Summary::new(sender, &layout.summary),
+            live_bar: LiveBar::new(sender, &layout.live),
+            notes: Notes::new(sender, &layout.warnings, &layout.notes),
+            file_preview: FilePreview::new(sender, &layout.file),
+            layout,
+            figures,
+            panels: None,
+            editor: None,
+            share: None,
+            theme: None,
+            link: None,
+            picture: None,
+            faults: Vec::new(),
+            mode: [false; 3],
+        }
+    }
+
+    /// True if it has drawn a run.
+    pub fn show(&mut self, state: &State) -> bool {
+        let is_in_use = self.layout.root.is(":focus-within, :hover");
+        self.build_panels(state);
+        self.show_link(state);
+        self.show_faults(state);
+        self.summary.show(state);
+        self.live_bar.show(state);
+        self.file_preview.show(state);
+        // A warning that came or went would move the plot under a dragged handle.
+        if !self.layout.figures.is(":has(.handle:active)") {
+            self.notes.show(state);
+        }
+        self.panels.iter().for_each(|panels| panels.toolbar.show(state));
+        let root = &self.layout.root;
+        root.flag("data-secret", state.is_secret());
+        root.flag("data-outdated", state.is_outdated());
+        self.layout.set_stage(self.stage(state));
+        let has_drawn = self.show_run(state);
+        self.follow_mode(state, is_in_use);
+        has_drawn
+    }
+
+    fn stage(&self, state: &State) -> &'static str {
+        let can_go_on = state.link.is_some() && (state.is_page || self.editor.is_some());
+        match state.activity {
+            _ if state.shown.is_some() => "open",
+            Activity::Refused if !can_go_on => "refused",
+            Activity::Idle | Activity::Running { .. } if !self.layout.root.is("[data-stage=open]") => {
+                "waiting"
+            }
+            _ => "open",
+        }
+    }
+
+    fn build_panels(&mut self, state: &State) {
+        let Some(link) = &state.link else { return };
+        let built = self.panels.as_ref().map(|panels| &panels.link);
+        let same_offer =
+            built.is_some_and(|built| without_pin(&built.display) == without_pin(&state.display));
+        if same_offer && built.is_some_and(|built| Arc::ptr_eq(&built.lab, &link.lab)) {
+            return;
+        }
+        let link = Link { display: state.display.clone(), ..Link::clone(link) };
+        let same_lab = built.is_some_and(|built| built.lab.name == link.lab.name);
+        if !same_lab {
+            self.share = None;
+        }
+        if !same_lab || built.is_some_and(|built| built.display.controls != link.display.controls) {
+            self.editor = Editor::new(
+                &self.sender,
+                &self.layout.editor.cleared(),
+                &self.layout.examples.cleared(),
+                &link,
+            );
+        }
+        self.layout.root.flag("data-compact", state.is_compact());
+        self.layout.root.flag("data-editor", self.editor.is_some());
+        self.panels = Some(Panels::new(&self.sender, &self.layout, link, state));
+        (self.link, self.picture, self.theme) = (None, None, None);
+    }
+
+    fn show_link(&mut self, state: &State) {
+        let (Some(link), Some(panels)) = (&state.link, &mut self.panels) else { return };
+        let shown = Some((Same(link.clone()), state.refusal().into_iter().cloned().collect()));
+        if shown == self.link {
+            return;
+        }
+        self.link = shown;
+        panels.controls.show(state, link);
+        panels.presets.iter().for_each(|presets| presets.show(link));
+        panels.toolbar.show_link(link);
+        panels.sweep.show(link, state.left_sweep.is_some());
+        panels.challenge.iter().for_each(|challenge| challenge.show(&link.to_string()));
+        self.editor.iter_mut().for_each(|editor| editor.show(state, link));
+    }
+
+    fn show_faults(&mut self, state: &State) {
+        let refused_file = state.candidate.as_ref().and_then(|candidate| candidate.refusal.as_ref());
+        let faults = refused_file.map_or(&state.faults[..], std::slice::from_ref);
+        if faults != self.faults {
+            self.faults = faults.to_vec();
+            self.layout.alert.cleared().with_all(faults.iter().map(|fault| el("p").text(&fault.to_string())));
+        }
+    }
+
+    fn show_run(&mut self, state: &State) -> bool {
+        let run = |shown: &Option<Shown>| shown.as_ref().map(|shown| Same(shown.outcome.clone()));
+        let picture = Some(Picture {
+            runs: [run(&state.shown), run(&state.pinned)],
+            is_secret: state.is_secret(),
+            chosen_figures: state.chosen_figures.clone(),
+            unfolded: state.unfolded.clone(),
+        });
+        if picture == self.picture {
+            return false;
+        }
+        let had_run =
+            std::mem::replace(&mut self.picture, picture).is_some_and(|last| last.runs[0].is_some());
+        self.panels.iter().for_each(|panels| panels.results.show(state));
+        self.shelf.show(&self.figures, state);
+        match self.theme.filter(|_| had_run) {
+            Some(theme) => self.figures.refresh(Look { theme, hide_spoilers: state.is_secret() }, false),
+            None => self.refresh(state, false),
+        }
+        state.shown.is_some()
+    }
+
+    /// A sweep, one of its cells or a live run starts in view.
+    fn follow_mode(&mut self, state: &State, is_in_use: bool) {
+        let is_sweep = state.shown.as_ref().is_some_and(|shown| shown.link.sweep.is_some());
+        let is_cell = !is_sweep && state.left_sweep.is_some();
+        let mode = [is_sweep, is_cell, state.live.is_some()];
+        let before = std::mem::replace(&mut self.mode, mode);
+        if is_in_use && mode != before && mode.contains(&true) {
+            self.layout.show_head();
+            self.layout.bring_into_view(&self.shelf.plots());
+        }
+    }
+
+    /// Draws again whatever no longer fits its size, pixel ratio or theme.
+    pub fn refresh(&mut self, state: &State, at_once: bool) {
+        let theme = self.layout.follow_theme();
+        if self.theme.replace(theme) != Some(theme) {
+            self.panels
+                .iter()
+                .flat_map(|panels| &panels.equations)
+                .for_each(|equations| equations.colour(theme));
+        }
+        self.layout.fit_plots();
+        self.figures.refresh(Look { theme, hide_spoilers: state.is_secret() }, at_once);
+    }
+
+    /// Lets the axes fit the next data afresh.
+    pub fn forget_axes(&self) {
+        self.figures.forget_axes();
+    }
+
+    /// Whoever moves a control should see what it does.
+    pub fn begin_gesture(&self) {
+        if self.layout.dock.is(":focus-within, :active") {
+            self.layout.bring_into_view(&self.shelf.plots());
+        }
+    }
+
+    pub fn lead_to(&self, param: &str) {
+        self.panels.iter().for_each(|panels| panels.controls.lead_to(param));
+    }
+
+    pub fn open_share(&mut self, state: &State) {
+        let Some(link) = state.link.as_deref().cloned() else { return };
+        let (outcome, draft) = (
+            state.current().map(|run| run.outcome.clone()),
+            self.share.take().and_then(|share| share.draft_for(&link)),
+        );
+        self.share = Some(Share::open(&self.layout.root, link, outcome, draft));
+    }
+
+    pub fn announce(&self, text: &str) {
+        self.layout.announcer.set_text(text);
+    }
+
+    /// Not while a pointer is down.
+    pub fn announce_verdict(&self, state: &State) {
+        if self.layout.root.find(":active").is_none() {
+            self.announce(format!("{} {}", summary::mark(state), summary::headline(state).sentence).trim());
+        }
+    }
+}

@@ -5,6 +5,7 @@ import { parseArgs } from "node:util";
 import { parallel, scaling } from "./growth.js";
 import { dual, mainThread, redraw } from "./page.js";
 import { play } from "./play.js";
+import { recovery } from "./recordings.js";
 import { Report } from "./report.js";
 import { Rig } from "./rig.js";
 import { eigenvalues, spiking, sweep, synapseLoss } from "./rivals.js";
@@ -17,6 +18,7 @@ const BENCHMARKS = {
   dual: ["Dual-control presets in Chromium", dual],
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
   sweep: ["A stability map on one core", sweep],
+  recovery: ["Fits and intervals of six cultures in Chromium", recovery],
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],
   "main-thread": ["The longest task on the page's main thread", mainThread],

@@ -58,6 +58,7 @@ fn detail(lab: &LabSpec) -> String {
             ResultKind::Number => result.unit.to_string(),
             ResultKind::List => format!("a list, {}", result.unit).trim_end_matches([',', ' ']).to_owned(),
             ResultKind::Word => words.join(", "),
+            ResultKind::Text => "text".into(),
             ResultKind::Switch => "true, false".into(),
         };
         vec![

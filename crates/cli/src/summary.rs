@@ -30,7 +30,10 @@ pub fn of(link: &Link, outcome: &Outcome) -> String {
     text += "\n";
     text += &if link.sweep.is_some() { sweep(link, outcome) } else { single(link, outcome) };
     text.extend(outcome.warnings.iter().map(|warning| format!("\nWarning: {warning}\n")));
-    text.extend(outcome.view.offers.iter().map(|offer| format!("\n{}: add &{}\n", offer.label, offer.keys)));
+    for offer in &outcome.view.offers {
+        let how = if offer.keys.starts_with("lab=") { "run " } else { "add &" };
+        text += &format!("\n{}: {how}{}\n", offer.label, offer.keys);
+    }
     text.replace('\u{a0}', " ")
 }
 

@@ -1,12 +1,19 @@
 //! Every lab, grouped by the question that it answers.
 
 use crate::frame::{Model, TopicEntry};
-use crate::{circuit, dual_control, feedback, model, spiking, sweep, synapse_loss};
+use crate::{circuit, dual_control, feedback, model, recordings, spiking, sweep, synapse_loss};
 use homeolab_schema::{Catalogue, LabSpec, Topic};
 use std::sync::{Arc, OnceLock};
 
-const TOPICS: [TopicEntry; 6] =
-    [feedback::TOPIC, circuit::TOPIC, spiking::TOPIC, dual_control::TOPIC, synapse_loss::TOPIC, model::TOPIC];
+const TOPICS: [TopicEntry; 7] = [
+    feedback::TOPIC,
+    circuit::TOPIC,
+    spiking::TOPIC,
+    dual_control::TOPIC,
+    synapse_loss::TOPIC,
+    model::TOPIC,
+    recordings::TOPIC,
+];
 
 pub fn catalogue() -> &'static Arc<Catalogue> {
     static CATALOGUE: OnceLock<Arc<Catalogue>> = OnceLock::new();

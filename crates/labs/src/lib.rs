@@ -15,6 +15,7 @@ mod files;
 mod marking;
 mod model;
 mod recording;
+mod recordings;
 mod run;
 mod session;
 mod spiking;

@@ -74,6 +74,8 @@ pub enum ResultKind {
     List,
     Word,
     Switch,
+    /// Any text, such as a link. No sweep can show it.
+    Text,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -151,6 +153,10 @@ impl ResultSpec {
         Self::new(name, label, "", ResultKind::Switch)
     }
 
+    pub const fn text(name: &'static str, label: &'static str) -> Self {
+        Self::new(name, label, "", ResultKind::Text)
+    }
+
     pub const fn word(
         name: &'static str,
         label: &'static str,
@@ -192,6 +198,7 @@ impl ResultSpec {
             (Datum::Number(x), _) if self.cap == Some(*x) => {
                 format!("{} or more", human::quantity(*x, &self.unit))
             }
+            (Datum::Word(text), _) if self.kind == ResultKind::Text => text.to_string(),
             (Datum::Number(x), Some(safe)) => human::bound(*x, &self.unit, digits, safe),
             (Datum::List(items), Some(_)) => {
                 items.iter().map(|item| self.human(item, digits)).collect::<Vec<_>>().join(", ")

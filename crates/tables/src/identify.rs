@@ -24,11 +24,7 @@ pub enum Subject {
 pub fn subject(parts: &[Part]) -> Option<Subject> {
     parts.iter().find_map(|part| {
         let table = part.load().and_then(|data| table::read(data, &mut Report::new(""))).ok();
-        let is_time = |column: &Column| {
-            column.is_numeric()
-                && (column.is_time()
-                    || (column.words().len() == 1 && column.name.len() > 2 && column.seconds().is_some()))
-        };
+        let is_time = |column: &Column| column.is_numeric() && column.is_clock();
         let columns = table.as_ref().map_or(&[][..], |table| &table.columns);
         let is_edges = matrix::names_ends(columns.iter().map(|column| column.name.as_str()));
         match () {

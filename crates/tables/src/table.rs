@@ -122,6 +122,11 @@ impl Column {
             || self.bare_name().eq_ignore_ascii_case("t")
     }
 
+    /// Whether it is called `t` or `time…`, or by a unit of time alone, such as `hours`.
+    pub fn is_clock(&self) -> bool {
+        self.is_time() || (self.words().len() == 1 && self.name.len() > 2 && self.seconds().is_some())
+    }
+
     /// The size in s of the unit of time that its name ends with.
     pub fn seconds(&self) -> Option<f64> {
         let last = self.words().pop().filter(|_| !self.unit().contains(['/', ':']))?;

@@ -81,6 +81,10 @@ fn streamed_cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell
 fn text(value: &Data) -> String {
     match value {
         Data::Float(x) if x.abs() >= FIRST_ROUNDED => format!("{x:.14E}").replace('E', "E+"),
+        // A text like 1.234 may separate thousands, but a number does not.
+        Data::Float(x) if x.to_string().split_once('.').is_some_and(|parts| parts.1.len() == 3) => {
+            format!("{x}0")
+        }
         // Its serial number would pass for a measurement.
         Data::DateTime(_) => "(date or time)".into(),
         Data::String(text) if text.contains('"') => {

@@ -32,6 +32,8 @@ enum Benchmark {
     SynapseLoss,
     /// A map of 200 × 200 verdicts beside NumPy and python-control
     Sweep,
+    /// `recovery` on its made-up data
+    Recovery,
     /// Two workers or threads against one
     Parallel,
     /// Ten times the neurons or the duration, and 100,000 neurons

@@ -51,6 +51,11 @@ fn check(case: &Value) -> Result<(), String> {
         (ended, Some(word)) => return Err(format!("wanted a refusal naming {word}, got {:?}", ended.err())),
         (ended, None) => ended?,
     };
+    if let Some(word) = case["warns"].as_str()
+        && !outcome.warnings.iter().any(|warning| warning.contains(word))
+    {
+        return Err(format!("wanted a warning naming {word}, got {:?}", outcome.warnings));
+    }
     let values = &serde_json::to_value(outcome.result()).unwrap()["values"];
     let rules =
         case["expect"].as_object().filter(|rules| !rules.is_empty()).ok_or("the case expects nothing")?;

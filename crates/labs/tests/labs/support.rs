@@ -101,7 +101,9 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
             Datum::Number(_) => result.kind == ResultKind::Number,
             Datum::List(_) => result.kind == ResultKind::List,
             Datum::Switch(_) => result.kind == ResultKind::Switch,
-            Datum::Word(word) => result.words.iter().any(|known| known == *word),
+            Datum::Word(word) => {
+                result.kind == ResultKind::Text || result.words.iter().any(|known| known == *word)
+            }
         });
         if !as_declared || items.iter().filter_map(Datum::number).any(|x| !x.is_finite()) {
             return Err(format!("{name} is {datum:?}"));

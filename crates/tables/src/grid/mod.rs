@@ -33,8 +33,6 @@ pub struct Grid {
     pub head: Vec<Row>,
     /// The neurons that a graph lists apart from its edges.
     pub nodes: Vec<String>,
-    /// Whether the numbers were written here, so that a point is surely decimal.
-    is_exact: bool,
     /// Whether some number shows a decimal point, and whether some shows a decimal comma.
     marks: OnceCell<(bool, bool)>,
     warnings: RefCell<Vec<String>>,
@@ -46,7 +44,7 @@ impl Grid {
     }
 
     pub fn from_sheet(source: &str) -> Result<Self, Fault> {
-        Ok(Self { is_exact: true, ..Self::new(source, Some(b'\t'))? })
+        Self::new(source, Some(b'\t'))
     }
 
     pub fn from_rows(rows: impl Iterator<Item = Vec<String>>) -> Result<Self, Fault> {
@@ -71,7 +69,7 @@ impl Grid {
             margin.ok_or("the file is empty, or holds only comments; allowed: a table of numbers")?;
         let head = split::rows(&text, 0, separator, margin).take(HEAD).collect();
         let (nodes, marks, warnings) = (Vec::new(), OnceCell::new(), RefCell::new(Vec::from_iter(warning)));
-        Ok(Self { text, separator, margin, head, nodes, is_exact: false, marks, warnings })
+        Ok(Self { text, separator, margin, head, nodes, marks, warnings })
     }
 
     /// The rows that are not empty, from the one at `start` on.
@@ -145,7 +143,6 @@ impl Grid {
                 ));
             }
             Some(Numeral::Certain(value, _)) => value,
-            Some(Numeral::Either { mark: b'.', if_decimal }) if self.is_exact => if_decimal,
             Some(Numeral::Either { mark, if_decimal }) => {
                 match (mark, *self.marks.get_or_init(|| self.find_marks())) {
                     (b'.', (_, false)) | (b',', (false, true)) => if_decimal,

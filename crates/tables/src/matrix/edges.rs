@@ -193,6 +193,11 @@ pub fn read(
             "The numbers in {columns} were left out. Set weight_column or sign_column to use them."
         ));
     }
+    if crate::is_auto(&keys.weight_column) && weight_column.is_none() && !roles.left_out(table).is_empty() {
+        grid.warn(
+            "No column holds weights, so each row counts as 1. Set weight_column to choose one.".into(),
+        );
+    }
     mirror(grid, keys.mirror, &mut undirected, &mut gaps);
     undirected
         .connections()

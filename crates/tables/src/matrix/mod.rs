@@ -2,6 +2,7 @@
 
 mod dense;
 mod edges;
+mod frame;
 mod roles;
 mod signs;
 mod square;

@@ -177,10 +177,10 @@ impl Roles {
         });
         let is_unknown = candidates.iter().all(Vec::is_empty);
         let was_open = self.columns[..2] == [None, None];
-        for end in (0..2).filter({
-            let columns = self.columns;
-            move |&end| columns[end].is_none()
-        }) {
+        for end in 0..2 {
+            if self.columns[end].is_some() {
+                continue;
+            }
             let is_index = |&column: &usize| {
                 column == 0
                     && is_unnamed(&table.names[0])

@@ -100,11 +100,11 @@ pub fn weight(grid: &Grid, row: &Row, column: usize, missing: Missing) -> Result
 /// A numbered neuron is the same one when a program has written its number as `7.0` or `7.000e+00`.
 pub fn neuron_name(grid: &Grid, row: &Row, column: usize) -> Result<String, Fault> {
     let cell = row.cell(column);
-    let Some((digits, _)) = cell
+    // A name like 2e5 is no float that a program would write.
+    let scientific = cell
         .split_once(['e', 'E'])
-        .filter(|(digits, power)| digits.contains(['.', ',']) || power.starts_with('+'))
-        .or(cell.rsplit_once(".0").filter(|split| split.1.is_empty()))
-    else {
+        .filter(|(digits, power)| digits.contains(['.', ',']) || power.starts_with('+'));
+    let Some(digits) = scientific.map(|parts| parts.0).or(cell.strip_suffix(".0")) else {
         return Ok(text::label(cell));
     };
     match cell.replace(',', ".").parse::<f64>() {

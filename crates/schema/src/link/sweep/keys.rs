@@ -12,7 +12,7 @@ const MOST_LEVELS: usize = 12;
 /// The row of the result that `given` names. With `numeric`, words do not count.
 fn find_result(key: &str, given: &str, lab: &LabSpec, numeric: bool) -> Result<usize, Error> {
     let name = number::lower_case(number::trim(given));
-    let fit = |kind| !numeric || kind != ResultKind::Word;
+    let fit = |kind| kind != ResultKind::Text && (!numeric || kind != ResultKind::Word);
     lab.results.iter().position(|result| result.name == name && fit(result.kind)).ok_or_else(|| {
         let names: Vec<_> =
             lab.results.iter().filter(|result| fit(result.kind)).map(|result| result.name.as_str()).collect();

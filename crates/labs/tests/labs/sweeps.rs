@@ -233,7 +233,7 @@ fn bad_sweeps_are_refused_by_their_key() {
 fn an_axis_that_does_nothing_or_replaces_a_list_is_said_to() {
     let warnings = |link| run(link).unwrap().warnings.join(" ");
     assert!(warnings("lab=cascade&sweep_x=stages:3:6:4&measure=w_max").contains("stages has no effect"));
-    assert_eq!(warnings("lab=cascade&sweep_x=stages:3:6:4&overlay=family:custom,equal&measure=w_max"), "");
+    assert_eq!(warnings("lab=cascade&sweep_x=stages:3:6:4&overlay=family:custom,constant&measure=w_max"), "");
     let list = "lab=parallel&integrators=100ms,1s&sensors=50ms&sweep_x=integrators:1s:2s:3&measure=w_max";
     assert!(warnings(list).contains("one value of integrators, in place of the 2"));
 }

@@ -185,16 +185,30 @@ async function toBytes(file, name) {
 }
 
 /**
- * Computes a link in a worker. Rejects with the shell's message for bad input.
- * @param {string} link
- * @param {{
+ * @typedef {{
  *   files?: Record<string, string | Blob | ArrayBuffer | ArrayBufferView>,
  *   signal?: AbortSignal,
  *   onProgress?: (progress: { fraction: number }) => void,
- * }} [options]
+ * }} RunOptions
+ */
+
+/**
+ * Computes a link in a worker. Rejects with the shell's message for bad input.
+ * @param {string} link
+ * @param {RunOptions} [options]
  * @returns {Promise<object>}
  */
-export async function run(link, { files, signal, onProgress } = {}) {
+export function run(link, options) {
+  return perform("run_link", link, options);
+}
+
+/**
+ * @param {"run_link" | "mark"} task
+ * @param {string} link
+ * @param {RunOptions} [options]
+ * @returns {Promise<{ values: object }>}
+ */
+async function perform(task, link, { files, signal, onProgress } = {}) {
   signal?.throwIfAborted();
   const pairs = Object.entries(files ?? {}).map(async ([name, file]) => [name, await toBytes(file, name)]);
   const [named] = await Promise.all([Promise.all(pairs), load()]);
@@ -203,7 +217,7 @@ export async function run(link, { files, signal, onProgress } = {}) {
   const report = (fraction) => queueMicrotask(() => onProgress?.({ fraction }));
   const over = new AbortController();
   return new Promise((resolve, reject) => {
-    const running = wasm_bindgen.run_link(String(link), named, report, resolve, reject);
+    const running = wasm_bindgen[task](String(link), named, report, resolve, reject);
     over.signal.onabort = () => running.free();
     signal?.addEventListener("abort", () => reject(signal.reason), { signal: over.signal });
   }).finally(() => over.abort());
@@ -236,6 +250,15 @@ class HomeoLab extends HTMLElement {
   static async catalogue() {
     await load();
     return wasm_bindgen.topics();
+  }
+
+  /**
+   * Marks the file `answers` against a teacher's link, for the site's own page.
+   * @param {string} link
+   * @param {RunOptions} options
+   */
+  static async mark(link, options) {
+    return (await perform("mark", link, options)).values;
   }
 
   #root = this.attachShadow({ mode: "open" });

@@ -19,15 +19,15 @@ async function enter(figure, name, value) {
   const field = figure.locator(`[name=${name}]`);
   if (await field.evaluate((node) => node.localName === "select")) return field.selectOption(value);
   await field.fill(value);
-  await field.press("Enter");
+  if (name !== "equations") await field.press("Enter");
 }
 
-test("the front page leads to six lessons and the gallery", async (t) => {
+test("the front page leads to nine lessons and the gallery", async (t) => {
   const page = await open(t, "");
   await page.getByRole("link", { name: "Lessons", exact: true }).click();
   const listed = await page.locator(".contents a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
   assert.deepEqual(listed, lessons);
-  assert.equal(lessons.length, 6);
+  assert.equal(lessons.length, 9);
   await page.getByRole("link", { name: "Gallery", exact: true }).click();
   const isMissing = (image) => Object.assign(image, { loading: "eager" }).decode().then(() => [], () => [image.src]);
   for (const image of await page.locator(".thumbnail img").all()) assert.deepEqual(await image.evaluate(isMissing), []);

@@ -7,7 +7,7 @@
  */
 /** @typedef {{ question: string, paper: string, doi: string, labs: Lab[] }} Topic */
 
-const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "time_course,map" };
+const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "diagram,time_course" };
 /** The labs whose defaults do not show what they are about. @type {Record<string, string>} */
 const OPENINGS = { synapse_loss: "lab=synapse_loss&loss=0.3&homeostasis=unlimited" };
 /** Safari allows 100 changes of the history in 30 s. */
@@ -127,6 +127,7 @@ function open(link, entry) {
   const shown = isBlank ? WELCOME.link : link;
   start = entry?.start ?? shown;
   for (const name of /** @type {const} */ (["controls", "show"])) figure.removeAttribute(name);
+  figure.toggleAttribute("autoplay", isWelcome);
   figure.setAttribute("start", start);
   figure.setAttribute("link", shown);
   if (isWelcome) for (const name of /** @type {const} */ (["controls", "show"])) figure.setAttribute(name, WELCOME[name]);

@@ -54,16 +54,15 @@ pub fn topics() -> Array {
     topics.collect()
 }
 
-/// A call of `run()`. Freeing it stops the work.
+/// Work that a script has asked for. Freeing it stops the work.
 #[wasm_bindgen]
 pub struct Running {
     _stage: Rc<RefCell<Option<Run>>>,
 }
 
-/// `files` holds `[name, Uint8Array]` pairs.
-#[wasm_bindgen]
-pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
-    let finish: Listener = Rc::new(move |event| match event {
+/// Tells a script how its work goes and ends.
+fn teller(report: Function, resolve: Function, reject: Function) -> Listener {
+    Rc::new(move |event| match event {
         Event::Progress(fraction) => call(&report, &fraction.into()),
         Event::Done(outcome) => {
             call(&report, &1.0.into());
@@ -71,7 +70,28 @@ pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, 
         }
         Event::Failed(fault) => call(&reject, &js_error(&fault)),
         _ => {}
-    });
+    })
+}
+
+/// `files` holds `[name, Uint8Array]` pairs.
+fn named(files: &Array) -> pool::Files {
+    let pairs = files.iter().map(JsCast::unchecked_into::<Array>);
+    pairs.map(|pair| (pair.get(0).as_string().unwrap_or_default(), pair.get(1).unchecked_into())).collect()
+}
+
+/// Marks the file `answers` against the challenge of `link`.
+#[wasm_bindgen]
+pub fn mark(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
+    // Any topic but the first leads to the module that has every lab, and the marking.
+    let lab = catalogue().labs().last().map(|lab| &**lab);
+    let (seat, listener) = (pool::least_busy_seat(), teller(report, resolve, reject));
+    let ticket = pool::start_with_model(lab, seat, link, &Task::Mark, named(files), listener);
+    Running { _stage: Rc::new(RefCell::new(Some(Box::new(ticket)))) }
+}
+
+#[wasm_bindgen]
+pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
+    let finish = teller(report, resolve, reject);
     let stage: Rc<RefCell<Option<Run>>> = Rc::default();
     let (seat, later) = (pool::least_busy_seat(), Rc::downgrade(&stage));
     let attached: Listener = Rc::new(move |event| {
@@ -89,9 +109,7 @@ pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, 
             (_, None) => {}
         }
     });
-    let files = files.iter().map(JsCast::unchecked_into::<Array>);
-    let files = files.map(|pair| (pair.get(0).as_string().unwrap_or_default(), pair.get(1).unchecked_into()));
-    stage.replace(Some(Box::new(pool::start(seat, link, &Task::Attach, files.collect(), attached))));
+    stage.replace(Some(Box::new(pool::start(seat, link, &Task::Attach, named(files), attached))));
     Running { _stage: stage }
 }
 

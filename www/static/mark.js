@@ -66,8 +66,8 @@ async function mark() {
 
 task.value = location.search.slice(1) + location.hash;
 for (const field of [task, answers, attachment]) field.addEventListener("input", mark);
-addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => {
+document.addEventListener("dragover", (event) => event.preventDefault());
+document.addEventListener("drop", (event) => {
   if (!event.dataTransfer?.files.length || event.target === attachment) return;
   event.preventDefault();
   answers.files = event.dataTransfer.files;

@@ -6,6 +6,7 @@ import { parallel, scaling } from "./growth.js";
 import { dual, mainThread, redraw } from "./page.js";
 import { play } from "./play.js";
 import { recovery } from "./recordings.js";
+import { python } from "./python.js";
 import { Report } from "./report.js";
 import { Rig } from "./rig.js";
 import { eigenvalues, spiking, sweep, synapseLoss } from "./rivals.js";
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],
   "main-thread": ["The longest task on the page's main thread", mainThread],
+  python: ["A call from Python", python],
 };
 
 const { values, positionals } = parseArgs({ options: { short: { type: "boolean" } }, allowPositionals: true });

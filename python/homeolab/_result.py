@@ -76,7 +76,7 @@ class Result:
             raise ImportError("to_xarray needs xarray: pip install xarray") from missing
         table = self.to_pandas()
         axes = {parameter: self.values[key] for key, parameter in self._outcome.axes()}
-        coordinates = axes or {table.index.name: table.index}
+        coordinates = axes or {str(table.index.name): table.index}
         shape = [len(points) for points in coordinates.values()]
         cells = {name: (list(coordinates), table[name].to_numpy().reshape(shape)) for name in table}
         dataset = xarray.Dataset(cells, coordinates, attrs={"link": self.link})

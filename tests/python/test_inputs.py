@@ -83,6 +83,13 @@ def test_a_path_gives_the_shells_result(shell, tmp_path):
     assert {homeolab.run("network", matrix=matrix).to_json() for matrix in (path, str(path), W)} == {expected}
 
 
+def test_equations_are_text_and_their_times_are_in_seconds():
+    result = homeolab.run(
+        "model", equations="tau = 10 ms\ndx/dt = -x/tau\nx(0) = 1", tau=2, duration=2, sample=1
+    )
+    assert list(result.samples.x) == pytest.approx(np.exp([0, -0.5, -1]), rel=1e-5)
+
+
 def test_a_curve_may_be_a_series():
     curve = pd.Series([0, 2, 5, 11, 20.5], index=pd.Index([0, 1, 2, 3, 4], name="current"), name="rate")
     as_array = homeolab.run("nonlinear", fi_curve=curve.reset_index().to_numpy())

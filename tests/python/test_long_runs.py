@@ -10,8 +10,8 @@ import homeolab
 import pytest
 from distributed import Client, LocalCluster
 
-# Each would take minutes.
-LONG = ["lab=spiking&n=20000&duration=600s", "lab=spiking&n=5000&sweep_x=w:0:0.9:500&measure=rate"]
+# Each would take a minute or more.
+LONG = ["lab=spiking&n=50000&duration=200s", "lab=spiking&n=5000&sweep_x=w:0:0.9:500&measure=rate"]
 SWEEP = "lab=spiking&n=100&duration=3s&sweep_x=w:0:0.9:12&repeats=2&measure=rate"
 
 

@@ -2,8 +2,8 @@
 
 use crate::process::Run;
 use crate::shell::Shell;
-use crate::site;
 use crate::test_tools::{Node, Python};
+use crate::{site, wheel};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
@@ -40,6 +40,8 @@ enum Benchmark {
     Scaling,
     /// The longest task on the page's main thread
     MainThread,
+    /// What a call from Python adds to a run
+    Python,
 }
 
 impl Benchmark {
@@ -49,6 +51,7 @@ impl Benchmark {
             Self::Spiking => Some("brian2"),
             Self::SynapseLoss => Some("nest"),
             Self::Eigenvalues | Self::Sweep => Some("numpy"),
+            Self::Python => Some("wheel"),
             _ => None,
         }
     }
@@ -56,13 +59,16 @@ impl Benchmark {
 
 pub fn run(options: &Options) -> Result<()> {
     let chosen = if options.names.is_empty() { Benchmark::value_variants() } else { &options.names };
+    let shell = if options.short { Shell::debug() } else { Shell::release() }?;
+    let site = site::build(crate::profile(options.short), &shell)?;
     let mut peers = Vec::new();
     for peer in chosen.iter().filter_map(|benchmark| benchmark.peer()) {
         let python = Python::get(peer, &format!("bench/requirements/{peer}.txt"))?;
+        if peer == "wheel" {
+            wheel::install(&python, &site, if options.short { "dev" } else { "release" })?;
+        }
         peers.push((format!("HOMEOLAB_PYTHON_{}", peer.to_uppercase()), python.program()));
     }
-    let shell = if options.short { Shell::debug() } else { Shell::release() }?;
-    site::build(crate::profile(options.short), &shell)?;
     let names =
         chosen.iter().filter_map(|benchmark| Some(benchmark.to_possible_value()?.get_name().to_owned()));
     let mut script = Node::get()?.with_browser("bench/run.js", &shell.path)?;

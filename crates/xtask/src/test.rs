@@ -174,7 +174,7 @@ impl Options {
     }
 
     fn wheel(&self) -> Result<&PathBuf> {
-        once(&self.wheel, || wheel::install_for_tests(&python()?, self.site()?))
+        once(&self.wheel, || wheel::install(&python()?, self.site()?, "dev"))
     }
 
     fn shell(&self) -> Result<Shell> {

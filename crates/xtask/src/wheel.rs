@@ -28,11 +28,11 @@ pub fn build(python: &Python, site: &Site, profile: &str, folder: &Path) -> Resu
     files::list(folder)?.into_iter().find(is_wheel).context("maturin wrote no wheel")
 }
 
-/// Builds the wheel in the profile of the tests, and installs it in their environment.
-pub fn install_for_tests(python: &Python, site: &Site) -> Result<PathBuf> {
-    let folder = files::target().join("test-wheel");
+/// Builds the wheel apart from the packages, and installs it in the environment that built it.
+pub fn install(python: &Python, site: &Site, profile: &str) -> Result<PathBuf> {
+    let folder = files::target().join("wheel");
     files::empty_folder(&folder)?;
-    let wheel = build(python, site, "dev", &folder)?;
+    let wheel = build(python, site, profile, &folder)?;
     python.install(&wheel)?;
     Ok(wheel)
 }

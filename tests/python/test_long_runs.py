@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 # Each would take a minute or more.
 LONG = ["lab=spiking&n=50000&duration=200s", "lab=spiking&n=5000&sweep_x=w:0:0.9:500&measure=rate"]
-SWEEP = "lab=spiking&n=100&duration=3s&sweep_x=w:0:0.9:12&repeats=2&measure=rate"
+SWEEP = "lab=spiking&n=200&duration=4s&sweep_x=w:0:0.9:12&repeats=2&measure=rate"
 
 
 @pytest.mark.parametrize("link", LONG)
@@ -60,7 +60,7 @@ def test_a_sweep_on_dask_survives_a_killed_worker():
                 os.kill(victim, signal.SIGKILL)
                 killed_at.append(share)
 
-        link = SWEEP.replace("n=100", "n=1000")
+        link = SWEEP.replace("n=200", "n=1000")
         result = homeolab.run(link, executor=client.get_executor(), progress=kill_in_mid_sweep)
         assert 0 < killed_at[0] < 1
         assert victim not in client.run(os.getpid).values()

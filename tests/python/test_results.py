@@ -12,7 +12,7 @@ MAP = (
 )
 
 
-@pytest.mark.parametrize("link", ["lab=loop&w=0.8", "lab=spiking&n=200&duration=3s", "lab=network", MAP])
+@pytest.mark.parametrize("link", ["lab=loop&w=0.8", "lab=spiking&n=200&duration=4s", "lab=network", MAP])
 def test_numbers_are_the_shells_bit_for_bit(shell, link):
     result, expected = homeolab.run(link), json.loads(shell("run", link, "--json").stdout)
     assert json.loads(result.to_json()) == expected

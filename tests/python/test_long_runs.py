@@ -12,11 +12,7 @@ from distributed import Client, LocalCluster
 
 # Each would take a minute or more.
 LONG = ["lab=spiking&n=50000&duration=200s", "lab=spiking&n=5000&sweep_x=w:0:0.9:500&measure=rate"]
-<<<<<<< Updated upstream
 SWEEP = "lab=spiking&n=200&duration=4s&sweep_x=w:0:0.9:12&repeats=2&measure=rate"
-=======
-SWEEP = "lab=spiking&n=100&duration=3s&sweep_x=w:0:0.9:12&repeats=2&measure=rate"
->>>>>>> Stashed changes
 
 
 @pytest.mark.parametrize("link", LONG)

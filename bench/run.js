@@ -3,6 +3,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { parallel, scaling } from "./growth.js";
+import { ownRule } from "./own-rule.js";
 import { dual, mainThread, redraw } from "./page.js";
 import { play } from "./play.js";
 import { recovery } from "./recordings.js";
@@ -16,6 +17,7 @@ const BENCHMARKS = {
   play: ["Play in Chromium", play],
   spiking: ["The integrate-and-fire network", spiking],
   eigenvalues: ["The eigenvalues of a weight matrix", eigenvalues],
+  "own-rule": ["Synaptic scaling in large networks", ownRule],
   dual: ["Dual-control presets in Chromium", dual],
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
   sweep: ["A stability map on one core", sweep],

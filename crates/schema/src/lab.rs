@@ -60,7 +60,7 @@ pub fn inks(symbols: &[(&'static str, Ink)]) -> Vec<(Text, Ink)> {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Preset {
     pub name: Text,
-    /// A few words for a menu, such as "Fig 2A: too much recurrence".
+    /// A few words for a menu, such as "Too much recurrence (Fig 2A)".
     pub title: Text,
     /// One sentence on what it shows.
     pub about: Text,

@@ -26,6 +26,8 @@ enum Benchmark {
     Spiking,
     /// The eigenvalues of 1,000 neurons beside NumPy, and their reuse
     Eigenvalues,
+    /// The bound under synaptic scaling for 400 and 1,000 neurons, and a deprivation
+    OwnRule,
     /// The first picture and the end of each dual-control preset
     Dual,
     /// `synapse_loss` beside NEST, and its memory

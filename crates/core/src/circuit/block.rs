@@ -228,3 +228,43 @@ impl BoundSearch {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Circuit, Neuron, Pattern, Spectrum};
+    use crate::random::Random;
+
+    #[test]
+    fn the_search_finds_the_bound_that_all_roots_confirm() {
+        for (seed, pattern) in (1..).zip([Pattern::Ei, Pattern::Random, Pattern::Symmetric, Pattern::Uniform])
+        {
+            let (raw, mut random) =
+                (Spectrum::new(Weights::generate(pattern, 60, seed)).unwrap(), Random::new(seed, 1));
+            let factor = 0.7 / raw.recurrence;
+            // Neurons of very different sizes have the same roots, which tests the balancing.
+            let size = |neuron: usize| exp2((neuron % 12) as f64);
+            let weights = Weights::from_fn(60, |i, j| factor * raw.weights.at(i, j) * size(i) / size(j));
+            let gains: Vec<f64> = (0..60).map(|i| f64::from(i % 7 > 0) * (1.0 + random.uniform())).collect();
+            let spectrum: Vec<_> = raw.eigenvalues.iter().map(|w| factor * w).collect();
+
+            let block = Block::new(weights.clone(), gains.clone(), 0.01, 0.05);
+            let (modes, mut search) = (block.slow_modes().unwrap().unwrap(), BoundSearch::starting_at(1.0));
+            let bound = loop {
+                let mut probe = block.probe(search.place(), &modes, &spectrum);
+                let share = core::iter::repeat_with(|| probe.advance().unwrap()).flatten().next().unwrap();
+                if let Some(bound) = search.tell(share).unwrap() {
+                    break bound;
+                }
+            };
+            let growth = |tau3: f64| {
+                let neuron =
+                    |&gain: &f64| Neuron { tau1: 0.01, tau2: 0.05, tau3: (gain > 0.0).then(|| tau3 / gain) };
+                Circuit::new(&weights, 1.0)
+                    .growth_rate(1.0, &gains.iter().map(neuron).collect::<Vec<_>>())
+                    .unwrap()
+            };
+            assert!(growth(1.0001 * bound) < 0.0 && growth(0.9999 * bound) > 0.0, "{pattern:?}");
+        }
+    }
+}

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use num_complex::Complex64;
+
 use crate::algebra::NoConvergence;
 
 use super::{Circuit, Crossing, Loss, Neuron};
@@ -30,17 +32,40 @@ impl Draws {
     }
 }
 
-/// The first recurrence, in steps of 0.05 from 0 to 2, at which the network is unstable. `raw_recurrence` is that
-/// of the circuit's own weights.
+/// A root rings if its imaginary part is more than this share of its real part. Unequal neurons have many real roots
+/// close together, and where two meet they are complex by a hair, which is no ringing.
+const RINGING: f64 = 0.1;
+
+/// The first recurrence, in steps of 0.05 from 0 to 2, at which `excess` reaches 0.
+fn first_recurrence(excess: &mut dyn FnMut(f64) -> Result<f64, NoConvergence>) -> Result<f64, NoConvergence> {
+    let search = Crossing::new((0..=40).map(|step| f64::from(step) / 20.0).collect(), 1e-6);
+    Ok(match search.finish(excess)? {
+        Loss::AtStart => 0.0,
+        Loss::At(recurrence) => recurrence,
+        Loss::Never => 2.0,
+    })
+}
+
+/// The first recurrence at which the network is unstable. `raw_recurrence` is that of the circuit's own weights.
 pub fn critical_recurrence(
     circuit: &Circuit,
     raw_recurrence: f64,
     neurons: &[Neuron],
 ) -> Result<f64, NoConvergence> {
-    let search = Crossing::new((0..=40).map(|step| f64::from(step) / 20.0).collect(), 1e-6);
-    Ok(match search.finish(&mut |recurrence| circuit.growth_rate(recurrence / raw_recurrence, neurons))? {
-        Loss::AtStart => 0.0,
-        Loss::At(recurrence) => recurrence,
-        Loss::Never => 2.0,
+    first_recurrence(&mut |recurrence| circuit.growth_rate(recurrence / raw_recurrence, neurons))
+}
+
+/// The first recurrence at which the network rings.
+pub fn ringing_recurrence(
+    circuit: &Circuit,
+    raw_recurrence: f64,
+    neurons: &[Neuron],
+) -> Result<f64, NoConvergence> {
+    first_recurrence(&mut |recurrence| {
+        // Squared, because a new pair's imaginary part grows as a square root.
+        let excess = |root: &Complex64| {
+            (root.im * root.im + RINGING * RINGING * root.re * root.re.abs()) / root.norm_sqr()
+        };
+        Ok(circuit.roots(recurrence / raw_recurrence, neurons)?.iter().map(excess).fold(-1.0, f64::max))
     })
 }

@@ -25,7 +25,7 @@ pub use block::{Block, BoundSearch, Probe, growth_share};
 pub use crossing::{Crossing, Loss};
 pub use curve::{Curve, SetPoint};
 pub use deprivation::{Deprivation, DeprivedNetwork, MOST_STEPS as MOST_DEPRIVATION_STEPS, Record};
-pub use heterogeneous::{Draws, critical_recurrence};
+pub use heterogeneous::{Draws, critical_recurrence, ringing_recurrence};
 pub use measured::Measured;
 pub use modes::{Gain, Modes};
 pub use nonlinear::NonlinearLoop;

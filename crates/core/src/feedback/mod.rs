@@ -15,6 +15,7 @@ mod locus;
 mod mode;
 mod noise;
 mod parallel;
+mod population;
 mod product;
 mod response;
 mod stepped;

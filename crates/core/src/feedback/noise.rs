@@ -4,6 +4,7 @@ use crate::algebra::sqrt;
 use libm::ceil;
 
 use super::harnack::{Harnack, State};
+use super::population::Population;
 use super::{Mode, course::HIGHEST_RATE, cubic::modulus};
 use crate::{ode::Ending, ou::OuStep, random::Gaussian, samples::Sampler, stats::Moments, trace::Trace};
 
@@ -65,6 +66,8 @@ pub struct NoiseRun {
     input: f64,
     /// With noise and without.
     states: [State; 2],
+    /// If there are several neurons. The state with noise is then their mean.
+    population: Option<Population>,
     /// Of `r − goal` over the last 80 % of the run, with noise and without.
     pub moments: [Moments; 2],
     /// The rate over the last `stretch` of the run, with noise and without.
@@ -88,11 +91,26 @@ impl NoiseRun {
             input: model.sigma * gaussian.draw(),
             gaussian,
             states: [State { rate: 0.1 * model.goal, ..State::default() }; 2],
+            population: None,
             moments: Default::default(),
             traces: [Trace::new(stretch, 600), Trace::new(stretch, 600)],
             first_traced: (steps * (1.0 - stretch / duration)) as u64,
             samples: None,
         }
+    }
+
+    /// The same run with so many neurons, which hear their mean rate and have independent noise.
+    pub fn with_neurons(mut self, neurons: usize) -> Self {
+        let NoisyLoop { goal, sigma, .. } = self.model;
+        self.population =
+            (neurons > 1).then(|| Population::new(goal, sigma, neurons, self.states[0], &mut self.gaussian));
+        self
+    }
+
+    /// The variance of a single neuron's rate, over the steps that `moments` cover.
+    pub fn neuron_variance(&self) -> f64 {
+        let mean = self.moments[0].mean();
+        self.population.as_ref().map_or(self.moments[0].variance(), |all| all.squares.mean() - mean * mean)
     }
 
     /// The share of the run that is done.
@@ -148,8 +166,16 @@ impl NoiseRun {
         };
         let (mut states, mut input) = (self.states, self.input);
         for step in self.done..end {
-            let next = self.noise.next(input, 0.0, sigma, self.gaussian.draw());
-            (states, input) = ([heun(states[0], input, next), heun(states[1], 0.0, 0.0)], next);
+            (states[0], input) = match &mut self.population {
+                Some(all) => {
+                    all.step(states[0], equations, (self.noise, &mut self.gaussian), step >= self.steps / 5)
+                }
+                None => {
+                    let next = self.noise.next(input, 0.0, sigma, self.gaussian.draw());
+                    (heun(states[0], input, next), next)
+                }
+            };
+            states[1] = heun(states[1], 0.0, 0.0);
             if step % 1024 == 0 && states[1].to_array().iter().all(|x| x.abs() < 1e-100) {
                 // Subnormal numbers are slow.
                 states[1] = State::default();

@@ -1,6 +1,6 @@
 //! Do unequal neurons prevent the oscillation?
 
-use homeolab_core::circuit::{self, Circuit, Draws, Pattern, critical_recurrence};
+use homeolab_core::circuit::{self, Circuit, Draws, Pattern, critical_recurrence, ringing_recurrence};
 use homeolab_core::stats::Moments;
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring, no_roots};
@@ -40,6 +40,9 @@ const HOMOGENEOUS: ResultSpec =
         .safe_below()
         .capped_at(2.0);
 
+const RINGING: ResultSpec =
+    ResultSpec::number("w_ringing_homogeneous", "Identical neurons ring from w", "").safe_below();
+
 const HISTOGRAM: FigureSpec = FigureSpec::new(
     "histogram",
     "Each draw of neurons",
@@ -54,14 +57,20 @@ const SPREAD: FigureSpec = FigureSpec::new(
     "The mean and the standard deviation over draws. Much variation brings neurons that oscillate even on their own.",
 );
 
-/// The critical recurrences at a variation of 0.1, 0.2, … 1.
+/// The recurrences at which networks turn unstable, and at which they start to ring, at a variation of 0.1, 0.2, … 1.
 #[derive(Clone, Copy, Default)]
-struct Spread([Moments; 10]);
+struct Spread {
+    critical: [Moments; 10],
+    ringing: [Moments; 10],
+}
 
 /// The trials so far.
 struct Tally {
     homogeneous: f64,
     critical: Vec<f64>,
+    /// Where ringing starts, with identical neurons and in each trial.
+    homogeneous_ringing: f64,
+    ringing: Moments,
     spread: Spread,
 }
 
@@ -73,15 +82,20 @@ impl Lab for Heterogeneous {
             name: "heterogeneous".into(),
             title: "Unequal neurons".into(),
             question: "Do unequal neurons prevent the oscillation?".into(),
-            summary: "Every neuron draws its own three time constants, so that no two controllers keep the same beat. \
-                      Each trial finds the recurrence at which the network starts to oscillate. Raise the variation \
-                      to see how little that helps.".into(),
+            summary: "Every neuron draws its own three time constants, so that no two controllers keep the same \
+                      beat. Each trial raises the recurrence, the share of its own rate that the network feeds \
+                      back, until it oscillates. Raise the variation to see how little that helps.".into(),
             featured: texts(&["cv", "tau3", "kind", "n", "trials"]),
             presets: vec![Preset::new(
                 "harnack_3a",
-                "Fig 3A: unequal neurons",
+                "Variation does not protect (Fig 3A)",
                 "kind=symmetric&trials=1000",
                 "In a random symmetric network, variation does not raise the mean critical recurrence much, and in the end lowers it.",
+            ), Preset::new(
+                "ringing",
+                "Variation brings ringing on sooner",
+                "kind=symmetric&tau3=2s",
+                "With slower homeostasis there is a range without ringing, and unequal neurons do not widen it.",
             )],
             results: vec![
                 HOMOGENEOUS,
@@ -92,6 +106,9 @@ impl Lab for Heterogeneous {
                 ResultSpec::number("fraction_more_stable", "Share more stable than identical neurons", "")
                     .headline(),
                 ResultSpec::number("fraction_unstable_alone", "Share unstable without recurrence", ""),
+                RINGING,
+                ResultSpec::number("w_ringing_mean", "Mean recurrence at which ringing starts", "").beside("w_ringing_homogeneous"),
+                ResultSpec::number("w_ringing_sd", "Its standard deviation over the draws", ""),
             ],
             figures: vec![HISTOGRAM, SPREAD],
             equations: texts(&[
@@ -118,8 +135,15 @@ impl Lab for Heterogeneous {
         };
         let homogeneous = critical(&vec![mean; size])?;
         cx.value("w_critical_homogeneous", homogeneous);
-        if !cx.wants(&["w_critical_mean", "w_critical_sd", "fraction_more_stable", "fraction_unstable_alone"])
-        {
+        let ringing = |neurons: &[_]| {
+            ringing_recurrence(&circuit, wiring.spectrum.recurrence, neurons).map_err(no_roots)
+        };
+        let homogeneous_ringing = ringing(&vec![mean; size])?;
+        cx.value("w_ringing_homogeneous", homogeneous_ringing);
+        let wants_ringing = cx.wants(&["w_ringing_mean", "w_ringing_sd"]);
+        let of_trials =
+            ["w_critical_mean", "w_critical_sd", "fraction_more_stable", "fraction_unstable_alone"];
+        if !wants_ringing && !cx.wants(&of_trials) {
             return Ok(());
         }
 
@@ -130,12 +154,18 @@ impl Lab for Heterogeneous {
         let mut tally = Tally {
             homogeneous,
             critical: Vec::new(),
+            homogeneous_ringing,
+            ringing: Moments::default(),
             spread: known.as_deref().copied().unwrap_or_default(),
         };
         let total = (self.trials + 10 * rounds) as f64;
         let mut draws = Draws::new(mean, self.cv, self.seed);
         for done in 0..self.trials {
-            tally.critical.push(if self.cv == 0.0 { homogeneous } else { critical(&draws.trial(size))? });
+            let neurons = draws.trial(size);
+            tally.critical.push(if self.cv == 0.0 { homogeneous } else { critical(&neurons)? });
+            if wants_ringing {
+                tally.ringing.add(if self.cv == 0.0 { homogeneous_ringing } else { ringing(&neurons)? });
+            }
             cx.preview(|view| {
                 tally.report(&cx);
                 self.draw(view, &wiring, &tally);
@@ -148,7 +178,11 @@ impl Lab for Heterogeneous {
         let mut draws: Vec<_> =
             (1..=10).map(|tenths| Draws::new(mean, f64::from(tenths) / 10.0, self.seed)).collect();
         for done in 0..10 * rounds {
-            tally.spread.0[done % 10].add(critical(&draws[done % 10].trial(size))?);
+            let neurons = draws[done % 10].trial(size);
+            tally.spread.critical[done % 10].add(critical(&neurons)?);
+            if homogeneous_ringing > 0.0 {
+                tally.spread.ringing[done % 10].add(ringing(&neurons)?);
+            }
             cx.preview(|view| self.draw(view, &wiring, &tally));
             cx.pause((self.trials + done) as f64 / total).await;
         }
@@ -208,6 +242,15 @@ impl Heterogeneous {
                 "Unequal neurons lose stability at a recurrence of {mean} ± {sd}, against {equal} for identical ones.{alone}"
             ),
         };
+        let ringing = match (tally.homogeneous_ringing, human::below(tally.homogeneous_ringing, "")) {
+            (0.0, _) => String::new(),
+            (_, equal) if self.cv == 0.0 => format!(" Ringing starts at {equal}."),
+            (_, equal) => format!(
+                " Ringing starts at {} on average, against {equal}.",
+                human::number(tally.ringing.mean())
+            ),
+        };
+        let sentence = sentence + &ringing;
         view.verdict(if alone.is_empty() { Tone::Neutral } else { Tone::Caution }, &sentence);
         self.reading.tell(view, wiring);
         view.figure(tally.histogram());
@@ -227,6 +270,10 @@ impl Tally {
     fn report(&self, cx: &Context) {
         cx.value("w_critical_mean", self.moments().mean());
         cx.value("w_critical_sd", self.moments().sample_sd());
+        if self.ringing.count() > 0.0 {
+            cx.value("w_ringing_mean", self.ringing.mean());
+            cx.value("w_ringing_sd", self.ringing.sample_sd());
+        }
         cx.value("fraction_more_stable", self.share(|w| w > self.homogeneous + MARGIN));
         cx.value("fraction_unstable_alone", self.share(|w| w == 0.0));
     }
@@ -252,22 +299,45 @@ impl Tally {
     }
 
     fn against_variation(&self, cv: f64) -> Figure {
-        let drawn = self.spread.0.iter().zip(1..).filter(|(moments, _)| moments.count() > 0.0);
-        let drawn =
-            drawn.map(|(moments, tenths)| (f64::from(tenths) / 10.0, moments.mean(), moments.sample_sd()));
-        let rows: Vec<_> = [(0.0, self.homogeneous, 0.0)].into_iter().chain(drawn).collect();
-        let band = rows.iter().map(|&(cv, mean, sd)| (cv, mean - sd, mean + sd)).collect();
-        let means: Vec<_> = rows.iter().map(|&(cv, mean, _)| (cv, mean)).collect();
-        let top = if means.iter().all(|point| point.1 < 1.15) { 1.2 } else { 2.1 };
+        let is_high =
+            self.spread.critical.iter().map(Moments::mean).chain([self.homogeneous]).any(|w| w >= 1.15);
+        let rings = self.homogeneous_ringing > 0.0;
+        let recurrence = Axis::new(if rings { "recurrence" } else { "critical recurrence" }, "");
+        let label = if rings { "turns unstable" } else { "mean ± sd" };
+        let ringing = ["ringing_spread", "ringing_mean", "starts to ring"];
         let panel = Panel::new(
             Axis::new("variation CV", "").range(0.0, 1.0),
-            Axis::new("critical recurrence", "").range(0.0, top),
+            recurrence.range(0.0, if is_high { 2.1 } else { 1.2 }),
         )
-        .with(Layer::band(Ink::Rate, band).named("spread").light())
         .with(Layer::horizontal(Ink::Theory, self.homogeneous).dashed().label("identical neurons"))
-        .with(Layer::points(Ink::Rate, Marker::SmallDot, means.clone()))
-        .with(Layer::line(Ink::Rate, means).named("mean").label("mean ± sd"))
+        .with_all(curve(Ink::Rate, self.homogeneous, &self.spread.critical, ["spread", "mean", label]))
+        .with_all(
+            rings
+                .then(|| curve(Ink::Threshold, self.homogeneous_ringing, &self.spread.ringing, ringing))
+                .into_iter()
+                .flatten(),
+        )
         .with(Layer::handle((cv, self.moments().mean()), Some(Bind::to("cv")), None));
         SPREAD.single(panel)
     }
+}
+
+/// The mean against the variation, over a band of one standard deviation.
+fn curve(
+    ink: Ink,
+    homogeneous: f64,
+    by_tenths: &[Moments],
+    [band_name, name, label]: [&str; 3],
+) -> [Layer; 3] {
+    let drawn = by_tenths.iter().zip(1..).filter(|(moments, _)| moments.count() > 0.0);
+    let drawn =
+        drawn.map(|(moments, tenths)| (f64::from(tenths) / 10.0, moments.mean(), moments.sample_sd()));
+    let rows: Vec<_> = [(0.0, homogeneous, 0.0)].into_iter().chain(drawn).collect();
+    let band = rows.iter().map(|&(cv, mean, sd)| (cv, mean - sd, mean + sd)).collect();
+    let means: Vec<_> = rows.iter().map(|&(cv, mean, _)| (cv, mean)).collect();
+    [
+        Layer::band(ink, band).named(band_name).light(),
+        Layer::points(ink, Marker::SmallDot, means.clone()),
+        Layer::line(ink, means).named(name).label(label),
+    ]
 }

@@ -67,20 +67,21 @@ impl Lab for Nonlinear {
             name: "nonlinear".into(),
             title: "Your f-I curve".into(),
             question: "Does the linear bound survive large perturbations?".into(),
-            summary: "Linear theory sees only the slope at the set point. A large step reaches steeper parts of the \
-                      f-I curve, and can start an oscillation that a small one never would. Raise w, or drop in a \
-                      measured curve.".into(),
+            summary: "An f-I curve gives a neuron's rate for each input, and linear theory sees only its slope at \
+                      the target rate. A large step reaches steeper parts, and can start an oscillation that a \
+                      small one never would, unless homeostasis is slower (τ₃ is larger). Raise the recurrence w, \
+                      or drop in a measured curve.".into(),
             featured: texts(&["fi_curve", "shape", "tau3", "w", "step"]),
             presets: vec![
                 Preset::new(
                     "envelope",
-                    "Fig 4A: the envelope",
+                    "A steeper curve needs slower homeostasis (Fig 4A)",
                     "shape=power&w=0.2&tau3=100ms",
                     "On a curve that bends upwards the envelope is twice as steep as the tangent, and asks for slower homeostasis.",
                 ),
                 Preset::new(
                     "hidden_cycle",
-                    "Fig 4B: a hidden oscillation",
+                    "A hidden oscillation (Fig 4B)",
                     "w=0.8&tau3=55ms",
                     "Linearly stable, yet a large step starts an oscillation that lasts; a step of 0.5 dies away.",
                 ),

@@ -106,25 +106,25 @@ impl Lab for Calcium {
             presets: vec![
                 Preset::new(
                     "miller_6a",
-                    "Fig 6A: two controllers",
+                    "Two controllers hold mean and variance (Fig 6A)",
                     "",
                     "Integrating messengers hold the kinase's mean and variance, and nearly those of the rate.",
                 ),
                 Preset::new(
                     "miller_6b",
-                    "Fig 6B: one controller",
+                    "One controller holds one moment (Fig 6B)",
                     "controller=single",
                     "An integrating kinase holds only the mean of the cubed rate, and the gain falls whenever the threshold rises.",
                 ),
                 Preset::new(
                     "miller_7a",
-                    "Fig 7A: two controllers, linear kinase",
+                    "A linear kinase winds the gain up (Fig 7A)",
                     "kinase_power=1",
                     "A linear kinase cannot vary enough, so the gain winds up to its limit.",
                 ),
                 Preset::new(
                     "miller_7b",
-                    "Fig 7B: one controller, linear kinase",
+                    "A linear kinase holds the mean alone (Fig 7B)",
                     "controller=single&kinase_power=1",
                     "The mean rate is held, but its variance follows the input.",
                 ),

@@ -97,43 +97,43 @@ macro_rules! one_input {
 const PRESETS: &[Preset] = &[
     Preset::new(
         "cannon_1",
-        "Fig 1: constant input",
+        "Constant input makes them fight (Fig 1)",
         averaged!("sigma=0&epoch=10"),
         "Without fluctuations the two nullclines are parallel, and the controllers fight.",
     ),
     Preset::new(
         "cannon_1a",
-        "Fig 1A: wind-up",
+        "The controllers wind up (Fig 1A)",
         averaged!("sigma=0&epoch=10"),
         "The gain wants a higher rate than excitability does, so one rises and the other falls for ever.",
     ),
     Preset::new(
         "cannon_1b",
-        "Fig 1B: collapse",
+        "The gain collapses (Fig 1B)",
         averaged!("sigma=0&epoch=10&r_x=3.5&r_g=2.5"),
         "The gain wants the lower rate, and loses the fight by going to zero.",
     ),
     Preset::new(
         "cannon_1c",
-        "Fig 1C: equal targets",
+        "Equal targets rest anywhere (Fig 1C)",
         averaged!("sigma=0&epoch=10&r_x=3&r_g=3"),
         "The nullclines coincide, and each start stops somewhere else on them.",
     ),
     Preset::new(
         "cannon_2a",
-        "Fig 2A: noise makes peace",
+        "Noise makes peace (Fig 2A)",
         averaged!("sigma=0.0316227766&epoch=200"),
         "A little noise bends the gain's nullcline until it crosses the other at a stable point.",
     ),
     Preset::new(
         "cannon_2b",
-        "Fig 2B: targets exchanged",
+        "Exchanged targets collapse the gain (Fig 2B)",
         averaged!("sigma=0.0316227766&epoch=10&r_x=3.5&r_g=2.5"),
         "The targets ask for a negative variance, and the gain collapses.",
     ),
     Preset::new(
         "cannon_2c",
-        "Fig 2C: mechanisms exchanged",
+        "Exchanged mechanisms are unstable (Fig 2C)",
         averaged!(
             "sigma=0.0316227766&epoch=200&r_x=3.5&r_g=2.5&f_x=quadratic&f_g=linear&tau_x=0.125&tau_g=1&x0=-30,-35&g0=32,38"
         ),
@@ -141,31 +141,31 @@ const PRESETS: &[Preset] = &[
     ),
     Preset::new(
         "cannon_3",
-        "Fig 3: the input changes",
+        "Mean and variance survive a new input (Fig 3)",
         "x0=0,30&g0=10,30",
         "The fixed point moves with the input, so that the rate keeps its mean and its variance.",
     ),
     Preset::new(
         "cannon_4a",
-        "Fig 4A: fast controllers",
+        "Fast controllers wander (Fig 4A)",
         one_input!("tau_x=10&tau_g=1000&epoch=10000"),
         "Controllers that are fifty times faster wander widely, but stay near the fixed point.",
     ),
     Preset::new(
         "cannon_4c",
-        "Fig 4C: slow input",
+        "Slow input makes them wander (Fig 4C)",
         one_input!("tau_input=10&sigma=2.5125&epoch=100000"),
         "An input with long fluctuations makes the controllers wander too.",
     ),
     Preset::new(
         "cannon_5a",
-        "Fig 5A: some intrinsic noise",
+        "Some intrinsic noise (Fig 5A)",
         one_input!("eta=2"),
         "Intrinsic noise supplies a part of the variance, so a little less gain is needed.",
     ),
     Preset::new(
         "cannon_5c",
-        "Fig 5C: too much intrinsic noise",
+        "Too much intrinsic noise (Fig 5C)",
         one_input!("eta=10"),
         "Intrinsic noise alone exceeds the variance that is asked for, and the gain collapses.",
     ),

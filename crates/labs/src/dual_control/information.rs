@@ -70,31 +70,31 @@ impl Lab for Information {
             presets: vec![
                 Preset::new(
                     "miller_2",
-                    "Fig 2: the map",
+                    "Information over gain and threshold (Fig 2)",
                     "",
                     "Information peaks at one pair of gain and threshold.",
                 ),
                 Preset::new(
                     "miller_2a",
-                    "Fig 2A: saturated",
+                    "A saturated response (Fig 2A)",
                     "gain=20&threshold=-3",
                     "Every level drives the neuron to its top rate.",
                 ),
                 Preset::new(
                     "miller_2b",
-                    "Fig 2B: flat",
+                    "A flat response (Fig 2B)",
                     "gain=1&threshold=-1",
                     "The responses differ by less than the noise.",
                 ),
                 Preset::new(
                     "miller_2c",
-                    "Fig 2C: nearly binary",
+                    "A nearly binary response (Fig 2C)",
                     "gain=28&threshold=14",
                     "The neuron tells high from low, and little else.",
                 ),
                 Preset::new(
                     "miller_2d",
-                    "Fig 2D: well tuned",
+                    "A well-tuned response (Fig 2D)",
                     "",
                     "The levels are spread over the whole range of rates.",
                 ),

@@ -79,19 +79,19 @@ impl Lab for Integrator {
             presets: vec![
                 Preset::new(
                     "cannon_6",
-                    "Fig 6: variance against gain",
+                    "A large variance needs a gain near 1 (Fig 6)",
                     "eta=2.2360679775",
                     "The variance climbs without bound as the gain nears 1, so a large one is met only there.",
                 ),
                 Preset::new(
                     "cannon_7a",
-                    "Fig 7A: one unit",
+                    "One unit tunes its memory (Fig 7A)",
                     "x0=10,2&g0=0.5,0.8",
                     "From either start, a self-exciting unit tunes itself to hold its input for 42 s.",
                 ),
                 Preset::new(
                     "cannon_7b",
-                    "Fig 7B: a network",
+                    "A network tunes its memory (Fig 7B)",
                     "n=200&r_g=22&r_x_spread=1&gap_spread=1&tau_x=5000&tau_g=1000000&duration=120000&dt=0.25",
                     "Two hundred units with different targets tune their mean gain to just below 1.",
                 ),

@@ -87,7 +87,7 @@ impl Lab for Poisson {
             presets: vec![
                 Preset::new(
                     "cannon_example_3",
-                    "Example 3: a Poisson neuron",
+                    "A Poisson neuron (Example 3)",
                     "",
                     "The input doubles, the gain halves, and the sensor keeps its mean and variance.",
                 ),

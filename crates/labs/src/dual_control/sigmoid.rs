@@ -81,37 +81,37 @@ const MEASURED: &[ResultSpec] = &[
 const PRESETS: &[Preset] = &[
     Preset::new(
         "miller_1",
-        "Fig 1: one controller",
+        "One controller holds only the mean (Fig 1)",
         "rule=threshold_only&epoch=7500",
         "The threshold alone holds the mean rate, while the variance follows the input.",
     ),
     Preset::new(
         "miller_3a",
-        "Fig 3A: cooperation",
+        "Two controllers cooperate (Fig 3A)",
         "",
         "A linear and a quadratic controller hold the mean and the variance through every change.",
     ),
     Preset::new(
         "miller_3b",
-        "Fig 3B: wind-up",
+        "Exchanged powers wind up (Fig 3B)",
         "power_t=2&power_g=1",
         "With the powers exchanged, gain and threshold climb against each other without end.",
     ),
     Preset::new(
         "miller_3b_caption",
-        "Fig 3B as captioned: collapse",
+        "Exchanged targets collapse the gain (Fig 3B as captioned)",
         "r_t=15&r_g=10",
         "With the targets exchanged instead, the gain falls to zero and the rate is constant.",
     ),
     Preset::new(
         "miller_4a",
-        "Fig 4A: bang-bang control",
+        "On-off controllers cooperate (Fig 4A)",
         "rule=bang_bang",
         "Two on-off controllers fix two quantiles of the rate, and with them its whole distribution.",
     ),
     Preset::new(
         "miller_4b",
-        "Fig 4B: bang-bang wind-up",
+        "On-off controllers wind up (Fig 4B)",
         "rule=bang_bang&p_t=0.1&p_g=0.5",
         "No rate can be above 15 Hz more often than it is above 1 Hz, so both controllers climb.",
     ),

@@ -54,21 +54,21 @@ impl Lab for Stages {
             name: "cascade".into(),
             title: "A cascade of stages".into(),
             question: "Do more stages in the feedback path help?".into(),
-            summary:
-                "In a cell the signal passes from calcium through kinases and genes before it changes a \
-                      channel. Each stage smooths it, but also makes it late. Add stages and watch the roots."
-                    .into(),
+            summary: "In a cell the signal passes from calcium through kinases and genes before it changes a \
+                      channel. Each stage smooths it, but also makes it late, and a late correction overshoots. \
+                      Add stages and watch the rate ring (swing back and forth) for longer, until it never \
+                      settles.".into(),
             featured: texts(&["taus", "family", "stages", "w"]),
             presets: vec![
                 Preset::new(
                     "harnack_5a",
-                    "Fig 5A: a third stage",
+                    "A third stage costs stability (Fig 5A)",
                     "taus=10ms,50ms,100ms",
                     "With three stages the network is stable only up to a recurrence of 0.77.",
                 ),
                 Preset::new(
                     "harnack_5b",
-                    "Fig 5B: ever slower stages",
+                    "Ever slower stages regain stability (Fig 5B)",
                     "family=tripling",
                     "When each stage is three times slower than the last, a long cascade regains stability.",
                 ),

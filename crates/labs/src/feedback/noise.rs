@@ -19,6 +19,8 @@ params! {
             "τ_n", "Correlation time", "How long a fluctuation of the input lasts."),
         duration: f64 = rows::time("200s").log_slider(1.0, 3600.0).about(
             "", "Duration", "The length of the run, of which the last 80% is measured."),
+        n: usize = Param::whole("1", 1.0, 1000.0).log_slider(1.0, 50.0).about(
+            "N", "Neurons", "Each has a noise and a controller of its own, and hears the mean rate of all."),
         seed: u32 = Param::seed(),
     }
 }
@@ -43,7 +45,9 @@ const SECONDS_PER_STEP: f64 = 2e-8;
 /// The figure's runs: how many, and the most steps that each may take.
 const SCAN_POINTS: usize = 20;
 const SCAN_STEPS: f64 = 2e6;
-const RUN_RESULTS: [&str; 3] = ["mean_simulated", "sd_simulated", "sd_noise_free"];
+/// The share by which a run's standard deviation may differ from the theory's without remark.
+const CLOSE_TO_THEORY: f64 = 0.25;
+const RUN_RESULTS: [&str; 5] = ["mean_simulated", "sd_simulated", "sd_noise_free", "sd_neuron", "synchrony"];
 
 impl Lab for Noise {
     const SKETCH: Option<Sketch> = super::diagram::NOISE;
@@ -53,15 +57,23 @@ impl Lab for Noise {
             name: "noise".into(),
             title: "Noise in the loop".into(),
             question: "Does noise move the transition?".into(),
-            summary: "The input now fluctuates. Homeostasis cancels slow fluctuations, but it resonates with quick \
-                      ones, and more so the closer the network is to oscillating. Raise w, then slow the noise down.".into(),
-            featured: texts(&["w", "tau3", "sigma", "tau_noise"]),
+            summary: "The input now fluctuates. Homeostasis cancels slow fluctuations but amplifies quick ones, \
+                      and more so the closer the network is to oscillating. Raise the recurrence w, the share of \
+                      its own rate that it feeds back; then slow the noise down, or give each of many neurons its \
+                      own.".into(),
+            featured: texts(&["w", "tau3", "sigma", "tau_noise", "n"]),
             presets: vec![
                 Preset::new(
                     "harnack_3b",
-                    "Fig 3B: just short of oscillating",
+                    "Just short of oscillating (Fig 3B)",
                     "w=0.75",
                     "The network is still stable, yet homeostasis triples its fluctuations.",
+                ),
+                Preset::new(
+                    "many_neurons",
+                    "Private noise does not break the beat (Fig 3B)",
+                    "w=0.8&n=10",
+                    "Ten neurons with independent noise oscillate in unison, from the same recurrence as without noise.",
                 ),
                 Preset::new(
                     "slow_noise",
@@ -78,6 +90,8 @@ impl Lab for Noise {
                 ResultSpec::number("mean_simulated", "Mean rate", "Hz"),
                 ResultSpec::number("sd_simulated", "SD of the rate", "Hz").beside("sd_exact").headline(),
                 ResultSpec::number("sd_noise_free", "SD without noise", "Hz"),
+                ResultSpec::number("sd_neuron", "SD of one neuron's rate", "Hz"),
+                ResultSpec::number("synchrony", "Synchrony: variance of the mean rate over one neuron's", ""),
             ],
             figures: vec![SPREAD, COURSE],
             equations: texts(&[
@@ -93,33 +107,33 @@ impl Lab for Noise {
     }
 
     fn plan(&self) -> Result<f64, Error> {
-        let steps = self.model(self.w).steps(self.duration);
+        let steps = self.work(self.duration);
         Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
     }
 
     async fn run(&self, cx: Context) -> Result<(), Error> {
         let model = self.model(self.w);
-        cx.value("w_max", self.w_max());
-        cx.value("sd_open", model.sd_open());
-        cx.value("sd_exact", model.sd_exact());
-        cx.value("amplification", model.sd_exact().map(|sd| sd / model.sd_open()));
-        let (steps, mut scan) = (model.steps(self.duration), Vec::new());
+        cx.value("w_max", (!self.neurons_oscillate_alone()).then(|| self.w_max()));
+        cx.value("sd_open", self.sd_open(self.w));
+        cx.value("sd_exact", self.sd_exact(self.w));
+        cx.value("amplification", self.amplification());
+        let (steps, mut scan) = (self.work(self.duration), Vec::new());
         if !cx.wants(&RUN_RESULTS) {
             return Ok(());
         }
         if steps > MOST_STEPS {
-            let longest = human::time(MOST_STEPS * model.time_step());
+            let longest = human::below(MOST_STEPS * model.time_step() / self.n as f64, "s");
             cx.warn(&format!("The simulation is skipped: it would take over 10⁸ steps. A duration under {longest} would fit."));
             cx.draw(|view| self.draw(view, None, &scan));
             return Ok(());
         }
 
         let share = if cx.wants_figures() { steps / (steps + self.scan_steps()) } else { 1.0 };
-        let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed);
+        let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed).with_neurons(self.n);
         let columns = [&rows::VARIABLES[..], &[("input", "")]].concat();
         let step = cx.sample_step(self.duration, columns.len())?;
         run.samples = step.map(|step| Sampler::new(0.0, self.duration, step, columns.len()));
-        while run.advance(STEPS_PER_SLICE).is_none() {
+        while run.advance(STEPS_PER_SLICE / self.n as u32).is_none() {
             cx.preview(|view| self.draw(view, Some(&run), &scan));
             cx.pause(share * run.progress()).await;
         }
@@ -127,14 +141,21 @@ impl Lab for Noise {
         if run.has_diverged() {
             cx.warn("The simulated rate passes 10¹² Hz, so its results are left out.");
         } else {
-            let values = [self.goal + run.moments[0].mean(), run.moments[0].sd(), run.moments[1].sd()];
+            let [noisy, quiet] = run.moments;
+            let values = [
+                self.goal + noisy.mean(),
+                noisy.sd(),
+                quiet.sd(),
+                run.neuron_variance().max(0.0).sqrt(),
+                synchrony(&run),
+            ];
             RUN_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
         }
         for (done, w) in self.recurrences(if cx.wants_figures() { SCAN_POINTS } else { 0 }).enumerate() {
             let model = self.model(w);
-            let duration = (0.125 * self.duration).min(SCAN_STEPS * model.time_step());
-            let mut short = NoiseRun::new(model, duration, 0.0, self.seed);
-            while short.advance(STEPS_PER_SLICE).is_none() {
+            let duration = (0.125 * self.duration).min(self.most_scan_steps() * model.time_step());
+            let mut short = NoiseRun::new(model, duration, 0.0, self.seed).with_neurons(self.n);
+            while short.advance(STEPS_PER_SLICE / self.n as u32).is_none() {
                 cx.preview(|view| self.draw(view, Some(&run), &scan));
                 cx.pause(share + (1.0 - share) * (done as f64 + short.progress()) / SCAN_POINTS as f64).await;
             }
@@ -143,6 +164,11 @@ impl Lab for Noise {
         cx.draw(|view| self.draw(view, Some(&run), &scan));
         Ok(())
     }
+}
+
+/// The variance of the mean rate over that of one neuron: 1 in unison, and 1/N for independent neurons.
+fn synchrony(run: &NoiseRun) -> f64 {
+    (run.moments[0].variance() / run.neuron_variance()).min(1.0)
 }
 
 impl Noise {
@@ -155,8 +181,36 @@ impl Noise {
         Loop::ideal(self.neuron.mode(self.w), self.tau3).w_max()
     }
 
+    /// Neurons can also swing against each other, in modes that have no recurrence.
+    fn neurons_oscillate_alone(&self) -> bool {
+        self.n > 1 && self.model(0.0).sd_exact().is_none()
+    }
+
+    /// Of the mean rate. Independent noise averages out by √N.
+    fn sd_open(&self, w: f64) -> f64 {
+        self.model(w).sd_open() / (self.n as f64).sqrt()
+    }
+
+    fn sd_exact(&self, w: f64) -> Option<f64> {
+        let sd = self.model(w).sd_exact().filter(|_| !self.neurons_oscillate_alone())?;
+        Some(sd / (self.n as f64).sqrt())
+    }
+
+    fn amplification(&self) -> Option<f64> {
+        Some(self.sd_exact(self.w)? / self.sd_open(self.w))
+    }
+
+    /// The steps of a run, times its neurons.
+    fn work(&self, duration: f64) -> f64 {
+        self.n as f64 * self.model(self.w).steps(duration)
+    }
+
+    fn most_scan_steps(&self) -> f64 {
+        SCAN_STEPS / (self.n as f64).sqrt()
+    }
+
     fn scan_steps(&self) -> f64 {
-        SCAN_POINTS as f64 * self.model(self.w).steps(0.125 * self.duration).min(SCAN_STEPS)
+        SCAN_POINTS as f64 * self.work(0.125 * self.duration).min(self.n as f64 * self.most_scan_steps())
     }
 
     /// The part of the run that is drawn: some fifteen periods of the loop at its instability.
@@ -181,38 +235,59 @@ impl Noise {
         linspace(scale.forward(from), scale.forward(to), count).map(move |position| scale.inverse(position))
     }
 
-    /// `scan` holds recurrences, each with the rate's standard deviation with noise and without.
-    fn draw(&self, view: &mut View, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) {
-        let (model, limit) = (self.model(self.w), human::below(self.w_max(), ""));
-        let (tone, sentence) = match model.sd_exact().map(|sd| sd / model.sd_open()) {
-            Some(0.95..1.05) => (
-                Tone::Good,
-                format!(
-                    "Stable, and homeostasis hardly changes the fluctuations. The network is stable up to w = {limit}."
-                ),
-            ),
-            Some(ratio) if ratio > 1.0 => (
+    fn forecast(&self) -> (Tone, String) {
+        let limit = human::below(self.w_max(), "");
+        let (tone, effect) = match self.amplification() {
+            _ if self.neurons_oscillate_alone() => {
+                return (
+                    Tone::Bad,
+                    "Unstable: with so quick an integrator each neuron oscillates by itself.".into(),
+                );
+            }
+            None => {
+                return (
+                    Tone::Bad,
+                    format!("Unstable: beyond w = {limit} the network oscillates by itself."),
+                );
+            }
+            Some(0.95..1.05) => (Tone::Good, "and homeostasis hardly changes the fluctuations".into()),
+            Some(ratio @ 1.0..) => (
                 Tone::Caution,
-                format!(
-                    "Stable, but homeostasis makes the fluctuations {} times as large. The network would oscillate by itself from w = {limit}.",
-                    human::number(ratio)
-                ),
+                format!("but homeostasis makes the fluctuations {} times as large", human::number(ratio)),
             ),
             Some(ratio) => (
                 Tone::Good,
-                format!(
-                    "Stable, and homeostasis cuts the fluctuations to {} of their size. The network would oscillate from w = {limit}.",
-                    human::percent(ratio)
-                ),
-            ),
-            None => (
-                Tone::Bad,
-                format!(
-                    "Unstable: from w = {limit} the network oscillates by itself, with or without noise."
-                ),
+                format!("and homeostasis cuts the fluctuations to {} of their size", human::percent(ratio)),
             ),
         };
+        (tone, format!("Stable, {effect}. The network would oscillate by itself beyond w = {limit}."))
+    }
+
+    /// The theory's verdict, and what a finished run adds to it.
+    fn judge(&self, view: &mut View, run: Option<&NoiseRun>) {
+        let (mut tone, mut sentence) = self.forecast();
+        if let Some(run) = run.filter(|run| run.is_finished() && !run.has_diverged()) {
+            let measured = run.moments[0].sd();
+            if self.sd_exact(self.w).is_some_and(|sd| (measured / sd - 1.0).abs() > CLOSE_TO_THEORY) {
+                tone = Tone::Caution;
+                sentence += &format!(
+                    " That is linear theory: this run's SD is {}, since it is short or its rate reaches 0.",
+                    human::quantity(measured, "Hz")
+                );
+            }
+            if self.n > 1 {
+                sentence += &format!(
+                    " The neurons' synchrony is {}, where 1 is unison.",
+                    human::number(synchrony(run))
+                );
+            }
+        }
         view.verdict(tone, &sentence);
+    }
+
+    /// `scan` holds recurrences, each with the rate's standard deviation with noise and without.
+    fn draw(&self, view: &mut View, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) {
+        self.judge(view, run);
         let run = run.filter(|run| !run.has_diverged());
         view.figure(self.spread(run, scan));
         let line = |ink, k: usize| {
@@ -228,24 +303,23 @@ impl Noise {
     }
 
     fn spread(&self, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) -> Figure {
-        let theory = |sd: &dyn Fn(NoisyLoop) -> Option<f64>| {
-            self.recurrences(240).filter_map(|w| Some((w, sd(self.model(w))?))).collect()
+        let theory = |sd: &dyn Fn(f64) -> Option<f64>| {
+            self.recurrences(240).filter_map(|w| Some((w, sd(w)?))).collect()
         };
         let measured = |k: usize| scan.iter().map(|(w, sds)| (*w, sds[k])).collect();
-        let model = self.model(self.w);
         let present = run.filter(|run| run.is_finished()).map(|run| run.moments[0].sd());
-        let height = present.or(model.sd_exact()).unwrap_or(model.sd_open());
+        let height = present.or(self.sd_exact(self.w)).unwrap_or(self.sd_open(self.w));
         let panel =
             Panel::new(self.w_axis(), Axis::new("SD of the rate", "Hz").include(0.0).include(self.goal))
                 .with(Layer::vertical(Ink::Bad, self.w_max()).dashed().label("unstable from here").spoiler())
                 .with(
-                    Layer::line(Ink::Input, theory(&|model| Some(model.sd_open())))
+                    Layer::line(Ink::Input, theory(&|w| Some(self.sd_open(w))))
                         .dotted()
                         .named("sd_open")
                         .label("without homeostasis"),
                 )
                 .with(
-                    Layer::line(Ink::Theory, theory(&|model| model.sd_exact()))
+                    Layer::line(Ink::Theory, theory(&|w| self.sd_exact(w)))
                         .unfitted()
                         .named("sd_exact")
                         .label("linear theory"),

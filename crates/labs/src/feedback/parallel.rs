@@ -40,13 +40,14 @@ impl Lab for Controllers {
             name: "parallel".into(),
             title: "Controllers in parallel".into(),
             question: "Does a second controller help?".into(),
-            summary: "Neurons have several homeostatic mechanisms at once. Here each integrates the same error, and \
-                      their thresholds add. Add a slow one, then give it a quick sensor of its own.".into(),
+            summary: "Neurons have several homeostatic mechanisms at once. Here each adds up the same error of the \
+                      rate over time, at its own pace, and their thresholds add. Add a slow one, then give it a \
+                      quick sensor of its own.".into(),
             featured: texts(&["integrators", "sensors", "w"]),
             presets: vec![
                 Preset::new(
                     "harnack_6",
-                    "Fig 6: a second controller",
+                    "A second controller costs stability (Fig 6)",
                     "integrators=100ms,1000ms",
                     "A second controller, however slow, makes the network a little less stable.",
                 ),
@@ -110,7 +111,8 @@ impl Lab for Controllers {
         Box::pin(figures::sample_response(&cx, Stepped::of_parallel(&model), &responses[0])).await?;
         cx.draw(|view| {
             let verdict = leading.strict_verdict();
-            let behaviour = verdict::behaviour(&leading, verdict, "an effective τ₃", effective);
+            let is_visible = model.roots().into_iter().any(verdict::rings_visibly);
+            let behaviour = verdict::behaviour(&leading, verdict, is_visible, "an effective τ₃", effective);
             let limit = match controllers.len() {
                 1 => format!("It is stable up to w = {}.", human::below(w_max, "")),
                 _ => format!(

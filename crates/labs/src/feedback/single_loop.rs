@@ -49,37 +49,37 @@ const ROOTS: FigureSpec = FigureSpec::new(
 const PRESETS: [Preset; 6] = [
     Preset::new(
         "harnack_1",
-        "Fig 1B: a damped oscillation",
+        "A damped oscillation (Fig 1B)",
         "tau3=100ms&input_times=0.5s,1.5s&input_levels=0.5,0",
         "A lone neuron returns to its goal after each change of input, with a little ringing.",
     ),
     Preset::new(
         "harnack_1_slow",
-        "Fig 1B: slow and smooth",
+        "Slow and smooth (Fig 1B)",
         "input_times=0.5s,1.5s&input_levels=0.5,0",
         "A slower integrator brings the rate back without any overshoot.",
     ),
     Preset::new(
         "harnack_1_fast",
-        "Fig 1B: too fast",
+        "Too fast, so it oscillates (Fig 1B)",
         "tau3=5ms&input_times=0.5s,1.5s&input_levels=0.5,0",
         "An integrator that outruns its sensor turns the neuron into an oscillator.",
     ),
     Preset::new(
         "harnack_2a",
-        "Fig 2A: too much recurrence",
+        "Too much recurrence (Fig 2A)",
         "w=0.95&input_levels=0.05&duration=6s",
         "The τ₃ that suits a lone neuron makes a recurrent network oscillate; try w = 0 and 0.8.",
     ),
     Preset::new(
         "harnack_2b",
-        "Fig 2B: a network of one second",
+        "A slow network needs far slower homeostasis (Fig 2B)",
         "w=0.99&tau3=7s&input_levels=0.005&duration=30s",
         "Homeostasis 700 times slower than the neurons is barely stable, and rings for half a minute.",
     ),
     Preset::new(
         "harnack_2c",
-        "Fig 2C: ringing spoils a memory",
+        "Ringing spoils a memory (Fig 2C)",
         "w=0.99&tau3=7s&input_times=2s,2.5s,10s,10.5s,11s&input_levels=0.01,0,0.01,-0.01,0&duration=20s",
         "The network should integrate brief pulses, but rings instead; τ₃ = 420 s restores it.",
     ),
@@ -88,6 +88,8 @@ const PRESETS: [Preset; 6] = [
 const COURSE_RESULTS: [&str; 4] = ["rate_min", "rate_max", "rate_final", "threshold_final"];
 const IMAGINARY_PARTS: [(&str, &str); 3] =
     [("rate_imag", "Hz"), ("sensor_imag", "Hz"), ("threshold_imag", "")];
+const STEPS_PER_SWING: f64 = 60.0;
+const SECONDS_PER_STEP: f64 = 1e-6;
 const STEPS_PER_SLICE: u32 = 4000;
 
 impl Lab for SingleLoop {
@@ -98,9 +100,10 @@ impl Lab for SingleLoop {
             name: "loop".into(),
             title: "One feedback loop".into(),
             question: "How slow must homeostasis be, for one neuron or one network mode?".into(),
-            summary: "A sensor averages the firing rate, and its error slowly moves the threshold. Raise the \
-                      recurrence w, and homeostasis that was safe for a lone neuron makes the network ring, then \
-                      oscillate. Slow the integrator τ₃ to calm it again.".into(),
+            summary: "A sensor averages the firing rate, and its error moves the threshold; the larger τ₃, the \
+                      more slowly. Raise the recurrence w, the share of its own rate that a network feeds back, \
+                      and the rate first rings (swings back and forth before it settles), then oscillates for \
+                      good. A larger τ₃ calms it again.".into(),
             featured: texts(&["tau3", "w", "tau2", "tau1", "duration"]),
             presets: PRESETS.to_vec(),
             results: verdict::results_with(&[
@@ -138,7 +141,9 @@ impl Lab for SingleLoop {
             let problem = format!("{later} follows {earlier}; allowed: times in rising order");
             return Err(Error::new("input_times", &problem).with("input_levels"));
         }
-        Ok(0.002)
+        // A sweep plans every cell, so the roots are found only if the run may hold many swings.
+        let is_short = self.duration < 1e3 * self.neuron.tau1.min(10.0 * self.tau3 / self.neuron.alpha);
+        Ok(0.002 + if is_short { 0.0 } else { SECONDS_PER_STEP * self.steps() })
     }
 
     async fn run(&self, cx: Context) -> Result<(), Error> {
@@ -167,6 +172,20 @@ impl SingleLoop {
     fn model(&self) -> Loop {
         let mode = self.neuron.mode(Complex64::new(self.w, self.w_imag));
         Loop { mode, tau3: self.tau3, leak: self.leak, delay: self.delay }
+    }
+
+    /// Roughly those of the time course, which follows every swing until it has died or run away.
+    fn steps(&self) -> f64 {
+        // The e-foldings after which nothing is left, or the rate has passed its limit.
+        const LIFETIME: f64 = 25.0;
+        let is_bounded = self.rectify && self.w_imag == 0.0;
+        let swings = |root: &Complex64| {
+            let lasts = LIFETIME * self.input_times.len() as f64 / root.re.abs();
+            let alive = if root.re >= 0.0 && is_bounded { self.duration } else { lasts.min(self.duration) };
+            alive * root.im.abs() / std::f64::consts::TAU
+        };
+        (STEPS_PER_SWING * self.model().roots(3).iter().map(swings).fold(0.0, f64::max))
+            .min(MOST_STEPS as f64)
     }
 
     async fn simulate(&self, cx: &Context) -> Result<(), Error> {

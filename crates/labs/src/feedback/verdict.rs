@@ -1,7 +1,8 @@
 //! The verdict on a set of roots, as results and as a sentence.
 
 use crate::frame::prelude::*;
-use homeolab_core::feedback::{Leading, Verdict};
+use homeolab_core::feedback::{Complex64, Leading, Verdict};
+use std::f64::consts::TAU;
 
 const WORDS: &[(&str, Ink)] = &[("monotone", Ink::Good), ("damped", Ink::Caution), ("unstable", Ink::Bad)];
 
@@ -38,6 +39,11 @@ pub fn tone(verdict: Verdict) -> Tone {
     [Tone::Good, Tone::Caution, Tone::Bad][verdict as usize]
 }
 
+/// Whether a root's swing back is over 1% of the swing before it, which is `exp(−π |Re s/Im s|)`.
+pub fn rings_visibly(root: Complex64) -> bool {
+    root.im.abs() > 0.68 * root.re.abs()
+}
+
 /// An integrator's time constant and its bounds, in s.
 pub struct Integrator<'a> {
     /// Such as `τ₃`.
@@ -51,6 +57,8 @@ impl Integrator<'_> {
     /// What happens, with the time constant beside the recovery time, and what would change it.
     pub fn sentence(&self, leading: &Leading, verdict: Verdict) -> String {
         let Self { symbol, tau, stable, no_oscillation } = *self;
+        let is_visible = rings_visibly(Complex64::new(leading.growth_rate, TAU * leading.frequency));
+        let behaviour = behaviour(leading, verdict, is_visible, symbol, tau);
         let limit = stable.filter(|&bound| bound > 0.0);
         let advice = match (verdict, limit, no_oscillation) {
             (Verdict::Unstable, Some(bound), _) => {
@@ -58,7 +66,9 @@ impl Integrator<'_> {
             }
             (Verdict::Unstable, None, _) => "Slowing homeostasis down does not help.".into(),
             (Verdict::Damped, _, Some(calm)) => {
-                format!("It would stop ringing above {symbol} = {}.", human::above(calm, "s"))
+                let ringing =
+                    if is_visible { "It would stop ringing" } else { "The last trace of ringing ends" };
+                format!("{ringing} above {symbol} = {}.", human::above(calm, "s"))
             }
             (Verdict::Monotone, _, Some(calm)) if calm <= tau => {
                 format!("It would start to ring below {symbol} = {}.", human::above(calm, "s"))
@@ -66,14 +76,15 @@ impl Integrator<'_> {
             (_, Some(bound), _) if bound <= tau => {
                 format!("It would be unstable below {symbol} = {}.", human::above(bound, "s"))
             }
-            _ => return behaviour(leading, verdict, symbol, tau),
+            _ => return behaviour,
         };
-        format!("{} {advice}", behaviour(leading, verdict, symbol, tau))
+        format!("{behaviour} {advice}")
     }
 }
 
 /// One sentence on what the rate does with an integrator `symbol` of time constant `tau`.
-pub fn behaviour(leading: &Leading, verdict: Verdict, symbol: &str, tau: f64) -> String {
+/// `is_visible` says whether any ringing can be seen.
+pub fn behaviour(leading: &Leading, verdict: Verdict, is_visible: bool, symbol: &str, tau: f64) -> String {
     let setting = format!("with {symbol} = {}", human::time(tau));
     let pace = human::time(1.0 / leading.growth_rate.abs());
     let pitch = leading.ringing_frequency.map(rhythm).unwrap_or_default();
@@ -81,12 +92,13 @@ pub fn behaviour(leading: &Leading, verdict: Verdict, symbol: &str, tau: f64) ->
         (Verdict::Monotone, _) => {
             format!("Stable and smooth: {setting} the rate recovers with a time constant of {pace}.")
         }
-        (Verdict::Damped, _) => {
-            format!(
-                "Stable, but it rings: {setting} the rate swings past its goal and back{pitch}, and recovers with a \
-                 time constant of {pace}."
-            )
+        (Verdict::Damped, _) if !is_visible => {
+            format!("Stable and all but smooth: {setting} the rate recovers with a time constant of {pace}.")
         }
+        (Verdict::Damped, _) => format!(
+            "Stable, but it rings, swinging back and forth{pitch}: {setting} the rate recovers with a time constant \
+             of {pace}."
+        ),
         (Verdict::Unstable, true) => {
             format!("Unstable: {setting} the rate breaks into an oscillation{pitch}.")
         }

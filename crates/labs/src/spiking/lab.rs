@@ -17,17 +17,17 @@ const VERDICTS: &[(&str, Ink)] = &[
 
 #[rustfmt::skip]
 const PRESETS: &[Preset] = &[
-    Preset::new("harnack_4a", "Fig 4A: recurrence slows the network", "mode=lag&n=16000&duration=5s",
+    Preset::new("harnack_4a", "Recurrence slows the network (Fig 4A)", "mode=lag&n=16000&duration=5s",
         "The lag of 16,000 neurons grows as τ₁/(1 − w), which gives the theory its τ₁."),
-    Preset::new("harnack_4b_380", "Fig 4B: τ₃ = 380 ms, stable", "n=16000&tau3=380ms",
+    Preset::new("harnack_4b_380", "Stable at τ₃ = 380 ms (Fig 4B)", "n=16000&tau3=380ms",
         "Above the envelope estimate, the rate rings briefly and returns to its goal."),
-    Preset::new("harnack_4b_240", "Fig 4B: τ₃ = 240 ms, just stable", "n=16000&tau3=240ms",
+    Preset::new("harnack_4b_240", "Just stable at τ₃ = 240 ms (Fig 4B)", "n=16000&tau3=240ms",
         "The fastest homeostasis that the paper found stable."),
-    Preset::new("harnack_4b_200", "Fig 4B: τ₃ = 200 ms, on the edge", "n=16000&tau3=200ms",
+    Preset::new("harnack_4b_200", "On the edge at τ₃ = 200 ms (Fig 4B)", "n=16000&tau3=200ms",
         "A weak rhythm lasts, at three times the τ₃ that the linear theory calls safe."),
-    Preset::new("harnack_4b_64", "Fig 4B: τ₃ = 64 ms, oscillating", "n=16000&tau3=64ms",
+    Preset::new("harnack_4b_64", "Oscillating at τ₃ = 64 ms (Fig 4B)", "n=16000&tau3=64ms",
         "At the paper's linear bound, the neurons fire in volleys."),
-    Preset::new("harnack_4b_off", "Fig 4B: no homeostasis", "n=16000&homeostasis=false",
+    Preset::new("harnack_4b_off", "No homeostasis (Fig 4B)", "n=16000&homeostasis=false",
         "Recurrence amplifies the step, and the rate stays high."),
     Preset::new("slow", "Slow homeostasis", "tau3=1500ms",
         "Too slow to ring: the rate peaks higher and then glides back."),
@@ -71,8 +71,9 @@ impl Lab for Spiking {
             title: "Spiking network".into(),
             question: "How slow must homeostasis be when neurons spike?".into(),
             summary: "Thousands of noisy integrate-and-fire neurons excite one another, and each steers its own \
-                      rate to a goal. A step of input tests them, beside the rate theory's prediction. Drag τ₃ \
-                      down and watch the spikes gather into volleys, well before the linear theory expects it.".into(),
+                      rate to a goal. A step of input tests them, beside the rate theory's prediction. Make \
+                      homeostasis faster by dragging its time constant τ₃ down, and the spikes gather into volleys \
+                      well before linear theory expects it.".into(),
             featured: texts(&["tau3", "w", "step", "n", "homeostasis"]),
             presets: PRESETS.to_vec(),
             results: RESULTS.to_vec(),

@@ -229,9 +229,10 @@ fn describe_calm(lab: &Spiking, response: &StepResponse) -> (Tone, String) {
             Tone::Caution,
             format!("No rhythm, but homeostasis has not caught up: the rate is {rate}, and the goal {goal}."),
         ),
-        Verdict::Damped => {
-            (Tone::Good, format!("Stable: the rate rings after the step, then settles at {rate}."))
-        }
+        Verdict::Damped => (
+            Tone::Good,
+            format!("Stable: the rate rings (swings back and forth) after the step, then settles at {rate}."),
+        ),
         _ => (Tone::Good, format!("Stable: the rate settles at {rate}.")),
     }
 }

@@ -19,7 +19,7 @@ pub fn hertz(rate: f64) -> String {
 
 /// How a verdict opens: "With 30% of the EE synapses gone and the rest scaled by 1.4,".
 pub fn damage_in_words(model: &Model, scale: f64) -> String {
-    let kind = if model.loss_type == LossType::Ee { "EE" } else { "recurrent" };
+    let kind = if model.loss_type == LossType::Ee { "excitatory-to-excitatory" } else { "recurrent" };
     let (lost, factor) = (percent(model.loss), human::number(scale));
     match (model.loss > 0.0, scale != 1.0) {
         (true, true) => format!("With {lost} of the {kind} synapses gone and the rest scaled by {factor},"),

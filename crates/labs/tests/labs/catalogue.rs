@@ -103,6 +103,13 @@ fn what_a_lab_refers_to_exists() {
 }
 
 #[test]
+fn a_preset_is_titled_for_what_it_shows() {
+    for preset in catalogue().labs().flat_map(|lab| &lab.presets) {
+        assert!(!["Fig", "§"].iter().any(|number| preset.title.starts_with(number)), "{}", preset.title);
+    }
+}
+
+#[test]
 fn defaults_and_presets_are_accepted_and_expand() {
     let links = catalogue().labs().flat_map(|lab| {
         let presets =

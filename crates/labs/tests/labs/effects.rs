@@ -3,13 +3,15 @@
 use crate::plausible::{Run, on_control};
 use crate::support::{check_all, every_lab, quick_link};
 use homeolab_core::random::Random;
+use homeolab_schema::figure::Shape;
 use homeolab_schema::{Kind, Link, Outcome, Param};
 
 /// These act once the rate has touched 0, synapses have been lost or the network is large, and are kept for that.
 const DORMANT: [&str; 6] = ["rectify", "all_roots", "loss_type", "homeostasis", "limit", "tolerance"];
 
-/// All that a reader gets, but for the link.
-fn seen(run: Run) -> String {
+/// All that a reader gets, but for the link and the diagram, which show the settings themselves.
+fn seen(mut run: Run) -> String {
+    run.outcome.view.figures.retain(|figure| figure.shape != Shape::Diagram);
     format!("{:?}", Outcome { link: String::new(), ..run.outcome })
 }
 
@@ -27,7 +29,8 @@ fn has_effect(link: &Link, before: &str, param: &Param) -> Option<bool> {
 /// The quick link of each lab, and that link with each other word of each choice and switch.
 fn settings() -> Vec<(String, String)> {
     let mut links = Vec::new();
-    for (_, lab) in every_lab() {
+    // What acts in a typed model is for its author to say.
+    for (_, lab) in every_lab().into_iter().filter(|(_, lab)| lab.shaped_by.is_empty()) {
         let base = quick_link(lab);
         links.push(base.to_string());
         for (param, now) in base.entries().filter(|(param, _)| base.uses(param)) {

@@ -4,6 +4,7 @@ mod cases;
 mod catalogue;
 mod diagrams;
 mod effects;
+mod network;
 mod plausible;
 mod random_links;
 mod samples;

@@ -14,7 +14,8 @@ const TROUBLE: [(&str, &[&str]); 5] = [
 ];
 
 /// What a green verdict promises of a measured result: the result that it is close to, and within what share.
-const PROMISES: [(&str, &str, f64); 7] = [
+const PROMISES: [(&str, &str, f64); 8] = [
+    ("sd_simulated", "sd_exact", 0.25),
     ("rate_mean", "fixed_mean", 0.1),
     ("rate_var", "fixed_var", 0.25),
     ("sensor_mean", "char_mean", 0.1),

@@ -4,6 +4,7 @@ use homeolab_core::circuit::{Loss, Rule};
 use homeolab_core::feedback::{Complex64, Leading, Verdict};
 
 use super::Study;
+use super::simulation::Simulated;
 use crate::feedback::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
 use crate::feedback::verdict;
 use crate::frame::prelude::*;
@@ -72,12 +73,14 @@ pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Judged {
     let is_named = !leading.is_stable() || plainest.ringing_frequency == leading.ringing_frequency;
     Judged {
         verdict: leading.strict_verdict(),
+        rings_visibly: roots.iter().copied().any(verdict::rings_visibly),
         leading: Leading { ringing_frequency: leading.ringing_frequency.filter(|_| is_named), ..leading },
     }
 }
 
 pub struct Judged {
     pub verdict: Verdict,
+    pub rings_visibly: bool,
     pub leading: Leading,
 }
 
@@ -133,33 +136,41 @@ impl Findings {
         let (tone, finding) = self.finding(study);
         let advice = match self.bound {
             Bound::Above(bound) => format!(
-                " Any τ₃ above {} is safe: a learning rate below {} per second.{}",
+                " Any τ₃ above {} is safe, or a learning rate below {} per second{}.",
                 human::above(bound, "s"),
                 human::below(bound.recip(), ""),
-                if is_scaling {
-                    " That bound is for the present weights, and tightens as they grow."
-                } else {
-                    ""
-                }
+                if is_scaling { ", for the present weights: the bound tightens as they grow" } else { "" }
             ),
             Bound::Never if tone != Tone::Bad => " Much slower homeostasis would not hold it.".into(),
             Bound::Never | Bound::Unknown => String::new(),
         };
-        view.verdict(tone, &format!("Under {rule}, {finding}{advice}"));
+        match &study.simulated {
+            None => view.verdict(tone, &format!("Under {rule}, {finding}{advice}")),
+            Some(Simulated { sentence, .. }) if tone == Tone::Bad => {
+                view.verdict(tone, &format!("Under {rule}, {finding} Simulated {sentence}{advice}"));
+            }
+            Some(Simulated { sentence, tone, .. }) => {
+                view.verdict(*tone, &format!("Under {rule} and {sentence}{advice}"));
+                view.note(&format!("Before the drive changes, {finding}"));
+            }
+        }
         match is_scaling {
             true => view.offer("My rule moves thresholds", "rule=threshold"),
             false => view.offer("My rule scales synapses", "rule=scaling"),
         }
-        study.simulated.iter().for_each(|simulated| simulated.tell(view));
+        view.figures.extend(study.simulated.iter().flat_map(|simulated| simulated.figures.clone()));
     }
 
     /// What follows the name of the rule.
     fn finding(&self, study: &Study) -> (Tone, String) {
         let tau3 = human::time(study.lab.tau3);
         match (self.diagnosis(study), &self.roots) {
-            (Some(Diagnosis::Stable) | None, Some(Judged { verdict, leading })) => {
-                let behaviour = verdict::behaviour(leading, *verdict, "τ₃", study.lab.tau3);
-                (verdict::tone(*verdict), format!("the network is {}{}", behaviour[..1].to_lowercase(), &behaviour[1..]))
+            (Some(Diagnosis::Stable) | None, Some(Judged { verdict, rings_visibly, leading })) => {
+                let behaviour = verdict::behaviour(leading, *verdict, *rings_visibly, "τ₃", study.lab.tau3);
+ let tone = if leading.is_stable() && !rings_visibly { Tone::Good } else { verdict::tone(*verdict) };
+                (
+ tone,
+ format!("the network is {}{}", behaviour[..1].to_lowercase(), &behaviour[1..]))
             }
             (Some(Diagnosis::Stable), None) => {
                 (Tone::Neutral, format!("a search of its roots finds the network stable at τ₃ = {tau3}."))

@@ -62,21 +62,10 @@ impl SimulationRows {
 
 /// A finished simulation, as a reader sees it.
 pub struct Simulated {
-    sentence: String,
-    /// The best that the verdict's tone can be.
-    tone: Tone,
-    figures: Vec<Figure>,
-}
-
-impl Simulated {
-    /// Adds to the verdict that `view` holds.
-    pub fn tell(&self, view: &mut View) {
-        let tone = match (view.verdict.tone, self.tone) {
-            (Tone::Good, tone) | (_, tone @ Tone::Bad) | (tone, _) => tone,
-        };
-        view.verdict(tone, &format!("{} {}", view.verdict.sentence, self.sentence));
-        view.figures.extend(self.figures.iter().cloned());
-    }
+    /// It opens in lower case.
+    pub sentence: String,
+    pub tone: Tone,
+    pub figures: Vec<Figure>,
 }
 
 pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, Error> {
@@ -190,7 +179,9 @@ fn describe(run: &Deprivation, ending: Ending, deprivation: f64, goal: f64) -> (
         (Ending::TooManySteps, _) => {
             (Tone::Caution, "is still swinging when the simulation is stopped".into())
         }
-        _ if lowest == highest => return (Tone::Good, "Nothing disturbs the simulated network.".into()),
+        _ if lowest == highest => {
+            return (Tone::Neutral, "with its drive unchanged, the network stays at rest.".into());
+        }
         _ if straddles && late_high - late_low > STILL * (highest - lowest) => {
             (Tone::Bad, format!("still swings by {} at the end", rate(late_high - late_low)))
         }
@@ -203,5 +194,5 @@ fn describe(run: &Deprivation, ending: Ending, deprivation: f64, goal: f64) -> (
         }
     };
     let change = if deprivation < 0.0 { "more" } else { "less" };
-    (tone, format!("With {} {change} drive, the mean rate {fate}.", human::percent(deprivation.abs())))
+    (tone, format!("with {} {change} drive, the mean rate {fate}.", human::percent(deprivation.abs())))
 }

@@ -4,7 +4,7 @@ use homeolab_core::circuit::{Record, Weights};
 use homeolab_core::solve::{geomspace, linspace};
 use libm::log;
 
-use crate::feedback::figures::{decade_above, decade_below};
+use crate::feedback::figures::round_up;
 use crate::frame::prelude::*;
 
 pub const COURSE: FigureSpec = FigureSpec::new(
@@ -70,7 +70,7 @@ pub fn scaling(before: &Weights, after: &Weights, ratio: f64) -> Option<Figure> 
     let last = before.len().checked_sub(1)? as f64;
     let quantiles = |share: f64| [&before, &after].map(|sizes| sizes[(share * last).round() as usize]);
     let ([least, least_after], [most, most_after]) = (quantiles(OUTLIERS), quantiles(1.0 - OUTLIERS));
-    let (from, to) = (decade_below(0.9 * least.min(least_after)), decade_above(1.1 * most.max(most_after)));
+    let (from, to) = (1.0 / round_up(1.1 / least.min(least_after)), round_up(1.1 * most.max(most_after)));
 
     let outline = |sizes: &[f64]| {
         let mut counts = [0.0; BINS];
@@ -89,7 +89,7 @@ pub fn scaling(before: &Weights, after: &Weights, ratio: f64) -> Option<Figure> 
         linspace(OUTLIERS, 1.0 - OUTLIERS, MOST_RANKS.min(before.len())).map(|share| quantiles(share).into());
     let line = |ink, factor: f64| Layer::line(ink, vec![(from, factor * from), (to, factor * to)]).unfitted();
     let sorted = Panel::new(axis("sorted weights before"), axis("sorted weights after"))
-        .with(line(Ink::Input, 1.0).dotted())
+        .with(line(Ink::Input, 1.0).dotted().label("unchanged"))
         .with(line(Ink::Theory, ratio).stroke(Stroke::Thin).label(&format!("× {}", human::number(ratio))))
         .with(Layer::points(Ink::Gain, Marker::SmallDot, ranks.collect()).named("sorted_weights"));
     Some(SCALING.row(vec![histograms, sorted]))

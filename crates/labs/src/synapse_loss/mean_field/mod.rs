@@ -20,31 +20,31 @@ params! {
 const PRESETS: [Preset; 5] = [
     Preset::new(
         "bachmann_7b",
-        "Fig 7B: rate and stability fall together",
+        "Rate and stability fall together (Fig 7B)",
         "j=2&loss=0.2",
         "A loss of 20% lowers the rate and pulls the eigenvalues back from the stability line.",
     ),
     Preset::new(
         "bachmann_8",
-        "Fig 8: repair restores stability too",
+        "Repair restores stability too (Fig 8)",
         "loss=0.3&homeostasis=unlimited",
         "Scaling that holds the rate also holds the spectral radius.",
     ),
     Preset::new(
         "bachmann_9",
-        "Fig 9: a nearly exponential integrand",
+        "A nearly exponential integrand (Fig 9)",
         "j=2&loss=0.5&homeostasis=unlimited",
         "Between reset and threshold f(y) is close to an exponential, which ties the radius to the rate.",
     ),
     Preset::new(
         "bachmann_10",
-        "Fig 10: heavy loss",
+        "Heavy loss (Fig 10)",
         "j=3&loss=0.8&homeostasis=unlimited",
         "Few, strong synapses raise the variance of the weights and of the input alike, and the two cancel.",
     ),
     Preset::new(
         "bachmann_11",
-        "Fig 11: loss of all kinds of synapse",
+        "Loss of all kinds of synapse (Fig 11)",
         "j=2&loss=0.6&loss_type=all&homeostasis=unlimited",
         "When inhibition is lost along with excitation, little scaling is needed.",
     ),

@@ -74,7 +74,7 @@ fn explain(view: &mut View, prediction: &Prediction, homeostasis: Homeostasis) {
         };
         view.verdict(
             tone,
-            &format!("{opening} the excitatory neurons {activity}. Small disturbances {fate}: ρ = {radius}."),
+            &format!("{opening} the excitatory neurons {activity}. Small disturbances {fate}, by a factor of ρ = {radius} a pass."),
         );
     }
 

@@ -3,70 +3,76 @@
 use super::figures::FIGURES;
 use crate::frame::prelude::*;
 
-const PRESETS: [Preset; 11] = [
+const PRESETS: [Preset; 12] = [
+    Preset::new(
+        "repair",
+        "A loss and its repair",
+        "loss=0.3&homeostasis=unlimited&twin=false&duration=3s&calibration=3s&tolerance=0.02",
+        "With 30% of the synapses between excitatory neurons gone, the rest grow until the rate is back.",
+    ),
     Preset::new(
         "bachmann_1",
-        "Fig 1: loss and repair",
+        "Loss and repair (Fig 1)",
         "loss=0.3&homeostasis=unlimited&twin=false",
         "The network falls quiet when 30% of its EE synapses go, and recovers when the rest grow.",
     ),
     Preset::new(
         "bachmann_2",
-        "Fig 2: rate, weight and contact area",
+        "Repair restores the contact area (Fig 2)",
         "loss=0.3&homeostasis=unlimited&twin=false&trials=10",
         "In ten networks, restoring the rate nearly restores the total contact area too.",
     ),
     Preset::new(
         "bachmann_3",
-        "Fig 3: irregularity and synchrony",
+        "Loss makes spiking less synchronous (Fig 3)",
         "loss=0.3&twin=false&trials=10",
         "Without repair, spiking gets more regular (CV) and much less synchronous (Fano factor).",
     ),
     Preset::new(
         "bachmann_4a",
-        "Fig 4A: intact",
+        "The intact network bursts (Fig 4A)",
         "twin=false",
         "The reference network fires in irregular bursts.",
     ),
     Preset::new(
         "bachmann_4b",
-        "Fig 4B: loss without repair",
+        "Loss without repair (Fig 4B)",
         "loss=0.3&twin=false",
         "With 30% of the EE synapses gone, few bursts catch on.",
     ),
     Preset::new(
         "bachmann_4c",
-        "Fig 4C: the printed weight",
+        "Repair with the paper's weight (Fig 4C)",
         "loss=0.3&homeostasis=manual&manual_j_ee=2.02&twin=false",
         "The paper's example weight of 2.02 mV brings the bursts back; in most networks it overshoots.",
     ),
     Preset::new(
         "bachmann_4d",
-        "Fig 4D: limited repair",
+        "Limited repair (Fig 4D)",
         "loss=0.3&homeostasis=limited&twin=false",
         "Synapses that may grow by only 20% restore only part of the activity.",
     ),
     Preset::new(
         "bachmann_5a",
-        "Fig 5A: stable twins",
+        "A late spike is forgotten (Fig 5A)",
         "j=0.45",
         "With weak synapses, one late input spike is soon forgotten.",
     ),
     Preset::new(
         "bachmann_5b",
-        "Fig 5B: chaotic twins",
+        "A late spike changes everything (Fig 5B)",
         "j=1.75",
         "With strong synapses, one late input spike sends about every second network on another course.",
     ),
     Preset::new(
         "bachmann_6",
-        "Fig 6: loss dulls the network",
+        "Loss dulls the network (Fig 6)",
         "j=1.75&loss=0.3&trials=10",
         "Few damaged networks still react to the late spike; switch homeostasis on to bring that back.",
     ),
     Preset::new(
         "bachmann_7a",
-        "Fig 7A: the rate predicts sensitivity",
+        "The rate predicts sensitivity (Fig 7A)",
         "j=2&loss=0.2&trials=10",
         "Sensitivity goes with the excitatory rate, whatever the mix of weight and loss that sets it.",
     ),

@@ -1,12 +1,12 @@
 //! A plotted line, read as a function of time.
 
-use homeolab_schema::figure::{Arrangement, Axis, Figure, Ink, Layer, Mark, Panel, Scale};
+use homeolab_schema::figure::{Arrangement, Axis, Figure, Ink, Layer, Mark, Panel};
 
-/// The x axis of a panel, if it is the time of the run, and not the time since some event.
+/// The x axis of a panel, if it is the clock of the run.
 pub fn time_axis(figure: &Figure, panel: usize) -> Option<&Axis> {
     let shared = figure.panels.last().filter(|_| figure.arrangement == Arrangement::Stacked);
     let axis = &shared.or(figure.panels.get(panel))?.x;
-    (axis.label == "time" && axis.scale == Scale::Linear).then_some(axis)
+    axis.is_clock().then_some(axis)
 }
 
 #[derive(Clone, Copy)]

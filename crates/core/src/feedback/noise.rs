@@ -72,6 +72,8 @@ pub struct NoiseRun {
     pub moments: [Moments; 2],
     /// The rate over the last `stretch` of the run, with noise and without.
     pub traces: [Trace; 2],
+    /// The sensor and the threshold over that stretch, with noise.
+    pub feedback: [Trace; 2],
     first_traced: u64,
     /// Of the rate, the sensor, the threshold and the input, in the run with noise.
     pub samples: Option<Sampler>,
@@ -94,6 +96,7 @@ impl NoiseRun {
             population: None,
             moments: Default::default(),
             traces: [Trace::new(stretch, 600), Trace::new(stretch, 600)],
+            feedback: [Trace::new(stretch, 600), Trace::new(stretch, 600)],
             first_traced: (steps * (1.0 - stretch / duration)) as u64,
             samples: None,
         }
@@ -184,7 +187,10 @@ impl NoiseRun {
                 (0..2).for_each(|k| self.moments[k].add(states[k].rate));
             }
             if step >= self.first_traced {
-                (0..2).for_each(|k| self.traces[k].push((step + 1) as f64 * dt, goal + states[k].rate));
+                let time = (step + 1) as f64 * dt;
+                (0..2).for_each(|k| self.traces[k].push(time, goal + states[k].rate));
+                self.feedback[0].push(time, goal + states[0].sensor);
+                self.feedback[1].push(time, states[0].threshold);
             }
         }
         (self.states, self.input, self.done) = (states, input, end);

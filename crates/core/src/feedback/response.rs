@@ -41,6 +41,28 @@ impl Response {
         })
     }
 
+    /// The threshold that goes with this response of the rate, by the rate's equation: `θ = 1 − (τ₁ r′ + (1 − w) r)/α`.
+    pub fn threshold(&self, tau1: f64, w: Complex64, alpha: f64) -> Self {
+        self.operated(1.0, |s| -(tau1 * s + 1.0 - w) / alpha)
+    }
+
+    /// What an integrator must read to give this response: `τ x′`.
+    pub fn before_integrator(&self, tau: f64) -> Self {
+        self.operated(0.0, |s| tau * s)
+    }
+
+    /// What a filter must read to give this response: `x + τ x′`.
+    pub fn before_filter(&self, tau: f64) -> Self {
+        self.operated(self.final_value, |s| 1.0 + tau * s)
+    }
+
+    fn operated(&self, final_value: f64, factor: impl Fn(Complex64) -> Complex64) -> Self {
+        Self {
+            final_value,
+            terms: self.terms.iter().map(|&(s, amplitude)| (s, amplitude * factor(s))).collect(),
+        }
+    }
+
     pub(super) fn well_conditioned(with_gain: impl Fn(f64) -> Self) -> Self {
         let response = with_gain(1.0);
         if response.is_well_conditioned() { response } else { with_gain(NUDGE) }

@@ -221,3 +221,18 @@ fn a_noisy_run_has_the_exact_spread_however_it_is_sliced() {
     });
     assert!(whole == sliced && is_near(whole, model.sd_exact().unwrap(), 0.03));
 }
+
+#[test]
+fn the_stages_of_a_response_start_at_rest_and_lead_back_to_the_rate() {
+    let cascade = Cascade { taus: &[0.01, 0.05, 0.2, 3.0], alpha: 2.0, w: 0.5 };
+    let rate = cascade.response(&cascade.roots());
+    let threshold = rate.threshold(0.01, 0.5.into(), 2.0);
+    let last = threshold.before_integrator(3.0);
+    let first = last.before_filter(0.2);
+    for stage in [&threshold, &last, &first] {
+        assert!(stage.at(0.0).abs() < 1e-7);
+    }
+    for time in [0.01, 0.3, 2.0] {
+        assert!((first.before_filter(0.05).at(time) - rate.at(time)).abs() < 1e-7);
+    }
+}

@@ -1,7 +1,7 @@
 //! Pictures of a neuron with two controllers: one sets its gain, the other its excitability or threshold.
 
 use crate::frame::prelude::*;
-use Effect::{Excites, Feeds, Inhibits};
+use Effect::{Feeds, Inhibits};
 use Row::{Lower, Upper};
 
 /// One of the two controllers.
@@ -170,9 +170,8 @@ pub const CALCIUM: Option<Sketch> = Some(Sketch {
 
 pub const INFORMATION: Option<Sketch> = Sketch::new(
     |facts| {
-        let mut diagram = Diagram::default();
         let levels = format!("{} levels", facts.word("levels"));
-        let chain = [
+        Diagram::chain([
             Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input s")
                 .detail(&levels)
                 .control("levels")
@@ -183,16 +182,7 @@ pub const INFORMATION: Option<Sketch> = Sketch::new(
             facts
                 .part(Glyph::Signal(Wave::Noise), Ink::Rate, "Response y", "noise_sd")
                 .level("noisy_response"),
-        ];
-        for (index, part) in chain.into_iter().enumerate() {
-            diagram.add(Upper, index as f64, part);
-        }
-        diagram.wires = [Feeds, Feeds, Excites, Feeds]
-            .into_iter()
-            .zip(0..)
-            .map(|(effect, from)| Wire::new(from, effect, from + 1))
-            .collect();
-        diagram
+        ])
     },
     "The gain stretches the input and the threshold shifts it along the response curve. Noise then blurs the response.",
 );

@@ -156,7 +156,8 @@ impl Stages {
         let integrator = Integrator { symbol: &symbol, tau: self.taus[count - 1], stable, no_oscillation };
         view.verdict(verdict::tone(leading.verdict()), &integrator.sentence(&leading, leading.verdict()));
         view.figure(ROOTS.single(figures::root_plane(roots, &[])));
-        view.figure(RESPONSE.single(figures::step_response(response)));
+        let threshold = response.threshold(model.taus[0], model.w.into(), model.alpha);
+        view.figure(RESPONSE.stacked(figures::step_response(response, &threshold, &model.taus[1..])));
         view.figure(self.by_stages());
         view.figure(self.third_stage());
     }

@@ -1,6 +1,7 @@
 //! Pictures of the feedback loop, which the labs of other topics build on.
 
 use super::family::Family;
+use super::figures::{MOST_FILTERS, controller_ink};
 use crate::frame::prelude::*;
 use Effect::{Excites, Feeds, Inhibits};
 use Row::{Lower, Upper};
@@ -123,15 +124,18 @@ pub const CASCADE: Option<Sketch> = Sketch::new(
         let stage = |part: Part, index: usize| {
             part.detail(&format!("τ_{} = {}", index + 1, human::time(taus[index]))).control(control)
         };
-        let filter = |index: usize| stage(sensor(&format!("Stage {}", index + 1)), index);
-        let mut feedback: Vec<Part> = if last <= 4 {
+        let filter = |index: usize| {
+            let series = if index + 1 == last { "sensor".into() } else { format!("stage_{}", index + 1) };
+            stage(sensor(&format!("Stage {}", index + 1)), index).level(&series).against("step_response")
+        };
+        let mut feedback: Vec<Part> = if last - 1 <= MOST_FILTERS {
             (1..last).map(filter).collect()
         } else {
             let between =
                 sensor(&format!("{} more", last - 3)).control(if is_custom { "taus" } else { "stages" });
             vec![filter(1), between, filter(last - 1)]
         };
-        feedback.push(stage(integrator("Threshold θ"), last));
+        feedback.push(stage(integrator("Threshold θ"), last).level("threshold").against("input"));
         Homeostat {
             input: Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input u").detail("a step"),
             cells: stage(Part::new(Glyph::Neuron, Ink::Rate, "Neuron"), 0).level("step_response"),
@@ -170,10 +174,7 @@ pub const PARALLEL: Option<Sketch> = Sketch::new(
             let (number, tau) = (index + 1, sensors[index.min(sensors.len() - 1)]);
             let sensor =
                 common.unwrap_or_else(|| add_sensor(&mut diagram, inner, &format!("Sensor {number}"), tau));
-            let part = Part {
-                ink: super::figures::controller_ink(index),
-                ..integrator(&format!("Threshold θ_{number}"))
-            };
+            let part = Part { ink: controller_ink(index), ..integrator(&format!("Threshold θ_{number}")) };
             let part = part.detail(&format!("T_{number} = {}", human::time(integrators[index])));
             let part =
                 diagram.add(Lower, column, part.control("integrators").level(&format!("threshold_{number}")));

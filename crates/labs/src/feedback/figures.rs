@@ -5,6 +5,9 @@ use crate::recording::sample_course;
 use homeolab_core::feedback::{Complex64, Mode, Response, Stepped};
 use libm::{exp10, log10};
 
+/// Of more filters than this, only the first and the last are drawn.
+pub const MOST_FILTERS: usize = 3;
+
 /// The power of ten at or below `x`. Axes that move in such steps hold still under a slider.
 pub fn decade_below(x: f64) -> f64 {
     exp10(log10(x).floor())
@@ -21,8 +24,9 @@ pub fn round_up(x: f64) -> f64 {
 }
 
 /// The linear response of one mode to a unit step of input.
-pub fn mode_step_response(mode: Mode, tau3: f64) -> Panel {
-    step_response(&Response::of_mode(mode, tau3))
+pub fn mode_step_response(mode: Mode, tau3: f64) -> Vec<Panel> {
+    let rate = Response::of_mode(mode, tau3);
+    step_response(&rate, &rate.threshold(mode.tau1, mode.w, mode.alpha), &[mode.tau2, tau3])
 }
 
 /// For how long a response is drawn and sampled, in s.
@@ -36,12 +40,34 @@ pub async fn sample_response(cx: &Context, mut model: Stepped, response: &Respon
     sample_course(cx, &mut model, &vec![0.0; units.len()], shown_duration(response), &units).await
 }
 
-/// The rate after a unit step of input, as the series `step_response`.
-pub fn step_response(response: &Response) -> Panel {
-    let duration = shown_duration(response);
-    Panel::new(Axis::time(0.0, duration), Axis::new("change of rate", "Hz").include(0.0))
-        .with(Layer::horizontal(Ink::Faint, 0.0))
-        .with(Layer::line(Ink::Rate, response.points(duration)).named("step_response"))
+/// The rate after a unit step of input, as the series `step_response`, with the threshold and the filters between them.
+/// `taus` are those of the filters and then of the integrator. The last filter is the series `sensor`.
+pub fn step_response(rate: &Response, threshold: &Response, taus: &[f64]) -> Vec<Panel> {
+    let duration = shown_duration(rate);
+    let line = |ink, response: &Response| Layer::line(ink, response.points(duration));
+    let panel = |label, unit| Panel::new(Axis::time(0.0, duration), Axis::new(label, unit).include(0.0));
+    let last = taus.len() - 1;
+    let (mut stage, mut filters) = (threshold.before_integrator(taus[last]), Vec::new());
+    for index in (0..last).rev() {
+        if index + 1 == last {
+            filters.push(line(Ink::Sensor, &stage).named("sensor").label(if last == 1 {
+                "sensor"
+            } else {
+                "last filter"
+            }));
+        } else if index == 0 || last <= MOST_FILTERS {
+            filters.push(line(Ink::Sensor, &stage).light().named(&format!("stage_{}", index + 2)));
+        }
+        stage = stage.before_filter(taus[index]);
+    }
+    vec![
+        (panel("change of rate", "Hz").weight(1.7).with(Layer::horizontal(Ink::Faint, 0.0)))
+            .with_all(filters)
+            .with(line(Ink::Rate, rate).named("step_response").label("rate")),
+        panel("threshold θ", "")
+            .with(Layer::line(Ink::Input, vec![(0.0, 1.0), (duration, 1.0)]).named("input").label("input u"))
+            .with(line(Ink::Threshold, threshold).named("threshold")),
+    ]
 }
 
 fn coordinates(roots: &[Complex64]) -> Vec<(f64, f64)> {

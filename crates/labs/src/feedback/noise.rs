@@ -297,9 +297,15 @@ impl Noise {
             Axis::time(self.duration - self.stretch(), self.duration),
             Axis::new("rate", "Hz").include(self.goal),
         )
-        .with(line(Ink::Threshold, 1).named("rate_noise_free").label("without noise"))
+        .with(line(Ink::Gain, 1).named("rate_noise_free").label("without noise"))
         .with(line(Ink::Rate, 0).stroke(Stroke::Thin).named("rate").label("with noise"));
-        view.figure(COURSE.single(panel));
+        let stage = |ink, k: usize| run.map(|run| traced(ink, &run.feedback[k]));
+        let panel = panel
+            .weight(1.7)
+            .with_all(stage(Ink::Sensor, 0).map(|line| line.named("sensor").label("sensor y")));
+        let threshold = Panel::new(panel.x.clone(), Axis::new("threshold θ", ""))
+            .with_all(stage(Ink::Threshold, 1).map(|line| line.named("threshold")));
+        view.figure(COURSE.stacked(vec![panel, threshold]));
     }
 
     fn spread(&self, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) -> Figure {
@@ -325,7 +331,7 @@ impl Noise {
                         .label("linear theory"),
                 )
                 .with(
-                    Layer::points(Ink::Threshold, Marker::Ring, measured(1))
+                    Layer::points(Ink::Gain, Marker::Ring, measured(1))
                         .named("sd_noise_free")
                         .label("without noise"),
                 )

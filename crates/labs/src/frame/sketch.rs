@@ -21,7 +21,10 @@ impl Sketch {
     }
 
     pub fn figure(self, facts: &Facts) -> Figure {
-        Figure { diagram: Some((self.draw)(facts)), ..self.spec().stacked(Vec::new()) }
+        let mut diagram = (self.draw)(facts);
+        let is_used = |name: &String| facts.link.lab.param(name).is_none_or(|param| facts.link.uses(param));
+        diagram.parts.iter_mut().for_each(|part| part.control = part.control.take().filter(is_used));
+        Figure { diagram: Some(diagram), ..self.spec().stacked(Vec::new()) }
     }
 }
 
@@ -58,9 +61,12 @@ impl Facts<'_> {
         self.results.iter().find(|(known, _)| known == name)?.1.number()
     }
 
-    /// Such as `τ₃ = 500 ms`. A list is cut short after two entries.
+    /// Such as `τ₃ = 500 ms`. A list is cut short after two entries. Empty if the parameter has no effect.
     pub fn equation(&self, name: &str) -> String {
         let Some(param) = self.link.lab.param(name) else { return self.word(name) };
+        if !self.link.uses(param) {
+            return String::new();
+        }
         let unit = if param.kind == homeolab_schema::Kind::Time { "s" } else { &param.unit };
         let numbers = self.numbers(name);
         // A fourth digit shows only if it is the last.

@@ -1,5 +1,6 @@
 //! What do my recordings say?
 
+mod diagram;
 mod estimates;
 mod fi_change;
 mod recovery;

@@ -4,7 +4,7 @@ use crate::support::{check_all, every_lab, quick_link, run};
 use homeolab_schema::figure::{Effect, Glyph};
 
 /// Labs whose plots have no time axis, so that their parts have no levels.
-const TIMELESS: [&str; 2] = ["heterogeneous", "mean_field"];
+const TIMELESS: [&str; 3] = ["fi_change", "heterogeneous", "mean_field"];
 
 #[test]
 fn every_lab_opens_with_a_diagram_of_its_own_controls_and_series() {

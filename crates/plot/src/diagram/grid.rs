@@ -35,7 +35,7 @@ impl Grid {
         let margin = 2.7 * font_size + 1.25 * radius;
         let has_lower = diagram.parts.iter().any(|part| part.row == Row::Lower);
         let lower = margin + if has_lower { 2.9 * radius + 24.0 * zoom } else { 0.0 };
-        let height = (lower + if has_lower { margin } else { 2.4 * radius }).round();
+        let height = (lower + if has_lower { margin } else { 1.3 * radius + 4.0 }).round();
         let left = (width - (columns - 1.0) * pitch) / 2.0;
         Self { width, height, pitch, radius, font_size, left, rows: (margin, lower) }
     }

@@ -19,6 +19,7 @@ pub const COMPARATOR_RADIUS: f64 = 0.48;
 fn sketch(wave: Wave) -> Vec<Point> {
     match wave {
         Wave::Step => vec![(0.0, 0.1), (0.3, 0.1), (0.3, 0.9), (1.0, 0.9)],
+        Wave::Ramp => vec![(0.0, 0.1), (0.3, 0.1), (1.0, 0.9)],
         Wave::Noise => {
             let height = |i: f64| 0.5 + 0.2 * libm::sin(0.5 * i) + 0.28 * libm::sin(0.37 * i * i);
             (0..=30).map(|i| (f64::from(i) / 30.0, height(f64::from(i)))).collect()

@@ -76,6 +76,11 @@ impl Axis {
         Self { categories, ..Self::new(label, "").range(-0.5, last) }
     }
 
+    /// Whether it is the clock of a whole run, which the time cursor follows, and not the time since some event in it.
+    pub fn is_clock(&self) -> bool {
+        ["time", "time from the onset"].contains(&self.label.as_str()) && self.scale == Scale::Linear
+    }
+
     pub fn scale(self, scale: Scale) -> Self {
         Self { scale, ..self }
     }

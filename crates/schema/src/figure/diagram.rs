@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Wave {
     Step,
+    /// Flat, and then rising.
+    Ramp,
     Noise,
     Spikes,
 }
@@ -149,6 +151,17 @@ impl Diagram {
     pub fn add(&mut self, row: Row, column: f64, part: Part) -> usize {
         self.parts.push(Part { row, column, ..part });
         self.parts.len() - 1
+    }
+
+    /// Parts from left to right in one row, each wired to the next.
+    pub fn chain(parts: impl IntoIterator<Item = Part>) -> Self {
+        let mut diagram = Self::default();
+        for (part, column) in parts.into_iter().zip(0..) {
+            let effect = if part.glyph == Glyph::Neuron { Effect::Excites } else { Effect::Feeds };
+            let to = diagram.add(Row::Upper, f64::from(column), part);
+            diagram.wires.extend(to.checked_sub(1).map(|from| Wire::new(from, effect, to)));
+        }
+        diagram
     }
 
     pub fn wire(&mut self, wire: Wire) {

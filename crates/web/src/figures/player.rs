@@ -39,7 +39,7 @@ impl Player {
         // One unit and one number of decimals for the whole run, so that the text holds still.
         let (unit, size) = if in_seconds { human::time_unit(end) } else { ("", 1.0) };
         let decimals = [100.0, 10.0].iter().filter(|&&limit| end / size < limit).count();
-        let text = format!("{:.decimals$} {unit}", time / size);
+        let text = format!("{:.decimals$} {unit}", time / size).replace('-', "−");
         self.time.set_text(&text);
         // A screen reader would speak every frame.
         if !clock.is_playing() {

@@ -195,7 +195,7 @@ impl FigureView {
         let mut axes =
             self.outcome.view.figures.iter().flat_map(|figure| &figure.panels).map(|panel| &panel.x);
         if let Some(player) = &self.player {
-            player.show(&common.clock, axes.any(|axis| axis.label == "time" && axis.unit == "s"));
+            player.show(&common.clock, axes.any(|axis| axis.is_clock() && axis.unit == "s"));
         }
         let cursors = self
             .scene

@@ -54,7 +54,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         view.figures.extend(stay_equal.then(|| figures::bound(study, lone, &bounds)));
         // A larger gain acts as a faster integrator, and leaves the response to the input as it is.
         view.figure(
-            figures::RESPONSE.single(mode_step_response(
+            figures::RESPONSE.stacked(mode_step_response(
                 lab.neuron.mode(mode.w),
                 lab.tau3 * lab.neuron.alpha / lone.alpha,
             )),

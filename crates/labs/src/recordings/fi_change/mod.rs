@@ -64,6 +64,8 @@ fn results() -> Vec<ResultSpec> {
 }
 
 impl Lab for FiChange {
+    const SKETCH: Option<Sketch> = super::diagram::FI_CHANGE;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "fi_change".into(),

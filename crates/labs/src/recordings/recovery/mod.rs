@@ -90,6 +90,8 @@ fn results() -> Vec<ResultSpec> {
 type Fitted = (usize, Culture);
 
 impl Lab for Recovery {
+    const SKETCH: Option<Sketch> = super::diagram::RECOVERY;
+
     fn describe() -> LabSpec {
         LabSpec {
             name: "recovery".into(),

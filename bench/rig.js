@@ -10,7 +10,7 @@ import { homeolab } from "../tests/browser/support/shell.js";
 import { median } from "./report.js";
 
 /** @typedef {{seconds: number, result: Record<string, any>}} Timed */
-/** @typedef {{threads?: number, files?: Record<string, string>, repeats?: number, warmUp?: string}} RunOptions Files are paths. */
+/** @typedef {{threads?: number, files?: Record<string, string>, repeats?: number, warmUp?: string, warmFiles?: boolean}} RunOptions Files are paths. */
 
 /** A bad link of the same lab, which starts its worker and computes nothing. */
 const starter = (link) => `${link}&nonsense=1`;
@@ -61,18 +61,18 @@ export class Rig {
    * @param {string} link
    * @param {RunOptions} [options]
    */
-  async inChromium(link, { threads = 1, files = {}, repeats, warmUp = starter(link) } = {}) {
+  async inChromium(link, { threads = 1, files = {}, repeats, warmUp = starter(link), warmFiles } = {}) {
     for (const [name, path] of Object.entries(files)) this.server.pages[`input/${name}`] = await readFile(path);
-    const timeRun = async ({ link, names, warmUp }) => {
+    const timeRun = async ({ link, names, warmUp, warmFiles }) => {
       const { run } = await import("./homeolab.js");
       const files = {};
       for (const name of names) files[name] = new Uint8Array(await (await fetch(`input/${name}`)).arrayBuffer());
-      await run(warmUp).catch(() => {});
+      await run(warmUp, { files: warmFiles ? files : {} }).catch(() => {});
       const start = performance.now();
       const result = await run(link, { files });
       return JSON.stringify({ seconds: (performance.now() - start) / 1000, result });
     };
-    const task = (page) => page.evaluate(timeRun, { link, names: Object.keys(files), warmUp });
+    const task = (page) => page.evaluate(timeRun, { link, names: Object.keys(files), warmUp, warmFiles });
     return this.repeat(async () => JSON.parse(await this.withPage("blank.html", task, { threads })), repeats);
   }
 

@@ -9,7 +9,7 @@ import { digits, whole } from "./report.js";
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 
 /** Reports how many times faster than a peer Chromium and the shell are. */
-function reportSpeedUp(report, peer, peerSeconds, seconds, least) {
+export function reportSpeedUp(report, peer, peerSeconds, seconds, least) {
   for (const place of ["Chromium", "shell"]) {
     const target = { least: least[place], note: `${digits(seconds[place])} s against ${digits(peerSeconds)} s` };
     report.figure(`faster than ${peer}, ${place}`, peerSeconds / seconds[place], "×", target);
@@ -17,7 +17,7 @@ function reportSpeedUp(report, peer, peerSeconds, seconds, least) {
 }
 
 /** Times a link in both places. */
-async function inBoth(rig, link, options) {
+export async function inBoth(rig, link, options) {
   const [page, shell] = [await rig.inChromium(link, options), await rig.inShell(link, options)];
   const seconds = { Chromium: page.seconds, shell: shell.seconds };
   return { seconds, values: shell.result.values, identical: isDeepStrictEqual(page.result, shell.result) };

@@ -2,6 +2,7 @@
 // A missed target is reported. A disagreement or an error also fails the run.
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { analysis } from "./analysis.js";
 import { parallel, scaling } from "./growth.js";
 import { ownRule } from "./own-rule.js";
 import { dual, mainThread, redraw } from "./page.js";
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
   sweep: ["A stability map on one core", sweep],
   recovery: ["Fits and intervals of six cultures in Chromium", recovery],
+  analysis: ["A typed model's diagram, map and fit", analysis],
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],
   "main-thread": ["The longest task on the page's main thread", mainThread],

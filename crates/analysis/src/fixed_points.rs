@@ -128,7 +128,8 @@ impl Search {
 }
 
 /// The fixed point that Newton's method finds from `start`, if no other seems to be as near. It is checked at the
-/// corners of a diamond that holds all nearer states: from each, one step must at least halve the way to the point.
+/// corners of a diamond that holds all nearer states: from each, one step must at least halve the way to the point,
+/// or else Newton's method must lead to no other, from there and from a third of the way there.
 pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoint> {
     let (size, scale) = (start.len(), typical_sizes(start, &[]));
     let state = newton::solve(frozen, start, &scale)?;
@@ -147,7 +148,15 @@ pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoin
         }
         if largest(&defect) > rounding || !rounding.is_finite() {
             let miss = stepper.get_or_insert_with(|| Stepper::new(&jacobian, &scale)).solve(&mut defect);
-            if miss > 0.5 * separation(&corner, &state, &scale) + 1e-9 {
+            let mut leads_elsewhere = |share: f64| {
+                let mut seed = start.to_vec();
+                seed[variable] += share * side;
+                newton::solve(frozen, &seed, &scale)
+                    .is_some_and(|other| separation(&other, &state, &scale) > 1e-6)
+            };
+            if miss > 0.5 * separation(&corner, &state, &scale) + 1e-9
+                && (leads_elsewhere(1.0) || leads_elsewhere(0.3))
+            {
                 return None;
             }
         }

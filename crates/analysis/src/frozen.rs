@@ -1,5 +1,6 @@
 //! A model with its clock stopped, its noise and events off, and its past equal to its present.
 
+use crate::dense::equilibrate;
 use crate::linear::{DelayedTerm, Linear};
 use alloc::{vec, vec::Vec};
 use homeolab_core::dynamics::{Dynamics, Instant};
@@ -44,6 +45,27 @@ impl<'a> Frozen<'a> {
 
     pub fn slope(&mut self, state: &[f64], slope: &mut [f64]) {
         self.at(state, |model, now| model.slope(now, slope));
+    }
+
+    /// Whether the derivatives differ between two sides of `state`, so that its roots speak for one side only.
+    pub fn has_kink_at(&mut self, state: &[f64], scale: &[f64]) -> bool {
+        let size = self.size;
+        let [near, far] = [1e-10, 1e-8].map(|way| {
+            [way, -way].map(|side| {
+                // Unequal shares, since a kink may lie along x = y.
+                let shifted = |i: usize| state[i] + side * scale[i] * libm::log(i as f64 + 2.0);
+                let mut columns = vec![0.0; size * size];
+                self.jacobian(&(0..size).map(shifted).collect::<Vec<_>>(), &mut columns);
+                columns
+            })
+        });
+        let jump = |[above, below]: &[Vec<f64>; 2], k: usize| (above[k] - below[k]).abs();
+        let rows = equilibrate(&mut far[0].clone(), scale);
+        // A smooth change shrinks with the distance, and a jump does not.
+        (0..size * size).any(|k| {
+            let is_felt = rows[k % size] == 0.0 || jump(&near, k) * scale[k / size] * rows[k % size] > 1e-6;
+            is_felt && jump(&near, k) > 0.5 * jump(&far, k)
+        })
     }
 
     /// The derivatives of [`Frozen::slope`], column by column.

@@ -19,6 +19,7 @@ mod small_roots;
 mod span;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 pub use cycle::{Cycle, CycleBranch, CycleEnd};
 pub use diagram::{Diagram, Direction, Hopf, Kind, Rest, Special};
@@ -28,3 +29,4 @@ pub use frozen::{Frozen, Parametric};
 pub use margins::{Crossing, Margins, OpenLoop, Response};
 pub use roots::Roots;
 pub use span::Span;
+pub use watch::Watch;

@@ -10,6 +10,8 @@ use nalgebra::{DMatrix, DVector, DVectorViewMut, Dyn, LU};
 const SETTLED: f64 = 1e-11;
 /// No step is longer than this many times a variable's size.
 const LONGEST_STEP: f64 = 10.0;
+/// This many times its usual size, a variable is far off.
+const FAR: f64 = 1e4;
 /// A degenerate point is approached by a constant ratio, which takes this long.
 const MOST_ITERATIONS: usize = 120;
 
@@ -81,6 +83,10 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
         step.copy_from_slice(slope);
         let length = stepper.solve(step);
         if !length.is_finite() || largest(&state) > 1e15 {
+            return None;
+        }
+        // Along `x y = 1` the slopes fade as one variable goes to infinity, and the Jacobian turns singular.
+        if stepper.transposed.is_some() && (0..size).any(|i| state[i].abs() > FAR * scale[i]) {
             return None;
         }
         if length < SETTLED {

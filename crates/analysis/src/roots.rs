@@ -26,6 +26,8 @@ impl Roots {
             true => matrix_roots(linear.size, &linear.present)?,
             false => delayed_roots(linear)?,
         };
+        // Round a centre, rounding alone would decide between growth and decay.
+        roots.iter_mut().filter(|root| root.re.abs() < 1e-14 * root.im.abs()).for_each(|root| root.re = 0.0);
         roots.sort_unstable_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
         Some(Self(roots))
     }

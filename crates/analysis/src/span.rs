@@ -21,6 +21,18 @@ impl Span {
         }
     }
 
+    /// The value at a special point, which is 0 if it cannot be told from 0.
+    pub(crate) fn located(&self, position: f64) -> f64 {
+        let value = self.value(position);
+        let is_zero = self.low <= 0.0 && value.abs() < 2e-8 * (self.high - self.low);
+        if is_zero { 0.0 } else { value }
+    }
+
+    /// Whether two values lie within this share of the range.
+    pub fn are_within(&self, share: f64, one: f64, other: f64) -> bool {
+        (self.position(one) - self.position(other)).abs() < share
+    }
+
     pub fn position(&self, value: f64) -> f64 {
         match self.logarithmic {
             true => log(value / self.low) / log(self.high / self.low),

@@ -77,13 +77,18 @@ fn search(model: &mut Model, start: &[f64]) -> Found {
     search.finish(&mut frozen)
 }
 
-fn diagram(mut model: Model, start: &[f64], low: f64, high: f64) -> Diagram {
-    let found = search(&mut model, start);
+fn follow(model: &mut Model, start: &[f64], low: f64, high: f64) -> Diagram {
+    let found = search(model, start);
     let point = &found.points[found.nearest(start).unwrap()];
-    let (span, mut frozen) =
-        (Span { parameter: 0, low, high, logarithmic: false }, Frozen::new(&mut model, 0.0));
+    let (span, mut frozen) = (Span { parameter: 0, low, high, logarithmic: false }, Frozen::new(model, 0.0));
     let mut diagram = Diagram::new(&mut frozen, point, &found.scale, span, true);
     while diagram.advance(&mut frozen) {}
+    diagram
+}
+
+/// One whose branch is not lost.
+fn diagram(mut model: Model, start: &[f64], low: f64, high: f64) -> Diagram {
+    let diagram = follow(&mut model, start, low, high);
     assert_eq!(diagram.lost_at(), None);
     diagram
 }
@@ -110,9 +115,7 @@ fn assert_specials(diagram: &Diagram, wanted: [&[f64]; 3]) {
 }
 
 fn directions(diagram: &Diagram) -> Vec<Option<Direction>> {
-    let direction =
-        |special: &Special| if let Kind::Hopf(hopf) = &special.kind { hopf.direction } else { None };
-    diagram.specials().iter().map(direction).collect()
+    diagram.specials().iter().map(|special| special.hopf()?.direction).collect()
 }
 
 fn harnack(x: &[C], tau3: f64) -> Vec<C> {
@@ -146,7 +149,20 @@ fn fixed_points_are_found_in_any_unit() {
     let mut tiny = model(1, 1e-9, |x, unit| vec![1e-6 * x[0] * (1.0 - x[0] / unit) * (x[0] / unit - 0.3)]);
     let found = search(&mut tiny, &[0.5e-9]);
     assert_close(found.points.iter().map(|point| point.state[0] * 1e9), &[0.0, 0.3, 1.0], 1e-12);
-    assert!(sole_point_nearby(&mut Frozen::new(&mut tiny, 0.0), &[0.6e-9]).is_none());
+    for start in (-20..60).map(|step| [f64::from(step) * 0.0251e-9]) {
+        let quick = sole_point_nearby(&mut Frozen::new(&mut tiny, 0.0), &start);
+        let nearest = &found.points[found.nearest(&start).unwrap()];
+        assert!(quick.is_none_or(|quick| (quick.state[0] - nearest.state[0]).abs() < 1e-15), "{start:?}");
+    }
+    assert!(sole_point_nearby(&mut Frozen::new(&mut tiny, 0.0), &[0.95e-9]).is_some());
+}
+
+#[test]
+fn no_point_is_found_at_infinity() {
+    let mut binding =
+        model(3, 50.0, |x, k| vec![3.0 - k * x[0] * x[1], x[2] - k * x[0] * x[1], x[0] - 2.0 * x[2]]);
+    let found = search(&mut binding, &[3.0, 0.02, 3.0]);
+    assert_close(found.points.iter().flat_map(|point| point.state.clone()), &[6.0, 0.01, 3.0], 1e-9);
 }
 
 #[test]
@@ -192,6 +208,14 @@ fn a_branch_turns_round_kinks() {
     };
     let folds = diagram(model(1, -1.5, clipped), &[0.0], -2.0, 1.0);
     assert_close(folds.specials().iter().map(|special| special.parameter), &[-1.0, 0.0], 1e-6);
+}
+
+#[test]
+fn a_branch_ends_at_a_jump_without_a_fold() {
+    let mut switch = model(1, 0.5, |x, p| vec![-x[0] + f64::from(x[0].re > p)]);
+    let ended = follow(&mut switch, &[0.9], -1.0, 2.0);
+    assert_specials(&ended, [&[], &[], &[]]);
+    assert_close(ended.lost_at(), &[1.0], 1e-6);
 }
 
 #[test]

@@ -119,6 +119,12 @@ impl Model {
         self.formulas.noise_count > 0
     }
 
+    /// Whether the clock enters a slope or a delay.
+    pub fn reads_time(&self) -> bool {
+        let Formulas { graph, slopes, delays, .. } = &self.formulas;
+        graph.inputs_of(&[&slopes[..], delays].concat()).contains(&Input::Time)
+    }
+
     /// How many events fire at the start.
     pub fn starting_event_count(&self) -> usize {
         self.formulas.events.len() - self.formulas.conditions.len()

@@ -4,6 +4,7 @@ use crate::code::{Inputs, Program};
 use crate::graph::{Input, Level};
 use crate::model::Model;
 use crate::programs::{TASK_COUNT, Task};
+use homeolab_analysis::Parametric;
 use homeolab_core::dynamics::{Dynamics, Instant};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -159,6 +160,16 @@ impl System {
             self.run(task, now, outputs);
             outputs[index]
         })
+    }
+}
+
+impl Parametric for System {
+    fn parameter(&self, index: usize) -> f64 {
+        Self::parameter(self, index)
+    }
+
+    fn set_parameter(&mut self, index: usize, value: f64) {
+        Self::set_parameter(self, index, value);
     }
 }
 

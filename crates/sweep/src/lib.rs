@@ -6,7 +6,7 @@
 mod axis;
 mod caveats;
 mod collection;
-mod contour;
+pub mod contour;
 mod field;
 mod figures;
 mod pick;

@@ -36,6 +36,8 @@ enum Benchmark {
     Sweep,
     /// `recovery` on its made-up data
     Recovery,
+    /// A typed model's diagram, map of verdicts and fit beside AUTO-07p, NumPy and SciPy
+    Analysis,
     /// Two workers or threads against one
     Parallel,
     /// Ten times the neurons or the duration, and 100,000 neurons
@@ -52,8 +54,8 @@ impl Benchmark {
         match self {
             Self::Spiking => Some("brian2"),
             Self::SynapseLoss => Some("nest"),
-            Self::Eigenvalues | Self::Sweep => Some("numpy"),
             Self::Python => Some("wheel"),
+            Self::Analysis | Self::Eigenvalues | Self::Sweep => Some("numpy"),
             _ => None,
         }
     }

@@ -44,8 +44,8 @@ impl CycleBranch {
     /// Canards stand still too, but are passed in fewer steps and with less slowing.
     pub(super) fn has_stalled(&self) -> bool {
         let Some([earlier, .., last]) = self.cycles.last_chunk::<150>() else { return false };
-        let moved = self.span.position(last.parameter) - self.span.position(earlier.parameter);
-        moved.abs() < STILL && last.period > earlier.period.max(7.0 * self.cycles[0].period)
+        self.span.are_within(STILL, last.parameter, earlier.parameter)
+            && last.period > earlier.period.max(7.0 * self.cycles[0].period)
     }
 
     /// The cycles at which the parameter turns back. Among canards and near a homoclinic orbit it stands still

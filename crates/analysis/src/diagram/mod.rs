@@ -46,9 +46,11 @@ impl Diagram {
     fn step(&mut self, frozen: &mut Frozen) -> bool {
         let Some(waiting) = &mut self.waiting else {
             if !self.steady.advance(frozen) {
-                let gives_cycles = |special: &&Special| match &special.kind {
-                    Kind::Hopf(hopf) => hopf.direction.is_some_and(|way| way != Direction::Degenerate),
-                    Kind::Fold | Kind::BranchPoint => false,
+                let gives_cycles = |special: &&Special| {
+                    special
+                        .hopf()
+                        .and_then(|hopf| hopf.direction)
+                        .is_some_and(|way| way != Direction::Degenerate)
                 };
                 let births =
                     self.specials().iter().rev().filter(gives_cycles).filter(|_| self.follows_cycles);
@@ -66,8 +68,8 @@ impl Diagram {
                     let (span, scale) = (self.span, self.steady.scale());
                     waiting.retain(|special| {
                         let near = |i: usize| (last.low[i] - special.state[i]).abs() < 0.05 * scale[i];
-                        let gap = span.position(last.parameter) - span.position(special.parameter);
-                        gap.abs() > 2e-3 || !(0..scale.len()).all(near)
+                        !span.are_within(2e-3, last.parameter, special.parameter)
+                            || !(0..scale.len()).all(near)
                     });
                 }
                 self.finished.extend(self.growing.take().map(|tracer| tracer.branch));
@@ -97,6 +99,11 @@ impl Diagram {
     /// In rising order of the parameter.
     pub fn specials(&self) -> &[Special] {
         &self.steady.specials
+    }
+
+    /// Each with the parameter's value.
+    pub fn hopf_points(&self) -> impl Iterator<Item = (f64, &Hopf)> {
+        self.specials().iter().filter_map(|special| Some((special.parameter, special.hopf()?)))
     }
 
     pub fn cycle_branches(&self) -> impl Iterator<Item = &CycleBranch> {

@@ -1,7 +1,7 @@
 //! Finds and names the special points between two stations of a branch of fixed points.
 
 use super::corrector::{Corrector, Station};
-use super::hopf::Hopf;
+use super::hopf::{Direction, Hopf};
 use crate::dense::{distance, dot, modulus};
 use crate::frozen::Frozen;
 use alloc::vec::Vec;
@@ -19,6 +19,12 @@ pub struct Special {
     pub kind: Kind,
     pub parameter: f64,
     pub state: Vec<f64>,
+}
+
+impl Special {
+    pub fn hopf(&self) -> Option<&Hopf> {
+        if let Kind::Hopf(hopf) = &self.kind { Some(hopf) } else { None }
+    }
 }
 
 /// Two stations as close as can be told, between which something changes.
@@ -83,12 +89,22 @@ impl Change {
                 corrector.span.set(frozen, station.position());
                 let has_normal_form = !frozen.has_delays() && corrector.neutral_count == 0;
                 let scale = &corrector.scale[..frozen.size()];
-                Kind::Hopf(Hopf::new(frozen, station.state(), scale, crossing.im.abs(), has_normal_form))
+                let mut hopf = Hopf::new(frozen, station.state(), scale, crossing.im.abs(), has_normal_form);
+                // Where a symmetry doubles the roots, one coefficient does not tell what is born.
+                let twins = station
+                    .roots
+                    .0
+                    .iter()
+                    .filter(|&root| modulus(root - crossing) < 1e-6 * crossing.im.abs());
+                if twins.count() > 1 {
+                    hopf.direction = hopf.direction.and(Some(Direction::Degenerate));
+                }
+                Kind::Hopf(hopf)
             } else {
                 return None;
             }
         };
-        let parameter = corrector.span.value(0.5 * (self.before.position() + self.after.position()));
+        let parameter = corrector.span.located(0.5 * (self.before.position() + self.after.position()));
         Some(Special { kind, parameter, state: station.state().to_vec() })
     }
 }

@@ -24,6 +24,8 @@ const MOST_GROWTH: f64 = 1e6;
 pub struct Rest {
     pub parameter: f64,
     pub state: Vec<f64>,
+    /// The real part of the leading root.
+    pub growth_rate: f64,
     /// On the way here from the point before.
     pub stable: bool,
 }
@@ -135,7 +137,9 @@ impl SteadyTracer {
         [1.0, -1.0].into_iter().find_map(|way| {
             let heading: Vec<f64> = tangent.iter().map(|entry| way * entry).collect();
             let next = corrector.correct(frozen, corrector.moved(&here.place, &heading, 1e-5), &heading)?;
-            let on_other_side = dot(&next.tangent, &heading) > 1.0 - 1e-4;
+            // At a jump of the equations the branch just ends, and the only way on is back.
+            let is_retreat = dot(&next.tangent, &here.tangent) < -1.0 + 1e-9;
+            let on_other_side = !is_retreat && dot(&next.tangent, &heading) > 1.0 - 1e-4;
             (on_other_side && largest(&corrector.offset(&here.place, &next.place)) < 1e-4).then_some(next)
         })
     }
@@ -189,8 +193,9 @@ impl SteadyTracer {
 
     fn add_rest(&mut self, station: &Station, stability_of: &Station) {
         let rest = Rest {
-            parameter: self.corrector.span.value(station.position()),
+            parameter: self.corrector.span.located(station.position()),
             state: station.state().to_vec(),
+            growth_rate: station.roots.leading().map_or(f64::NAN, |root| root.re),
             stable: stability_of.roots.unstable_count() == 0,
         };
         if let Some(leg) = self.legs.last_mut() {
@@ -205,11 +210,11 @@ impl SteadyTracer {
             return;
         };
         let (span, scale) = (self.corrector.span, &self.corrector.scale);
-        let is_hopf = |special: &Special| matches!(special.kind, Kind::Hopf(_));
+        let is_hopf = |special: &Special| special.hopf().is_some();
         let same = self.specials.iter_mut().find(|known| {
             let near = |i: usize| (known.state[i] - special.state[i]).abs() < 1e-4 * scale[i];
-            let gap = span.position(known.parameter) - span.position(special.parameter);
-            is_hopf(known) == is_hopf(&special) && gap.abs() < 1e-6 && (0..special.state.len()).all(near)
+            let is_level = span.are_within(1e-6, known.parameter, special.parameter);
+            is_hopf(known) == is_hopf(&special) && is_level && (0..special.state.len()).all(near)
         });
         match same {
             Some(known) if matches!(special.kind, Kind::BranchPoint) => known.kind = Kind::BranchPoint,

@@ -25,6 +25,11 @@ pub struct Added {
 }
 
 impl Added {
+    /// The description that was resolved from the link.
+    pub fn lab(&self) -> &LabSpec {
+        &self.lab
+    }
+
     pub fn values(&self) -> &[Value] {
         &self.values
     }

@@ -1,12 +1,13 @@
 //! The lab `model`.
 
+use super::analysis::{self, Findings, Request, Run};
 use super::examples::{EXAMPLES, Example, NAMES};
 use super::setup::{Setup, Timing};
 use super::typed::Typed;
 use super::{diagram, rows, simulation, time_course};
 use crate::frame::prelude::*;
 use crate::frame::{Added, Field, Table};
-use homeolab_core::ode::Step;
+
 use homeolab_equations::Course;
 use homeolab_schema::Value;
 use std::rc::Rc;
@@ -27,6 +28,7 @@ params! {
         example: &'static Example = Param::choice("harnack", &NAMES).only_if("equations", "none").about(
             "", "Example", "A classic model to start from, used while there is no text of your own."),
         timing: Timing,
+analysis: analysis::Options,
         added: Added,
     }
 }
@@ -37,8 +39,8 @@ impl Lab for OwnModel {
             link: format!("example={}", example.name).into(),
             ..Preset::new(example.name, example.title, "", example.question)
         };
-        LabSpec {
-            name: "model".into(),
+        let mut lab = LabSpec {
+name: "model".into(),
             title: "Your own equations".into(),
             question: "What does your own model do, and when does it lose its balance?".into(),
             summary: "Type differential equations, or drop in an XPPAUT file. Every number gets a slider, and the model \
@@ -51,7 +53,9 @@ impl Lab for OwnModel {
             sampled: true,
             shaped_by: texts(&["equations", "example"]),
             ..LabSpec::default()
-        }
+};
+        analysis::describe(&mut lab);
+        lab
     }
 
     fn shape(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
@@ -66,6 +70,7 @@ impl Lab for OwnModel {
             None => lab.presets.clear(),
         }
         rows::add_to(lab, &typed);
+        analysis::shape(lab, &typed, &self.analysis);
         Ok(())
     }
 
@@ -74,15 +79,14 @@ impl Lab for OwnModel {
     }
 
     async fn run(&self, cx: Context) -> Result<(), Error> {
-        let setup = Setup::new(self.typed(&cx)?, &self.timing, &self.added);
+        let mut setup = Setup::new(self.typed(&cx)?, &self.timing, &self.added);
         setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
-        if simulation::is_wanted(&cx, &setup.typed) {
-            let draw = |view: &mut View, course: &Course| self.draw(view, &setup, course);
-            // Boxed, so that a map of verdicts does not carry a simulation's state around.
-            let course = Box::pin(simulation::simulate(&cx, &setup, &mut |_: &Step| {}, draw)).await?;
-            cx.draw(|view| draw(view, &course));
+        setup.check_delays()?;
+        if analysis::answer_at_once(&cx, &self.analysis, &mut setup) {
+            return Ok(());
         }
-        Ok(())
+        // Boxed, so that a map of verdicts does not carry a simulation's state around.
+        Box::pin(self.run_in_full(&cx, setup)).await
     }
 }
 
@@ -104,13 +108,33 @@ impl OwnModel {
         })
     }
 
-    fn draw(&self, view: &mut View, setup: &Setup, course: &Course) {
-        match simulation::stop_sentence(&setup.typed, course) {
-            Some(sentence) => view.verdict(Tone::Bad, &sentence),
-            None => view.verdict(Tone::Neutral, "The run reaches its end."),
+    async fn run_in_full(&self, cx: &Context, mut setup: Setup) -> Result<(), Error> {
+        let request = Request::new(cx, &self.analysis, &mut setup, self.added.lab()).await?;
+        if !simulation::is_wanted(cx, &setup.typed) && request.answer_without_run().await {
+            return Ok(());
         }
+        let mut watch = request.watch();
+        let draw_course = |view: &mut View, course: &Course| self.draw_course(view, &setup, course, &request);
+        let course = simulation::simulate(cx, &setup, &mut watch, draw_course).await?;
+        let run = Run {
+            path: watch.path(),
+            states: watch.states,
+            period: simulation::period(&setup.typed, &course),
+            stop: simulation::stop_sentence(&setup.typed, &course),
+            event_count: course.driver().event_count(),
+        };
+        let draw = |view: &mut View, findings: &Findings| {
+            draw_course(view, &course);
+            request.draw(view, &run, findings);
+        };
+        let findings = request.analyse(&run, &draw).await;
+        cx.draw(|view| draw(view, &findings));
+        Ok(())
+    }
+
+    fn draw_course(&self, view: &mut View, setup: &Setup, course: &Course, request: &Request) {
         view.figure(diagram::figure(setup, course));
-        view.figure(time_course::figure(setup, course, &|_| Vec::new()));
+        view.figure(time_course::figure(setup, course, &|curve| request.data_layers(curve)));
         time_course::note_left_out(view, &setup.typed);
         for (label, keys) in self.shown_example().map_or(&[][..], |example| example.tries) {
             view.offer(label, keys);

@@ -1,5 +1,6 @@
 //! A model that the reader types.
 
+mod analysis;
 mod diagram;
 mod examples;
 mod lab;

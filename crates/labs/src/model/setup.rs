@@ -68,6 +68,12 @@ impl Setup {
         self.start_time + self.timing.duration
     }
 
+    /// Lengthens the run, if it would end before `time`.
+    pub fn last_until(&mut self, time: f64) {
+        self.timing.duration = self.timing.duration.max(time - self.start_time);
+        self.system.set_span(self.start_time, self.end_time());
+    }
+
     /// `None` for an adaptive method.
     pub fn fixed_step(&self) -> Option<f64> {
         let Timing { duration, method, dt, .. } = self.timing;

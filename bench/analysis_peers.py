@@ -1,0 +1,119 @@
+"""The peers of a typed model's diagram, map and fit. Prints one JSON line.
+
+analysis_peers.py diagram      AUTO-07p on the Hodgkin-Huxley diagram; needs gfortran and Debian's auto-07p
+analysis_peers.py map N        NumPy on an N x N map of the verdicts of the Harnack loop
+analysis_peers.py fit FILE     SciPy on the loop's four parameters, for a table of hours and rates
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from shutil import which
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+from numpy_peers import timed
+from scipy.integrate import solve_ivp
+from scipy.optimize import least_squares
+
+Array = NDArray[np.float64]
+
+AUTO_OBJECTS = Path("/usr/lib/auto-07p/lib")
+AUTO_MODEL = """
+SUBROUTINE FUNC(NDIM,U,ICP,PAR,IJAC,F,DFDU,DFDP)
+  DOUBLE PRECISION U(NDIM),PAR(*),F(NDIM),DFDU(*),DFDP(*),V,M,H,N
+  V=U(1); M=U(2); H=U(3); N=U(4)
+  F(1)=PAR(1)-120*M**3*H*(V-50)-36*N**4*(V+77)-0.3D0*(V+54.4D0)
+  F(2)=0.1D0*(V+40)/(1-EXP(-(V+40)/10))*(1-M)-4*EXP(-(V+65)/18)*M
+  F(3)=0.07D0*EXP(-(V+65)/20)*(1-H)-H/(1+EXP(-(V+35)/10))
+  F(4)=0.01D0*(V+55)/(1-EXP(-(V+55)/10))*(1-N)-0.125D0*EXP(-(V+65)/80)*N
+END
+SUBROUTINE STPNT(NDIM,U,PAR,T)
+  DOUBLE PRECISION U(NDIM),PAR(*),T
+  PAR(1)=0; U=(/-64.99972D0,0.0529342D0,0.5961110D0,0.3176812D0/)
+END
+""" + "".join(f"SUBROUTINE {name}\nEND\n" for name in ("BCND", "ICND", "FOPT", "PVLS"))
+AUTO_CONSTANTS = (
+    "NDIM=4,JAC=0,ILP=1,ISP=2,ISW=1,NPR=0,IID=0,NTST=50,NCOL=4,NMX=2000,"
+    "EPSL=1e-7,EPSU=1e-7,EPSS=1e-5,DS=0.1,DSMIN=1e-6,DSMAX=1\n"
+)
+
+
+def auto_stage(folder: Path, constants: str, label: str) -> tuple[float, list[float]]:
+    """The time of one run of the compiled model, and the parameter at each point with this label."""
+    (folder / "fort.2").write_text(AUTO_CONSTANTS + constants + "\n")
+    seconds, printed = timed(lambda: subprocess.check_output(["./model"], cwd=folder, text=True), 3)
+    return seconds, sorted(float(value) for value in re.findall(rf" {label} +\d+ +(\S+)", printed))
+
+
+def diagram() -> dict[str, object]:
+    """The fixed points, then the cycles from the first Hopf point until just short of the second."""
+    objects = sorted(AUTO_OBJECTS.glob("*.o"))
+    if not objects or not which("gfortran"):
+        return {"missing": "gfortran and auto-07p"}
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "model.f90").write_text(AUTO_MODEL)
+        command = ["gfortran", "-O2", "-fopenmp", "model.f90", *map(str, objects), "-o", "model"]
+        subprocess.run(command, cwd=folder, check=True)
+        rest_seconds, hopf = auto_stage(folder, "IPS=1,IRS=0,ICP=[1],RL0=-1,RL1=170", "HB")
+        (folder / "fort.8").rename(folder / "s.rest")
+        cycle_seconds, folds = auto_stage(folder, "IPS=2,IRS=2,s='rest',ICP=[1,11],UZSTOP={1:154.4}", "LP")
+    return {"seconds": rest_seconds + cycle_seconds, "hopf": hopf, "cycle_fold": folds}
+
+
+def verdict_map(size: int) -> dict[str, object]:
+    tau1, tau2 = 0.01, 0.05
+    w, tau3 = (
+        grid.ravel() for grid in np.meshgrid(np.linspace(0, 0.99, size), np.geomspace(1e-3, 100, size))
+    )
+
+    def codes() -> NDArray[np.int_]:
+        jacobians = np.zeros((w.size, 3, 3))
+        jacobians[:, 0, 0], jacobians[:, 0, 2] = (w - 1) / tau1, -1 / tau1
+        jacobians[:, 1, 0], jacobians[:, 1, 1] = 1 / tau2, -1 / tau2
+        jacobians[:, 2, 1] = 1 / tau3
+        roots = np.linalg.eigvals(jacobians)
+        leading = roots[np.arange(w.size), roots.real.argmax(axis=1)]
+        return np.where(leading.real >= 0, 2, leading.imag != 0)
+
+    seconds, found = timed(codes, 5)
+    verdicts = np.array(["monotone", "damped", "unstable"])[found].tolist()
+    return {"name": f"NumPy {np.__version__}", "seconds": seconds, "verdicts": verdicts}
+
+
+def fit(path: str) -> dict[str, object]:
+    """The fastest of three integrators, each at homeolab's tolerance."""
+    hours, rates = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
+
+    def misfit(values: Array, method: str) -> Array:
+        tau2, tau3, u, goal = values
+
+        def slopes(_time: float, state: Array) -> list[float]:
+            return [(u - state[1] - state[0]) / tau2, state[0] / tau3]
+
+        run = solve_ivp(slopes, (0, hours[-1]), [0, 0], method, t_eval=hours, rtol=1e-9, atol=1e-9)
+        return np.asarray(goal + u - run.y[1] - rates)
+
+    def fitted_by(method: str) -> tuple[float, list[float]]:
+        return timed(lambda: least_squares(misfit, [6, 18, -3, 4], method="lm", args=[method]).x.tolist(), 3)
+
+    seconds, (tau2, tau3, u, goal) = min(map(fitted_by, ["RK45", "DOP853", "LSODA"]))
+    values = {"fit_tau2": 3600 * tau2, "fit_tau3": 3600 * tau3, "fit_u": u, "fit_goal": goal}
+    return {"name": f"SciPy {scipy.__version__}", "seconds": seconds, "values": values}
+
+
+def main() -> None:
+    job = sys.argv[1]
+    result = (
+        diagram() if job == "diagram" else verdict_map(int(sys.argv[2])) if job == "map" else fit(sys.argv[2])
+    )
+    print(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main()

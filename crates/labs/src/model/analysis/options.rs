@@ -1,0 +1,188 @@
+//! The keys that say what to analyse, and their menus.
+
+use super::super::typed::Typed;
+use crate::files;
+use crate::frame::{Field, prelude::*};
+use homeolab_analysis::Span;
+use homeolab_equations::Model;
+use homeolab_schema::link::number::trim;
+use homeolab_schema::{Kind, Value};
+
+pub const MOST_UNKNOWNS: usize = 20;
+
+/// A variable from a menu whose first word is `auto` or `none`.
+#[derive(Clone, Copy)]
+pub struct Picked(pub Option<usize>);
+
+impl Field for Picked {
+    fn read(value: &Value) -> Self {
+        Self(if let Value::Choice(index) = value { index.checked_sub(1) } else { None })
+    }
+}
+
+params! {
+    pub struct Options {
+        vary: String = Param::text().about("", "Bifurcation diagram",
+            "The parameter to vary, as NAME:FROM:TO or NAME:FROM:TO:log."),
+        cut: Picked = Param::choice("none", &["none"]).about("", "Open the loop at",
+            "The variable at which the loop is opened for its Bode plot and margins."),
+        plane_x: Picked = Param::choice("auto", &["auto"]).about("", "Plane, across",
+            "The variable across the phase plane, and atop the bifurcation diagram."),
+        plane_y: Picked = Param::choice("auto", &["auto"]).about("", "Plane, up",
+            "The variable up the phase plane, and second in the bifurcation diagram."),
+        fixed_point: Option<f64> = Param::whole("auto", 1.0, 40.0).slider(1.0, 5.0).or_auto().about("", "Fixed point",
+            "Which fixed point to analyse, in rising order of the first variable; auto is the one nearest the start."),
+        data: Option<InputFile> = files::DATA.about("", "Data",
+            "A table with a column of times, and columns named like variables or aux outputs."),
+        sheet: String = files::sheet("data"),
+        fit: String = Param::text().only_if("data", "given").about("", "Fit",
+            "The parameters, and starts as init_NAME, to fit to the data, with commas between."),
+    }
+}
+
+/// What a fit may change.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unknown {
+    Parameter(usize),
+    Start(usize),
+}
+
+impl Unknown {
+    fn all(model: &Model) -> impl Iterator<Item = Self> {
+        (0..model.parameters.len()).map(Self::Parameter).chain((0..model.variables.len()).map(Self::Start))
+    }
+
+    /// As `fit` and the results write it.
+    pub fn name(self, typed: &Typed) -> String {
+        match self {
+            Self::Parameter(index) => typed.model.parameters[index].name.clone(),
+            Self::Start(_) => self.key(typed),
+        }
+    }
+
+    pub fn key(self, typed: &Typed) -> String {
+        match self {
+            Self::Parameter(index) => typed.parameter_keys[index].clone(),
+            Self::Start(index) => typed.start_keys[index].clone(),
+        }
+    }
+
+    pub fn unit(self, model: &Model) -> &'static str {
+        if matches!(self, Self::Parameter(index) if model.parameters[index].is_time) { "s" } else { "" }
+    }
+
+    /// By its name or by its key.
+    fn find(typed: &Typed, key: &str, given: &str, among: &[Self], what: &str) -> Result<Self, Error> {
+        let given = trim(given).to_lowercase();
+        let by = |spelt: fn(Self, &Typed) -> String| among.iter().find(|&&one| spelt(one, typed) == given);
+        by(Self::name).or_else(|| by(Self::key)).copied().ok_or_else(|| {
+            let names: Vec<String> = among.iter().map(|one| one.name(typed)).collect();
+            match names.is_empty() {
+                true => Error::new(key, "this model has no parameters; add a line such as `a = 1`"),
+                false => {
+                    Error::unknown(key, &given, what, &names.iter().map(String::as_str).collect::<Vec<_>>())
+                }
+            }
+        })
+    }
+}
+
+impl Options {
+    /// Fills the menus. The model's own rows must be in `lab` already.
+    pub fn add_menus(lab: &mut LabSpec, typed: &Typed) {
+        let model = &*typed.model;
+        let range_of = |index: usize| {
+            let param = lab.param(&typed.parameter_keys[index])?;
+            let slider = param.slider?;
+            let (from, to) = (param.write_one(slider.from), param.write_one(slider.to));
+            let scale = if slider.scale == Scale::Log { ":log" } else { "" };
+            Some(format!("{}:{from}:{to}{scale}", model.parameters[index].name))
+        };
+        let ranges: Vec<String> = (0..model.parameters.len()).filter_map(range_of).collect();
+        let variables = || model.variables.iter().map(|variable| variable.name.clone());
+        for param in &mut lab.params {
+            param.words = match param.name.as_str() {
+                "vary" => ranges.iter().cloned().collect(),
+                "fit" => Unknown::all(model).map(|unknown| unknown.name(typed)).collect(),
+                "cut" | "plane_x" | "plane_y" => {
+                    [param.default.to_string()].into_iter().chain(variables()).collect()
+                }
+                _ => continue,
+            };
+        }
+    }
+
+    /// The variables across and up: those asked for, else the text's, else the first and the last.
+    pub fn plane(&self, model: &Model) -> [usize; 2] {
+        let named =
+            |name: &Option<String>| model.variables.iter().position(|one| Some(&one.name) == name.as_ref());
+        let (text_x, text_y) = (named(&model.options.xp), named(&model.options.yp));
+        let last = model.variables.len().saturating_sub(1);
+        let up = self.plane_y.0.or(text_x.and(text_y));
+        let across = self.plane_x.0.unwrap_or_else(|| {
+            [text_x, Some(0)].into_iter().flatten().find(|&x| Some(x) != up).unwrap_or(last)
+        });
+        let other = || [up, Some(last)].into_iter().flatten().find(|&y| y != across).unwrap_or(0);
+        [across, self.plane_y.0.unwrap_or_else(other)]
+    }
+
+    pub fn span(&self, typed: &Typed, lab: &LabSpec) -> Result<Option<Span>, Error> {
+        const FORM: &str = "allowed: NAME:FROM:TO, or NAME:FROM:TO:log";
+        let model = &*typed.model;
+        if is_none(&self.vary) {
+            return Ok(None);
+        }
+        let refuse =
+            |cause: &str| Error::new("vary", &format!("{} {cause}; {FORM}", Error::quote(&self.vary)));
+        let parts: Vec<&str> = self.vary.split(':').map(trim).collect();
+        let (name, ends, logarithmic) = match parts[..] {
+            [name, from, to] => (name, [from, to], false),
+            [name, from, to, scale] if scale.eq_ignore_ascii_case("log") => (name, [from, to], true),
+            _ => return Err(refuse("is not a range")),
+        };
+        let parameters: Vec<_> = (0..model.parameters.len()).map(Unknown::Parameter).collect();
+        let found = Unknown::find(typed, "vary", name, &parameters, "parameter of the model")?;
+        let (Unknown::Parameter(parameter), Some(row)) = (found, lab.param(&found.key(typed))) else {
+            return Err(refuse("names no parameter"));
+        };
+        let [from, to] = ends.map(|end| match row.parse(end) {
+            Ok(Value::Number(value)) => Ok(value),
+            _ => {
+                let kind = if row.kind == Kind::Time { "time" } else { "bare number" };
+                Err(refuse(&format!("has the end {}, which is not a {kind}", Error::quote(end))))
+            }
+        });
+        let (from, to) = (from?, to?);
+        let (low, high) = (from.min(to), from.max(to));
+        if high - low <= 1e-9 * high.abs().max(low.abs()) {
+            return Err(refuse("has ends that are equal, or too close to tell apart"));
+        }
+        if logarithmic && low <= 0.0 {
+            return Err(refuse("is logarithmic, so both ends must be above 0"));
+        }
+        Ok(Some(Span { parameter, low, high, logarithmic }))
+    }
+
+    pub fn unknowns(&self, typed: &Typed) -> Result<Vec<Unknown>, Error> {
+        let model = &*typed.model;
+        if is_none(&self.fit) {
+            return Ok(Vec::new());
+        }
+        let (all, mut unknowns) = (Unknown::all(model).collect::<Vec<_>>(), Vec::new());
+        for given in self.fit.split(',') {
+            let unknown = Unknown::find(typed, "fit", given, &all, "parameter or start")?;
+            if unknowns.contains(&unknown) {
+                return Err(Error::new("fit", &format!("{} is listed twice", unknown.name(typed))));
+            }
+            unknowns.push(unknown);
+            if unknowns.len() > MOST_UNKNOWNS {
+                return Err(Error::new("fit", &format!("too many names; allowed: up to {MOST_UNKNOWNS}")));
+            }
+        }
+        Ok(unknowns)
+    }
+}
+
+fn is_none(text: &str) -> bool {
+    text.is_empty() || text.eq_ignore_ascii_case("none")
+}

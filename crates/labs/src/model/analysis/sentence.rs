@@ -1,0 +1,207 @@
+//! The verdict in words: what the roots say, what the run beside them does, and what was assumed.
+
+use super::findings::{Findings, MOST_FOR_POINTS, Run};
+use super::results::verdict_of;
+use super::subject::Subject;
+use crate::feedback::verdict::{rings_visibly, tone};
+use crate::frame::prelude::*;
+use homeolab_analysis::{Diagram, FixedPoint, Found, Rest};
+use homeolab_core::feedback::Verdict;
+use std::f64::consts::TAU;
+
+/// The run is at a point once it stays within this share of its own range of it.
+const NEAR: f64 = 0.05;
+
+/// How the run ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Stops,
+    Oscillates(f64),
+    /// At this fixed point.
+    Rests(usize),
+    Fires,
+    Moves,
+}
+
+impl Fate {
+    fn of(run: &Run, found: Option<&Found>) -> Self {
+        let rest = found.and_then(|found| {
+            let nearest = found.nearest(run.states.last()?)?;
+            ends_at(run, &found.points[nearest], &found.scale).then_some(nearest)
+        });
+        match (run.period, rest) {
+            _ if run.stop.is_some() => Self::Stops,
+            (Some(period), _) => Self::Oscillates(period),
+            (None, Some(index)) => Self::Rests(index),
+            (None, None) if run.event_count > 1 => Self::Fires,
+            (None, None) => Self::Moves,
+        }
+    }
+}
+
+/// Several of the last states count, since an oscillation passes its fixed point on the way.
+fn ends_at(run: &Run, point: &FixedPoint, scale: &[f64]) -> bool {
+    (0..scale.len()).all(|i| {
+        let gaps = || run.states.iter().rev().map(|state| (state[i] - point.state[i]).abs());
+        let allowed = NEAR * gaps().fold(0.0, f64::max) + 1e-6 * scale[i];
+        gaps().take(6).all(|gap| gap <= allowed)
+    })
+}
+
+pub fn write(view: &mut View, subject: &Subject, run: &Run, findings: &Findings) {
+    let fate = Fate::of(run, findings.found.as_ref());
+    let (tone, mut sentences) = match findings.point().and_then(|point| Some((point, verdict_of(point)?))) {
+        Some((point, verdict)) => with_roots(subject, findings, point, verdict, fate),
+        None => without_roots(subject, findings, fate),
+    };
+    sentences.splice(..0, run.stop.clone());
+    sentences.extend(findings.diagram.as_ref().and_then(|diagram| limits(subject, diagram)));
+    sentences.extend(findings.found.as_ref().and_then(|_| assumptions(subject)));
+    view.verdict(tone, &sentences.join(" "));
+
+    if let Fate::Rests(index) = fate
+        && findings.chosen != Some(index)
+    {
+        view.offer("Analyse the point that the run reaches", &format!("fixed_point={}", index + 1));
+    }
+    if let (count @ 2.., Some(chosen)) = (findings.points().len(), findings.chosen) {
+        view.note(&format!("{count} fixed points were found. The verdict is on number {}.", chosen + 1));
+    }
+    if let Some(count @ 1..) = findings.point().map(|point| point.neutral_count) {
+        let (shape, roots) =
+            if count == 1 { ("line", "zero root is") } else { ("surface", "zero roots are") };
+        view.note(&format!(
+            "The fixed points form a {shape}, so where the model rests depends on its history. Only the point that \
+             the run approaches is analysed, and {count} {roots} set aside."
+        ));
+    }
+}
+
+fn with_roots(
+    subject: &Subject,
+    findings: &Findings,
+    point: &FixedPoint,
+    verdict: Verdict,
+    fate: Fate,
+) -> (Tone, Vec<String>) {
+    let (units, root) = (subject.units(), point.roots.0[0]);
+    let (pace, rhythm) = (units.duration(1.0 / root.re.abs()), units.rhythm(root.im.abs() / TAU));
+    let place = match (findings.points().len(), findings.chosen) {
+        (2.., Some(chosen)) => format!("fixed point {}", chosen + 1),
+        _ => "the fixed point".to_owned(),
+    };
+    let is_stable = verdict != Verdict::Unstable;
+    let is_there = matches!(fate, Fate::Rests(index) if Some(index) == findings.chosen);
+    let is_contradicted = is_stable && !is_there && fate != Fate::Moves;
+    let roots = match verdict {
+        _ if root.re == 0.0 => {
+            format!("On the edge: at {place} small disturbances neither grow nor fade, to first order.")
+        }
+        _ if is_contradicted => {
+            format!("Stable only nearby: small disturbances of {place} fade with a time constant of {pace}.")
+        }
+        Verdict::Monotone => {
+            format!("Stable and smooth: the model returns to {place} with a time constant of {pace}.")
+        }
+        Verdict::Damped if !rings_visibly(root) => {
+            format!("Stable and all but smooth: the model returns to {place} with a time constant of {pace}.")
+        }
+        Verdict::Damped => format!(
+            "Stable, but it rings {rhythm}: the model returns to {place} with a time constant of {pace}."
+        ),
+        Verdict::Unstable if root.im == 0.0 => {
+            format!("Unstable: the model runs away from {place}, e-fold every {pace}.")
+        }
+        Verdict::Unstable => format!(
+            "Unstable: {place} gives way to an oscillation that starts {rhythm} and grows e-fold every {pace}."
+        ),
+    };
+    let is_slow = subject.span.1 - subject.span.0 < 8.0 / root.re.abs();
+    let run = match fate {
+        Fate::Rests(_) if is_there && root.re > 0.0 => Some("The run has not left it yet.".to_owned()),
+        Fate::Rests(_) if is_there => None,
+        Fate::Moves if !is_stable => None,
+        Fate::Moves if subject.model.has_noise() => Some("Noise keeps the run moving.".to_owned()),
+        Fate::Moves if is_slow => Some("The run ends too soon to show it.".to_owned()),
+        Fate::Moves => Some("The run has not settled there by its end.".to_owned()),
+        _ => describe(subject, fate),
+    };
+    let is_doubtful = is_contradicted || findings.is_at_kink || (!is_there && !subject.model.has_noise());
+    let tone = match fate {
+        Fate::Stops => Tone::Bad,
+        _ if root.re == 0.0 || (is_stable && is_doubtful) => Tone::Caution,
+        _ => tone(verdict),
+    };
+    (tone, [roots].into_iter().chain(run).collect())
+}
+
+fn without_roots(subject: &Subject, findings: &Findings, fate: Fate) -> (Tone, Vec<String>) {
+    let points = match (&findings.found, findings.point()) {
+        (None, _) if subject.start.is_empty() => {
+            "This model has outputs only, and so no fixed point.".to_owned()
+        }
+        (None, _) => format!("Fixed points are not sought beyond {MOST_FOR_POINTS} variables."),
+        (_, Some(point)) if point.neutral_count > 0 => "Every state nearby is a fixed point.".to_owned(),
+        (_, Some(_)) => {
+            "The equations have no finite slope at the fixed point, so it gets no verdict.".to_owned()
+        }
+        (Some(found), None) if !found.points.is_empty() => "No fixed point is chosen.".to_owned(),
+        (Some(found), None) if found.met_line => {
+            "A line of fixed points was found, but no point of it that the run approaches.".to_owned()
+        }
+        (Some(_), None) => "No fixed point was found.".to_owned(),
+    };
+    let run = if matches!(fate, Fate::Rests(_)) { None } else { describe(subject, fate) };
+    let tone = match (fate, &findings.found) {
+        (Fate::Stops, _) => Tone::Bad,
+        (Fate::Moves, Some(found)) if found.met_line => Tone::Caution,
+        _ => Tone::Neutral,
+    };
+    (tone, run.into_iter().chain([points]).collect())
+}
+
+fn describe(subject: &Subject, fate: Fate) -> Option<String> {
+    Some(match fate {
+        Fate::Oscillates(period) => {
+            format!("The run settles into an oscillation {}.", subject.units().rhythm(1.0 / period))
+        }
+        Fate::Rests(index) => format!("The run settles at fixed point {} instead.", index + 1),
+        Fate::Fires => "In the run, events keep it from resting.".to_owned(),
+        Fate::Stops | Fate::Moves => return None,
+    })
+}
+
+/// What first happens to the point on either side of the parameter's present value.
+fn limits(subject: &Subject, diagram: &Diagram) -> Option<String> {
+    let first_change = |leg: &Vec<Rest>| {
+        let way = (leg.get(1)?.parameter - leg[0].parameter).signum();
+        let turns = |rests: &[Rest]| (rests[rests.len() - 1].parameter - rests[0].parameter) * way < 0.0;
+        let at = leg.windows(2).position(|pair| pair[1].stable != leg[0].stable || turns(pair))?;
+        let verb = match leg[0].stable {
+            _ if turns(&leg[at..leg.len().min(at + 4)]) => "vanishes",
+            true => "loses stability",
+            false => "becomes stable",
+        };
+        let side = if way > 0.0 { "above" } else { "below" };
+        Some((verb, format!("{side} {}", subject.setting(diagram.span.parameter, leg[at].parameter))))
+    };
+    match &diagram.legs().iter().rev().filter_map(first_change).collect::<Vec<_>>()[..] {
+        [(verb, place)] => Some(format!("The point {verb} {place}.")),
+        [(verb, one), (same, other)] if verb == same => Some(format!("The point {verb} {one} and {other}.")),
+        [(first, one), (second, other)] => Some(format!("The point {first} {one}, and {second} {other}.")),
+        _ => None,
+    }
+}
+
+fn assumptions(subject: &Subject) -> Option<String> {
+    let model = &subject.model;
+    let held = format!("the last input (t = {})", subject.units().duration(subject.span.1));
+    let assumed = [
+        (model.reads_time(), held.as_str()),
+        (model.has_noise(), "no noise"),
+        (model.has_events(), "no events"),
+    ];
+    let assumed: Vec<&str> =
+        assumed.into_iter().filter_map(|(applies, words)| applies.then_some(words)).collect();
+    (!assumed.is_empty()).then(|| format!("This assumes {}.", assumed.join(" and ")))
+}

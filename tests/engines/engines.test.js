@@ -1,16 +1,28 @@
 // One link, one result: every lab draws, and gives the shell's numbers, in all three browser engines.
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { deflateSync } from "node:zlib";
 import * as engines from "../browser/support/engines.js";
 import { host, labs, shell } from "../browser/support/index.js";
 
 /** Labs whose dense linear algebra agrees only to rounding. All others must match bit for bit. */
 const DENSE = new Set(["network"]);
 
+/** Chaos turns one wrong bit of compiled code into another path. The nudge takes every kind of instruction. */
+const TYPED = `x' = 10*(y - x) + 1e-3*nudge
+y' = x*(28 - z) - y
+z' = x*y - 8*z/3
+nudge = if(x>0)then(exp(-x)/z)else(sqrt(abs(y))) + max(x, y)*(x<=y) - min(z, 20)*(flr(x)==1) + (flr(y)!=0)*tanh(x)
+init x=1
+@ total=60`;
+const typed = `equations=z1.${deflateSync(TYPED).toString("base64url")}`;
+
 const links = [
   ...(await labs()).map((lab) => `lab=${lab.name}`),
   // A chaotic network turns one wrong bit into different spikes.
   "lab=synapse_loss&j=1.75&duration=3s",
+  `lab=model#${typed}`,
+  "lab=model&example=lemasson&method=rk4&dt=0.2ms",
   "lab=loop&sweep_x=w:0:0.99:12&sweep_y=tau3:10ms:100s:12:log&measure=growth_rate,verdict",
 ];
 const expected = new Map();

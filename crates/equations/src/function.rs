@@ -1,5 +1,6 @@
 //! The operations that formulas are made of, and what each one computes.
 
+use crate::exponential::exponentiate;
 use std::f64::consts::PI;
 
 /// What a divisor of 0 counts as, as in XPPAUT.
@@ -28,7 +29,7 @@ pub enum Arithmetic {
     Select,
 }
 
-/// What is left to `libm`.
+/// What takes a call, mostly of `libm`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Function {
     Exp,
@@ -122,7 +123,11 @@ impl Function {
     #[inline]
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
-            Self::Exp => libm::exp(a),
+            Self::Exp => {
+                let mut value = [a];
+                exponentiate(&mut value);
+                value[0]
+            }
             Self::Ln => libm::log(a),
             Self::Log10 => libm::log10(a),
             Self::Sin => libm::sin(a),
@@ -152,7 +157,7 @@ impl Function {
     #[inline]
     pub fn apply_to_all(self, values: &mut [f64], seconds: &[f64]) {
         match self {
-            Self::Exp => values.iter_mut().for_each(|x| *x = libm::exp(*x)),
+            Self::Exp => exponentiate(values),
             Self::Power | Self::Atan2 | Self::Mod => {
                 values.iter_mut().zip(seconds).for_each(|(a, &b)| *a = self.apply(*a, b));
             }

@@ -19,6 +19,7 @@ mod clock;
 mod code;
 mod course;
 mod derive;
+mod exponential;
 mod formulas;
 mod function;
 mod graph;
@@ -28,6 +29,8 @@ mod programs;
 mod refusal;
 mod syntax;
 mod system;
+#[cfg(test)]
+mod tests;
 mod typeset;
 
 pub use course::{Course, Summary};

@@ -10,6 +10,7 @@ mod circuit;
 mod dataset;
 mod description;
 mod dual_control;
+mod editable;
 mod feedback;
 mod files;
 mod marking;

@@ -1,6 +1,6 @@
 //! Nodes of a graph → code. A program is interpreted at first, and compiled once it has run often.
 //!
-//! Every route does the same IEEE operations in the same order, and leaves the same functions to `libm`, so all give
+//! Every route does the same IEEE operations in the same order, and calls the same functions, so all give
 //! the same bits.
 
 mod tape;

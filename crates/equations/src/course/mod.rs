@@ -10,11 +10,16 @@ use period::Periods;
 use summary::Summaries;
 pub use summary::Summary;
 
+const STEPS_BETWEEN_CHECKS: u64 = 1_000_000;
+
 pub struct Course {
     system: System,
     driver: Driver,
     watchers: Watchers,
     ending: Option<Ending>,
+    most_steps: u64,
+    /// The steps and the time at the last look at the pace.
+    checkpoint: (u64, f64),
 }
 
 struct Watchers {
@@ -40,7 +45,7 @@ impl Observer for Watchers {
 impl Course {
     /// `sample` is the time between samples, if any are wanted.
     pub fn new(mut system: System, plan: Plan, sample: Option<f64>) -> Self {
-        let (start, end) = (plan.start, plan.end);
+        let Plan { start, end, most_steps, .. } = plan;
         system.set_span(start, end);
         let state = system.start();
         let watchers = Watchers {
@@ -50,13 +55,35 @@ impl Course {
             end,
             last: vec![0.0; system.size() + system.output_count()],
         };
-        Self { driver: Driver::new(&system, &state, plan), system, watchers, ending: None }
+        Self {
+            driver: Driver::new(&system, &state, plan),
+            system,
+            watchers,
+            ending: None,
+            most_steps,
+            checkpoint: (0, start),
+        }
     }
 
     /// Takes up to so many steps, shows them to `observer` too, and returns the ending once there is one.
     pub fn advance(&mut self, steps: u32, observer: &mut dyn Observer) -> Option<Ending> {
         self.ending = self.driver.advance(&mut self.system, steps, &mut (&mut self.watchers, observer));
+        if self.ending.is_none() && self.is_hopeless() {
+            self.ending = Some(Ending::TooManySteps);
+        }
         self.ending
+    }
+
+    /// Whether the run could not arrive at its recent pace, as when a switch flips back and forth in every step.
+    fn is_hopeless(&mut self) -> bool {
+        let ((steps_then, time_then), steps, time) =
+            (self.checkpoint, self.driver.steps(), self.driver.time());
+        if steps - steps_then < STEPS_BETWEEN_CHECKS {
+            return false;
+        }
+        self.checkpoint = (steps, time);
+        let needed = (steps - steps_then) as f64 * (self.watchers.end - time) / (time - time_then);
+        needed > 2.0 * (self.most_steps - steps) as f64
     }
 
     pub fn ending(&self) -> Option<Ending> {

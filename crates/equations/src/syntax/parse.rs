@@ -56,10 +56,14 @@ impl Reader<'_> {
     fn keyword(&mut self, keyword: Keyword, first: &str, rest: &str) -> Result<Statement, Remark> {
         let line = self.line;
         let left = rest.split_once('=').map(|sides| sides.0.trim());
-        if left.and_then(split_derivative).is_some_and(|(before, _)| before.is_empty()) {
-            return line
-                .span(first)
-                .refuse("write `*` between a factor and its derivative: `tau * dx/dt = …`");
+        match left.and_then(split_derivative).filter(|_| keyword != Keyword::Output) {
+            Some(("", _)) => {
+                return line
+                    .span(first)
+                    .refuse("write `*` between a factor and its derivative: `tau * dx/dt = …`");
+            }
+            Some(_) => return self.definition(line.text.trim()),
+            None => {}
         }
         Ok(match keyword {
             Keyword::Parameters => {

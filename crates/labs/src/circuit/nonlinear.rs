@@ -7,6 +7,7 @@ use homeolab_core::samples::Sampler;
 use homeolab_core::trace::Trace;
 
 use super::fi_curve::{self, CurveChoice};
+use crate::editable::offer_nonlinear;
 use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
 use crate::feedback::rows::{self, TAU1, TAU2, TAU3};
 use crate::frame::prelude::*;
@@ -148,6 +149,7 @@ impl Lab for Nonlinear {
                 tell(view, &model, ending);
             }
             fi_curve.tell(view, &set_point);
+            offer_nonlinear(view, &model);
             view.figures.extend(
                 [fi_curve.figure(&set_point), ladder(&model, empirical)].into_iter().chain(course.clone()),
             );

@@ -3,6 +3,7 @@
 use super::family::Family;
 use super::verdict::{self, Integrator};
 use super::{figures, rows};
+use crate::editable::offer_cascade;
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Cascade, Complex64, Leading, Response, Stepped};
 use homeolab_core::solve::geomspace;
@@ -160,6 +161,7 @@ impl Stages {
         view.figure(RESPONSE.stacked(figures::step_response(response, &threshold, &model.taus[1..])));
         view.figure(self.by_stages());
         view.figure(self.third_stage());
+        offer_cascade(view, &self.taus, self.w, self.alpha, figures::shown_duration(response));
     }
 
     fn by_stages(&self) -> Figure {

@@ -3,6 +3,7 @@
 use super::rows::{self, DAY, Neuron};
 use super::verdict::{self, Integrator};
 use super::{figures, maps};
+use crate::editable::offer_loop;
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
 use homeolab_core::feedback::course::{Course, MOST_STEPS, Protocol, Record};
@@ -188,9 +189,13 @@ impl SingleLoop {
             .min(MOST_STEPS as f64)
     }
 
-    async fn simulate(&self, cx: &Context) -> Result<(), Error> {
+    fn protocol(&self) -> Protocol {
         let switches = self.input_times.iter().copied().zip(self.input_levels.iter().copied()).collect();
-        let protocol = Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify };
+        Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify }
+    }
+
+    async fn simulate(&self, cx: &Context) -> Result<(), Error> {
+        let protocol = self.protocol();
         let columns =
             [&rows::VARIABLES[..], if self.w_imag == 0.0 { &[] } else { &IMAGINARY_PARTS }].concat();
         let mut course = Course::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
@@ -283,6 +288,7 @@ impl SingleLoop {
         view.figure(ROOTS.single(figures::root_plane(&model.roots(12), &path)));
         view.figure(maps::by_sensor(model));
         view.figure(maps::by_network_time(model));
+        offer_loop(view, model, &self.protocol());
     }
 
     fn time_course(&self, record: &Record, open: &Record) -> Figure {

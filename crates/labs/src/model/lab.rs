@@ -136,6 +136,7 @@ impl OwnModel {
         view.figure(diagram::figure(setup, course));
         view.figure(time_course::figure(setup, course, &|curve| request.data_layers(curve)));
         time_course::note_left_out(view, &setup.typed);
+        simulation::offer_fixed_steps(view, setup, course);
         for (label, keys) in self.shown_example().map_or(&[][..], |example| example.tries) {
             view.offer(label, keys);
         }

@@ -77,13 +77,23 @@ pub fn stop_sentence(typed: &Typed, course: &Course) -> Option<String> {
     let (driver, system) = (course.driver(), course.system());
     let why = match course.ending()? {
         Ending::Finished => return None,
-        Ending::TooManySteps => format!("after {} steps, which is all it may take", human::count(driver.steps() as usize)),
+        Ending::TooManySteps => format!("after {} steps, with too many still to go", human::count(driver.steps() as usize)),
         Ending::Diverged => match driver.state().iter().position(|x| x.abs() > 1e12) {
             Some(variable) => format!("where {} passes 10¹²", system.name(variable)),
             None => "where a slope becomes infinite or is no number, as the root or logarithm of a negative value is".into(),
         },
     };
     Some(format!("The run stops at {}, {why}.", typed.human_time(driver.time())))
+}
+
+/// Adaptive steps shrink without end where `heav` or `sign` holds a variable at its own threshold.
+pub fn offer_fixed_steps(view: &mut View, setup: &Setup, course: &Course) {
+    if course.ending() == Some(Ending::TooManySteps) && setup.fixed_step().is_none() {
+        view.note(
+            "A switch that flips back and forth, such as heav or sign of a variable, needs fixed steps.",
+        );
+        view.offer("Take fixed steps", "method=euler");
+    }
 }
 
 fn report_samples(cx: &Context, typed: &Typed, course: &Course) {

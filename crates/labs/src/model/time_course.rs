@@ -97,7 +97,10 @@ fn groups(typed: &Typed, points: &[Vec<(f64, f64)>]) -> Vec<Group> {
             least_range: if high > low { high - low } else { f64::INFINITY },
         });
     }
-    while groups.len() > ALONE {
+    if groups.len() <= ALONE {
+        return groups;
+    }
+    loop {
         let pairs = (0..groups.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let fits = pairs.map(|(first, second)| (groups[first].fit_with(&groups[second]), first, second));
         match fits.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -105,8 +108,7 @@ fn groups(typed: &Typed, points: &[Vec<(f64, f64)>]) -> Vec<Group> {
                 let second = groups.remove(second);
                 groups[first] = groups[first].joined(&second);
             }
-            _ => break,
+            _ => return groups,
         }
     }
-    groups
 }

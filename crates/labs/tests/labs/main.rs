@@ -12,4 +12,5 @@ mod sentences;
 mod spellings;
 mod support;
 mod sweeps;
+mod typed_models;
 mod verdicts;

@@ -52,6 +52,11 @@ impl Overlay {
         let (name, list) = text.split_once(':').unwrap_or((text, ""));
         let row = find_param("overlay", name, lab, ("number, choice or switch", Self::suits))?;
         let param = &lab.params[row];
+        if lab.shaped_by.contains(&param.name) {
+            let problem =
+                format!("each {} has parameters of its own; allowed: any other parameter", param.name);
+            return Err(Error::new("overlay", &problem));
+        }
         let mut overlay = Self { row, values: Vec::new(), words: Vec::new(), name: param.name.clone() };
         for item in items(list).take(MOST_OVERLAID + 1) {
             let value = param.parse(item).map_err(|fault| Error::new("overlay", &fault.to_string()))?;

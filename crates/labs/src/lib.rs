@@ -8,6 +8,8 @@ mod frame;
 mod catalogue;
 mod circuit;
 mod dataset;
+#[cfg(test)]
+mod decay_example;
 mod description;
 mod dual_control;
 mod editable;

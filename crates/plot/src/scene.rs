@@ -35,6 +35,7 @@ pub struct Scene {
     pub(crate) hide_spoilers: bool,
     handles: Vec<PlacedHandle>,
     spots: Vec<Spot>,
+    has_pin_key: bool,
 }
 
 /// The layers of a panel that show.
@@ -85,6 +86,7 @@ impl Scene {
             hide_spoilers: style.hide_spoilers,
             handles: Vec::new(),
             spots: Vec::new(),
+            has_pin_key: false,
         };
         if let Some(diagram) = &figure.diagram {
             let moment = Moment { run: style.run, time: style.time, flowing: style.flowing };
@@ -150,7 +152,12 @@ impl Scene {
                 painter.opacity = 0.3;
                 for trace in pinned.take().into_iter().flatten() {
                     painter.draw(trace);
-                    pin_swatch = painter.swatch(trace);
+                    // A bound that the two runs share has no faint twin to explain.
+                    if (pin_swatch.is_none() || !trace.name.is_empty())
+                        && panel.layers.iter().all(|own| own.mark != trace.mark)
+                    {
+                        pin_swatch = painter.swatch(trace);
+                    }
                 }
                 painter.opacity = 1.0;
             }
@@ -194,7 +201,7 @@ impl Scene {
             }
         }
         // One key serves all panels of a figure.
-        if index == 0 && pin_swatch.is_some() {
+        if pin_swatch.is_some() && !std::mem::replace(&mut self.has_pin_key, true) {
             let (key, text) = ((index, usize::MAX), style.pin_label);
             labels.push(Label {
                 key,

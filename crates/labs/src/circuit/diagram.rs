@@ -13,6 +13,7 @@ fn network(facts: &Facts, count: f64) -> Homeostat {
         weights.label(&format!("{kind} weights")).control("kind")
     };
     let inhibitory = match kind.as_str() {
+        "ei" if !is_file => 0.2,
         "pair" if !is_file => 0.5,
         _ if is_file && !facts.word("inhibitory").is_empty() => 0.25,
         _ => 0.0,
@@ -20,6 +21,8 @@ fn network(facts: &Facts, count: f64) -> Homeostat {
     let mut homeostat = Homeostat::new(facts, "step_response", weights).of_many(count, inhibitory);
     if count == 0.0 {
         homeostat.cells.name = "Network".into();
+    } else if kind == "pair" && !is_file {
+        homeostat.cells.name = "E and I".into();
     }
     homeostat
 }

@@ -59,7 +59,8 @@ impl TwoControllers {
         let chain = self.relay.map(|part| (Upper, 3.2, part)).into_iter().chain([(Lower, 1.7, self.sensed)]);
         for (row, column, part) in chain {
             let next = diagram.add(row, column, part);
-            diagram.wire(Wire::new(last, Feeds, next));
+            // The wire from a relay has to cross another, and does so more squarely with a bend.
+            diagram.wire(Wire::new(last, Feeds, next).bend(if last == NEURON { 0.0 } else { 0.15 }));
             last = next;
         }
         for (controller, column, target) in [(self.gain, 0.2, SYNAPSE), (self.offset, 3.2, NEURON)] {

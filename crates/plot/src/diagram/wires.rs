@@ -148,7 +148,7 @@ impl<'a> Route<'a> {
             self.wire.bend > 0.0
         };
         let (dx, dy) = if is_left { left } else { right };
-        let reach = 0.16 * self.radius + (dx.abs() * width + dy.abs() * height) / 2.0;
+        let reach = 0.13 * self.radius + (dx.abs() * width + dy.abs() * height) / 2.0;
         (middle.0 + reach * dx, middle.1 + reach * dy)
     }
 }

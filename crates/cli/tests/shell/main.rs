@@ -178,9 +178,9 @@ fn a_pinned_run_is_drawn_behind_the_figure() {
     let shell = Shell::new("pin");
     shell.stdout("run lab=loop&tau3=2s --svg plain.svg");
     shell.stdout("run lab=loop&tau3=2s&pin=lab%3Dloop%26tau3%3D50ms --svg pinned.svg");
-    assert!(
-        shell.read("pinned.svg").matches("<path").count() > shell.read("plain.svg").matches("<path").count()
-    );
+    let curves = |file| shell.read(file).matches("<polyline").count();
+    assert!(curves("pinned.svg") > curves("plain.svg"));
+    assert!(shell.read("pinned.svg").contains(">pinned: tau3=50ms<"));
 }
 
 #[test]

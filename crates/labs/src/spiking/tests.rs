@@ -85,7 +85,7 @@ fn input_and_recurrence_act_on_the_running_network_and_other_changes_restart_it(
 fn the_live_picture_scrolls_without_growing() {
     let mut live = Live::start();
     let (early, late) = (live.play("n=200", 20.0), live.play("n=200", 60.0));
-    let (from, to) = late.view.figures[0].panels[0].x.range.unwrap();
+    let (from, to) = late.view.figures[1].panels[0].x.range.unwrap();
     assert!((to - from - 8.0).abs() < 1e-9 && (to - live.job.progress()).abs() < 1e-9 && to > 79.0);
     assert!(coordinates(&late).len() < coordinates(&early).len() * 11 / 10);
 }
@@ -101,7 +101,7 @@ fn previews_fill_a_fixed_time_axis_and_neither_they_nor_the_cache_change_the_res
             break;
         }
         let preview = job.take_preview().unwrap();
-        assert_eq!(preview.view.figures[0].panels[0].x.range, Some((0.0, 4.0)));
+        assert_eq!(preview.view.figures[1].panels[0].x.range, Some((0.0, 4.0)));
         sizes.push(coordinates(&preview).len());
     }
     assert!(sizes.len() > 5 && sizes.is_sorted_by(|a, b| a < b));

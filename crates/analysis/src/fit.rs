@@ -35,16 +35,17 @@ pub struct Fit {
     values: Vec<f64>,
     /// The first values' sizes, by which a value that passes through 0 is still nudged.
     sizes: Vec<f64>,
-    point_count: usize,
+    /// For each point, the range of the quantity that it measures.
+    ranges: Vec<f64>,
     rounds: usize,
     converged: bool,
 }
 
 impl Fit {
     /// There must be more points than unknowns.
-    pub fn new(start: &[f64], point_count: usize) -> Self {
+    pub fn new(start: &[f64], ranges: Vec<f64>) -> Self {
         let sizes = start.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
-        Self { values: start.to_vec(), sizes, point_count, rounds: 0, converged: false }
+        Self { values: start.to_vec(), sizes, ranges, rounds: 0, converged: false }
     }
 
     /// Runs one round.
@@ -71,7 +72,7 @@ impl Fit {
     pub fn finish(&self, misfit: Misfit) -> Option<Fitted> {
         let problem = self.converged.then(|| self.problem(misfit))?;
         let sum_of_squares = problem.misfit_at(&self.values)?.norm_squared();
-        let noise = sqrt(sum_of_squares / (self.point_count - self.values.len()) as f64);
+        let noise = sqrt(sum_of_squares / (self.ranges.len() - self.values.len()) as f64);
         let jacobian = problem.jacobian()?;
         let estimate = |(index, &value): (usize, &f64)| Estimate {
             value,
@@ -85,7 +86,7 @@ impl Fit {
             misfit: RefCell::new(misfit),
             values: self.values.clone(),
             sizes: self.sizes.clone(),
-            point_count: self.point_count,
+            ranges: self.ranges.clone(),
             jacobians: Cell::new(0),
         }
     }
@@ -114,19 +115,34 @@ struct Problem<'a> {
     misfit: RefCell<Misfit<'a>>,
     values: Vec<f64>,
     sizes: Vec<f64>,
-    point_count: usize,
+    ranges: Vec<f64>,
     jacobians: Cell<usize>,
 }
 
 impl Problem<'_> {
     fn misfit_at(&self, values: &[f64]) -> Option<DVector<f64>> {
-        let mut misfit = vec![0.0; self.point_count];
+        let mut misfit = vec![0.0; self.ranges.len()];
         let ran = (self.misfit.borrow_mut())(values, &mut misfit);
         (ran && largest(&misfit) < 1e100).then(|| DVector::from_vec(misfit))
     }
 
+    /// An unknown with no effect still stirs the integrator's error, which must not pass for a derivative.
     fn derivative(&self, index: usize) -> Option<DVector<f64>> {
         let nudge = NUDGE * self.values[index].abs().max(1e-3 * self.sizes[index]);
+        for (nudge, least_effect) in [(nudge, 1e-6), (100.0 * nudge, 1e-8)] {
+            let column = self.difference(index, nudge)?;
+            if column
+                .iter()
+                .zip(&self.ranges)
+                .any(|(slope, range)| slope.abs() * nudge > least_effect * range)
+            {
+                return Some(column);
+            }
+        }
+        Some(DVector::zeros(self.ranges.len()))
+    }
+
+    fn difference(&self, index: usize, nudge: f64) -> Option<DVector<f64>> {
         let at = |change: f64| {
             let mut values = self.values.clone();
             values[index] += change;
@@ -155,7 +171,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
 
     /// A step to where the model cannot be run counts as a very bad one, so that a shorter one is tried.
     fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.misfit_at(&self.values).unwrap_or_else(|| DVector::repeat(self.point_count, 1e120)))
+        Some(self.misfit_at(&self.values).unwrap_or_else(|| DVector::repeat(self.ranges.len(), 1e120)))
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {

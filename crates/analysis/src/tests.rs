@@ -231,6 +231,17 @@ fn cycles_fold_where_the_normal_form_says() {
 }
 
 #[test]
+fn a_homoclinic_end_has_no_folds() {
+    let relaxing = |x: &[C], width: f64| {
+        let sigmoid = 2.0 / (1.0 + exp(-2.0 * x[0] / width));
+        vec![3.0 * x[0] - x[0] * x[0] * x[0] + 3.352 - x[1], 0.1 * (3.358 * sigmoid - x[1])]
+    };
+    let ended = diagram(model(2, 1.463, relaxing), &[1.0, 5.0], 0.6, 3.0);
+    let branches: Vec<_> = ended.cycle_branches().map(|branch| (branch.end, branch.folds().len())).collect();
+    assert_eq!(branches, [(CycleEnd::Slowed, 0)]);
+}
+
+#[test]
 fn two_close_hopf_points_share_one_branch() {
     let window = model(2, -0.9, |x, p| spiral(x, |r2| 4e-6 - (p - 0.3) * (p - 0.3) - r2));
     let window = diagram(window, &[0.1, 0.0], -1.0, 1.0);
@@ -280,7 +291,7 @@ fn a_straight_line_has_the_textbook_errors() {
         (0..4).for_each(|x| misfit[x] = values[0] + values[1] * x as f64 - data[x]);
         true
     };
-    let mut fit = Fit::new(&[0.0, 5.0, 7.0], 4);
+    let mut fit = Fit::new(&[0.0, 5.0, 7.0], vec![3.0; 4]);
     while fit.advance(&mut misfit) {}
     let Fitted { estimates, sum_of_squares } = fit.finish(&mut misfit).unwrap();
     assert_close([estimates[0].value, estimates[1].value, sum_of_squares], &[0.9, 0.9, 0.7], 1e-8);

@@ -48,7 +48,14 @@ impl CycleTracer {
         let mut tangent: Vec<f64> = wave.chain([0.0; EXTRAS]).collect();
         collocation.normalise(&mut tangent);
 
-        let birth = Cycle { parameter, period, low: state.to_vec(), high: state.to_vec(), stable: false };
+        let birth = Cycle {
+            parameter,
+            period,
+            low: state.to_vec(),
+            high: state.to_vec(),
+            stable: false,
+            unstable_count: 0,
+        };
         let branch =
             CycleBranch { cycles: vec![birth], period_doublings: vec![], end: CycleEnd::Growing, span };
         let here = Orbit { curve, tangent, multipliers: Vec::new(), iterations: 0 };
@@ -76,7 +83,7 @@ impl CycleTracer {
         if self.branch.end == CycleEnd::Growing
             && (self.step < SHORTEST_STEP || self.attempts > MOST_ATTEMPTS)
         {
-            self.branch.end = CycleEnd::Lost;
+            self.branch.end = if self.branch.has_stalled(5) { CycleEnd::Stalled } else { CycleEnd::Lost };
         }
         self.branch.end == CycleEnd::Growing
     }
@@ -163,6 +170,7 @@ impl CycleTracer {
             low: (0..mesh.size).map(|i| values(i).fold(f64::INFINITY, f64::min)).collect(),
             high: (0..mesh.size).map(|i| values(i).fold(f64::NEG_INFINITY, f64::max)).collect(),
             stable,
+            unstable_count: orbit.unstable_count(),
         }
     }
 
@@ -174,7 +182,7 @@ impl CycleTracer {
         self.largest_amplitude = self.largest_amplitude.max(amplitude);
         if cycle.period > MOST_SLOWING * self.branch.cycles[0].period {
             self.branch.end = CycleEnd::Slowed;
-        } else if self.branch.has_stalled() {
+        } else if self.branch.has_stalled(150) {
             self.branch.end = CycleEnd::Stalled;
         } else if shrinking > 0.5 && amplitude < FIRST_STEP.min(0.02 * self.largest_amplitude) {
             self.branch.end = CycleEnd::Shrank;

@@ -1,5 +1,6 @@
 //! What must hold for every lab. One binary, so that it links once.
 
+mod analysis;
 mod cases;
 mod catalogue;
 mod diagrams;

@@ -29,6 +29,12 @@ fn derived(run: &Run) -> Vec<f64> {
     let counts = (1..=20).map(f64::from);
     let own = match &*run.link.lab.name {
         "dual" => vec![inverse("eigen_re", -1.0), inverse("eigen_im", TAU)],
+        "model" => vec![
+            inverse("frequency", 1.0),
+            inverse("period", 1.0),
+            inverse("growth_rate", 1.0),
+            inverse("growth_rate", -1.0),
+        ],
         "integrator" => vec![first("tau_r").zip(first("g0")).map(|(tau, g)| tau / (1.0 - g))],
         _ => vec![inverse("ringing_frequency", 1.0)],
     };

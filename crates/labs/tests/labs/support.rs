@@ -133,7 +133,7 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
         }
     }
     for offer in &view.offers {
-        parse(&format!("lab={}&{}", link.lab.name, offer.keys))
+        Link::parse_as(&format!("lab={}&{}", link.lab.name, offer.keys), &link.lab, catalogue())
             .map_err(|fault| format!("the offer {}: {fault}", offer.label))?;
     }
     check_unique("figure", drawn)?;

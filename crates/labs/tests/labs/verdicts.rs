@@ -70,6 +70,8 @@ fn a_disturbance_fades_if_the_verdict_is_stable_and_else_grows() {
                 let again = run.with(&format!("{pulse}&rectify=false&goal=1"));
                 again.and_then(|again| early_and_late(&again, "rate", 1.0))
             }
+            // Its sentence says what its run does, which the tests of the analysis check.
+            "model" => None,
             "parallel" => early_and_late(run, "threshold_1", run.numbers("shares")[0]),
             _ => early_and_late(run, "step_response", 0.0),
         };

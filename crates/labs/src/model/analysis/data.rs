@@ -7,6 +7,7 @@ use homeolab_core::dynamics::{Dynamics, Instant};
 use homeolab_core::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 use homeolab_equations::System;
 use homeolab_tables::{Column, Table, counted, some_of};
+use std::collections::HashMap;
 
 const MOST_POINTS: usize = 200_000;
 const TOLERANCE: f64 = 1e-9;
@@ -121,6 +122,17 @@ impl Data {
 
     pub fn last_time(&self) -> f64 {
         self.0.last().map_or(f64::NEG_INFINITY, |point| point.time)
+    }
+
+    /// For each point, the range of its quantity in the table.
+    pub fn ranges(&self) -> Vec<f64> {
+        let mut extremes: HashMap<usize, (f64, f64)> = HashMap::new();
+        for &Point { quantity, value, .. } in &self.0 {
+            let (low, high) = extremes.entry(quantity).or_insert((value, value));
+            (*low, *high) = (low.min(value), high.max(value));
+        }
+        let range = |(low, high): (f64, f64)| (high - low).max(1e-4 * high.abs());
+        self.0.iter().map(|point| range(extremes[&point.quantity])).collect()
     }
 
     /// The points of one variable or output, to lay over its curve.

@@ -71,7 +71,7 @@ impl Fitting {
             Unknown::Parameter(index) => trial.parameter(index),
             Unknown::Start(index) => start[index],
         };
-        let mut fit = Fit::new(&unknowns.iter().map(present).collect::<Vec<_>>(), point_count);
+        let mut fit = Fit::new(&unknowns.iter().map(present).collect::<Vec<_>>(), data.ranges());
         let mut misfit = |values: &[f64], misfit: &mut [f64]| {
             assign(&mut trial, &unknowns, values.iter().copied());
             data.misfit(&mut trial, span, misfit)
@@ -117,7 +117,7 @@ impl Fitting {
         cx.value("unresolved_count", unresolved.len());
         if !unresolved.is_empty() {
             cx.warn(&format!(
-                "fit: the data cannot separate {}, since other values give the same curve. Fit fewer of them, or measure more.",
+                "fit: the data cannot separate {}, since other values give the same curve. Fit fewer, start elsewhere, or measure more.",
                 unresolved.join(", ")
             ));
         }

@@ -8,7 +8,8 @@ use homeolab_equations::Model;
 use homeolab_schema::link::number::trim;
 use homeolab_schema::{Kind, Value};
 
-pub const MOST_UNKNOWNS: usize = 20;
+const MOST_UNKNOWNS: usize = 20;
+const LARGEST_END: f64 = 1e30;
 
 /// A variable from a menu whose first word is `auto` or `none`.
 #[derive(Clone, Copy)]
@@ -156,6 +157,11 @@ impl Options {
         let (low, high) = (from.min(to), from.max(to));
         if high - low <= 1e-9 * high.abs().max(low.abs()) {
             return Err(refuse("has ends that are equal, or too close to tell apart"));
+        }
+        if high.max(-low) > LARGEST_END || (logarithmic && low > 0.0 && low < 1.0 / LARGEST_END) {
+            return Err(refuse(
+                "spans more than can be followed; keep its ends within 1e-30 and 1e30 in size",
+            ));
         }
         if logarithmic && low <= 0.0 {
             return Err(refuse("is logarithmic, so both ends must be above 0"));

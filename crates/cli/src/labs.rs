@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use crate::summary::table;
 use crate::terminal;
-use homeolab_labs::host::catalogue;
+use homeolab_labs::host::{catalogue, site_catalogue};
 use homeolab_schema::{Kind, LabSpec, Param, RESULT_VERSION, ResultKind, ResultSpec};
 use serde_json::{Value, json};
 use std::io::Write;
@@ -23,7 +23,9 @@ pub fn labs_json(only: Option<&LabSpec>) -> Value {
 }
 
 pub fn encode() -> Result<(), Failure> {
-    terminal::print(|out| out.write_all(&postcard::to_allocvec(catalogue()).expect("the catalogue encodes")))
+    terminal::print(|out| {
+        out.write_all(&postcard::to_allocvec(&site_catalogue()).expect("the catalogue encodes"))
+    })
 }
 
 fn overview() -> String {

@@ -6,6 +6,18 @@ pub use homeolab_eigen::{NoConvergence, eigenvalues, sqrt};
 use nalgebra::{DMatrix, DVectorViewMut, Dyn, LU};
 use num_complex::Complex64;
 
+/// `f64::min` also sorts out NaN, which costs a call in wasm.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The same for `f64::max`.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 macro_rules! factors {
     ($(#[$doc:meta])* $name:ident of $scalar:ty) => {
         $(#[$doc])*

@@ -1,9 +1,11 @@
-//! Results as CSV. `docs/shell.md` describes the columns.
+//! Results as CSV and JSON. `docs/shell.md` describes the columns.
 
 mod field;
+mod json;
 mod tidy;
 mod wide;
 
 pub use field::text as csv_field;
+pub use json::result_json;
 pub use tidy::tidy_csv;
 pub use wide::samples_csv;

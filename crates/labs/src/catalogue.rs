@@ -1,6 +1,6 @@
 //! Every lab, grouped by the question that it answers.
 
-use crate::frame::{Model, TopicEntry};
+use crate::frame::{Entry, Model, TopicEntry};
 use crate::{circuit, dual_control, feedback, model, recordings, spiking, sweep, synapse_loss};
 use homeolab_schema::{Catalogue, LabSpec, Topic};
 use std::sync::{Arc, OnceLock};
@@ -17,19 +17,28 @@ const TOPICS: [TopicEntry; 7] = [
 
 pub fn catalogue() -> &'static Arc<Catalogue> {
     static CATALOGUE: OnceLock<Arc<Catalogue>> = OnceLock::new();
-    let describe = |&TopicEntry { question, paper, doi, labs }| Topic {
+    CATALOGUE.get_or_init(|| Arc::new(described(|_| {})))
+}
+
+/// The catalogue with its equations typeset, which only the page shows and a short run should not wait for.
+pub fn site_catalogue() -> Catalogue {
+    described(|lab| lab.mathml = crate::typeset::mathml(&lab.equations))
+}
+
+fn described(finish: fn(&mut LabSpec)) -> Catalogue {
+    let lab = |entry: &Entry| {
+        let mut lab = (entry.describe)();
+        lab.presets.extend(sweep::presets(&lab.name).iter().cloned());
+        finish(&mut lab);
+        Arc::new(lab)
+    };
+    let topic = |&TopicEntry { question, paper, doi, labs }| Topic {
         question: question.into(),
         paper: paper.into(),
         doi: doi.into(),
-        labs: labs.iter().map(|entry| Arc::new(completed((entry.describe)()))).collect(),
+        labs: labs.iter().map(lab).collect(),
     };
-    CATALOGUE.get_or_init(|| Arc::new(Catalogue { topics: TOPICS.iter().map(describe).collect() }))
-}
-
-fn completed(mut lab: LabSpec) -> LabSpec {
-    lab.presets.extend(sweep::presets(&lab.name).iter().cloned());
-    lab.mathml = crate::typeset::mathml(&lab.equations);
-    lab
+    Catalogue { topics: TOPICS.iter().map(topic).collect() }
 }
 
 /// More than the catalogue holds.

@@ -55,7 +55,10 @@ impl Collection {
             let (index, cell, repeat) = self.plan.locate(run);
             let (grid, store) = (&self.plan.grids[index], &mut self.stores[index]);
             let (width, cell) = (grid.measures.len(), grid.index(cell));
-            store.samples[(cell * grid.repeats + repeat) * width..][..width].copy_from_slice(&rest[..width]);
+            match (&mut store.samples[(cell * grid.repeats + repeat) * width..][..width], &rest[..width]) {
+                ([kept], [sample]) => *kept = *sample,
+                (kept, samples) => kept.copy_from_slice(samples),
+            }
             store.begun[cell] = true;
             rest = &rest[width..];
         }

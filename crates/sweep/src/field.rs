@@ -2,7 +2,8 @@
 
 use crate::{Cell, Grid};
 use homeolab_schema::figure::Ink;
-use homeolab_schema::{Datum, ResultKind, ResultSpec, Words};
+use homeolab_schema::{Datum, ResultKind, ResultSpec, Text, Words};
+use std::ops::Range;
 
 /// The samples of one grid, by cell, then repeat, then measure.
 pub(crate) struct Store {
@@ -21,6 +22,7 @@ pub(crate) struct Field<'a> {
 }
 
 impl Field<'_> {
+    #[inline(always)]
     pub fn has(&self, cell: Cell) -> bool {
         self.store.begun[self.grid.index(cell)]
     }
@@ -34,6 +36,7 @@ impl Field<'_> {
             .filter(|x| !x.is_nan())
     }
 
+    #[inline(always)]
     pub fn value(&self, cell: Cell) -> f64 {
         self.value_at(self.grid.index(cell))
     }
@@ -44,10 +47,16 @@ impl Field<'_> {
     }
 
     /// The mean, or the commonest word (of a tie, the first that the lab declares). NaN if there is none.
-    fn value_at(&self, index: usize) -> f64 {
+    #[inline(always)]
+    pub fn value_at(&self, index: usize) -> f64 {
         if self.grid.repeats == 1 {
-            return self.store.samples[index * self.grid.measures.len() + self.measure];
+            self.store.samples[index * self.grid.measures.len() + self.measure]
+        } else {
+            self.pooled(index)
         }
+    }
+
+    fn pooled(&self, index: usize) -> f64 {
         if self.result.kind == ResultKind::Word {
             let votes = |word: &f64| self.samples(index).filter(|x| x == word).count();
             let words = (0..self.result.words.len()).rev().map(|word| word as f64);
@@ -84,19 +93,28 @@ impl Field<'_> {
     }
 
     /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
+    #[inline(always)]
     pub fn value_or_coarser(&self, cell: Cell) -> f64 {
+        if self.has(cell) { self.value(cell) } else { self.coarser(cell) }
+    }
+
+    fn coarser(&self, cell: Cell) -> f64 {
         let mut blocks =
-            (0..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
+            (1..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
         blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
     }
 
-    pub fn datum(&self, index: usize) -> Datum {
-        match self.value_at(index) {
-            x if !x.is_finite() => Datum::Null,
-            x if !self.is_categorical() => x.into(),
-            x if self.result.kind == ResultKind::Switch => Datum::Switch(x != 0.0),
-            x if x as usize >= self.result.words.len() => Datum::Null,
-            x => Datum::Word(self.result.words.entry(x as usize).0),
+    /// Adds the values of these cells to a result's list.
+    pub fn extend_list(&self, list: &mut Vec<Datum>, indices: Range<usize>) {
+        let words: Vec<Text> = self.words().entries().map(|entry| entry.0).collect();
+        let (is_number, is_switch) = (!self.is_categorical(), self.result.kind == ResultKind::Switch);
+        for index in indices {
+            list.push(match self.value_at(index) {
+                x if !x.is_finite() => Datum::Null,
+                x if is_number => x.into(),
+                x if is_switch => Datum::Switch(x != 0.0),
+                x => words.get(x as u32 as usize).map_or(Datum::Null, |word| Datum::Word(word.clone())),
+            });
         }
     }
 }

@@ -96,6 +96,18 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
     rows.iter().flat_map(|&y| columns.iter().map(move |&x| Cell { x, y, layer })).collect()
 }
 
+/// The values of the shown cells of every layer, with a coarser cell's where one is still to come.
+fn shown_values(field: Field) -> Vec<f64> {
+    let (columns, rows) = shown_axes(field.grid);
+    let mut values = Vec::with_capacity(field.grid.layers() * rows.len() * columns.len());
+    for layer in 0..field.grid.layers() {
+        for &y in &rows {
+            values.extend(columns.iter().map(|&x| field.value_or_coarser(Cell { x, y, layer })));
+        }
+    }
+    values
+}
+
 pub(crate) fn shown_axes(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
     let most = if grid.ys().is_empty() { usize::MAX } else { MOST_SHOWN };
     (shown(grid.xs(), most), shown(grid.ys(), most))
@@ -159,18 +171,19 @@ fn curve(collection: &Collection, field: Field, layer: usize, points: Vec<(f64, 
 
 fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
     let (plan, (columns, rows)) = (collection.plan(), shown_axes(field.grid));
-    let cells = (0..field.grid.layers()).flat_map(|layer| shown_cells(field, layer));
-    let values: Vec<_> = cells.map(|cell| field.value_or_coarser(cell)).collect();
+    let mut values = shown_values(field);
     let (axis, palette) = colours(field, &values);
-    let draw = |(layer, z): (usize, &[f64])| {
+    let draw = |layer: usize| {
+        let later = values.split_off(columns.len() * rows.len());
+        let z = std::mem::replace(&mut values, later);
         let (x, y) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
-        let heat = Layer::heat(Heat { x, y, z: z.to_vec(), axis: axis.clone(), palette: palette.clone() });
+        let heat = Layer::heat(Heat { x, y, z, axis: axis.clone(), palette: palette.clone() });
         Panel::new(axis_of(&plan.sweep.x), axis_of(plan.sweep.y.as_ref().unwrap_or(&plan.sweep.x)))
             .title(&plan.layer_name(layer))
             .with(heat.named(&series_name(collection, &field.result.name, layer)))
             .with_all(contours(collection, field, layer))
     };
-    values.chunks(columns.len() * rows.len()).enumerate().map(draw).collect()
+    (0..field.grid.layers()).map(draw).collect()
 }
 
 /// The first level is drawn boldest; those below it are dashed.
@@ -201,10 +214,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
 /// Words along one axis, with a row for each overlaid value.
 fn strip(collection: &Collection, field: Field) -> Panel {
     let (plan, layers) = (collection.plan(), field.grid.layers());
-    let z: Vec<_> = (0..layers)
-        .flat_map(|layer| shown_cells(field, layer))
-        .map(|cell| field.value_or_coarser(cell))
-        .collect();
+    let z = shown_values(field);
     let ((axis, palette), x) = (colours(field, &z), pick(field.grid.xs(), &shown_axes(field.grid).0));
     let rows = match plan.sweep.overlay {
         Some(_) => Axis::categories("", (0..layers).map(|layer| plan.layer_name(layer)).collect()),

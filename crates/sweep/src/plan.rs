@@ -27,6 +27,8 @@ pub struct Grid {
     overlay: Option<(usize, Vec<Value>)>,
     /// The indices along x and y, coarse to fine.
     order: Vec<(u16, u16)>,
+    /// How many values x, y and the overlay take.
+    counts: Cell,
 }
 
 pub struct Plan {
@@ -42,19 +44,26 @@ fn coarse_to_fine(columns: usize, rows: usize) -> Vec<(u16, u16)> {
     order.push((0, 0));
     for stride in (0..columns.max(rows).next_power_of_two().ilog2()).rev().map(|level| 1 << level) {
         for y in (0..rows).step_by(stride) {
-            let new = (0..columns).step_by(stride).filter(|x| (x | y) & stride != 0);
-            order.extend(new.map(|x| (x as u16, y as u16)));
+            // A row that an earlier pass has seen has only every second point left.
+            let (first, gap) = if y & stride == 0 { (stride, 2 * stride) } else { (0, stride) };
+            order.extend((first..columns).step_by(gap).map(|x| (x as u16, y as u16)));
         }
     }
     order
 }
 
-fn set_number(param: &Param, value: &mut Value, x: f64) {
+#[inline]
+fn set_number(param: &Param, value: &mut Value, x: f64) -> Result<(), Error> {
+    if !param.contains(x) {
+        param.parse_one(&param.write_one(x))?;
+    }
     match value {
+        Value::Number(number) => *number = x,
         Value::List(list) if list.len() == 1 => list[0] = x,
         _ if param.length.is_some() => *value = Value::List(vec![x]),
         _ => *value = Value::Number(x),
     }
+    Ok(())
 }
 
 impl Grid {
@@ -65,9 +74,15 @@ impl Grid {
         measures: &[usize],
         repeats: usize,
     ) -> Self {
+        let counts = Cell {
+            x: spans[0].count,
+            y: spans.get(1).map_or(1, |span| span.count),
+            layer: overlay.as_ref().map_or(1, |overlay| overlay.1.len()),
+        };
         Self {
             measures: measures.iter().map(|&row| base.lab.results[row].clone()).collect(),
-            order: coarse_to_fine(spans[0].count, spans.get(1).map_or(1, |span| span.count)),
+            order: coarse_to_fine(counts.x, counts.y),
+            counts,
             axes: spans.iter().map(|span| (span.row, span.points())).collect(),
             base,
             repeats,
@@ -125,17 +140,19 @@ impl Grid {
     }
 
     pub fn rows(&self) -> usize {
-        self.ys().len().max(1)
+        self.counts.y
     }
 
     pub fn layers(&self) -> usize {
-        self.overlay.as_ref().map_or(1, |overlay| overlay.1.len())
+        self.counts.layer
     }
 
+    #[inline(always)]
     pub(crate) fn cell_count(&self) -> usize {
-        self.order.len() * self.layers()
+        self.order.len() * self.counts.layer
     }
 
+    #[inline(always)]
     pub fn run_count(&self) -> usize {
         self.cell_count() * self.repeats
     }
@@ -151,26 +168,40 @@ impl Grid {
     }
 
     /// The place of `cell` among [`Grid::cells`].
+    #[inline(always)]
     pub(crate) fn index(&self, cell: Cell) -> usize {
-        (cell.layer * self.rows() + cell.y) * self.xs().len() + cell.x
+        (cell.layer * self.counts.y + cell.y) * self.counts.x + cell.x
     }
 
     /// The rows that [`Grid::place`] sets.
-    pub fn swept_rows(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn swept_rows(&self) -> impl Iterator<Item = usize> {
         self.axes.iter().map(|axis| axis.0).chain(self.overlay.as_ref().map(|overlay| overlay.0))
     }
 
-    /// Sets the swept entries of `values` to those of `cell`. Refuses as a link with those values would be.
-    pub fn place(&self, cell: Cell, values: &mut [Value]) -> Result<(), Error> {
-        if let Some((row, overlaid)) = &self.overlay {
+    /// Sets the swept entries of `values` to those of `cell`, and tells `changed` of each. It skips those that
+    /// are the same in the cell that it comes `from`. Refuses as a link with those values would be.
+    #[inline]
+    pub fn place(
+        &self,
+        from: Option<Cell>,
+        cell: Cell,
+        values: &mut [Value],
+        mut changed: impl FnMut(usize, &Value),
+    ) -> Result<(), Error> {
+        let from = from.unwrap_or(Cell { x: usize::MAX, y: usize::MAX, layer: usize::MAX });
+        if let Some((row, overlaid)) = &self.overlay
+            && cell.layer != from.layer
+        {
             values[*row].clone_from(&overlaid[cell.layer]);
+            changed(*row, &values[*row]);
         }
-        for ((row, points), index) in self.axes.iter().zip([cell.x, cell.y]) {
-            let (param, x) = (&self.base.lab.params[*row], points[index]);
-            if !param.contains(x) {
-                param.parse_one(&param.write_one(x))?;
+        let mut indices = (from.x, cell.x);
+        for (row, points) in &self.axes {
+            if indices.0 != indices.1 {
+                set_number(&self.base.lab.params[*row], &mut values[*row], points[indices.1])?;
+                changed(*row, &values[*row]);
             }
-            set_number(param, &mut values[*row], x);
+            indices = (from.y, cell.y);
         }
         Ok(())
     }
@@ -241,15 +272,18 @@ impl Plan {
             index += 1;
         }
         let grid = &self.grids[index];
-        let (rest, repeat) = (run / grid.repeats, run % grid.repeats);
-        let (x, y) = grid.order[rest / grid.layers()];
-        (index, Cell { x: x.into(), y: y.into(), layer: rest % grid.layers() }, repeat)
+        // A division takes as long as the rest of this, and a large map needs none.
+        let split = |number: usize, by: usize| if by == 1 { (number, 0) } else { (number / by, number % by) };
+        let (rest, repeat) = split(run, grid.repeats);
+        let (place, layer) = split(rest, grid.counts.layer);
+        let (x, y) = grid.order[place];
+        (index, Cell { x: x.into(), y: y.into(), layer }, repeat)
     }
 
     /// The single run of `cell`; with repeats, the first of them.
     pub fn link_of(&self, cell: Cell) -> Result<Link, Error> {
         let mut link = self.grid().base.clone();
-        self.grid().place(cell, &mut link.values).map(|()| link)
+        self.grid().place(None, cell, &mut link.values, |_, _| {}).map(|()| link)
     }
 
     /// Such as "w = 0.8, τ₃ = 500 ms", for people to read.

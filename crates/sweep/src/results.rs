@@ -39,9 +39,12 @@ impl Collection {
                 if let Datum::List(list) = &mut values[place].1
                     && list.len() < grid.cell_count()
                 {
-                    let spread = |index| Some(field.spread(index)).filter(|x| x.is_finite()).into();
-                    for index in (list.len()..grid.cell_count()).take(most.div_ceil(grid.repeats)) {
-                        list.push(if suffix.is_empty() { field.datum(index) } else { spread(index) });
+                    let spread = |index| Datum::from(Some(field.spread(index)).filter(|x| x.is_finite()));
+                    let end = grid.cell_count().min(list.len().saturating_add(most.div_ceil(grid.repeats)));
+                    if suffix.is_empty() {
+                        field.extend_list(list, list.len()..end);
+                    } else {
+                        list.extend((list.len()..end).map(spread));
                     }
                     return false;
                 }

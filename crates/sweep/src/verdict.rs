@@ -25,11 +25,12 @@ pub fn of(collection: &Collection) -> Verdict {
 fn shares(field: Field) -> Option<String> {
     let words = field.words();
     let (mut counts, total) = (vec![0; words.len()], field.grid.cell_count());
-    field.values().for_each(|word| {
-        if let Some(count) = counts.get_mut(word as usize).filter(|_| !word.is_nan()) {
-            *count += 1;
+    for index in 0..total {
+        let word = field.value_at(index);
+        if word >= 0.0 && (word as u32 as usize) < counts.len() {
+            counts[word as u32 as usize] += 1;
         }
-    });
+    }
     let share = |(word, count): (&str, usize)| {
         (count > 0).then(|| format!("{} in {}", word.replace('_', " "), human::count(count)))
     };

@@ -6,6 +6,5 @@ use wasm_bindgen::JsValue;
 
 /// One text crosses to JavaScript, whose parser makes the 80,000 values of a map far sooner than as many calls would.
 pub fn of(outcome: &Outcome) -> JsValue {
-    let text = serde_json::to_string(&outcome.result()).expect("results serialise");
-    JSON::parse(&text).expect("that was JSON")
+    JSON::parse(&homeolab_export::result_json(outcome)).expect("that was JSON")
 }

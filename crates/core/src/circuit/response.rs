@@ -35,7 +35,7 @@ impl StepResponse {
     }
 
     /// The rates one interval later, or `None` for a call that only prepared. No call takes more than O(n³).
-    pub fn advance(&mut self) -> Option<&[f64]> {
+    pub fn next_rates(&mut self) -> Option<&[f64]> {
         if self.halvings > 0 {
             (self.change, self.halvings) = (polynomial(&self.change, 2.0, 1.0), self.halvings - 1);
             return None;

@@ -93,7 +93,7 @@ fn a_uniform_network_answers_a_step_as_its_one_mode_does() {
     let exact = crate::feedback::Response::of_mode(Mode { w: 0.8.into(), ..LONE }, 0.3);
     let mut response =
         StepResponse::new(&Weights::generate(Pattern::Uniform, 4, 1), 0.2, 1.0, &[neuron(0.3); 4], 0.02);
-    let rates = core::iter::repeat_with(|| response.advance().map(|rates| rates[3])).flatten();
+    let rates = core::iter::repeat_with(|| response.next_rates().map(|rates| rates[3])).flatten();
     for (sample, rate) in (1..100).zip(rates) {
         assert!((rate - exact.at(0.02 * f64::from(sample))).abs() < 1e-7, "{rate} at sample {sample}");
     }

@@ -1,6 +1,6 @@
 //! The roots of `(s + p)(s + q)(s + r) + g = 0` for `g > 0`, each accurate however far apart they are.
 
-use crate::algebra::sqrt;
+use crate::algebra::{greater, lesser, sqrt};
 use libm::{atan2, cbrt, copysign, sincos};
 use num_complex::Complex64;
 
@@ -11,11 +11,12 @@ pub(super) fn modulus(z: Complex64) -> f64 {
 /// For real rates, the largest of them positive. A real root has an imaginary part of exactly 0.
 #[inline]
 pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
-    let (p, q, r) = (a.max(b).max(c), a.min(b).max(a.max(b).min(c)), a.min(b).min(c));
+    let (low, high) = (lesser(a, b), greater(a, b));
+    let (p, q, r) = (greater(high, c), greater(low, lesser(high, c)), lesser(low, c));
     // One root is −p − z, where z (z + near)(z + far) = g. Nothing cancels in that equation, and each
     // of its terms alone bounds z from above, within a factor of 3.
     let (near, far) = (p - q, p - r);
-    let mut z = (g / (near * far)).min(sqrt(g / (near + far)));
+    let mut z = lesser(g / (near * far), sqrt(g / (near + far)));
     if z > near + far {
         z = cbrt(g);
     }

@@ -3,8 +3,8 @@
 use super::dormand_prince::DormandPrince;
 use super::radau::Radau;
 use super::system::{Stride, System};
-use super::tolerance::{Allowance, Tolerance, greater, lesser};
-use crate::algebra::sqrt;
+use super::tolerance::{Allowance, Tolerance};
+use crate::algebra::{greater, lesser, sqrt};
 
 /// A step aims at this share of the length that would just meet the tolerance.
 const SAFETY: f64 = 0.9;

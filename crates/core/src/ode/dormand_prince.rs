@@ -3,7 +3,8 @@
 use alloc::{vec, vec::Vec};
 
 use super::system::{Recent, Stride, System};
-use super::tolerance::{Allowance, greater};
+use super::tolerance::Allowance;
+use crate::algebra::greater;
 
 const STAGES: usize = 7;
 /// Where each stage after the first lies in the step, and its weights of the slopes before it.

@@ -37,7 +37,7 @@ impl Plan {
     }
 }
 
-/// Why a run is over. Whatever runs in slices has an `advance` that returns `None` until there is one of these.
+/// Why a run is over. A model that runs in slices has an `advance`, which returns `None` until there is one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Finished,

@@ -9,8 +9,8 @@ use num_complex::Complex64;
 
 use super::cubic::{self, Cubic};
 use super::system::{Recent, Stride, System};
-use super::tolerance::{Allowance, greater};
-use crate::algebra::{ComplexLu, Lu, sqrt};
+use super::tolerance::Allowance;
+use crate::algebra::{ComplexLu, Lu, greater, sqrt};
 use crate::dynamics::Instant;
 
 /// The Radau points `(4 ∓ √6)/10`, as shares of a step. The third is 1.

@@ -2,7 +2,7 @@
 
 use super::cubic::{self, Cubic};
 use super::system::{Stride, System};
-use super::tolerance::lesser;
+use crate::algebra::lesser;
 use crate::dynamics::Instant;
 
 /// Watches a run, step by step.

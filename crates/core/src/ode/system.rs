@@ -5,7 +5,7 @@ use core::cell::RefCell;
 
 use super::cubic::{self, Cubic};
 use super::past::Past;
-use super::tolerance::{greater, lesser};
+use crate::algebra::{greater, lesser};
 use crate::dynamics::{Dynamics, Instant};
 
 /// What a model reads besides the time and its state.

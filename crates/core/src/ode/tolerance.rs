@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use crate::algebra::{greater, lesser};
+
 /// This bounds the error within a step. The ends of the steps are far more accurate.
 #[derive(Clone, Debug)]
 pub struct Tolerance {
@@ -71,15 +73,4 @@ impl Allowance {
         let covered = greater(range.highest, to) - lesser(range.lowest, to);
         self.tolerance.relative * (lesser(covered, size + DEPTH * covered) + RESOLUTION * size + range.least)
     }
-}
-
-// `f64::min` and `f64::max` also sort out NaN, which costs a call in wasm.
-#[inline]
-pub(super) fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-#[inline]
-pub(super) fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

@@ -10,7 +10,7 @@ pub(super) const BANK: usize = 1 << 16;
 pub(super) const BATCH: usize = 32;
 /// Synapses are sorted in groups of this many sources, each small enough for the cache.
 const GROUP: usize = 256;
-/// One call of `Builder::advance` handles about this many synapses.
+/// One call of `Builder::wire_more` handles about this many synapses.
 const SLICE: usize = 1_000_000;
 const PURPOSE: u32 = 0;
 
@@ -111,7 +111,7 @@ pub struct Builder {
 
 impl Builder {
     /// Does a few milliseconds of the work, and returns the share that is done.
-    pub fn advance(&mut self) -> f64 {
+    pub fn wire_more(&mut self) -> f64 {
         let groups = self.wiring.groups.len();
         let until = (2 * groups).min(self.done + SLICE.div_ceil(GROUP * self.wiring.inputs as usize));
         for task in self.done..until {
@@ -123,7 +123,7 @@ impl Builder {
 
     /// Does whatever work is left.
     pub fn finish(mut self) -> Wiring {
-        while self.advance() < 1.0 {}
+        while self.wire_more() < 1.0 {}
         self.wiring
     }
 

@@ -106,7 +106,7 @@ impl Membranes {
     }
 
     /// Runs the window that begins at `start` and appends its spikes in order of time.
-    pub fn advance(&mut self, wiring: &Wiring, start: f64, spikes: &mut Vec<Spike>) {
+    pub fn run_window(&mut self, wiring: &Wiring, start: f64, spikes: &mut Vec<Spike>) {
         // Only spikes of neurons change the own pairs, and in a quiet network most windows have none.
         let has_recurrent_input = self.arrivals.iter().any(|arrival| arrival.sender < wiring.size());
         if has_recurrent_input {

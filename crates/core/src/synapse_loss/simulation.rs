@@ -21,7 +21,7 @@ pub fn window(delay: f64) -> f64 {
     delay.min(LONGEST_WINDOW)
 }
 
-/// Why [`Simulation::advance`] returned.
+/// Why [`Simulation::run_until`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
     /// The slice is used up; call again.
@@ -96,7 +96,7 @@ impl Simulation {
     }
 
     /// Runs until the time `end` or more than `most_spikes`, but for no more than about `slice` events.
-    pub fn advance(&mut self, end: f64, most_spikes: usize, slice: u64) -> Progress {
+    pub fn run_until(&mut self, end: f64, most_spikes: usize, slice: u64) -> Progress {
         let mut pause_at = self.membranes.events.saturating_add(slice);
         while self.time() < end && self.spikes.len() <= most_spikes {
             if self.membranes.events > MAX_EVENTS || self.spikes.len() > MAX_SPIKES {
@@ -138,7 +138,7 @@ impl Simulation {
             self.membranes.expect(arrival - start, sender, peaks);
             self.membranes.events += EVENTS_PER_ARRIVAL;
         }
-        self.membranes.advance(&self.wiring, start, &mut self.spikes);
+        self.membranes.run_window(&self.wiring, start, &mut self.spikes);
         self.windows_done += 1;
     }
 }

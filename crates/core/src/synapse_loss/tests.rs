@@ -31,7 +31,7 @@ fn check_against_nest(case: &Value, sender: usize) {
         while let Some((time_ms, peak)) = inputs.next_if(|&(time_ms, _)| time_ms < start_ms + 1.0) {
             membranes.expect(1e-3 * (time_ms - start_ms), sender, [peak; 2]);
         }
-        membranes.advance(&wiring, 1e-3 * start_ms, &mut spikes);
+        membranes.run_window(&wiring, 1e-3 * start_ms, &mut spikes);
     }
     let expected = list("output_times_ms");
     assert_eq!(spikes.len(), expected.len());
@@ -59,7 +59,7 @@ fn start(model: &Model, scale: f64, delay: f64, seed: u32) -> Simulation {
 }
 
 fn finish(mut run: Simulation, end: f64) -> Vec<Spike> {
-    assert_eq!(run.advance(end, usize::MAX, u64::MAX), Progress::Reached);
+    assert_eq!(run.run_until(end, usize::MAX, u64::MAX), Progress::Reached);
     run.spikes_before(end).to_vec()
 }
 
@@ -167,7 +167,7 @@ fn pauses_change_nothing_and_a_forked_twin_equals_one_run_from_the_start() {
     let whole = start(&Model { j: 2.5, ..Model::default() }, 1.0, 1e-3, 3);
     let mut sliced = whole.clone();
     sliced.plan_twin(0.1, 5e-4);
-    while sliced.advance(0.5, usize::MAX, 10_000) == Progress::Paused {}
+    while sliced.run_until(0.5, usize::MAX, 10_000) == Progress::Paused {}
     let spikes = finish(whole.clone(), 0.5);
     assert_eq!(sliced.spikes_before(0.5), spikes);
 
@@ -218,10 +218,10 @@ fn in_degrees_are_exact_and_a_larger_loss_removes_a_superset() {
 #[test]
 fn a_run_stops_at_its_count_of_spikes_and_at_its_work_limit() {
     let mut run = start(&Model::default(), 1.0, 1e-3, 1);
-    assert_eq!(run.advance(10.0, 100, u64::MAX), Progress::Reached);
+    assert_eq!(run.run_until(10.0, 100, u64::MAX), Progress::Reached);
     assert!(run.time() < 1.0 && run.spikes_before(10.0).len() > 100);
     run.membranes.events = MAX_EVENTS;
-    assert_eq!(run.advance(10.0, usize::MAX, u64::MAX), Progress::Exhausted);
+    assert_eq!(run.run_until(10.0, usize::MAX, u64::MAX), Progress::Exhausted);
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 use super::Table;
 use super::cache::{Cache, Reader};
+use super::measures::Measures;
 use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, Samples, Text, View};
 use std::cell::{Cell, RefCell};
+use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Poll;
@@ -11,7 +13,7 @@ use std::task::Poll;
 pub enum Demand {
     Everything,
     /// These values, and no figure.
-    Values(Vec<Text>),
+    Values(Measures),
     Live,
 }
 
@@ -57,18 +59,24 @@ impl Context {
     /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
     #[inline]
     pub fn wants(&self, names: &[&str]) -> bool {
-        // Every test that runs a lab thus finds a mistyped name.
-        for name in names {
-            debug_assert!(self.0.lab.result(name).is_some(), "{} does not declare {name}", self.0.lab.name);
+        names.iter().for_each(|name| self.check_declared(name));
+        match &self.0.demand {
+            Demand::Values(measures) => measures.holds_any(names),
+            Demand::Everything | Demand::Live => true,
         }
-        self.wants_any(|wanted| names.contains(&wanted))
+    }
+
+    /// Every test that runs a lab thus finds a mistyped name.
+    #[inline(always)]
+    fn check_declared(&self, name: &str) {
+        debug_assert!(self.0.lab.result(name).is_some(), "{} does not declare {name}", self.0.lab.name);
     }
 
     /// The same for results whose names are not known in advance.
     #[inline]
     pub fn wants_any(&self, is_meant: impl Fn(&str) -> bool) -> bool {
         match &self.0.demand {
-            Demand::Values(wanted) => wanted.iter().any(|wanted| is_meant(wanted)),
+            Demand::Values(measures) => measures.names().any(is_meant),
             Demand::Everything | Demand::Live => true,
         }
     }
@@ -83,10 +91,12 @@ impl Context {
 
     /// Reports a result; the last report counts. One that is never reported is `null`.
     #[inline]
-    pub fn value(&self, name: impl Into<Text>, value: impl Into<Datum>) {
-        let name = name.into();
-        if self.wants(&[&name]) {
-            self.store(name, value.into());
+    pub fn value(&self, name: impl Into<Text> + Deref<Target = str>, value: impl Into<Datum>) {
+        self.check_declared(&name);
+        match &self.0.demand {
+            Demand::Values(measures) if !measures.may_hold(&name) => {}
+            Demand::Values(measures) => measures.record(&name, &value.into()),
+            Demand::Everything | Demand::Live => self.store(name.into(), value.into()),
         }
     }
 
@@ -174,16 +184,15 @@ impl Context {
 
 /// What a sweep needs, and no lab.
 impl Context {
-    /// Makes it ready for another run, and keeps its memory.
-    pub(crate) fn clear(&self) {
-        self.0.values.borrow_mut().clear();
-        self.0.warnings.borrow_mut().clear();
+    /// Adds the measures of a run that has ended to `samples`, returns its first warning, and is ready for the next.
+    #[inline]
+    pub(crate) fn end_run(&self, samples: &mut Vec<f64>) -> Option<String> {
+        if let Demand::Values(measures) = &self.0.demand {
+            measures.move_into(samples);
+        }
         self.0.progress.set(0.0);
-    }
-
-    /// Lends the values and the warnings that have been reported.
-    pub(crate) fn read(&self, read: impl FnOnce(&[(Text, Datum)], &[String])) {
-        read(&self.0.values.borrow(), &self.0.warnings.borrow());
+        let mut warnings = self.0.warnings.borrow_mut();
+        if warnings.is_empty() { None } else { warnings.drain(..).next() }
     }
 
     pub(crate) fn progress(&self) -> f64 {

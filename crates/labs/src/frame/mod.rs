@@ -7,6 +7,7 @@ mod context;
 mod entry;
 mod job;
 mod lab;
+mod measures;
 mod sketch;
 
 pub use cache::{Cache, Reader};
@@ -14,6 +15,7 @@ pub use context::{Context, Demand};
 pub use entry::{Entry, Model, Setting, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
+pub use measures::Measures;
 pub use sketch::{Facts, Sketch};
 pub use table::{Added, Choice, Field, InputFile, Table};
 

@@ -55,7 +55,7 @@ impl Spiking {
         let (mut builder, mut done) = (Wiring::builder(self.n, self.inputs(), self.seed), 0.0);
         while done < 1.0 {
             cx.pause(progress(done)).await;
-            done = builder.advance();
+            done = builder.wire_more();
         }
         cx.remember(&key, builder.finish())
     }

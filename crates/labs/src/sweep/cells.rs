@@ -1,6 +1,6 @@
 //! Starts the run of one cell after another.
 
-use crate::frame::{Cache, Context, Demand, Model, Setting, Work};
+use crate::frame::{Cache, Context, Demand, Measures, Model, Setting, Work};
 use homeolab_schema::{Error, Value};
 use homeolab_sweep::{Cell, Grid, Plan};
 use std::rc::Rc;
@@ -43,8 +43,8 @@ pub struct Runner {
     setting: Rc<dyn Setting>,
     pub cx: Context,
     values: Vec<Value>,
-    /// The rows that differ between runs.
-    varied: Vec<usize>,
+    /// The cell whose values these are, unless it was refused.
+    cell: Option<Cell>,
     seed: Option<usize>,
     trials: Option<usize>,
 }
@@ -53,39 +53,39 @@ impl Runner {
     fn new(grid: &Grid, model: Model, cache: Rc<Cache>) -> Self {
         let lab = &grid.base.lab;
         let row = |name: &str| lab.params.iter().position(|param| param.name == name);
-        let measures = grid.measures.iter().map(|result| result.name.clone()).collect();
         let seed = row("seed").filter(|_| grid.repeats > 1);
         Self {
             setting: model(&grid.base),
-            cx: Context::new(&grid.base, Demand::Values(measures), cache),
+            cx: Context::new(&grid.base, Demand::Values(Measures::new(&grid.measures)), cache),
             values: grid.base.values.clone(),
-            varied: grid.swept_rows().chain(seed).collect(),
+            cell: None,
             seed,
             trials: row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&lab.name.as_str())),
         }
     }
 
     /// Takes the parameters of a run, and gives the lab's estimate for it.
+    #[inline]
     fn move_to(&mut self, grid: &Grid, cell: Cell, repeat: usize) -> Result<f64, Error> {
         let params = &grid.base.lab.params;
-        if let Some(row) = self.seed {
-            self.values[row].clone_from(&grid.base.values[row]);
-        }
-        grid.place(cell, &mut self.values)?;
+        let setting = Rc::get_mut(&mut self.setting).expect("the run before has ended");
+        grid.place(self.cell.take(), cell, &mut self.values, |row, value| {
+            setting.change(&params[row].name, value)
+        })?;
+        self.cell = Some(cell);
         if let Some(row) = self.seed {
             let number = |row: usize| if let Value::Number(x) = self.values[row] { x } else { 1.0 };
             let seed = number(row) + repeat as f64 * self.trials.map_or(1.0, number);
-            self.values[row] = Value::Number(params[row].parse_one(&params[row].write_one(seed))?);
-        }
-        let setting = Rc::get_mut(&mut self.setting).expect("the run before has ended");
-        for &row in &self.varied {
-            setting.change(&params[row].name, &self.values[row]);
+            setting.change(
+                &params[row].name,
+                &Value::Number(params[row].parse_one(&params[row].write_one(seed))?),
+            );
         }
         setting.estimate()
     }
 
+    #[inline]
     pub fn start(&mut self, grid: &Grid, cell: Cell, repeat: usize) -> Result<Work, Error> {
-        self.cx.clear();
         self.move_to(grid, cell, repeat)?;
         Ok(Rc::clone(&self.setting).start(self.cx.clone()))
     }

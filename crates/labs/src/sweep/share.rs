@@ -4,7 +4,7 @@ use super::cells::{Runner, Source};
 use crate::frame::{Work, advance};
 use homeolab_schema::Error;
 use homeolab_schema::batch::{Batch, Runs};
-use homeolab_sweep::{Grid, Plan};
+use homeolab_sweep::Plan;
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
@@ -34,7 +34,8 @@ pub struct Share {
 
 impl Share {
     pub(crate) fn new(source: Source, runs: Runs, clock: fn() -> f64) -> Self {
-        let (runners, batch) = (source.runners(), Batch::new(runs));
+        let (runners, mut batch) = (source.runners(), Batch::new(runs));
+        batch.samples.reserve(runs.count * source.plan.grid().measures.len());
         Self { plan: source.plan, runners, batch, done: 0, work: None, clock, slice: 1 }
     }
 
@@ -54,28 +55,37 @@ impl Share {
         let run = self.batch.runs.at(self.done);
         let (index, cell, repeat) = self.plan.locate(run);
         let (grid, batch) = (&self.plan.grids[index], &mut self.batch);
-        let ended = self.runners[index].as_mut().map_err(|fault| fault.clone()).and_then(|runner| {
-            let mut work = self.work.take().map_or_else(|| runner.start(grid, cell, repeat), Ok)?;
-            if !advance(&mut work)? {
-                self.work = Some(work);
-                return Ok(false);
+        let runner = match &mut self.runners[index] {
+            Ok(runner) => runner,
+            Err(fault) => {
+                batch.samples.extend(grid.measures.iter().map(|_| f64::NAN));
+                batch.refused.note(run, || fault.to_string());
+                return true;
             }
-            runner.cx.read(|values, warnings| {
-                batch.samples.extend(grid.measures.iter().map(|result| {
-                    let reported = values.iter().find(|(name, _)| *name == result.name);
-                    reported.map_or(f64::NAN, |(_, datum)| Grid::sample(result, datum))
-                }));
-                if let Some(warning) = warnings.first() {
-                    batch.warned.note(run, || warning.clone());
+        };
+        let started = match self.work.take() {
+            Some(work) => Ok(work),
+            None => runner.start(grid, cell, repeat),
+        };
+        let fault = match started {
+            Ok(mut work) => match advance(&mut work) {
+                Ok(true) => None,
+                Ok(false) => {
+                    self.work = Some(work);
+                    return false;
                 }
-            });
-            Ok(true)
-        });
-        ended.unwrap_or_else(|fault| {
-            batch.samples.extend(grid.measures.iter().map(|_| f64::NAN));
+                Err(fault) => Some(fault),
+            },
+            Err(fault) => Some(fault),
+        };
+        let (first, warning) = (batch.samples.len(), runner.cx.end_run(&mut batch.samples));
+        if let Some(fault) = fault {
+            batch.samples[first..].fill(f64::NAN);
             batch.refused.note(run, || fault.to_string());
-            true
-        })
+        } else if let Some(warning) = warning {
+            batch.warned.note(run, || warning);
+        }
+        true
     }
 
     /// How many of the sweep's own runs have finished, with the part of the one in hand.

@@ -30,7 +30,7 @@ impl Saver {
                 save_csv(&format!("homeolab-{}.csv", outcome.lab), &tidy_csv(outcome, &link.lab));
             }
             (Export::Json, Some(Shown { outcome, .. })) => {
-                let json = serde_json::to_string(&outcome.result()).expect("results serialise");
+                let json = homeolab_export::result_json(outcome);
                 host().save(
                     &format!("homeolab-{}.json", outcome.lab),
                     "application/json",

@@ -170,7 +170,7 @@ impl<'a> Coupled<'a> {
         let counts = [wiring.size() - wiring.inhibitory_count(), wiring.inhibitory_count()];
         let mut curves = [vec![(0.0, 0.0)], vec![(0.0, 0.0)]];
         while curves[0].len() <= SAMPLES as usize {
-            let Some(rates) = response.advance() else {
+            let Some(rates) = response.next_rates() else {
                 self.cx.pause(0.15).await;
                 continue;
             };

@@ -167,13 +167,13 @@ impl Realisation {
     /// Leaves the best scale in `self.scale`, and tells whether it matches.
     async fn search_scale(&mut self, study: &Study<'_>) -> Result<bool, Exhausted> {
         let length = study.lab.calibration;
-        let goal = self.advance(study, Role::Intact, 1.0, length, usize::MAX).await?.len();
+        let goal = self.run_until(study, Role::Intact, 1.0, length, usize::MAX).await?.len();
         let mut search = Search::new(goal, study.lab.tolerance, self.model.surviving(E, E) > 0);
         while let Some(scale) = search.next_scale() {
             self.search = Some(search.clone());
             let role = if scale == 1.0 { self.role_at(scale) } else { Role::Trial };
             let most_spikes = search.cut_off();
-            search.record(self.advance(study, role, scale, length, most_spikes).await?.len());
+            search.record(self.run_until(study, role, scale, length, most_spikes).await?.len());
             let trial = self.runs[Role::Trial as usize].take();
             if search.best().is_some_and(|best| best.scale == scale) {
                 (self.scale, self.runs[Role::Scaled as usize]) = (scale, trial);
@@ -217,11 +217,11 @@ impl Realisation {
 
     async fn complete(&mut self, study: &Study<'_>, role: Role) -> Result<&[Spike], Exhausted> {
         let scale = if role == Role::Scaled { self.scale } else { 1.0 };
-        self.advance(study, role, scale, study.lab.duration, usize::MAX).await
+        self.run_until(study, role, scale, study.lab.duration, usize::MAX).await
     }
 
     /// Takes a run, which is started at `scale` if it is new, to `end` or past `most_spikes`.
-    async fn advance(
+    async fn run_until(
         &mut self,
         study: &Study<'_>,
         role: Role,
@@ -233,7 +233,7 @@ impl Realisation {
         loop {
             let mut run = self.runs[role as usize].take().unwrap_or_else(|| self.start(lab, role, scale));
             let before = run.time();
-            let progress = run.advance(end, most_spikes, SLICE);
+            let progress = run.run_until(end, most_spikes, SLICE);
             self.simulated_seconds += run.time() - before;
             self.runs[role as usize] = Some(run);
             if role == Role::Twin {

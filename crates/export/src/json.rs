@@ -1,0 +1,8 @@
+//! A result as JSON text.
+
+use homeolab_schema::Outcome;
+
+/// The document that `docs/shell.md` describes. It is written here so that the site can build this code for speed.
+pub fn result_json(outcome: &Outcome) -> String {
+    serde_json::to_string(&outcome.result()).expect("results serialise")
+}

@@ -9,7 +9,9 @@
 
 const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "diagram,time_course" };
 /** The labs whose defaults do not show what they are about. @type {Record<string, string>} */
-const OPENINGS = { synapse_loss: "lab=synapse_loss&loss=0.3&homeostasis=unlimited" };
+const OPENINGS = { synapse_loss: "lab=synapse_loss&preset=repair" };
+/** The topics that are about the reader's work and no paper's, by their first lab. @type {Record<string, string>} */
+const OWN_WORK = { model: "Twelve classic models, or yours", recovery: "Fits with honest intervals" };
 /** Safari allows 100 changes of the history in 30 s. */
 const HISTORY_GAP_MS = 350;
 
@@ -145,7 +147,7 @@ function listTopic({ question, paper, labs }) {
   const lead = labs[0].name;
   /** @param {Lab} lab */
   const entry = (lab) => linkTo(OPENINGS[lab.name] ?? `lab=${lab.name}`, lab.title);
-  const card = linkTo(OPENINGS[lead] ?? `lab=${lead}`, make("h3", {}, question), make("p", { class: "paper" }, paper));
+  const card = linkTo(OPENINGS[lead] ?? `lab=${lead}`, make("h3", {}, question), make("p", { class: "paper" }, OWN_WORK[lead] ?? paper));
   // The single file has no pictures beside it.
   if (document.querySelector("[data-site-only]")) card.prepend(make("img", { src: `gallery/card-${lead}.svg`, alt: "", loading: "lazy" }));
   const rows = labs.map((lab) => make("li", { title: lab.question }, entry(lab)));

@@ -3,6 +3,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { analysis } from "./analysis.js";
+import { equations } from "./equations.js";
 import { parallel, scaling } from "./growth.js";
 import { ownRule } from "./own-rule.js";
 import { dual, mainThread, redraw } from "./page.js";
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
   sweep: ["A stability map on one core", sweep],
   recovery: ["Fits and intervals of six cultures in Chromium", recovery],
+  equations: ["Typed models beside XPPAUT, and their redraw", equations],
   analysis: ["A typed model's diagram, map and fit", analysis],
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],

@@ -11,6 +11,8 @@ use crate::graph::{Graph, Id, Input, Node};
 
 /// How often a curved signal is looked at in a run.
 const SAMPLES: f64 = 20_000.0;
+/// Every event starts a new search, so a search ends after this many samples, and counts that as a break.
+const SAMPLES_AHEAD: f64 = 200.0;
 
 /// How a node depends on the time, between flips.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -124,8 +126,10 @@ impl Clock {
         if self.switches.iter().all(|switch| switch.is_linear) {
             return linear_flip;
         }
-        let until = (linear_flip - clearance).min(span.1);
-        self.next_curved_flip(from, until, (span.1 - span.0) / SAMPLES, read).unwrap_or(linear_flip)
+        let step = (span.1 - span.0) / SAMPLES;
+        let horizon = from + SAMPLES_AHEAD * step;
+        let until = (linear_flip - clearance).min(horizon);
+        self.next_curved_flip(from, until, step, read).unwrap_or(linear_flip.min(horizon))
     }
 
     fn next_curved_flip(

@@ -4,6 +4,8 @@
 
 use std::f64::consts::LN_2;
 use std::sync::LazyLock;
+use wide::bytemuck::cast;
+use wide::{f64x2, u64x2};
 
 const TABLE_BITS: u32 = 9;
 const ENTRIES: usize = 1 << TABLE_BITS;
@@ -26,20 +28,36 @@ static POWERS: LazyLock<[u64; ENTRIES]> =
 #[inline]
 pub fn exponentiate(values: &mut [f64]) {
     let powers = &*POWERS;
-    for x in values {
-        *x = if x.abs() < REACH { exp(*x, powers) } else { libm::exp(*x) };
-    }
+    // Pairs are not neighbours, since one wide load of two numbers that were just stored stalls the processor.
+    let (first_half, second_half) = values.split_at_mut(values.len() / 2);
+    let (second_half, odd) = second_half.split_at_mut(first_half.len());
+    first_half.iter_mut().zip(second_half).for_each(|(a, b)| [*a, *b] = exp([*a, *b], powers));
+    odd.iter_mut().for_each(|x| *x = exp([*x; 2], powers)[0]);
+}
+
+#[inline(always)]
+fn exp(pair: [f64; 2], powers: &[u64; ENTRIES]) -> [f64; 2] {
+    let x = f64x2::from(pair);
+    let by_table = exp_by_table(x, powers).to_array();
+    if x.abs().simd_lt(f64x2::splat(REACH)).all() { by_table } else { mend_far_ones(pair, by_table) }
+}
+
+#[cold]
+fn mend_far_ones(pair: [f64; 2], by_table: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|lane| if pair[lane].abs() < REACH { by_table[lane] } else { libm::exp(pair[lane]) })
 }
 
 /// With x = (k/512) ln 2 + r, eˣ = 2^(k/512) eʳ, and |r| < 0.0007 leaves an error of r⁵/120 < 2e-18.
-#[inline]
-fn exp(x: f64, powers: &[u64; ENTRIES]) -> f64 {
+#[inline(always)]
+fn exp_by_table(x: f64x2, powers: &[u64; ENTRIES]) -> f64x2 {
     let shifted = x * (ENTRIES as f64 / LN_2) + ROUNDER;
-    let (k, bits) = (shifted - ROUNDER, shifted.to_bits());
+    let (k, bits): (_, u64x2) = (shifted - ROUNDER, cast(shifted));
     let r = (x - k * (LN_2_HIGH / ENTRIES as f64)) - k * (LN_2_LOW / ENTRIES as f64);
-    let power = f64::from_bits(powers[bits as usize % ENTRIES].wrapping_add(bits >> TABLE_BITS << 52));
+    let [first, second] = bits.to_array();
+    let within_octave = u64x2::from([powers[first as usize % ENTRIES], powers[second as usize % ENTRIES]]);
+    let power: f64x2 = cast(within_octave + (bits >> TABLE_BITS << 52_u32));
     let square = r * r;
-    power + power * (r + square * (0.5 + r * (1.0 / 6.0) + square * (1.0 / 24.0)))
+    power + power * (r + square * (r * (1.0 / 6.0) + 0.5 + square * (1.0 / 24.0)))
 }
 
 #[test]
@@ -48,8 +66,9 @@ fn it_is_within_two_ulp_of_the_library() {
     let sizes = [1e-12, 1e-3, 1.0, 30.0, 760.0].into_iter().cycle().take(200_000);
     let edges = [0.0, 1.0, 699.999, -699.999, f64::INFINITY, f64::NEG_INFINITY];
     for x in sizes.map(|size| size * (2.0 * random.uniform() - 1.0)).chain(edges) {
-        let mut ours = [x];
+        let mut ours = [x, 1e3, x];
         exponentiate(&mut ours);
         assert!(ours[0].to_bits().abs_diff(libm::exp(x).to_bits()) <= 2, "exp({x}) is not {}", ours[0]);
+        assert_eq!(ours[1..], [f64::INFINITY, ours[0]]);
     }
 }

@@ -126,6 +126,21 @@ impl Graph {
         self.apply(Arithmetic::Divide, &[a, divisor])
     }
 
+    /// Turns a quotient by a fixed divisor into a product, which is faster and may differ in the last bit. So it is
+    /// only for values that no comparison or rounding reads directly.
+    pub fn without_division(&mut self, id: Id) -> Id {
+        match self.node(id) {
+            Node::Apply(Operation::Arithmetic(Arithmetic::Divide), [top, divisor, _])
+                if self.level(divisor) <= Level::Parameters && self.level(top) > Level::Parameters =>
+            {
+                let one = self.constant(1.0);
+                let reciprocal = self.apply(Arithmetic::Divide, &[one, divisor]);
+                self.multiply(top, reciprocal)
+            }
+            _ => id,
+        }
+    }
+
     /// −1, 0 or 1.
     pub fn sign(&mut self, a: Id) -> Id {
         let zero = self.constant(0.0);

@@ -38,6 +38,8 @@ enum Benchmark {
     Recovery,
     /// A typed model's diagram, map of verdicts and fit beside AUTO-07p, NumPy and SciPy
     Analysis,
+    /// Typed models by RK4 beside XPPAUT, and from a slider or a keystroke to the redraw
+    Equations,
     /// Two workers or threads against one
     Parallel,
     /// Ten times the neurons or the duration, and 100,000 neurons
@@ -55,7 +57,7 @@ impl Benchmark {
             Self::Spiking => Some("brian2"),
             Self::SynapseLoss => Some("nest"),
             Self::Python => Some("wheel"),
-            Self::Analysis | Self::Eigenvalues | Self::Sweep => Some("numpy"),
+            Self::Analysis | Self::Equations | Self::Eigenvalues | Self::Sweep => Some("numpy"),
             _ => None,
         }
     }

@@ -112,6 +112,10 @@ impl Builtin {
     pub fn apply(self, graph: &mut Graph, arguments: &[Id]) -> Id {
         let (x, zero) = (arguments[0], graph.constant(0.0));
         match self {
+            Self::Plain(smooth @ Operation::Function(Function::Exp | Function::Tanh)) => {
+                let argument = graph.without_division(x);
+                graph.apply(smooth, &[argument])
+            }
             Self::Plain(operation) => graph.apply(operation, arguments),
             Self::Heaviside => graph.apply(Arithmetic::LessOrEqual, &[zero, x]),
             Self::Sign => graph.sign(x),

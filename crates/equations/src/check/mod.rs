@@ -92,7 +92,8 @@ fn lower_equations<'a>(
             Statement::Variable { factor, slope, .. } => {
                 let factor = factor.as_ref().map(|factor| lowering.formula(factor)).transpose()?;
                 let slope = lowering.formula(slope)?;
-                formulas.slopes.push(factor.map_or(slope, |factor| lowering.graph.divide(slope, factor)));
+                let slope = factor.map_or(slope, |factor| lowering.graph.divide(slope, factor));
+                formulas.slopes.push(lowering.graph.without_division(slope));
             }
             Statement::Output(_, formula) => formulas.outputs.push(lowering.formula(formula)?),
             Statement::Event { trigger, condition, assignments } => {

@@ -1,9 +1,11 @@
 //! Runs a system, and keeps what a reader asks of its time course.
 
+mod drawing;
 mod period;
 mod summary;
 
 use crate::System;
+use drawing::Drawing;
 use homeolab_core::dynamics::Dynamics;
 use homeolab_core::ode::{Driver, Ending, Observer, Plan, Recorder, Step};
 use period::Periods;
@@ -23,7 +25,7 @@ pub struct Course {
 }
 
 struct Watchers {
-    recorder: Recorder,
+    drawing: Drawing,
     summaries: Summaries,
     periods: Periods,
     end: f64,
@@ -33,9 +35,9 @@ struct Watchers {
 
 impl Observer for Watchers {
     fn observe(&mut self, step: &Step) {
-        self.recorder.observe(step);
+        self.drawing.observe(step);
         self.summaries.observe(step);
-        self.periods.observe(step, &self.recorder.traces);
+        self.periods.observe(step, &self.drawing.recorder.traces);
         if step.end >= self.end {
             step.read(step.end, &mut self.last);
         }
@@ -49,7 +51,7 @@ impl Course {
         system.set_span(start, end);
         let state = system.start();
         let watchers = Watchers {
-            recorder: Recorder::new(&system, start, end, sample),
+            drawing: Drawing::new(&system, start, end, sample),
             summaries: Summaries::new(system.size(), system.output_count(), start, end),
             periods: Periods::new(start, end),
             end,
@@ -70,6 +72,9 @@ impl Course {
         self.ending = self.driver.advance(&mut self.system, steps, &mut (&mut self.watchers, observer));
         if self.ending.is_none() && self.is_hopeless() {
             self.ending = Some(Ending::TooManySteps);
+        }
+        if self.ending.is_some() {
+            self.watchers.drawing.catch_up(self.driver.time(), self.driver.state().iter().copied());
         }
         self.ending
     }
@@ -100,7 +105,7 @@ impl Course {
     }
 
     pub fn recorder(&self) -> &Recorder {
-        &self.watchers.recorder
+        &self.watchers.drawing.recorder
     }
 
     pub fn event_count(&self) -> usize {
@@ -120,7 +125,7 @@ impl Course {
     /// The least time after which the whole state repeats, if the run ends in a settled oscillation.
     pub fn period(&self) -> Option<f64> {
         let is_regular = self.ending == Some(Ending::Finished);
-        let traces = &self.watchers.recorder.traces[..self.system.size()];
+        let traces = &self.watchers.drawing.recorder.traces[..self.system.size()];
         is_regular.then(|| self.watchers.periods.period(traces)).flatten()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{run, system};
 use crate::Course;
+use homeolab_core::ode::{Method, Plan, Step};
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
 fn course(text: &str) -> Course {
@@ -61,4 +62,21 @@ fn only_a_settled_oscillation_has_a_period() {
         let agrees = found.zip(period).map_or(found == period, |(a, b)| (a / b - 1.0).abs() < 1e-5);
         assert!(agrees, "{text}\nhas the period {found:?}, not {period:?}");
     }
+}
+
+#[test]
+fn the_figure_of_a_run_with_tiny_steps_keeps_its_peaks_and_its_end() {
+    let drawn = |text: &str, method: Method| {
+        let mut course = Course::new(system(text), Plan::new(100.0, method), None);
+        while course.advance(1000, &mut |_: &Step| {}).is_none() {}
+        course.recorder().traces.iter().map(|trace| trace.points()).collect::<Vec<_>>()
+    };
+    let highest = |points: &[(f64, f64)]| points.iter().fold(0.0, |top, point| point.1.max(top));
+    // Both have one sharp peak of height 1, far narrower than a pixel.
+    let text = "x' = (t < 33.3305)/33.331 - (t > 33.3305)*(x > 0)*50\naux y = 1 - abs(t - 71.013)";
+    let curves = drawn(text, Method::Euler { dt: 0.001 });
+    assert!(
+        curves.iter().all(|points| (highest(points) - 1.0).abs() < 1e-6 && points.last().unwrap().0 == 100.0)
+    );
+    assert!(highest(&drawn("x' = 30*x\ninit x=1", Method::Rk4 { dt: 1e-4 })[0]) > 1e12);
 }

@@ -2,9 +2,9 @@
 //!
 //! `HOMEOLAB_LINKS=2000` tries that many links a lab; a longer search starts with the shorter one's links.
 
-use crate::support::{check_all, check_outcome, parse, quick_link};
+use crate::support::{check_all, check_outcome, every_lab, parse, quick_link};
 use homeolab_core::random::Random;
-use homeolab_labs::host::{Session, catalogue};
+use homeolab_labs::host::Session;
 use homeolab_schema::link::sweep::Span;
 use homeolab_schema::{Kind, Link, Param};
 
@@ -100,7 +100,7 @@ impl Dice {
 
 fn links(each: usize, mangled: bool) -> Vec<(String, String)> {
     let mut links = Vec::new();
-    for lab in catalogue().labs() {
+    for (_, lab) in every_lab() {
         let (base, mut dice) = (quick_link(lab), Dice(Random::new(lab.name.bytes().map(u32::from).sum(), 0)));
         for _ in 0..each {
             let link = dice.link(&base);

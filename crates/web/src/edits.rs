@@ -51,7 +51,8 @@ pub fn reset(link: &mut Link) -> Result<(), Error> {
     let mut fresh = Link::defaults(&link.lab);
     for (row, (param, value)) in link.entries().enumerate() {
         let reads_file = param.only_if.as_ref().is_some_and(|(_, values)| values == "given");
-        if param.kind == Kind::File || reads_file || link.lab.shaped_by.contains(&param.name) {
+        let picks_model = param.kind == Kind::Choice && link.lab.shaped_by.contains(&param.name);
+        if param.kind == Kind::File || reads_file || picks_model {
             fresh.values[row] = value.clone();
         }
     }

@@ -40,6 +40,8 @@ pub struct Element {
     unread: Option<String>,
     /// On the page, whether defaults may still stand in for the faults of the link that was opened.
     excuses_faults: bool,
+    /// The faults of keys that were left out so that the link could be read.
+    excused: Vec<Error>,
     publisher: Publisher,
     describer: Describer,
     runner: Runner,
@@ -84,6 +86,7 @@ impl Element {
             is_visible: is_page,
             unread: None,
             excuses_faults: false,
+            excused: Vec::new(),
             live: None,
             announcement: None,
             host,
@@ -234,10 +237,16 @@ impl Element {
         match (self.describer.take_purpose(), lab) {
             (Some(Purpose::Read(text)), Ok(lab)) => self.take(&text, &lab),
             (Some(Purpose::Read(text)), Err(fault)) => {
-                if let Ok(listed) = Link::lab_in(&text, catalogue()) {
-                    let link = self.describer.salvage(&text, listed);
-                    self.adopt(link);
+                let Ok(listed) = Link::lab_in(&text, catalogue()) else { return };
+                let mut keys = Keys::parse(&text, |_| false);
+                let has_default = listed.param(fault.key()).is_some_and(|param| param.kind != Kind::File);
+                if self.state.is_page && has_default && keys.take(fault.key()).is_some() {
+                    self.excused.push(fault);
+                    return self.read(&keys.write(), listed);
                 }
+                let link = self.describer.salvage(&text, listed);
+                self.adopt(link);
+                self.excused.clear();
                 self.refuse(fault);
             }
             (Some(Purpose::Reshape), Ok(lab)) => {
@@ -258,6 +267,7 @@ impl Element {
         self.describer.start_from(&link);
         self.screen.forget_axes();
         faults.extend(self.adopt(link));
+        faults.append(&mut self.excused);
         let is_file = |fault: &Error| lab.param(fault.key()).is_some_and(|param| param.kind == Kind::File);
         if let Some(fault) = faults.iter().find(|fault| !self.state.is_page || is_file(fault)) {
             return self.refuse(fault.clone());

@@ -13,7 +13,7 @@ const OWN_KEYS: [&str; 9] =
 const ENOUGH_IN_VIEW: f64 = 0.8;
 
 pub struct Layout {
-    host: Node,
+    pub host: Node,
     pub root: Rc<Node>,
     stand_in: Option<web_sys::Element>,
     pub examples: Node,

@@ -75,8 +75,11 @@ pub struct Screen {
     link: Option<(Same<Link>, Vec<Error>)>,
     picture: Option<Picture>,
     faults: Vec<Error>,
+    /// The name of the field that had the focus when the panels were last renewed.
+    focused: Option<String>,
     /// Whether a sweep, its cell or a live run is on show.
     mode: [bool; 3],
+    autoplays: bool,
 }
 
 fn without_pin(display: &Display) -> Display {
@@ -119,7 +122,6 @@ impl Screen {
         uploads::watch(sender, &body.map_or_else(|| Node::clone(&layout.root), Node), &layout.root);
         let own = sender.clone();
         let figures = Figures::new(move |request| own.send(Action::Figure(request)));
-        figures.autoplay(host.has_attribute("autoplay"));
         Self {
             sender: sender.clone(),
             shelf: Shelf::new(sender, &layout.figures),
@@ -136,13 +138,19 @@ impl Screen {
             link: None,
             picture: None,
             faults: Vec::new(),
+            focused: None,
             mode: [false; 3],
+            autoplays: false,
         }
     }
 
     /// True if it has drawn a run.
     pub fn show(&mut self, state: &State) -> bool {
         let is_in_use = self.layout.root.is(":focus-within, :hover");
+        let autoplays = self.layout.host.has_attribute("autoplay");
+        if std::mem::replace(&mut self.autoplays, autoplays) != autoplays {
+            self.figures.autoplay(autoplays);
+        }
         self.build_panels(state);
         self.show_link(state);
         self.show_faults(state);
@@ -198,6 +206,7 @@ impl Screen {
         }
         self.layout.root.flag("data-compact", state.is_compact());
         self.layout.root.flag("data-editor", self.editor.is_some());
+        self.focused = self.layout.side.find(":focus").and_then(|field| field.get_attribute("name"));
         self.panels = Some(Panels::new(&self.sender, &self.layout, link, state));
         (self.link, self.picture, self.theme) = (None, None, None);
     }
@@ -215,6 +224,11 @@ impl Screen {
         panels.sweep.show(link, state.left_sweep.is_some());
         panels.challenge.iter().for_each(|challenge| challenge.show(&link.to_string()));
         self.editor.iter_mut().for_each(|editor| editor.show(state, link));
+        if let Some(field) =
+            self.focused.take().and_then(|name| self.layout.side.find(&format!("[name='{name}']")))
+        {
+            field.focus_in_place();
+        }
     }
 
     fn show_faults(&mut self, state: &State) {

@@ -2,6 +2,7 @@
 
 use super::conditions;
 use crate::dom::{Node, button, checkbox, el, fold, labelled, literal_field};
+use crate::host::address;
 use homeolab_schema::figure::Shape;
 use homeolab_schema::link::{Keys, SECTIONS};
 use homeolab_schema::{Link, Outcome};
@@ -122,6 +123,12 @@ impl Form {
         let shows_mark = checkbox().attr("data-key", "solved");
         shows_mark.set_checked(draft.get("solved").is_none());
         section.add(&el("label.tick").with(&shows_mark).text("Tell students when they have solved it"));
+        if let Some(page) = address("mark.html").filter(|page| page.ends_with("mark.html")) {
+            let marking = el("a").attr("href", &page).attr("target", "_blank").text("the marking page");
+            section.add(
+                &el("p.help").text("Drop the table of your students' links on ").with(&marking).text("."),
+            );
+        }
         let texts = [question, require, hint, answer];
         let form = Self { link: link.clone(), outcome, ticks, texts, conditions, add, shows_mark, fault };
         form.show_conditions();

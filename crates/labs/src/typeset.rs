@@ -6,10 +6,12 @@ use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
 
 /// One `<math>` for each line of TeX.
 pub fn mathml(lines: &[Text]) -> Text {
-    let (storage, mut markup) = (Storage::new(), String::new());
+    let mut markup = String::new();
     for line in lines {
         let config = RenderConfig { display_mode: DisplayMode::Block, ..RenderConfig::default() };
-        push_mathml(&mut markup, Parser::new(line, &storage), config).expect("a string takes any text");
+        // Only the hyphen is spaced as an operator.
+        let (line, storage) = (line.replace('−', "-"), Storage::new());
+        push_mathml(&mut markup, Parser::new(&line, &storage), config).expect("a string takes any text");
     }
     markup.into()
 }

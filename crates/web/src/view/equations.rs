@@ -8,7 +8,7 @@ use homeolab_schema::figure::Ink;
 
 /// A symbol, with or without an index. An index itself is not the variable of the same letter.
 const SYMBOLS: &str =
-    ":is(mi, msub, msubsup):not(:is(msub, msubsup) > *, :is(msub, msubsup) > :not(:first-child) *)";
+    ":is(mi, mtext, msub, msubsup):not(:is(msub, msubsup) > *, :is(msub, msubsup) > :not(:first-child) *)";
 
 pub struct Equations {
     inked: Vec<(Node, Ink)>,
@@ -33,7 +33,7 @@ impl Equations {
         lines.insert_adjacent_html("beforeend", &lab.mathml).ok();
         let section = slot.child(fold("equations", "Equations").attr("open", "").with(&lines));
         let topic = catalogue().topic_of(lab).map(|topic| &catalogue().topics[topic]);
-        if let Some(topic) = topic.filter(|topic| !topic.doi.is_empty()) {
+        if let Some(topic) = topic.filter(|topic| !topic.doi.is_empty() && lab.shaped_by.is_empty()) {
             let paper =
                 el("a").attr("href", &format!("https://doi.org/{}", topic.doi)).attr("target", "_blank");
             section.add(&el("p.source").text("After ").with(&paper.text(&topic.paper)).text("."));

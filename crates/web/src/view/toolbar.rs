@@ -53,6 +53,7 @@ impl Presets {
 }
 
 pub struct Toolbar {
+    seed: Node,
     pin: Node,
     live: Node,
     sweep: Node,
@@ -92,7 +93,7 @@ impl Toolbar {
             offered.is_none_or(|names| !names.is_empty()),
             || Action::Reset,
         );
-        tool(&actions, "New seed", "Draw other random numbers", offers("seed"), || {
+        let seed = tool(&actions, "New seed", "Draw other random numbers", offers("seed"), || {
             Action::commit(edits::new_seed)
         });
         let pin =
@@ -100,8 +101,7 @@ impl Toolbar {
                 Action::commit(edits::toggle_pin)
             });
         let sweep = tool(&actions, "Sweep", "Turn parameters into axes", is_whole, || Action::ToggleSweep);
-        tool(&actions, "Share", "Copy a link, show a QR code, or embed this", is_whole, || Action::Share)
-            .set("class", "primary");
+
         let open = el("a.open").attr("target", "_blank").text("Open the full lab");
         if !(is_page && is_whole) && address("index.html").is_some() && !is_challenge {
             actions.add(&open);
@@ -118,8 +118,10 @@ impl Toolbar {
             let button = Node::of(&event);
             button.set("aria-expanded", &button.is("[aria-expanded=false]").to_string());
         });
+        tool(&saves, "Share", "Copy a link, show a QR code, or embed this", true, || Action::Share)
+            .set("class", "primary");
         let (step, save) = samples_form(sender, &saves);
-        Self { pin, live, sweep, open, exports: [csv, json, samples.clone(), save], samples, step }
+        Self { seed, pin, live, sweep, open, exports: [csv, json, samples.clone(), save], samples, step }
     }
 
     pub fn show_link(&self, link: &Link) {
@@ -127,6 +129,7 @@ impl Toolbar {
         self.live.flag("disabled", link.sweep.is_some());
         self.sweep.set_text(if link.sweep.is_some() { "End sweep" } else { "Sweep" });
         self.open.set("href", &page_address(&edits::settings(link)));
+        self.seed.show(link.lab.param("seed").is_some_and(|seed| link.uses(seed)));
         self.samples.show(link.lab.sampled && link.sweep.is_none());
         let step = write_time(link.sample.unwrap_or_else(|| usual_step(link)));
         self.step.set("placeholder", &fields::spaced(&step));

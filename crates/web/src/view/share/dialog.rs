@@ -18,8 +18,8 @@ const COURSE_WIDTH: f64 = 760.0;
 const PHONE_WIDTH: f64 = 320.0;
 /// A taller frame would not fit a phone's screen, and its figures scroll instead.
 const USUAL_MOST_HEIGHT: f64 = 620.0;
-/// What a frame keeps for figures between its verdict and its controls. The style sheet says the same.
-const ROOM_FOR_FIGURES: f64 = 300.0;
+/// What the style sheet keeps of a frame for its verdict and figures, and the dock's padding.
+const ROOM_BESIDE_CONTROLS: f64 = 400.0;
 
 pub struct Share(Rc<Dialog>);
 
@@ -196,8 +196,10 @@ impl Dialog {
     fn write_iframe(&self) {
         let Ok(link) = self.link() else { return };
         self.preview.css("width", &format!("{PHONE_WIDTH}px"));
-        let dock = self.preview.shadow_root().and_then(|root| root.query_selector(".aside").ok()?);
-        let on_a_phone = dock.map_or(0.0, |dock| f64::from(dock.scroll_height())) + ROOM_FOR_FIGURES;
+        let controls =
+            self.preview.shadow_root().and_then(|root| root.query_selector(".side > .controls").ok()?);
+        let on_a_phone =
+            controls.map_or(0.0, |controls| f64::from(controls.scroll_height())) + ROOM_BESIDE_CONTROLS;
         self.preview.css("width", &format!("{COURSE_WIDTH}px"));
         let whole = f64::from(self.preview.offset_height());
         let scale = (f64::from(self.frame.client_width()) / COURSE_WIDTH).min(1.0);

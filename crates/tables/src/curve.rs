@@ -44,9 +44,12 @@ pub fn read(data: Data, wanted: [&String; 2], report: &mut Report) -> Result<Cur
 
 /// The table turned on its side, if the curve lies in two rows.
 fn upright(grid: &Grid) -> Option<Result<Grid, Fault>> {
-    let Layout { header: None, body: [inputs, rates], .. } = Layout::of(grid) else { return None };
-    let is_lying =
-        inputs.width() > 2 && [inputs, rates].iter().all(|row| !row.cells.iter().skip(1).any(is_word));
+    let Layout { header: None, body: [inputs, rates], titles, .. } = Layout::of(grid) else { return None };
+    // Two rows with decimal commas between commas look alike, but have a short header.
+    let has_header = grid.separator == b',' && titles.iter().any(|title| title.width() > 1);
+    let is_lying = !has_header
+        && inputs.width() > 2
+        && [inputs, rates].iter().all(|row| !row.cells.iter().skip(1).any(is_word));
     let cell = |row: &Row, column| match grid.measurement(row, column) {
         Err(_) if column == 0 => Ok(row.cell(0).to_owned()),
         number => number.map(|number| number.map_or_else(String::new, |x| format!("{x:e}"))),

@@ -18,7 +18,8 @@ fn detected(bytes: &[u8]) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny)
+    // A table has too few letters to go by: without the hint of a Western origin, µA passes for Chinese.
+    detector.guess(Some(b"fr"), Utf8Detection::Deny)
 }
 
 /// No library knows this form. Digits and separators leave every other byte zero.

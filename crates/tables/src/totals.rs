@@ -1,22 +1,35 @@
 //! Rows and columns of totals, known by their arithmetic and so in any language.
 
-/// The share of the terms' size by which rounding for display may move a total.
-const ROUNDING: f64 = 0.01;
+/// However few digits a file shows, rounding may move a total by no more than this share of its terms.
+const MOST_ROUNDING: f64 = 0.01;
+/// A share of the terms that covers the rounding of floats.
+const LEAST_ROUNDING: f64 = 1e-6;
+
+/// The unit of the last decimal that any of the numbers shows, if they show at most six.
+fn last_digit(numbers: impl Iterator<Item = f64> + Clone) -> f64 {
+    let is_step = |step: &f64| numbers.clone().all(|x| (x / step - (x / step).round()).abs() < 1e-4);
+    [1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6].into_iter().find(is_step).unwrap_or(0.0)
+}
 
 /// Whether the last number of every line is the sum of those before it, or of every line their mean.
 pub fn is_total(lines: &[Vec<f64>]) -> bool {
-    let terms = |line: &'_ Vec<f64>| line.len().saturating_sub(1);
-    // A copy of a single term could be chance.
-    let is_evidence = |line: &&Vec<f64>| line[..terms(line)].iter().filter(|&&term| term != 0.0).count() > 1;
-    let holds = |line: &Vec<f64>, is_mean: bool| {
-        let Some((&total, terms)) = line.split_last() else { return true };
-        let count = if is_mean { terms.len().max(1) as f64 } else { 1.0 };
-        let is_whole = line.iter().all(|x| x.fract() == 0.0);
-        let slack = if is_whole { 0.0 } else { ROUNDING * terms.iter().map(|term| term.abs()).sum::<f64>() };
-        (terms.iter().sum::<f64>() - count * total).abs() <= slack
+    let lines: Vec<_> = lines.iter().filter_map(|line| line.split_last()).collect();
+    // A copy of a single term could be chance, and equal numbers are each other's mean.
+    let is_evidence = |(total, terms): &&(&f64, &[f64])| {
+        terms.iter().filter(|&&term| term != 0.0).count() > 1 && terms.iter().any(|term| term != *total)
     };
-    let is_constant = lines.iter().all(|line| line.windows(2).all(|pair| pair[0] == pair[1]));
-    lines.iter().filter(is_evidence).count() >= lines.len().clamp(1, 2)
-        && !is_constant
-        && [false, true].into_iter().any(|is_mean| lines.iter().all(|line| holds(line, is_mean)))
+    if lines.iter().filter(is_evidence).count() < lines.len().clamp(1, 2) {
+        return false;
+    }
+    // Whole numbers are taken for exact counts.
+    let half = |digit: f64| if digit < 1.0 { 0.5 * digit } else { 0.0 };
+    let of_total = half(last_digit(lines.iter().map(|line| *line.0)));
+    let of_term = half(last_digit(lines.iter().flat_map(|line| line.1.iter().copied())));
+    let holds = |&(total, terms): &(&f64, &[f64]), is_mean: bool| {
+        let (count, size) = (terms.len() as f64, terms.iter().map(|term| term.abs()).sum::<f64>());
+        let times = if is_mean { count } else { 1.0 };
+        let slack = (times * of_total + count * of_term).clamp(LEAST_ROUNDING * size, MOST_ROUNDING * size);
+        (terms.iter().sum::<f64>() - times * total).abs() <= slack
+    };
+    [false, true].into_iter().any(|is_mean| lines.iter().all(|line| holds(line, is_mean)))
 }

@@ -8,6 +8,8 @@ use std::io::Cursor;
 
 /// From the corner A1 to the last cell in use, summed over the sheets.
 const MOST_CELLS: usize = 20_000_000;
+/// Bytes of a sheet, whose cells can all refer to one long text.
+const MOST_TEXT: usize = 128_000_000;
 /// A spreadsheet keeps 15 digits, so it has rounded any longer whole number.
 const FIRST_ROUNDED: f64 = 1e15;
 
@@ -16,6 +18,11 @@ type Cell = (usize, usize, String);
 
 /// The name and the text of each sheet. Line n of the text is row n of the sheet.
 pub fn sheets(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
+    // calamine can panic on a damaged .xls. In a browser that ends only this module, and the worker refuses the file.
+    std::panic::catch_unwind(|| open(bytes)).unwrap_or_else(|_| Err(damaged("it is damaged")))
+}
+
+fn open(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
     let file = Cursor::new(bytes);
     if !bytes.starts_with(b"PK") {
         let mut options = XlsOptions::default();
@@ -71,9 +78,11 @@ where
 /// Takes no memory for the empty cells, of which a small file can claim billions.
 fn streamed_cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell>, String> {
     let (mut reader, mut cells) = (book.worksheet_cells_reader(name).map_err(damaged)?, Vec::new());
+    let mut room = MOST_TEXT;
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let (row, column) = cell.get_position();
-        cells.push((row as usize, column as usize, text(&cell.get_value().clone().into())));
+        let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
+        room = room.checked_sub(text.len()).ok_or("a sheet holds too much text; allowed: up to 128 MB")?;
+        cells.push((row as usize, column as usize, text));
     }
     Ok(cells)
 }

@@ -163,12 +163,17 @@ impl FiCurve {
         let [input, rate] = file.titles.each_ref().map(|title| Error::quote(title));
         let points = counted(file.points.len(), "point");
         view.note(&format!("Read {points}, with the input from {input} and the rate from {rate}."));
-        let unit = if file.input_unit.is_empty() { "unit of input" } else { &file.input_unit };
+        let unit = self.input_unit().unwrap_or("unit of input");
         view.verdict.sentence += &format!(
             " The slope is {} Hz per {unit}, and every τ₃ here depends on that unit: it assumes that the threshold \
              moves by 1 {unit} in τ₃ for each Hz of error.",
             human::number(point.slope)
         );
+    }
+
+    /// As the header of a file gives it.
+    pub fn input_unit(&self) -> Option<&str> {
+        Some(&self.file.as_ref()?.input_unit[..]).filter(|unit| !unit.is_empty())
     }
 
     /// Named as the file names it. An underscore would start a subscript.

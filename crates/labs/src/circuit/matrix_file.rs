@@ -59,32 +59,19 @@ impl MatrixFile {
             let problem = "there is no edge list to filter; allowed: nothing, without a file";
             return if self.edge_type.is_empty() { Ok(None) } else { Err(Error::new("edge_type", problem)) };
         };
-        let Self {
-            sheet,
-            format,
-            rows,
-            source_column,
-            target_column,
-            weight_column,
-            sign_column,
-            negative,
-            edge_type,
-            mirror,
-            missing,
-        } = self.clone();
         let keys = MatrixKeys {
-            format,
-            rows,
-            source_column,
-            target_column,
-            weight_column,
-            sign_column,
-            negative,
-            edge_type,
-            mirror,
-            missing,
+            format: self.format,
+            rows: self.rows,
+            source_column: self.source_column.clone(),
+            target_column: self.target_column.clone(),
+            weight_column: self.weight_column.clone(),
+            sign_column: self.sign_column.clone(),
+            negative: self.negative.clone(),
+            edge_type: self.edge_type.clone(),
+            mirror: self.mirror,
+            missing: self.missing,
         };
-        files::matrix(cx, file, &sheet, keys).map(Some)
+        files::matrix(cx, file, &self.sheet, keys).map(Some)
     }
 
     /// How the file was taken, as part of a sentence. Offers the other way round, which no file can rule out.

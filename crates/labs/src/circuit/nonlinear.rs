@@ -5,6 +5,7 @@ use homeolab_core::feedback::{Leading, Mode, Response};
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
 use homeolab_core::trace::Trace;
+use homeolab_schema::Datum;
 
 use super::fi_curve::{self, CurveChoice};
 use crate::editable::offer_nonlinear;
@@ -104,6 +105,7 @@ impl Lab for Nonlinear {
                 ResultSpec::number("set_point", "Input at the set point", ""),
                 ResultSpec::number("slope", "Slope α", ""),
                 ResultSpec::number("envelope_slope", "Envelope slope β", ""),
+                ResultSpec::text("input_unit", "Unit of input; the slopes are in Hz per this"),
                 ResultSpec::number("w_envelope", "Recurrence along the envelope", ""),
             ],
             figures: vec![fi_curve::FIGURE, LADDER, COURSE],
@@ -132,6 +134,7 @@ impl Lab for Nonlinear {
         let Self { tau1, tau2, tau3, w, duration, .. } = *self;
         let model = NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration };
         report_theory(&cx, &model);
+        cx.value("input_unit", fi_curve.input_unit().map(|unit| Datum::Word(unit.to_owned().into())));
 
         let (mut ending, mut course) = (None, None);
         if cx.wants(&["settles", "late_min", "late_max"]) {

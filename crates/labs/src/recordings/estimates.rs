@@ -47,7 +47,9 @@ pub fn spread(x: f64, values: &[f64]) -> Vec<(f64, f64)> {
 
 /// A figure may be copied without its page, so each one says if its data are made up.
 pub fn mark_made_up(view: &mut View) {
-    view.figures.iter_mut().for_each(|figure| figure.title += " (made-up data)");
+    for panel in view.figures.iter_mut().flat_map(|figure| &mut figure.panels) {
+        panel.title = "Made-up data".into();
+    }
     view.verdict.sentence.insert_str(0, "Made-up data. ");
 }
 

@@ -67,6 +67,8 @@ pub struct Parts {
     pub series: Option<usize>,
     pub condition: Option<usize>,
     pub values: Vec<usize>,
+    /// Whether `y_column` has named them.
+    pub are_values_named: bool,
     /// The column and the value of `where`.
     pub filter: Option<(usize, String)>,
     pub fault: Option<Error>,
@@ -108,7 +110,15 @@ impl Selection {
             &self.x_column,
             free().find(|&column| (kind.is_x)(&table.columns[column])).or(free().next()),
         );
-        let mut parts = Parts { x, series, condition, values: Vec::new(), filter: None, fault };
+        let mut parts = Parts {
+            x,
+            series,
+            condition,
+            values: Vec::new(),
+            are_values_named: !is_auto(&self.y_column),
+            filter: None,
+            fault,
+        };
         let rest = self
             .find_filter(table)
             .map(|filter| parts.filter = filter)
@@ -227,6 +237,10 @@ impl Parts {
     fn fill_menu(&self, table: &Table, kind: &Kind, column: usize, menu: &mut Menu) {
         let (name, is_numeric, holds) =
             (table.reference(column), table.columns[column].is_numeric(), |part| part == Some(column));
+        // It is freed by giving its part to another column.
+        if holds(self.x) {
+            return menu.add(kind.x_part, &[], true);
+        }
         let is_value = self.values.contains(&column);
         let listed = |columns: &mut dyn Iterator<Item = usize>| {
             columns.map(|column| table.reference(column)).collect::<Vec<_>>().join(",")
@@ -234,7 +248,6 @@ impl Parts {
         let others = listed(&mut self.values.iter().copied().filter(|&other| other != column));
         // The key that gives up the column's present part.
         let release = match () {
-            () if holds(self.x) => Some(("x_column", "auto")),
             () if holds(self.series) => Some(("series_column", "none")),
             () if holds(self.condition) && kind.has_conditions => Some(("condition_column", "none")),
             () if is_value => Some(("y_column", if others.is_empty() { "auto" } else { &others })),
@@ -244,8 +257,8 @@ impl Parts {
             let keys = release.iter().chain(keys).copied().filter(|_| !is_chosen);
             menu.add(part, &keys.collect::<Vec<_>>(), is_chosen);
         };
-        if is_numeric || holds(self.x) {
-            offer(kind.x_part, &[("x_column", &name)], holds(self.x));
+        if is_numeric {
+            offer(kind.x_part, &[("x_column", &name)], false);
         }
         if is_numeric || is_value {
             let joined =
@@ -262,7 +275,7 @@ impl Parts {
             offer("condition", &[("condition_column", &name), ("conditions", "auto")], holds(self.condition));
         }
         let is_unused = release.is_none();
-        if is_unused || !(holds(self.x) || (is_value && others.is_empty())) {
+        if !is_value || !others.is_empty() {
             offer("left out", &[], is_unused);
         }
     }

@@ -48,7 +48,12 @@ pub fn read(cx: &Context, table: &Table, parts: &Parts) -> Result<Vec<Series>, E
             }
         }
     }
-    if !gaps.is_empty() {
+    if all.is_empty() {
+        return Err(Error::new(
+            "data",
+            "every row has a gap; allowed: rows with a name, a time or current, and a value",
+        ));
+    } else if !gaps.is_empty() {
         let count = counted(gaps.len(), "gap");
         gaps.sort();
         gaps.dedup();
@@ -70,12 +75,15 @@ pub fn read(cx: &Context, table: &Table, parts: &Parts) -> Result<Vec<Series>, E
             return Err(Error::new("series_column", &problem));
         }
     }
-    warn_of_groups(cx, table, parts);
+    warn_of_unused(cx, table, parts);
     Ok(all)
 }
 
 fn without_totals(cx: &Context, table: &Table, parts: &Parts) -> Result<Vec<usize>, Error> {
     let mut values = parts.values.clone();
+    if parts.are_values_named {
+        return Ok(values);
+    }
     let columns =
         values.iter().map(|&column| table.columns[column].numbers()).collect::<Result<Vec<_>, _>>()?;
     let whole_row = |row: usize| columns.iter().map(|column| column[row]).collect::<Option<Vec<_>>>();
@@ -83,24 +91,32 @@ fn without_totals(cx: &Context, table: &Table, parts: &Parts) -> Result<Vec<usiz
         values.pop_if(|_| is_total(&parts.rows(table).filter_map(whole_row).collect::<Vec<_>>()))
     {
         let title = Error::quote(&table.title(last));
-        cx.warn(&format!("The column {title} is the sum or the mean of the others, and was left out."));
+        cx.warn(&format!("The column {title} is the sum or the mean of the others, and was left out. List it in y_column to keep it."));
     }
     Ok(values)
 }
 
-/// Names the unused columns of text by which the rows fall into groups.
-fn warn_of_groups(cx: &Context, table: &Table, parts: &Parts) {
-    let is_group = |&column: &usize| {
+/// In a wide table any unused column might be a series. In a tidy one, a column of text might tell groups apart.
+fn warn_of_unused(cx: &Context, table: &Table, parts: &Parts) {
+    let is_filter = |column| parts.filter.as_ref().is_some_and(|filter| filter.0 == column);
+    let matters = |&column: &usize| {
         let cells = &table.columns[column];
-        !parts.has_part(column) && !cells.is_numeric() && distinct(cells, parts.rows(table), 2).len() > 1
+        match parts.series {
+            _ if parts.has_part(column) || is_filter(column) => false,
+            None => !cells.name.is_empty(),
+            Some(_) => !cells.is_numeric() && distinct(cells, parts.rows(table), 2).len() > 1,
+        }
     };
-    let groups: Vec<_> =
-        (0..table.columns.len()).filter(is_group).map(|column| table.title(column)).collect();
-    if !groups.is_empty() {
-        cx.warn(&format!(
-            "Rows that differ in {} were pooled. Set where to COLUMN:VALUE to keep one group.",
-            some_of(groups)
-        ));
+    let names = some_of((0..table.columns.len()).filter(matters).map(|column| table.title(column)));
+    match parts.series {
+        _ if names.is_empty() => {}
+        None if parts.are_values_named => {
+            cx.warn(&format!("Left out {names}, which y_column does not list."))
+        }
+        None => cx.warn(&format!("Left out {names}, for want of numbers.")),
+        Some(_) => cx.warn(&format!(
+            "Rows that differ in {names} were pooled. Set where to COLUMN:VALUE to keep one group."
+        )),
     }
 }
 

@@ -6,6 +6,7 @@ mod catalogue;
 mod diagrams;
 mod effects;
 mod network;
+mod own_files;
 mod plausible;
 mod random_links;
 mod samples;

@@ -5,7 +5,7 @@ use homeolab_labs::host::{Session, steady_clock};
 use homeolab_schema::batch::{Batch, Runs};
 use homeolab_schema::figure::Mark;
 use homeolab_schema::link::sweep::Span;
-use homeolab_schema::{Datum, Outcome, Value};
+use homeolab_schema::{Datum, Outcome, ResultKind, Value};
 use homeolab_sweep::{Cell, Collection, Plan};
 use std::sync::Arc;
 
@@ -62,7 +62,9 @@ fn every_result_of_every_lab_is_the_same_when_measured_alone() {
             _ => None,
         });
         let (single, axis) = (run(&link.to_string()).unwrap(), axis.ok_or("no parameter can be an axis")?);
-        for (name, datum) in &single.values {
+        let is_measure =
+            |name: &str| link.lab.result(name).is_none_or(|result| result.kind != ResultKind::Text);
+        for (name, datum) in single.values.iter().filter(|(name, _)| is_measure(name)) {
             let wanted =
                 if let Datum::List(items) = datum { items.last().unwrap_or(&Datum::Null) } else { datum };
             let swept = collect(&format!("{link}&sweep_x={axis}&measure={name}"), 1).outcome();
@@ -125,7 +127,6 @@ fn repeats_step_over_the_trials_and_give_a_mean_and_a_spread() {
 
 #[test]
 fn repeats_leave_nulls_out_and_give_the_commonest_word_and_a_share() {
-    use homeolab_schema::ResultKind;
     for kind in [ResultKind::Word, ResultKind::Switch] {
         let seeded = homeolab_labs::host::catalogue().labs().filter(|lab| lab.param("seed").is_some());
         let mut results = seeded.flat_map(|lab| lab.results.iter().map(move |result| (&lab.name, result)));

@@ -10,13 +10,10 @@ mod numpy;
 pub use array::Array;
 
 use crate::fault::Fault;
-use crate::grid::Grid;
+use crate::grid::{Grid, MOST_BYTES};
 use crate::text;
 use homeolab_schema::human;
 use std::borrow::Cow;
-
-/// Holds the largest matrix as `numpy.savetxt` writes it, at 26 bytes a weight.
-const MOST_BYTES: usize = 128_000_000;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const GZIP: &[u8] = b"\x1f\x8b";

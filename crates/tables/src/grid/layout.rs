@@ -90,7 +90,12 @@ impl<'a> Layout<'a> {
             let is_label = || header.is_some_and(|header| header.holds(row.cell(0)));
             let is_prose = || match grid.separator {
                 b' ' => row.count(is_word) > (words + 1).max(numbers(row)),
-                _ => has_numbers && numbers(row) == 0 && row.width() < width && row.cell(0).contains(' '),
+                _ => {
+                    has_numbers
+                        && numbers(row) == 0
+                        && row.width() < width
+                        && row.cells.as_slice().contains(' ')
+                }
             };
             is_word(row.cell(0)) && ((row.width() == 1 && width > 1) || is_prose()) && !is_label()
         };

@@ -20,6 +20,8 @@ use crate::{counted, text};
 use number::{LARGEST, Numeral};
 use split::HEAD;
 
+/// Holds the largest matrix as `numpy.savetxt` writes it, at 26 bytes a weight.
+pub const MOST_BYTES: usize = 128_000_000;
 /// A longer line holds no row of a matrix within the limits.
 const LONGEST_LINE: usize = 1_000_000;
 
@@ -50,8 +52,19 @@ impl Grid {
     pub fn from_rows(rows: impl Iterator<Item = Vec<String>>) -> Result<Self, Fault> {
         let quoted =
             |cell: &String| format!("\"{}\"", cell.replace(char::is_control, " ").replace('"', "\"\""));
-        let line = |row: Vec<String>| row.iter().map(quoted).collect::<Vec<_>>().join("\t") + "\n";
-        Self::from_sheet(&rows.map(line).collect::<String>())
+        let mut text = String::new();
+        for row in rows {
+            text += &(row.iter().map(quoted).collect::<Vec<_>>().join("\t") + "\n");
+            // A graph may state a long default once, for millions of edges.
+            if text.len() > MOST_BYTES {
+                return Err(format!(
+                    "its table is too large; allowed: up to {} MB as text",
+                    MOST_BYTES / 1_000_000
+                )
+                .into());
+            }
+        }
+        Self::from_sheet(&text)
     }
 
     fn new(source: &str, separator: Option<u8>) -> Result<Self, Fault> {

@@ -13,13 +13,14 @@ fn check_told(text: &str, wanted: &str) {
 #[test]
 fn totals_and_notes_are_left_out_in_any_language() {
     check_told(&format!("{LABELLED}Summe,4.25,1,2\n"), "Summe");
-    check_told(&format!("{LABELLED}Mittel,1.42,0.333,0.667\n"), "Mittel");
+    check_told(&format!("{LABELLED}Mittel,1.417,0.333,0.667\n"), "Mittel");
     check_told(",a,b,c,計\na,0,1.5,-2,-0.5\nb,0.25,0,3,3.25\nc,4,-0.5,1,4.5\n計,4.25,1,2,\n", "計");
     check_told(&format!("{EDGES}Totaal,,7.25\n"), "Totaal");
     for table in [BARE, LABELLED, EDGES] {
         check_told(&format!("{table}\nCounted by hand\n"), "Counted by hand");
     }
     assert_eq!(read_curve(format!("{CURVE}Suma,8.5\nFin"), ["", ""]), read_curve(CURVE, ["", ""]));
+    assert!(!homeolab_tables::is_total(&[vec![1.001, 1.009, 1.002], vec![2.001, 2.009, 2.002]]));
     // Equal weights are each other's means, and a neuron may be called Total.
     assert_eq!(read(",a,b,Total\na,1,1,1\nb,1,1,1\nTotal,1,1,1").unwrap().matrix.size, 3);
 }

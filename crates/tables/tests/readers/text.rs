@@ -141,3 +141,12 @@ fn faults_are_named_with_their_place() {
     }
     check_refusal(read_curve(CURVE, ["volts", "2"]), "fi_x: \"volts\" is not a column");
 }
+
+#[test]
+fn a_few_letters_of_windows_1252_are_read_as_such() {
+    for (bytes, text) in
+        [(&b"I (\xb5A),f"[..], "I (µA),f"), (b"Gr\xf6\xdfe;\xb0C", "Größe;°C"), (b"\xb5m,\xe9a", "µm,éa")]
+    {
+        assert_eq!(homeolab_tables::decode(&[bytes, b"\n1,2\n"].concat()), format!("{text}\n1,2\n"));
+    }
+}

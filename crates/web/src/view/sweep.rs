@@ -110,7 +110,7 @@ impl SweepPanel {
         let axes = [("sweep_x", "Across"), ("sweep_y", "Up")]
             .map(|(key, title)| AxisRow::new(sender, &form, key, title));
         let (measure, against) = (el("select"), el("select").with(&option("", "The axis")));
-        for result in &link.lab.results {
+        for result in link.lab.results.iter().filter(|result| result.kind != ResultKind::Text) {
             let choice = || option(&result.name, &result.label.replace('_', ""));
             measure.add(&choice());
             if result.kind != ResultKind::Word {

@@ -11,7 +11,8 @@ const COURSE: FigureSpec = FigureSpec::new(
     "time_course",
     "Recovery of each culture",
     Shape::Wide,
-    "Each colour is one culture, with its points and the curve that was fitted to them alone.",
+    "Each colour is one culture, with its points and the curve that was fitted to them alone. A dotted line is a \
+     culture in which nothing changes.",
 );
 const TIMES: FigureSpec = FigureSpec::new(
     "times",
@@ -68,6 +69,10 @@ impl Study<'_> {
         baseline.filter(|_| self.is_relative()).map_or(1.0, |level| 100.0 / level)
     }
 
+    fn expected(&self, culture: &Culture, time: f64) -> f64 {
+        if culture.is_flat { culture.late } else { culture.curve(self.model).at(time) }
+    }
+
     fn value_axis(&self, name: &str) -> Axis {
         Axis::new(name, if self.is_relative() { "% of baseline" } else { &self.recording.axis.unit })
     }
@@ -101,25 +106,25 @@ impl Study<'_> {
             let baseline =
                 culture.baseline.filter(|_| !self.is_relative() && self.cultures.len() <= MOST_LABELS);
             panel.layers.extend(baseline.map(|level| Layer::horizontal(ink(place), level).dashed().light()));
-            let (fit, scale) = (culture.curve(self.model), self.scale(place));
             let times = linspace(culture.points[0].0, culture.points[culture.points.len() - 1].0, 160);
+            let points =
+                times.map(|time| (time + self.skip, self.scale(place) * self.expected(culture, time)));
             let name =
                 if self.cultures.len() <= MOST_LABELS { &self.recording.series[place].name } else { "" };
-            let line =
-                Layer::line(ink(place), times.map(|time| (time + self.skip, scale * fit.at(time))).collect());
-            panel.layers.extend(
-                (!culture.is_flat).then(|| line.named(&format!("fit_{}", place + 1)).label(&plain(name))),
-            );
+            let line = Layer::line(ink(place), points.collect())
+                .named(&format!("fit_{}", place + 1))
+                .label(&plain(name));
+            panel.layers.push(if culture.is_flat { line.dotted() } else { line });
         }
         COURSE.single(panel)
     }
 
     fn residuals(&self) -> Figure {
         let missed = self.fitted().map(|(place, culture)| {
-            let expected =
-                |time| if culture.is_flat { culture.late } else { culture.curve(self.model).at(time) };
-            let points =
-                culture.points.iter().map(|&(time, value)| (time + self.skip, value - expected(time)));
+            let points = culture
+                .points
+                .iter()
+                .map(|&(time, value)| (time + self.skip, value - self.expected(culture, time)));
             self.dots("residual", place, points)
         });
         let panel = Panel::new(Axis::new("time from the onset", "s"), self.value_axis("residual"));

@@ -24,6 +24,8 @@ pub fn spaced(written: &str) -> String {
 pub fn write(param: &Param, value: &Value) -> String {
     let written = param.write(value);
     match value {
+        // Zero has no unit of its own, and the one on show is taken for the next number typed.
+        Value::Number(0.0) if param.kind == Kind::Time => format!("0 {}", split_unit(&param.default).1),
         Value::Number(_) | Value::List(_) => {
             written.split_terminator(',').map(spaced).collect::<Vec<_>>().join(", ")
         }

@@ -12,12 +12,16 @@ fn fitted(facts: &Facts, prefix: &str, name: &str, unit: &str) -> String {
         .map_or("not measured".into(), |value| format!("{prefix}{}", human::quantity(value, unit)))
 }
 
+fn origin(facts: &Facts) -> &'static str {
+    if facts.word("data") == "none" { "made-up data" } else { "your data" }
+}
+
 pub const RECOVERY: Option<Sketch> = Sketch::new(
     |facts| {
         let mut diagram = Diagram::default();
         let step = Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Perturbation").detail("from the onset");
         let culture =
-            Part::new(Glyph::Population { inhibitory: 0.0 }, Ink::Rate, "Culture").detail("your data");
+            Part::new(Glyph::Population { inhibitory: 0.0 }, Ink::Rate, "Culture").detail(origin(facts));
         let course = Part::new(Glyph::Signal(Wave::Noise), Ink::Rate, "Recording").detail("the first fit");
         let integrator = Part::new(Glyph::Integrator, Ink::Threshold, "Homeostasis");
         let chain = [
@@ -52,7 +56,7 @@ pub const FI_CHANGE: Option<Sketch> = Sketch::new(
                 "gain_ratio",
                 "",
             )),
-            Part::new(Glyph::Neuron, Ink::Rate, "Cell").detail("your data").control("data"),
+            Part::new(Glyph::Neuron, Ink::Rate, "Cell").detail(origin(facts)).control("data"),
             Part::new(Glyph::Signal(Wave::Spikes), Ink::Rate, "Rate").detail("the output"),
         ])
     },

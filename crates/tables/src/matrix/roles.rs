@@ -273,6 +273,8 @@ impl Roles {
             let values = [0, 1, 2, 3].map(|part| match columns[part] {
                 Some(column) => names::reference(&table.names, column),
                 None if part < 2 || (part == 2 && is_undecided) => "auto".into(),
+                // An unasked `none` would silence the warning of a column of transmitters.
+                None if part == 3 && self.columns[3].is_none() => "auto".into(),
                 None => "none".into(),
             });
             let keys: Vec<_> = PARTS.iter().zip(&values).map(|(part, value)| (part.1, &value[..])).collect();

@@ -142,19 +142,23 @@ fn report(cx: &Context, experiment: &Experiment, change: &Change) {
     cx.value("is_paired", experiment.is_paired);
     cx.value("window_used", change.window);
 
-    for side in 0..2 {
+    let unfitted = |side: usize| {
         let cells = experiment.cells[side].iter().zip(&change.lines[side]);
         let names = some_of(cells.filter(|(_, line)| line.is_none()).map(|(cell, _)| &cell.name));
-        let (condition, whose) = (
-            Error::quote(&experiment.conditions[side]),
-            if experiment.is_paired { "a pair needs in both conditions" } else { "a fit needs" },
-        );
-        if !names.is_empty() {
-            cx.warn(&format!(
-                "Left out {names} of {condition}, for lack of the {FEWEST} firing points that {whose}. Leaving out silenced cells \
-                 understates a change; the change of the mean rate counts them."
-            ));
-        }
+        let whose = if experiment.is_paired {
+            "both conditions".into()
+        } else {
+            Error::quote(&experiment.conditions[side])
+        };
+        (!names.is_empty()).then(|| format!("{names} in {whose}"))
+    };
+    let unfitted: Vec<_> = (0..if experiment.is_paired { 1 } else { 2 }).filter_map(unfitted).collect();
+    if !unfitted.is_empty() {
+        cx.warn(&format!(
+            "Left out {}, as a fit needs {FEWEST} firing points. Leaving out silenced cells understates a change; the \
+             change of the mean rate counts them.",
+            unfitted.join(" and ")
+        ));
     }
     if change.rate_change.is_none() {
         cx.warn("No current was given to every cell, so mean rates cannot be compared.");

@@ -141,7 +141,16 @@ impl Model {
 
     /// The parameters that the delay of a term depends on.
     pub fn parameters_of_delay(&self, term: usize) -> Vec<usize> {
-        let inputs = self.formulas.graph.inputs_of(&[self.formulas.delays[term]]).into_iter();
+        self.parameters_of(self.formulas.delays[term])
+    }
+
+    /// The parameters that the slope of a variable depends on.
+    pub fn parameters_of_slope(&self, variable: usize) -> Vec<usize> {
+        self.parameters_of(self.formulas.slopes[variable])
+    }
+
+    fn parameters_of(&self, formula: Id) -> Vec<usize> {
+        let inputs = self.formulas.graph.inputs_of(&[formula]).into_iter();
         inputs
             .filter_map(|input| if let Input::Parameter(index) = input { Some(index) } else { None })
             .collect()

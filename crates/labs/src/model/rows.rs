@@ -18,7 +18,9 @@ pub fn add_to(lab: &mut LabSpec, typed: &Typed) {
     let model = &typed.model;
     fit_times(lab, typed);
     let parameters = model.parameters.iter().zip(&typed.parameter_keys);
-    lab.params.extend(parameters.map(|(parameter, key)| parameter_row(parameter, key)));
+    lab.params.extend(
+        parameters.zip(helps(typed)).map(|((parameter, key), help)| parameter_row(parameter, key, help)),
+    );
     lab.params.extend((0..model.variables.len()).map(|variable| start_row(typed, variable)));
     if has_start_time(model) {
         let mut row = Param::number("0", -LONGEST_TIME, LONGEST_TIME).named(START_TIME);
@@ -85,7 +87,29 @@ fn usual_range(value: f64, is_time: bool) -> Range {
     Range { from, to, is_log }
 }
 
-fn parameter_row(parameter: &Parameter, key: &str) -> Param {
+/// For each parameter, a sentence on which variables it acts on.
+fn helps(typed: &Typed) -> Vec<String> {
+    const MOST_VARIABLES: usize = 30;
+    const MOST_NAMED: usize = 5;
+    let model = &typed.model;
+    let mut acted_on = vec![Vec::new(); model.parameters.len()];
+    for variable in (0..model.variables.len()).filter(|_| model.variables.len() <= MOST_VARIABLES) {
+        for parameter in model.parameters_of_slope(variable) {
+            acted_on[parameter].push(typed.curves[variable].symbol.plain());
+        }
+    }
+    let sentence = |names: Vec<String>| match &names[..] {
+        [] => "A parameter of the text.".into(),
+        [only] => format!("Acts on {only}."),
+        [others @ .., last] if names.len() <= MOST_NAMED => {
+            format!("Acts on {} and {last}.", others.join(", "))
+        }
+        _ => format!("Acts on {} variables.", names.len()),
+    };
+    acted_on.into_iter().map(sentence).collect()
+}
+
+fn parameter_row(parameter: &Parameter, key: &str, help: String) -> Param {
     let Range { from, to, is_log } =
         parameter.range.unwrap_or_else(|| usual_range(parameter.value, parameter.is_time));
     let row = Param::number("0", -LARGEST.max(-parameter.value), LARGEST.max(parameter.value));
@@ -98,7 +122,7 @@ fn parameter_row(parameter: &Parameter, key: &str) -> Param {
         name: key.to_owned().into(),
         symbol: symbol.into(),
         label: label.into(),
-        help: format!("The parameter {} of the equations.", parameter.spelling).into(),
+        help: help.into(),
         kind: if parameter.is_time { Kind::Time } else { Kind::Number },
         unit: if parameter.is_time { "s" } else { "" }.into(),
         default: parameter.written.clone().into(),

@@ -133,8 +133,12 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
         }
     }
     for offer in &view.offers {
-        Link::parse_as(&format!("lab={}&{}", link.lab.name, offer.keys), &link.lab, catalogue())
-            .map_err(|fault| format!("the offer {}: {fault}", offer.label))?;
+        // An offer that names a lab is a whole link. The keys of any other belong to this run's lab and text.
+        let parsed = match offer.keys.starts_with("lab=") {
+            true => parse(&offer.keys),
+            false => Link::parse_as(&offer.keys, &link.lab, catalogue()),
+        };
+        parsed.map_err(|fault| format!("the offer {}: {fault}", offer.label))?;
     }
     check_unique("figure", drawn)?;
     check_unique("series", series.iter().map(|series| series.name).collect())

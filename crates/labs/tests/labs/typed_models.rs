@@ -57,7 +57,10 @@ fn a_run_that_cannot_be_made_names_its_key() {
     let key = |text: &str, keys: &str| run(&typed(text, keys)).err().map(|fault| fault.key().to_owned());
     assert_eq!(key("x' = -delay(x, lag)\nlag = 1", "lag=-1").as_deref(), Some("lag"));
     assert_eq!(key("x' = -x", "method=rk4&dt=1e-12").as_deref(), Some("dt"));
-    assert_eq!(key("x' = -x", "sweep_x=init_x:0:1:3&overlay=example:pi,bcm").as_deref(), Some("overlay"));
+    assert_eq!(
+        key("x' = -x", "sweep_x=init_x:0:1:3&measure=period&overlay=example:pi,bcm").as_deref(),
+        Some("overlay")
+    );
 }
 
 #[test]

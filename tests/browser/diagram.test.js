@@ -107,7 +107,7 @@ test("a sweep opens the cell that its tip names, and Enter keeps the focus", asy
   assert.match(await linkOf(page), new RegExp(`tau2=${shown}ms`));
 
   await page.goBack();
-  await page.locator("[data-figure=verdict] canvas").waitFor();
+  await page.locator("[data-figure=sweep_verdict] canvas").waitFor();
   await currentResult(page);
   await canvas.press("ArrowRight");
   await canvas.press("Enter");

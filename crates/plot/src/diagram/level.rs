@@ -70,6 +70,12 @@ impl<'a> Level<'a> {
         if high - low > 1e-9 * high.abs() { limited((value - low) / (high - low), 0.0, 1.0) } else { 0.5 }
     }
 
+    /// From 0 for a rate of 0, to 1 for the highest of the run. 1 if its values can be negative, or it has none.
+    pub fn activity(&self) -> f64 {
+        let (low, high) = self.range;
+        self.value.filter(|_| low >= 0.0 && high > 0.0).map_or(1.0, |value| limited(value / high, 0.0, 1.0))
+    }
+
     /// The value in at most six characters, to the precision that its range calls for.
     pub fn digits(&self) -> Option<String> {
         let (value, size) = (self.value?, self.range.0.abs().max(self.range.1.abs()));

@@ -90,7 +90,11 @@ pub fn draw(diagram: &Diagram, width: f64, moment: Moment, picture: &mut Picture
         .collect();
     for (wire, route) in &routes {
         let source = &levels[wire.from];
-        route.draw(moment.flowing.then_some(source.time.map_or(pace, |_| source.travel)), picture);
+        route.draw(
+            moment.flowing.then_some(source.time.map_or(pace, |_| source.travel)),
+            source.activity(),
+            picture,
+        );
     }
 
     let mut spots = Vec::new();

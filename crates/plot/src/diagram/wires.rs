@@ -89,8 +89,8 @@ impl<'a> Route<'a> {
         polar((0.0, 0.0), heading(grid.centre(self.source), self.line[0]), 1.0)
     }
 
-    /// With `travel`, signals are on their way: spikes from neurons, and dots from all else.
-    pub fn draw(&self, travel: Option<f64>, picture: &mut Picture) {
+    /// With `travel`, signals are on their way: dots, or from neurons spikes, which fade with their `activity`.
+    pub fn draw(&self, travel: Option<f64>, activity: f64, picture: &mut Picture) {
         let (theme, unit, strength) =
             (picture.theme, self.radius / 30.0, limited(self.wire.strength, 0.0, 1.0));
         let is_absent = strength == 0.0;
@@ -127,7 +127,8 @@ impl<'a> Route<'a> {
             let Some((at, direction)) = station(&shaft, along) else { continue };
             let size = (along.min(end - along) / (8.0 * unit)).min(1.0);
             if matches!(self.source.glyph, Glyph::Neuron | Glyph::Population { .. }) {
-                picture.line(&across(at, direction, 5.5 * unit * size), Pen::solid(colour, 1.8 * unit));
+                let height = 7.5 * unit * size * activity.sqrt();
+                picture.line(&across(at, direction, height), Pen::solid(colour, width.min(1.8 * unit)));
             } else {
                 picture.disc(at, (0.5 * width + 2.0 * unit) * size, colour);
             }

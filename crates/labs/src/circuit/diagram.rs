@@ -49,7 +49,7 @@ pub const HETEROGENEOUS: Option<Sketch> = Sketch::new(
 
 pub const NONLINEAR: Option<Sketch> = Sketch::new(
     |facts| {
-        let mut homeostat = Homeostat::new(facts, "rate", recurrence(facts));
+        let mut homeostat = Homeostat::new(facts, "early_rate", recurrence(facts));
         let param = if facts.word("fi_curve") == "none" { "shape" } else { "fi_curve" };
         let curve = Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Input u");
         homeostat.input = curve.detail("through a curve").level("fi_curve").control(param);

@@ -115,6 +115,13 @@ test("the npm package runs in a fresh Vite project", async (t) => {
     await check(t, server.resolvedUrls.local[0]);
   });
 
+  await t.test("a server that answers with a page in place of a module is named as the cause", async (t) => {
+    const site = join(folder, "node_modules/homeolab");
+    const module = (await readdir(site)).find((name) => name.startsWith("web-"));
+    const { url } = await host(t, { root: site, pages: { [module]: project["index.html"] } });
+    await assert.rejects(resultOf(await open(t, url)), /got a web page.*optimizeDeps/);
+  });
+
   await t.test("built for a sub-path", async (t) => {
     await vite.build({ root: folder, base: "/course/", logLevel: "warn" });
     await check(t, (await host(t, { root: join(folder, "dist"), base: "/course/" })).url);

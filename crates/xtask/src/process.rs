@@ -38,6 +38,8 @@ pub fn cargo(arguments: &str) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
     command.args(arguments.split_whitespace());
     forget_package(&mut command);
+    // PyO3 would otherwise refuse to compile beside an old `python3`.
+    command.env("PYO3_NO_PYTHON", "1");
     command
 }
 

@@ -37,7 +37,7 @@ pub fn assemble_staged(shell: &Shell) -> Result<()> {
 
 impl Site {
     /// A site that wasm-opt has shrunk must keep to the download budget.
-    fn write(compiled: Compiled, shell: &Shell, folder: &Path) -> Result<Self> {
+    pub fn write(compiled: Compiled, shell: &Shell, folder: &Path) -> Result<Self> {
         let library = Library::new(compiled.modules, shell)?;
         let mut files = BTreeMap::from([("index.html".to_owned(), compiled.page)]);
         files.extend([files::read_tree("www/static")?, articles::pages()?, library.files()].concat());

@@ -5,13 +5,15 @@ use crate::shell::Shell;
 use crate::site::Site;
 use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
+use crate::wasm::Compiled;
 use crate::{articles, files, generate, package, site, wheel};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::Value;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
 #[derive(Args)]
@@ -24,6 +26,8 @@ pub struct Options {
     /// Test a quick build of the site
     #[arg(long)]
     quick: bool,
+    #[arg(skip)]
+    compiling: Cell<Option<JoinHandle<Result<Compiled>>>>,
     #[arg(skip)]
     site: OnceCell<Site>,
     #[arg(skip)]
@@ -84,6 +88,11 @@ impl std::error::Error for Skipped {}
 
 /// Runs every chosen step, also after one has failed.
 pub fn run(options: &Options) -> Result<()> {
+    // Linking and wasm-opt keep one core busy for minutes, so the site compiles beside the earlier steps.
+    if options.includes(Step::Rust) && options.includes(Step::Site) && WasmRust::get().is_ok() {
+        let profile = crate::profile(options.quick);
+        options.compiling.set(Some(thread::spawn(move || Compiled::by_trunk(profile))));
+    }
     let mut report = String::new();
     let mut failed = Vec::new();
     for step in Step::value_variants().iter().filter(|step| options.includes(**step)) {
@@ -170,7 +179,13 @@ impl Options {
     }
 
     fn site(&self) -> Result<&Site> {
-        once(&self.site, || site::build(crate::profile(self.quick), &self.shell()?))
+        once(&self.site, || match self.compiling.take() {
+            Some(compiling) => {
+                let compiled = compiling.join().expect("compiling does not panic")?;
+                Site::write(compiled, &self.shell()?, site::DIST.as_ref())
+            }
+            None => site::build(crate::profile(self.quick), &self.shell()?),
+        })
     }
 
     fn wheel(&self) -> Result<&PathBuf> {

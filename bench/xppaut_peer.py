@@ -30,4 +30,8 @@ def run(model: Path, dt: float, steps: int) -> dict[str, object]:
 
 if __name__ == "__main__":
     found = which("xppaut") is not None
-    print(json.dumps(run(Path(sys.argv[1]), float(sys.argv[2]), int(sys.argv[3])) if found else {"missing": "xppaut"}))
+    print(
+        json.dumps(
+            run(Path(sys.argv[1]), float(sys.argv[2]), int(sys.argv[3])) if found else {"missing": "xppaut"}
+        )
+    )

@@ -85,7 +85,7 @@ def test_a_path_gives_the_shells_result(shell, tmp_path):
 
 def test_equations_are_text_and_their_times_are_in_seconds():
     result = homeolab.run(
-        "model", equations="tau = 10 ms\ndx/dt = -x/tau\nx(0) = 1", tau=2, duration=2, sample=1
+        "model", equations="tau = 10ms\ndx/dt = -x/tau\nx(0) = 1", tau=2, duration=2, sample=1
     )
     assert list(result.samples.x) == pytest.approx(np.exp([0, -0.5, -1]), rel=1e-5)
 

@@ -67,19 +67,33 @@ impl Stepper {
 pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f64>> {
     let size = guess.len();
     let mut state = guess.to_vec();
-    let mut scratch = vec![0.0; size * (size + 5)];
-    let (jacobian, rest) = scratch.split_at_mut(size * size);
+    let mut scratch = vec![0.0; size * (2 * size + 5)];
+    let (matrices, rest) = scratch.split_at_mut(2 * size * size);
+    let (jacobian, factored) = matrices.split_at_mut(size * size);
     let mut vectors = rest.chunks_exact_mut(size);
     let [slope, step, trial, next, sizes] = core::array::from_fn(|_| vectors.next().unwrap_or_default());
-    let mut forced_steps = 0;
+    let (mut forced_steps, mut kept) = (0, None);
     frozen.slope(&state, slope);
     for _ in 0..MOST_ITERATIONS {
         if largest(slope) == 0.0 {
             return Some(state);
         }
         frozen.jacobian(&state, jacobian);
-        (0..size).for_each(|i| sizes[i] = state[i].abs().max(scale[i]));
-        let stepper = Stepper::new(jacobian, sizes);
+        // Linear equations keep their factors.
+        let stepper = match kept.take() {
+            Some(stepper)
+                if jacobian == factored
+                    && (0..size)
+                        .all(|i| (0.25..4.0).contains(&(state[i].abs().max(scale[i]) / sizes[i]))) =>
+            {
+                stepper
+            }
+            _ => {
+                (0..size).for_each(|i| sizes[i] = state[i].abs().max(scale[i]));
+                factored.copy_from_slice(jacobian);
+                Stepper::new(jacobian, sizes)
+            }
+        };
         step.copy_from_slice(slope);
         let length = stepper.solve(step);
         if !length.is_finite() || largest(&state) > 1e15 {
@@ -113,6 +127,7 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
             }
         }
         state.copy_from_slice(trial);
+        kept = Some(stepper);
     }
     None
 }

@@ -65,8 +65,9 @@ impl System {
         self.version += 1;
     }
 
-    pub fn set_start(&mut self, variable: usize, value: f64) {
-        self.starts[variable] = Some(value);
+    /// `None` leaves it to the text.
+    pub fn set_start(&mut self, variable: usize, value: Option<f64>) {
+        self.starts[variable] = value;
     }
 
     /// Says when a run begins and ends.

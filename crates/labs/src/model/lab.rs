@@ -83,6 +83,7 @@ name: "model".into(),
         setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
         setup.check_delays()?;
         if analysis::answer_at_once(&cx, &self.analysis, &mut setup) {
+            setup.typed.spare.set(Some(setup.system));
             return Ok(());
         }
         // Boxed, so that a map of verdicts does not carry a simulation's state around.

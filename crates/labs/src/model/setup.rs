@@ -1,8 +1,8 @@
 //! A text together with the values that a link gives it.
 
 use super::typed::Typed;
-use crate::frame::Added;
 use crate::frame::prelude::*;
+use crate::frame::{Added, Field};
 use homeolab_core::dynamics::{Dynamics, Instant};
 use homeolab_core::ode::{Method, Plan, Tolerance};
 use homeolab_equations::{LONGEST_TIME, SHORTEST_TIME, System};
@@ -48,13 +48,13 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(typed: Rc<Typed>, timing: &Timing, added: &Added) -> Self {
-        let (mut system, mut start_time) = (typed.system.clone(), 0.0);
+        let (mut system, mut start_time) = (typed.spare.take().unwrap_or_else(|| typed.system.clone()), 0.0);
         let (parameters, variables) = (typed.parameter_keys.len(), typed.start_keys.len());
         for (row, value) in added.values().iter().enumerate() {
             match (value, row.checked_sub(parameters)) {
                 (&Value::Number(value), None) => system.set_parameter(row, value),
-                (&Value::Number(value), Some(variable)) if variable < variables => {
-                    system.set_start(variable, value)
+                (value, Some(variable)) if variable < variables => {
+                    system.set_start(variable, Field::read(value))
                 }
                 (&Value::Number(value), Some(beyond)) if beyond == variables => start_time = value,
                 _ => {}

@@ -4,6 +4,7 @@ use crate::frame::prelude::*;
 use homeolab_equations::{Model, Refusal, Symbol, System};
 use homeolab_schema::link::is_reserved;
 use homeolab_schema::{Spot, Text};
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -36,6 +37,8 @@ pub struct Typed {
     pub model: Rc<Model>,
     /// With the text's own values.
     pub system: System,
+    /// One that a cell of a map has finished with. Using it again saves most of the next cell's allocations.
+    pub spare: Cell<Option<System>>,
     /// The variables, and then the outputs.
     pub curves: Vec<Curve>,
     /// The link's key for each parameter, and for the start of each variable.
@@ -56,6 +59,7 @@ impl Typed {
         }
         Ok(Self {
             system: System::new(Rc::clone(&model)),
+            spare: Cell::default(),
             curves: curves(&model),
             parameter_keys: parameter_keys(&model, &taken),
             start_keys,

@@ -39,7 +39,7 @@ fn assign(system: &mut System, unknowns: &[Unknown], values: impl IntoIterator<I
     for (unknown, value) in unknowns.iter().zip(values) {
         match *unknown {
             Unknown::Parameter(index) => system.set_parameter(index, value),
-            Unknown::Start(index) => system.set_start(index, value),
+            Unknown::Start(index) => system.set_start(index, Some(value)),
         }
     }
 }

@@ -46,6 +46,7 @@ async function fit(rig, report) {
   // The table is on screen before a reader asks for a fit, so the readers' download is not part of it.
   const { seconds, values, identical } = await inBoth(rig, link, { files, repeats: 5, warmUp: "lab=model", warmFiles: true });
   reportSpeedUp(report, `${peer.name} on a fit of four parameters`, peer.seconds, seconds, { Chromium: 10 });
+  reportSpeedUp(report, "SciPy with its fastest methods", peer.tuned_seconds, seconds, {});
   report.agreement("the fit in Chromium and the shell, bit for bit", identical);
   const apart = Math.max(...Object.entries(peer.values).map(([name, value]) => Math.abs(values[name] / value - 1)));
   report.agreement("fitted values and SciPy's", apart < 1e-4, `apart by ${apart.toExponential(1)} of their size`);

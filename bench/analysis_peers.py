@@ -87,7 +87,7 @@ def verdict_map(size: int) -> dict[str, object]:
 
 
 def fit(path: str) -> dict[str, object]:
-    """The fastest of three integrators, each at homeolab's tolerance."""
+    """SciPy's default methods, and also its fastest for this model, at homeolab's final tolerance."""
     hours, rates = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
 
     def misfit(values: Array, method: str) -> Array:
@@ -99,12 +99,15 @@ def fit(path: str) -> dict[str, object]:
         run = solve_ivp(slopes, (0, hours[-1]), [0, 0], method, t_eval=hours, rtol=1e-9, atol=1e-9)
         return np.asarray(goal + u - run.y[1] - rates)
 
-    def fitted_by(method: str) -> tuple[float, list[float]]:
-        return timed(lambda: least_squares(misfit, [6, 18, -3, 4], method="lm", args=[method]).x.tolist(), 3)
+    def fitted_by(minimiser: str, integrator: str) -> tuple[float, list[float]]:
+        start = [6, 18, -3, 4]
+        return timed(lambda: least_squares(misfit, start, method=minimiser, args=[integrator]).x.tolist(), 3)
 
-    seconds, (tau2, tau3, u, goal) = min(map(fitted_by, ["RK45", "DOP853", "LSODA"]))
+    seconds, (tau2, tau3, u, goal) = fitted_by("trf", "RK45")
+    tuned_seconds = min(fitted_by("lm", integrator)[0] for integrator in ["DOP853", "LSODA"])
     values = {"fit_tau2": 3600 * tau2, "fit_tau3": 3600 * tau3, "fit_u": u, "fit_goal": goal}
-    return {"name": f"SciPy {scipy.__version__}", "seconds": seconds, "values": values}
+    name = f"SciPy {scipy.__version__}"
+    return {"name": name, "seconds": seconds, "tuned_seconds": tuned_seconds, "values": values}
 
 
 def main() -> None:

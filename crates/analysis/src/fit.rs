@@ -7,16 +7,32 @@ use homeolab_core::algebra::sqrt;
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt, TerminationReason};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
-/// Writes the model minus the data, for these values of the unknowns. `false` if the model cannot be run.
-type Misfit<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> bool;
+/// Given values of the unknowns and a relative tolerance, writes the model minus the data. `false` if the model
+/// cannot be run.
+type Misfit<'a> = &'a mut dyn FnMut(&[f64], f64, &mut [f64]) -> bool;
 
 /// The minimiser cannot pause, so it is stopped after this many Jacobians and started again where it was.
 const JACOBIANS_PER_ROUND: usize = 8;
 const MOST_ROUNDS: usize = 60;
-/// Central differences over this share of a value err by 10⁻⁸, and magnify the integrator's error to 10⁻⁵ at most.
-const NUDGE: f64 = 1e-4;
+/// The misfit of each point when the model cannot be run.
+const FAILED: f64 = 1e120;
 /// A column nearer than this share of its length to the span of the others cannot be told from them.
 const SEPARABLE: f64 = 1e-4;
+
+/// Most of the way is gone with cheap runs, and only the last steps with exact ones.
+#[derive(Clone, Copy, PartialEq)]
+struct Stage {
+    /// Of the integrator.
+    tolerance: f64,
+    /// The share of a value over which central differences are taken. They magnify the integrator's error by its
+    /// inverse, and themselves err by its square.
+    nudge: f64,
+    /// The stage ends when a step gains less than this share of the sum of squares.
+    least_gain: f64,
+}
+
+const ROUGH: Stage = Stage { tolerance: 1e-6, nudge: 3e-3, least_gain: 1e-8 };
+const EXACT: Stage = Stage { tolerance: 1e-9, nudge: 1e-4, least_gain: 1e-9 };
 
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -37,58 +53,47 @@ pub struct Fit {
     sizes: Vec<f64>,
     /// For each point, the range of the quantity that it measures.
     ranges: Vec<f64>,
+    stage: Stage,
     rounds: usize,
-    converged: bool,
+    /// Once it has converged.
+    pub fitted: Option<Fitted>,
 }
 
 impl Fit {
     /// There must be more points than unknowns.
     pub fn new(start: &[f64], ranges: Vec<f64>) -> Self {
         let sizes = start.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
-        Self { values: start.to_vec(), sizes, ranges, rounds: 0, converged: false }
+        Self { values: start.to_vec(), sizes, ranges, stage: ROUGH, rounds: 0, fitted: None }
     }
 
     /// Runs one round.
     pub fn advance(&mut self, misfit: Misfit) -> bool {
-        let minimiser = LevenbergMarquardt::new().with_ftol(1e-11).with_xtol(1e-8).with_gtol(1e-8);
-        let problem = self.problem(misfit);
-        if problem.misfit_at(&problem.values).is_none() {
-            return false;
-        }
+        let Self { stage, ref sizes, ref ranges, .. } = *self;
+        let (misfit, values) = (RefCell::new(misfit), self.values.clone());
+        let problem =
+            Problem { misfit, values, sizes, ranges, stage, jacobians: Cell::new(0), last: Cell::new(None) };
+        let minimiser = LevenbergMarquardt::new().with_ftol(stage.least_gain).with_xtol(1e-8).with_gtol(1e-8);
         let (problem, report) = minimiser.minimize(problem);
-        let was_stopped = problem.jacobians.get() > JACOBIANS_PER_ROUND;
-        self.values = problem.values;
-        self.converged = report.termination.was_successful()
-            || matches!(report.termination, TerminationReason::NoImprovementPossible(_));
+        self.values.clone_from(&problem.values);
         self.rounds += 1;
-        was_stopped && self.rounds < MOST_ROUNDS
+
+        let is_unfinished = problem.jacobians.get() > JACOBIANS_PER_ROUND;
+        if stage == ROUGH {
+            if !is_unfinished || 2 * self.rounds >= MOST_ROUNDS {
+                self.stage = EXACT;
+            }
+            return true;
+        }
+        if report.termination.was_successful()
+            || matches!(report.termination, TerminationReason::NoImprovementPossible(_))
+        {
+            self.fitted = problem.estimates(2.0 * report.objective_function);
+        }
+        is_unfinished && self.rounds < MOST_ROUNDS
     }
 
     pub fn progress(&self) -> f64 {
         self.rounds as f64 / (self.rounds + 2) as f64
-    }
-
-    /// `None` if it did not converge.
-    pub fn finish(&self, misfit: Misfit) -> Option<Fitted> {
-        let problem = self.converged.then(|| self.problem(misfit))?;
-        let sum_of_squares = problem.misfit_at(&self.values)?.norm_squared();
-        let noise = sqrt(sum_of_squares / (self.ranges.len() - self.values.len()) as f64);
-        let jacobian = problem.jacobian()?;
-        let estimate = |(index, &value): (usize, &f64)| Estimate {
-            value,
-            standard_error: distance_from_others(&jacobian, index).map(|distance| noise / distance),
-        };
-        Some(Fitted { estimates: self.values.iter().enumerate().map(estimate).collect(), sum_of_squares })
-    }
-
-    fn problem<'a>(&self, misfit: Misfit<'a>) -> Problem<'a> {
-        Problem {
-            misfit: RefCell::new(misfit),
-            values: self.values.clone(),
-            sizes: self.sizes.clone(),
-            ranges: self.ranges.clone(),
-            jacobians: Cell::new(0),
-        }
     }
 }
 
@@ -111,31 +116,51 @@ fn distance_from_others(jacobian: &DMatrix<f64>, index: usize) -> Option<f64> {
     (distance > SEPARABLE * jacobian.column(index).norm()).then_some(distance)
 }
 
-struct Problem<'a> {
-    misfit: RefCell<Misfit<'a>>,
+struct Problem<'a, 'm> {
+    misfit: RefCell<Misfit<'m>>,
     values: Vec<f64>,
-    sizes: Vec<f64>,
-    ranges: Vec<f64>,
+    sizes: &'a [f64],
+    ranges: &'a [f64],
+    stage: Stage,
     jacobians: Cell<usize>,
+    /// The latest Jacobian, and the values at which it was taken.
+    last: Cell<Option<(Vec<f64>, DMatrix<f64>)>>,
 }
 
-impl Problem<'_> {
-    fn misfit_at(&self, values: &[f64]) -> Option<DVector<f64>> {
-        let mut misfit = vec![0.0; self.ranges.len()];
-        let ran = (self.misfit.borrow_mut())(values, &mut misfit);
-        (ran && largest(&misfit) < 1e100).then(|| DVector::from_vec(misfit))
+impl Problem<'_, '_> {
+    fn estimates(&self, sum_of_squares: f64) -> Option<Fitted> {
+        let is_near = |then: &[f64]| {
+            then.iter().zip(&self.values).all(|(then, now)| (then - now).abs() <= 1e-4 * now.abs())
+        };
+        let recent = self.last.take().filter(|(values, _)| is_near(values)).map(|(_, jacobian)| jacobian);
+        let jacobian = recent.or_else(|| self.derivatives()).filter(|_| sum_of_squares < FAILED)?;
+        let noise = sqrt(sum_of_squares / (self.ranges.len() - self.values.len()) as f64);
+        let estimate = |(index, &value): (usize, &f64)| Estimate {
+            value,
+            standard_error: distance_from_others(&jacobian, index).map(|distance| noise / distance),
+        };
+        Some(Fitted { estimates: self.values.iter().enumerate().map(estimate).collect(), sum_of_squares })
     }
 
-    /// An unknown with no effect still stirs the integrator's error, which must not pass for a derivative.
+    fn misfit_at(&self, values: &[f64]) -> Option<DVector<f64>> {
+        let mut misfit = vec![0.0; self.ranges.len()];
+        let ran = (self.misfit.borrow_mut())(values, self.stage.tolerance, &mut misfit);
+        (ran && largest(&misfit) < sqrt(FAILED)).then(|| DVector::from_vec(misfit))
+    }
+
+    fn derivatives(&self) -> Option<DMatrix<f64>> {
+        let columns: Option<Vec<_>> = (0..self.values.len()).map(|index| self.derivative(index)).collect();
+        Some(DMatrix::from_columns(&columns?))
+    }
+
+    /// An unknown with no effect still stirs the integrator's error, which must not pass for a derivative. A weak
+    /// effect is measured again with a larger nudge.
     fn derivative(&self, index: usize) -> Option<DVector<f64>> {
-        let nudge = NUDGE * self.values[index].abs().max(1e-3 * self.sizes[index]);
-        for (nudge, least_effect) in [(nudge, 1e-6), (100.0 * nudge, 1e-8)] {
-            let column = self.difference(index, nudge)?;
-            if column
-                .iter()
-                .zip(&self.ranges)
-                .any(|(slope, range)| slope.abs() * nudge > least_effect * range)
-            {
+        let size = self.values[index].abs().max(1e-3 * self.sizes[index]);
+        for (share, least_errors) in [(self.stage.nudge, 100.0), (1e-2, 10.0)] {
+            let column = self.difference(index, share * size)?;
+            let least_slope = least_errors * self.stage.tolerance / (share * size);
+            if column.iter().zip(self.ranges).any(|(slope, range)| slope.abs() > least_slope * range) {
                 return Some(column);
             }
         }
@@ -156,7 +181,7 @@ impl Problem<'_> {
     }
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_, '_> {
     type ResidualStorage = Owned<f64, Dyn>;
     type JacobianStorage = Owned<f64, Dyn, Dyn>;
     type ParameterStorage = Owned<f64, Dyn>;
@@ -171,7 +196,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
 
     /// A step to where the model cannot be run counts as a very bad one, so that a shorter one is tried.
     fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.misfit_at(&self.values).unwrap_or_else(|| DVector::repeat(self.ranges.len(), 1e120)))
+        Some(self.misfit_at(&self.values).unwrap_or_else(|| DVector::repeat(self.ranges.len(), FAILED)))
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
@@ -179,7 +204,8 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
         if self.jacobians.get() > JACOBIANS_PER_ROUND {
             return None;
         }
-        let columns: Option<Vec<_>> = (0..self.values.len()).map(|index| self.derivative(index)).collect();
-        Some(DMatrix::from_columns(&columns?))
+        let jacobian = self.derivatives()?;
+        self.last.set(Some((self.values.clone(), jacobian.clone())));
+        Some(jacobian)
     }
 }

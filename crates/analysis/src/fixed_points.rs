@@ -2,7 +2,7 @@
 
 use crate::dense::{distance, equilibrate, largest, modulus, null_spaces};
 use crate::frozen::Frozen;
-use crate::newton::{self, Stepper};
+use crate::newton;
 use crate::roots::Roots;
 use alloc::{vec, vec::Vec};
 use homeolab_core::algebra::sqrt;
@@ -128,8 +128,8 @@ impl Search {
 }
 
 /// The fixed point that Newton's method finds from `start`, if no other seems to be as near. It is checked at the
-/// corners of a diamond that holds all nearer states: from each, one step must at least halve the way to the point,
-/// or else Newton's method must lead to no other, from there and from a third of the way there.
+/// corners of a diamond that holds all nearer states: at each the equations must still be linear, or else Newton's
+/// method must lead to no other point, from there and from on the way there.
 pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoint> {
     let (size, scale) = (start.len(), typical_sizes(start, &[]));
     let state = newton::solve(frozen, start, &scale)?;
@@ -138,27 +138,22 @@ pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoin
     let jacobian = if linear.delayed.is_empty() { linear.present } else { linear.without_lags() };
 
     let reach = sqrt(size as f64) * distance(start, &state);
-    let (mut corner, mut defect, mut stepper) = (start.to_vec(), vec![0.0; size], None);
+    let (mut corner, mut defect) = (start.to_vec(), vec![0.0; size]);
     for (variable, side) in (0..size).flat_map(|variable| [(variable, reach), (variable, -reach)]) {
         corner[variable] += side;
         frozen.slope(&corner, &mut defect);
-        let rounding = 1e-13 * largest(&defect);
+        let rounding = 1e-11 * largest(&defect);
         for (column, (x, rest)) in jacobian.chunks_exact(size).zip(corner.iter().zip(&state)) {
             defect.iter_mut().zip(column).for_each(|(defect, entry)| *defect -= entry * (x - rest));
         }
-        if largest(&defect) > rounding || !rounding.is_finite() {
-            let miss = stepper.get_or_insert_with(|| Stepper::new(&jacobian, &scale)).solve(&mut defect);
-            let mut leads_elsewhere = |share: f64| {
-                let mut seed = start.to_vec();
-                seed[variable] += share * side;
-                newton::solve(frozen, &seed, &scale)
-                    .is_some_and(|other| separation(&other, &state, &scale) > 1e-6)
-            };
-            if miss > 0.5 * separation(&corner, &state, &scale) + 1e-9
-                && (leads_elsewhere(1.0) || leads_elsewhere(0.3))
-            {
-                return None;
-            }
+        let leads_elsewhere = |share: f64| {
+            corner[variable] = start[variable] + share * side;
+            newton::solve(frozen, &corner, &scale)
+                .is_some_and(|other| separation(&other, &state, &scale) > 1e-6)
+        };
+        let is_linear = rounding.is_finite() && largest(&defect) <= rounding;
+        if !is_linear && [1.0, 0.6, 0.25].into_iter().any(leads_elsewhere) {
+            return None;
         }
         corner[variable] = start[variable];
     }

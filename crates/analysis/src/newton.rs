@@ -16,7 +16,7 @@ const FAR: f64 = 1e4;
 const MOST_ITERATIONS: usize = 120;
 
 /// Turns slopes into the Newton step that would cancel them, as shares of the variables' sizes.
-pub struct Stepper {
+struct Stepper {
     row_factors: Vec<f64>,
     factors: LU<f64, Dyn, Dyn>,
     /// `Jᵀ`, if `J` is singular. The factors are then of `JᵀJ + ε`, which gives the shortest step.
@@ -24,7 +24,7 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(jacobian: &[f64], sizes: &[f64]) -> Self {
+    fn new(jacobian: &[f64], sizes: &[f64]) -> Self {
         let size = sizes.len();
         let equilibrated = || {
             let mut columns = jacobian.to_vec();
@@ -42,7 +42,7 @@ impl Stepper {
     }
 
     /// Replaces `slope` by minus the step, and gives its length.
-    pub fn solve(&self, slope: &mut [f64]) -> f64 {
+    fn solve(&self, slope: &mut [f64]) -> f64 {
         slope.iter_mut().zip(&self.row_factors).for_each(|(slope, factor)| *slope *= factor);
         if let Some(transposed) = &self.transposed {
             let projected = transposed * DVector::from_column_slice(slope);

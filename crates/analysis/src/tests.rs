@@ -287,13 +287,13 @@ fn the_gain_margin_is_the_ratio_to_the_bound() {
 #[test]
 fn a_straight_line_has_the_textbook_errors() {
     let data = [1.0, 2.0, 2.0, 4.0];
-    let mut misfit = |values: &[f64], misfit: &mut [f64]| {
+    let mut misfit = |values: &[f64], _tolerance: f64, misfit: &mut [f64]| {
         (0..4).for_each(|x| misfit[x] = values[0] + values[1] * x as f64 - data[x]);
         true
     };
     let mut fit = Fit::new(&[0.0, 5.0, 7.0], vec![3.0; 4]);
     while fit.advance(&mut misfit) {}
-    let Fitted { estimates, sum_of_squares } = fit.finish(&mut misfit).unwrap();
+    let Fitted { estimates, sum_of_squares } = fit.fitted.unwrap();
     assert_close([estimates[0].value, estimates[1].value, sum_of_squares], &[0.9, 0.9, 0.7], 1e-8);
     assert_close(
         estimates.iter().filter_map(|estimate| estimate.standard_error),

@@ -32,16 +32,25 @@ fn the_sentence_tells_where_the_run_and_the_roots_part() {
         (BISTABLE, "fixed_point=3&vary=drive:-8:0", Tone::Good, "The point vanishes below drive = −5.07."),
         (BISTABLE, "fixed_point=4", Tone::Neutral, "No fixed point is chosen."),
         (ringed, "", Tone::Caution, "settles into an oscillation with a period of 6.28"),
-        (firing, "", Tone::Caution, "events keep it from resting. This assumes no events."),
+        (firing, "", Tone::Caution, "with a period of 1.1. This assumes no events."),
         ("x'=x^2-x\ninit x=2", "fixed_point=1", Tone::Bad, "The run stops at"),
         ("x'=heav(t-1)-x", "", Tone::Good, "This assumes the last input (t = 20)."),
-        ("x'=(1-x)/100", "", Tone::Caution, "The run ends too soon"),
-        ("x'=x", "", Tone::Bad, "The run has not left it yet."),
+        ("x'=(1-x)/100", "", Tone::Caution, "The run ends before it is there."),
+        ("x'=x", "", Tone::Bad, "The run is still beside it"),
         ("x'=y\ny'=-x\ninit x=1", "", Tone::Caution, "On the edge"),
     ] {
         let verdict = typed(text, None, keys).unwrap().view.verdict;
         assert!(verdict.tone == tone && verdict.sentence.contains(said), "{text} with {keys}: {verdict:?}");
     }
+}
+
+#[test]
+fn a_run_far_from_the_point_is_not_said_to_be_near() {
+    let sentence = |keys: &str| run(&format!("lab=model&{keys}")).unwrap().view.verdict.sentence;
+    let (flipping, collapsed) =
+        (sentence("example=window&tau3=4.6s"), sentence("example=zenke&tau=5min&c=0.9"));
+    assert!(flipping.contains("nearby") && !flipping.contains("returns"), "{flipping}");
+    assert!(collapsed.starts_with("Unstable") && !collapsed.contains("beside"), "{collapsed}");
 }
 
 #[test]
@@ -84,7 +93,6 @@ fn adopted_values_give_the_fitted_curve() {
     let adopted = typed(DECAY, Some(TABLE), &fitted.view.offers[0].keys).unwrap();
     let [best, again] = [&fitted, &adopted].map(|outcome| number(outcome, "rss").unwrap());
     assert!(best < 1e-3 && (again / best - 1.0).abs() < 1e-6, "{best} and {again}");
-    assert_eq!(number(&fitted, "growth_rate"), Some(-1.0f64.min(number(&fitted, "fit_a").unwrap())));
 }
 
 #[test]

@@ -9,8 +9,8 @@ pub const BIFURCATION: FigureSpec = FigureSpec::new(
     "bifurcation",
     "Bifurcation diagram",
     Shape::Wide,
-    "Fixed points in black, and the peaks and troughs of oscillations in colour: solid where stable, dashed where \
-     not. Drag the handle to set the parameter.",
+    "Fixed points and, in colour, the peaks and troughs of oscillations: solid where stable, dashed where not. \
+     Drag the handle to set the parameter.",
 );
 
 const GAP: (f64, f64) = (f64::NAN, f64::NAN);

@@ -10,7 +10,7 @@ use homeolab_tables::{Column, Table, counted, some_of};
 use std::collections::HashMap;
 
 const MOST_POINTS: usize = 200_000;
-const TOLERANCE: f64 = 1e-9;
+
 /// A fit may try absurd values, and must not wait long for their runs.
 const MOST_STEPS: u64 = 400_000;
 
@@ -145,7 +145,13 @@ impl Data {
     }
 
     /// Writes the model, without noise, minus each point. `false` if the run does not reach the last.
-    pub fn misfit(&self, system: &mut System, (start, end): (f64, f64), misfit: &mut [f64]) -> bool {
+    pub fn misfit(
+        &self,
+        system: &mut System,
+        (start, end): (f64, f64),
+        tolerance: f64,
+        misfit: &mut [f64],
+    ) -> bool {
         let mut values = vec![0.0; system.size() + system.output_count()];
         let (mut done, mut read_at) = (0, f64::NAN);
         let mut take_until = |time: f64, read: &dyn Fn(f64, &mut [f64])| {
@@ -171,7 +177,7 @@ impl Data {
         let plan = Plan {
             start,
             most_steps: MOST_STEPS,
-            ..Plan::new(end, Method::Auto(Tolerance::relative(TOLERANCE)))
+            ..Plan::new(end, Method::Auto(Tolerance::relative(tolerance)))
         };
         let mut observer = |step: &Step| take_until(step.end, &|time, values| step.read(time, values));
         let mut driver = Driver::new(system, &state, plan);

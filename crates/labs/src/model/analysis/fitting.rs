@@ -46,7 +46,7 @@ fn assign(system: &mut System, unknowns: &[Unknown], values: impl IntoIterator<I
 
 pub fn report_misfit(cx: &Context, data: &Data, system: &System, span: (f64, f64)) {
     let mut misfit = vec![0.0; data.0.len()];
-    if cx.wants(&["rss"]) && data.misfit(&mut system.clone(), span, &mut misfit) {
+    if cx.wants(&["rss"]) && data.misfit(&mut system.clone(), span, 1e-9, &mut misfit) {
         cx.value("rss", Some(misfit.iter().map(|gap| gap * gap).sum::<f64>()).filter(|sum| sum.is_finite()));
     }
 }
@@ -72,14 +72,14 @@ impl Fitting {
             Unknown::Start(index) => start[index],
         };
         let mut fit = Fit::new(&unknowns.iter().map(present).collect::<Vec<_>>(), data.ranges());
-        let mut misfit = |values: &[f64], misfit: &mut [f64]| {
+        let mut misfit = |values: &[f64], tolerance: f64, misfit: &mut [f64]| {
             assign(&mut trial, &unknowns, values.iter().copied());
-            data.misfit(&mut trial, span, misfit)
+            data.misfit(&mut trial, span, tolerance, misfit)
         };
         while fit.advance(&mut misfit) {
             cx.pause(0.5 * fit.progress()).await;
         }
-        let fitted = fit.finish(&mut misfit);
+        let fitted = fit.fitted;
         assign(
             &mut setup.system,
             &unknowns,

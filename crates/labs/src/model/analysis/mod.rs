@@ -3,6 +3,7 @@
 mod bifurcation;
 mod bode;
 mod data;
+mod fate;
 mod findings;
 mod fitting;
 mod options;

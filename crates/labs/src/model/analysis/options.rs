@@ -24,7 +24,7 @@ impl Field for Picked {
 params! {
     pub struct Options {
         vary: String = Param::text().about("", "Bifurcation diagram",
-            "The parameter to vary, as NAME:FROM:TO or NAME:FROM:TO:log."),
+            "Follows the fixed point and its cycles as one parameter varies; in a link, NAME:FROM:TO[:log]."),
         cut: Picked = Param::choice("none", &["none"]).about("", "Open the loop at",
             "The variable at which the loop is opened for its Bode plot and margins."),
         plane_x: Picked = Param::choice("auto", &["auto"]).about("", "Plane, across",
@@ -37,7 +37,7 @@ params! {
             "A table with a column of times, and columns named like variables or aux outputs."),
         sheet: String = files::sheet("data"),
         fit: String = Param::text().only_if("data", "given").about("", "Fit",
-            "The parameters, and starts as init_NAME, to fit to the data, with commas between."),
+            "The parameters and starts (init_NAME) to fit to the data; in a link, with commas between."),
     }
 }
 

@@ -17,7 +17,7 @@ pub fn describe(lab: &mut LabSpec) {
     lab.results.splice(..0, results::specs(Units::SECONDS, ""));
     lab.results.extend(fitting::RESULTS);
     lab.figures.extend([plane::PLANE, plane::ROOTS, bifurcation::BIFURCATION, bode::BODE]);
-    lab.featured.extend(texts(&["vary", "cut", "fit"]));
+    lab.featured.extend(texts(&["vary", "cut", "data", "fit"]));
     // These name results, and give them their units.
     lab.shaped_by.extend(texts(&["vary", "fit"]));
 }

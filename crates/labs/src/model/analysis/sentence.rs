@@ -1,55 +1,17 @@
 //! The verdict in words: what the roots say, what the run beside them does, and what was assumed.
 
+use super::fate::Fate;
 use super::findings::{Findings, MOST_FOR_POINTS, Run};
 use super::results::verdict_of;
 use super::subject::Subject;
 use crate::feedback::verdict::{rings_visibly, tone};
 use crate::frame::prelude::*;
-use homeolab_analysis::{Diagram, FixedPoint, Found, Rest};
+use homeolab_analysis::{Diagram, FixedPoint, Rest};
 use homeolab_core::feedback::Verdict;
 use std::f64::consts::TAU;
 
-/// The run is at a point once it stays within this share of its own range of it.
-const NEAR: f64 = 0.05;
-
-/// How the run ends.
-#[derive(Clone, Copy, PartialEq)]
-enum Fate {
-    Stops,
-    Oscillates(f64),
-    /// At this fixed point.
-    Rests(usize),
-    Fires,
-    Moves,
-}
-
-impl Fate {
-    fn of(run: &Run, found: Option<&Found>) -> Self {
-        let rest = found.and_then(|found| {
-            let nearest = found.nearest(run.states.last()?)?;
-            ends_at(run, &found.points[nearest], &found.scale).then_some(nearest)
-        });
-        match (run.period, rest) {
-            _ if run.stop.is_some() => Self::Stops,
-            (Some(period), _) => Self::Oscillates(period),
-            (None, Some(index)) => Self::Rests(index),
-            (None, None) if run.event_count > 1 => Self::Fires,
-            (None, None) => Self::Moves,
-        }
-    }
-}
-
-/// Several of the last states count, since an oscillation passes its fixed point on the way.
-fn ends_at(run: &Run, point: &FixedPoint, scale: &[f64]) -> bool {
-    (0..scale.len()).all(|i| {
-        let gaps = || run.states.iter().rev().map(|state| (state[i] - point.state[i]).abs());
-        let allowed = NEAR * gaps().fold(0.0, f64::max) + 1e-6 * scale[i];
-        gaps().take(6).all(|gap| gap <= allowed)
-    })
-}
-
 pub fn write(view: &mut View, subject: &Subject, run: &Run, findings: &Findings) {
-    let fate = Fate::of(run, findings.found.as_ref());
+    let fate = Fate::of(run, findings);
     let (tone, mut sentences) = match findings.point().and_then(|point| Some((point, verdict_of(point)?))) {
         Some((point, verdict)) => with_roots(subject, findings, point, verdict, fate),
         None => without_roots(subject, findings, fate),
@@ -92,7 +54,8 @@ fn with_roots(
     };
     let is_stable = verdict != Verdict::Unstable;
     let is_there = matches!(fate, Fate::Rests(index) if Some(index) == findings.chosen);
-    let is_contradicted = is_stable && !is_there && fate != Fate::Moves;
+    let is_unsettled = matches!(fate, Fate::Approaches | Fate::Moves);
+    let is_contradicted = is_stable && !is_there && !is_unsettled;
     let roots = match verdict {
         _ if root.re == 0.0 => {
             format!("On the edge: at {place} small disturbances neither grow nor fade, to first order.")
@@ -100,6 +63,9 @@ fn with_roots(
         _ if is_contradicted => {
             format!("Stable only nearby: small disturbances of {place} fade with a time constant of {pace}.")
         }
+        _ if is_stable && fate == Fate::Moves && !subject.model.has_noise() => format!(
+            "Stable at least nearby: small disturbances of {place} fade with a time constant of {pace}."
+        ),
         Verdict::Monotone => {
             format!("Stable and smooth: the model returns to {place} with a time constant of {pace}.")
         }
@@ -118,12 +84,14 @@ fn with_roots(
     };
     let is_slow = subject.span.1 - subject.span.0 < 8.0 / root.re.abs();
     let run = match fate {
-        Fate::Rests(_) if is_there && root.re > 0.0 => Some("The run has not left it yet.".to_owned()),
+        Fate::Rests(_) if is_there && root.re > 0.0 => {
+            Some("The run is still beside it at its end.".to_owned())
+        }
         Fate::Rests(_) if is_there => None,
-        Fate::Moves if !is_stable => None,
-        Fate::Moves if subject.model.has_noise() => Some("Noise keeps the run moving.".to_owned()),
-        Fate::Moves if is_slow => Some("The run ends too soon to show it.".to_owned()),
-        Fate::Moves => Some("The run has not settled there by its end.".to_owned()),
+        _ if is_unsettled && !is_stable => None,
+        _ if is_unsettled && subject.model.has_noise() => Some("Noise keeps the run moving.".to_owned()),
+        Fate::Approaches if is_slow => Some("The run ends before it is there.".to_owned()),
+        _ if is_unsettled => Some("The run has not settled there by its end.".to_owned()),
         _ => describe(subject, fate),
     };
     let is_doubtful = is_contradicted || findings.is_at_kink || (!is_there && !subject.model.has_noise());
@@ -154,7 +122,7 @@ fn without_roots(subject: &Subject, findings: &Findings, fate: Fate) -> (Tone, V
     let run = if matches!(fate, Fate::Rests(_)) { None } else { describe(subject, fate) };
     let tone = match (fate, &findings.found) {
         (Fate::Stops, _) => Tone::Bad,
-        (Fate::Moves, Some(found)) if found.met_line => Tone::Caution,
+        (Fate::Approaches | Fate::Moves, Some(found)) if found.met_line => Tone::Caution,
         _ => Tone::Neutral,
     };
     (tone, run.into_iter().chain([points]).collect())
@@ -167,7 +135,7 @@ fn describe(subject: &Subject, fate: Fate) -> Option<String> {
         }
         Fate::Rests(index) => format!("The run settles at fixed point {} instead.", index + 1),
         Fate::Fires => "In the run, events keep it from resting.".to_owned(),
-        Fate::Stops | Fate::Moves => return None,
+        Fate::Stops | Fate::Approaches | Fate::Moves => return None,
     })
 }
 

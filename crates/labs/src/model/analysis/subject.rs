@@ -65,7 +65,7 @@ impl Subject {
     }
 
     pub fn variable(&self, index: usize) -> String {
-        self.typed.curves[index].symbol.plain()
+        lowered(self.typed.curves[index].symbol.plain())
     }
 
     pub fn ink(&self, variable: usize) -> Ink {
@@ -73,7 +73,7 @@ impl Subject {
     }
 
     pub fn parameter(&self, index: usize) -> String {
-        Symbol::of(&self.model.parameters[index].spelling).plain()
+        lowered(Symbol::of(&self.model.parameters[index].spelling).plain())
     }
 
     pub fn parameter_unit(&self, index: usize) -> &'static str {
@@ -85,4 +85,11 @@ impl Subject {
         let value = human::quantity(value, self.parameter_unit(index));
         format!("{} = {value}", self.parameter(index))
     }
+}
+
+/// `τ₃` for `τ_3`, which also reads well in a terminal.
+fn lowered(symbol: String) -> String {
+    let Some((base, index)) = symbol.split_once('_') else { return symbol };
+    let digits = index.chars().map(|digit| char::from_u32(u32::from('₀') + digit.to_digit(10)?));
+    digits.collect::<Option<String>>().map(|digits| format!("{base}{digits}")).unwrap_or(symbol)
 }

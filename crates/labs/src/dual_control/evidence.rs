@@ -6,6 +6,7 @@ use homeolab_core::dual_control::moments::RateMoments;
 use homeolab_core::dual_control::run::Run;
 
 /// By what share a measured mean, and a measured variance, may miss the theory's and still bear it out.
+/// A mean is measured against the standard deviation, if that is larger.
 const MEAN_SLACK: f64 = 0.1;
 const VARIANCE_SLACK: f64 = 0.25;
 /// A gain has died below this share of its start, and has wound up above this multiple.
@@ -78,15 +79,15 @@ impl Forecast {
     }
 
     fn missed_moment(&self, run: &Measured) -> Option<Doubt> {
-        let misses = |got: f64, held: f64, slack: f64| (got - held).abs() > slack * held.abs();
         let mut epochs = self.epochs.iter().zip(&run.rates).enumerate().rev();
         let (epoch, moment, value) = epochs.find_map(|(epoch, (&(verdict, held), got))| {
             let held = held.filter(|_| verdict == Verdict::Stable && self.verdict() == verdict)?;
-            if misses(got.variance, held.variance, VARIANCE_SLACK) {
+            if (got.variance - held.variance).abs() > VARIANCE_SLACK * held.variance {
                 Some((epoch, "variance", human::quantity(got.variance, self.units[1])))
             } else {
                 let value = human::quantity(got.mean, self.units[0]);
-                misses(got.mean, held.mean, MEAN_SLACK).then_some((epoch, "mean", value))
+                let scale = held.mean.max(held.variance.sqrt());
+                ((got.mean - held.mean).abs() > MEAN_SLACK * scale).then_some((epoch, "mean", value))
             }
         })?;
         let when = if self.epochs.len() > 1 { format!(" under input {}", epoch + 1) } else { String::new() };

@@ -96,7 +96,7 @@ pub fn behaviour(leading: &Leading, verdict: Verdict, is_visible: bool, symbol: 
             format!("Stable and all but smooth: {setting} the rate recovers with a time constant of {pace}.")
         }
         (Verdict::Damped, _) => format!(
-            "Stable, but it rings, swinging back and forth{pitch}: {setting} the rate recovers with a time constant \
+            "Stable, but it rings{pitch}, swinging back and forth: {setting} the rate recovers with a time constant \
              of {pace}."
         ),
         (Verdict::Unstable, true) => {

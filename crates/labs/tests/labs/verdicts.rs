@@ -31,8 +31,10 @@ fn a_green_verdict_is_borne_out_by_its_results() {
         let verdict = &run.outcome.view.verdict;
         let trouble = TROUBLE.iter().find(|(name, words)| words.contains(&&*run.word(name)));
         let broken = PROMISES.iter().find(|(measured, promised, slack)| {
+            let spread = promised.strip_suffix("_mean").and_then(|stem| run.number(&format!("{stem}_var")));
             let Some(promised) = run.number(promised) else { return false };
-            run.numbers(measured).iter().any(|x| (x - promised).abs() > slack * promised)
+            let scale = spread.map_or(promised, |variance| promised.max(variance.sqrt()));
+            run.numbers(measured).iter().any(|x| (x - promised).abs() > slack * scale)
         });
         match trouble.map(|found| found.0).or(broken.map(|found| found.0)) {
             Some(name) if verdict.tone == Tone::Good => {

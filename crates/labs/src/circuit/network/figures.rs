@@ -49,8 +49,10 @@ pub const ROOTS: FigureSpec = FigureSpec::new(
 );
 pub const ALL: [FigureSpec; 6] = [EIGENVALUES, BOUND, RESPONSE, MATRIX, NEURONS, ROOTS];
 
-/// The cells a side of the picture of generated weights, and of a file's, which are worth having one by one.
-const MOST_CELLS: [usize; 2] = [128, 512];
+/// The cells a side of the picture of the weights.
+const MOST_CELLS: usize = 128;
+/// A file's weights are worth having one by one, up to so many neurons.
+const MOST_UNTHINNED: usize = 512;
 const MOST_BARS: usize = 10;
 
 /// With equal gains, `limit` holds a lone neuron and the limiting eigenvalue.
@@ -199,7 +201,8 @@ fn kept<T: 'static>(cx: &Context, key: &str, make: impl FnOnce() -> T) -> Rc<T> 
 
 pub fn matrix(cx: &Context, study: &Study) -> Figure {
     let (wiring, gain) = (study.wiring, study.gain());
-    let most_cells = MOST_CELLS[usize::from(study.lab.matrix.is_some())];
+    let is_whole = study.lab.matrix.is_some() && wiring.size() <= MOST_UNTHINNED;
+    let most_cells = if is_whole { MOST_UNTHINNED } else { MOST_CELLS };
     let picture = kept(cx, &wiring.key, || Picture::of(&wiring.spectrum.weights, most_cells));
     let brightest = Some(gain.apply(picture.brightest)).filter(|&size| size > 0.0).unwrap_or(1.0);
     let (block, side) = (picture.block as f64, wiring.size().div_ceil(picture.block));

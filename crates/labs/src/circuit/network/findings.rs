@@ -24,7 +24,8 @@ enum Diagnosis {
     SlowingNeverHelps,
 }
 
-pub const RESULTS: [ResultSpec; 19] = [
+const RESULTS: [ResultSpec; 20] = [
+    ResultSpec::number("swing_frequency", "Ringing frequency", "Hz"),
     ResultSpec::word("diagnosis", "Diagnosis", DIAGNOSES),
     TAU3_STABLE.headline(),
     ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s").safe_above(),
@@ -47,6 +48,16 @@ pub const RESULTS: [ResultSpec; 19] = [
     ResultSpec::number("inhibitory_count", "Inhibitory neurons", ""),
 ];
 
+/// Those of the roots, and then these.
+pub fn results() -> Vec<ResultSpec> {
+    let mut results = verdict::results_with(&RESULTS);
+    // Among many roots, that one need not be the ringing that one sees.
+    for result in results.iter_mut().filter(|result| &*result.name == "ringing_frequency") {
+        result.label = "Frequency of the complex root that dies last".into();
+    }
+    results
+}
+
 /// Reports a bound on τ₃ and its learning rate: `θ += η (y − goal)` every Δt has `η/Δt = 1/τ₃`.
 pub fn report_bound(cx: &Context, [time, rate]: [&'static str; 2], bound: Option<f64>) {
     cx.value(time, bound);
@@ -66,15 +77,15 @@ pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Judged {
     roots.iter_mut().filter(|root| root.im.abs() <= 1e-6 * root.re.abs()).for_each(|root| root.im = 0.0);
     let leading = Leading::of(roots.iter().copied());
     verdict::report(cx, &leading, leading.strict_verdict());
-    // The slowest ringing of a large network may die within a hundredth of its period. The sentence names it only if
-    // it is also the one that lasts for the most swings.
+    // The complex root that dies last may do so within a hundredth of its period. One sees the one with the most swings.
     let swings = |root: &&Complex64| (root.im / root.re).abs();
     let plainest = Leading::of(roots.iter().max_by(|a, b| swings(a).total_cmp(&swings(b))).copied());
-    let is_named = !leading.is_stable() || plainest.ringing_frequency == leading.ringing_frequency;
+    let ringing_frequency = if leading.is_stable() { plainest } else { leading }.ringing_frequency;
+    cx.value("swing_frequency", ringing_frequency);
     Judged {
         verdict: leading.strict_verdict(),
         rings_visibly: roots.iter().copied().any(verdict::rings_visibly),
-        leading: Leading { ringing_frequency: leading.ringing_frequency.filter(|_| is_named), ..leading },
+        leading: Leading { ringing_frequency, ..leading },
     }
 }
 
@@ -139,7 +150,11 @@ impl Findings {
                 " Any τ₃ above {} is safe, or a learning rate below {} per second{}.",
                 human::above(bound, "s"),
                 human::below(bound.recip(), ""),
-                if is_scaling { ", for the present weights: the bound tightens as they grow" } else { "" }
+                match (is_scaling, study.simulated.is_some()) {
+                    (false, _) => "",
+                    (true, false) => ", for the present weights: the bound tightens as they grow",
+                    (true, true) => ", for the weights at the start: the bound tightens as they grow",
+                }
             ),
             Bound::Never if tone != Tone::Bad => " Much slower homeostasis would not hold it.".into(),
             Bound::Never | Bound::Unknown => String::new(),

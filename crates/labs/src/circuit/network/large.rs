@@ -75,7 +75,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
             findings.report(cx, study);
             search.show(|view| draw(view, &findings, &[])).await;
         }
-        if cx.wants(&verdict::NAMES) || found.is_some() {
+        if cx.wants(&verdict::NAMES) || cx.wants(&["swing_frequency"]) || found.is_some() {
             roots = search.roots(lab.tau3)?;
             findings.roots = Some(judge(cx, &mut roots));
         }

@@ -13,7 +13,6 @@ use homeolab_core::circuit::{Gain, Pattern, Rule};
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring};
 use crate::feedback::rows::{self, Neuron, TAU3};
-use crate::feedback::verdict;
 use crate::frame::prelude::*;
 use gains::{Gains, RuleRows};
 use homeolab_tables::{MOST_NEURONS, counted};
@@ -151,7 +150,7 @@ impl Lab for Network {
                     "A loss of drive halves the rate, and synaptic scaling brings it back in about two days.",
                 ),
             ],
-            results: verdict::results_with(&[&findings::RESULTS[..], &simulation::RESULTS].concat()),
+            results: [findings::results(), simulation::RESULTS.to_vec()].concat(),
             figures: [&[simulation_figures::COURSE, simulation_figures::SCALING], &figures::ALL[..]].concat(),
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [s W^+ r + W^− r + x + b − α θ]_+",

@@ -7,7 +7,7 @@ use alloc::{vec, vec::Vec};
 use homeolab_dense::{LargeComplexLu, LargeLu, eigenpairs};
 use num_complex::Complex64;
 
-use super::Block;
+use super::block::Block;
 use crate::algebra::{NoConvergence, sqrt};
 use crate::random::Random;
 

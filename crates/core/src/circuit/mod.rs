@@ -3,6 +3,7 @@
 
 mod arnoldi;
 mod block;
+mod bound_search;
 mod components;
 mod crossing;
 mod curve;
@@ -21,7 +22,8 @@ mod unequal;
 mod weights;
 
 pub use crate::algebra::NoConvergence;
-pub use block::{Block, BoundSearch, Probe, growth_share};
+pub use block::Block;
+pub use bound_search::{BoundSearch, Probe, growth_share};
 pub use crossing::{Crossing, Loss};
 pub use curve::{Curve, SetPoint};
 pub use deprivation::{Deprivation, DeprivedNetwork, MOST_STEPS as MOST_DEPRIVATION_STEPS, Record};

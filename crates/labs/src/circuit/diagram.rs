@@ -4,7 +4,7 @@ use crate::feedback::diagram::{Homeostat, recurrence};
 use crate::frame::prelude::*;
 
 /// The loop round the network that `matrix` or `kind` gives.
-fn network(facts: &Facts, count: f64) -> Homeostat {
+fn network(facts: &Facts, count: f64, rate: &str) -> Homeostat {
     let (is_file, kind) = (facts.word("matrix") != "none", facts.word("kind"));
     let weights = Wire::new(0, Effect::Excites, 0).strength(0.7);
     let weights = if is_file {
@@ -18,7 +18,7 @@ fn network(facts: &Facts, count: f64) -> Homeostat {
         _ if is_file && !facts.word("inhibitory").is_empty() => 0.25,
         _ => 0.0,
     };
-    let mut homeostat = Homeostat::new(facts, "step_response", weights).of_many(count, inhibitory);
+    let mut homeostat = Homeostat::new(facts, rate, weights).of_many(count, inhibitory);
     if count == 0.0 {
         homeostat.cells.name = "Network".into();
     } else if kind == "pair" && !is_file {
@@ -29,17 +29,28 @@ fn network(facts: &Facts, count: f64) -> Homeostat {
 
 pub const NETWORK: Option<Sketch> = Sketch::new(
     |facts| {
-        let mut homeostat = network(facts, facts.result("size").unwrap_or(0.0));
-        homeostat.rate.detail = "its change".into();
+        let (size, is_simulated) = (facts.result("size").unwrap_or(0.0), facts.word("simulate") == "true");
+        let mut homeostat = network(facts, size, if is_simulated { "rate" } else { "step_response" });
+        homeostat.rate.detail = if is_simulated { "the mean" } else { "its change" }.into();
+        if is_simulated {
+            homeostat.input =
+                facts.part(Glyph::Signal(Wave::Step), Ink::Input, "Drive", "drive").control("deprivation");
+        }
+        if let Some(controller) = homeostat.feedback.last_mut().filter(|_| facts.word("rule") == "scaling") {
+            (controller.name, controller.ink) = ("Synaptic scaling s".into(), Ink::Gain);
+        }
         homeostat.diagram()
     },
-    "Every neuron has a sensor and a threshold of its own. The weights tie all their loops together.",
+    "Every neuron has a sensor and a controller of its own. The weights tie all their loops together.",
 );
 
 pub const HETEROGENEOUS: Option<Sketch> = Sketch::new(
     |facts| {
-        let mut homeostat =
-            network(facts, if facts.word("matrix") == "none" { facts.number("n") } else { 0.0 });
+        let mut homeostat = network(
+            facts,
+            if facts.word("matrix") == "none" { facts.number("n") } else { 0.0 },
+            "step_response",
+        );
         homeostat.rate =
             homeostat.rate.detail(&format!("each τ ± {}", human::percent(facts.number("cv")))).control("cv");
         homeostat.diagram()

@@ -107,7 +107,10 @@ pub const LOOP: Option<Sketch> = Sketch::new(
 pub const NOISE: Option<Sketch> = Sketch::new(
     |facts| {
         let input = facts.part(Glyph::Signal(Wave::Noise), Ink::Input, "Noise u", "sigma");
-        Homeostat { input, ..Homeostat::new(facts, "rate", recurrence(facts)) }.diagram()
+        let lone = Homeostat { input, ..Homeostat::new(facts, "rate", recurrence(facts)) };
+        let count = facts.number("n");
+        let homeostat = if count > 1.0 { lone.of_many(count, 0.0) } else { lone };
+        homeostat.diagram()
     },
     "Noise keeps pushing the loop, which answers most strongly at its own rhythm.",
 );

@@ -33,7 +33,9 @@ fn samples_have_the_mean_and_the_rhythm_that_the_thinned_series_loses() {
 #[test]
 fn sampling_changes_nothing_else() {
     let labs = every_lab().into_iter().filter(|(_, lab)| lab.sampled);
-    let quick = labs.map(|(_, lab)| quick_link(lab).to_string());
+    let quick = labs.map(|(name, lab)| {
+        format!("{}{}", quick_link(lab), if name == "network" { "&simulate=true" } else { "" })
+    });
     let other_modes = [
         "lab=loop&w_imag=0.5&delay=20ms",
         "lab=dual&mode=averaged",

@@ -10,12 +10,12 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 pub use network::DeprivedNetwork;
 pub use record::Record;
+pub use rosenbrock::MOST_STEPS;
 use rosenbrock::Rosenbrock;
 
 use crate::dynamics::Dynamics;
 use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 
-pub const MOST_STEPS: u64 = 200_000;
 /// A run of more than so many of the shortest time constant is stepped implicitly.
 const LONGEST_EXPLICIT: f64 = 20_000.0;
 const EXPLICIT_TOLERANCE: f64 = 1e-6;

@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use libm::exp;
 
-use super::DeprivedNetwork;
+use super::network::DeprivedNetwork;
 use crate::circuit::Rule;
 use crate::samples::Sampler;
 use crate::solve::linspace;

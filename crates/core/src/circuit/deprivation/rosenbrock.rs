@@ -7,12 +7,14 @@ use core::f64::consts::SQRT_2;
 
 use libm::cbrt;
 
-use super::{DeprivedNetwork, MOST_STEPS, Record};
+use super::network::DeprivedNetwork;
+use super::record::Record;
 use crate::circuit::Rule;
 use crate::dynamics::{Dynamics, Instant};
 use crate::feedback::course::HIGHEST_RATE;
 use crate::ode::Ending;
 
+pub const MOST_STEPS: u64 = 200_000;
 const D: f64 = 1.0 / (2.0 + SQRT_2);
 const E32: f64 = 6.0 + SQRT_2;
 /// The error allowed in a step, as a share of the largest size that any variable of the same kind has had.

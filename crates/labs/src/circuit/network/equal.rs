@@ -3,9 +3,10 @@
 use homeolab_core::circuit::Modes;
 use homeolab_core::feedback::Mode;
 
+use super::figures;
 use super::findings::{Findings, judge, report_bound, report_scale_max};
+use super::study::Study;
 use super::unequal::{Coupled, MOST_SEARCHED_WHOLE};
-use super::{Study, figures};
 use crate::feedback::figures::mode_step_response;
 use crate::frame::prelude::*;
 

@@ -6,7 +6,7 @@ use homeolab_core::circuit::Weights;
 use homeolab_core::feedback::{Complex64, Mode};
 use homeolab_core::solve::{bisect, linspace};
 
-use super::Study;
+use super::study::Study;
 use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
 use crate::frame::prelude::*;
 

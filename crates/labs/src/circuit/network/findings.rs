@@ -3,8 +3,7 @@
 use homeolab_core::circuit::{Loss, Rule};
 use homeolab_core::feedback::{Complex64, Leading, Verdict};
 
-use super::Study;
-use super::simulation::Simulated;
+use super::study::{Simulated, Study};
 use crate::feedback::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
 use crate::feedback::verdict;
 use crate::frame::prelude::*;

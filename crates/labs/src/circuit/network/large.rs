@@ -1,17 +1,17 @@
 //! Unequal gains in more than 100 neurons: a search for the bound that needs only a few roots at a time.
 
-use homeolab_core::circuit::{Block, BoundSearch, NoConvergence, Weights, growth_share};
+use homeolab_core::circuit::{Block, BoundSearch, NoConvergence, Probe, Weights, growth_share};
 use homeolab_core::feedback::Complex64;
 
+use super::figures;
 use super::findings::{Bound, Findings, judge};
+use super::study::Study;
 use super::unequal::{Coupled, MOST_SEARCHED_WHOLE};
-use super::{Study, figures};
 use crate::circuit::wiring::no_roots;
 use crate::feedback::figures::root_plane;
 use crate::feedback::verdict;
 use crate::frame::prelude::*;
 
-pub const MOST_NEURONS: usize = 1000;
 /// Up to this size, a full eigenproblem takes a few seconds.
 pub const MOST_CHECKED: usize = 400;
 /// A bound is confirmed at this multiple of it.
@@ -144,7 +144,7 @@ impl Search<'_> {
             let share_at = async |tau3: f64, probes: usize| {
                 let part = (done as f64 + 1.0 - libm::exp(-2.0 * probes as f64 / USUAL_PROBES))
                     / blocks.len() as f64;
-                let mut probe = block.probe(tau3, modes, &eigenvalues);
+                let mut probe = Probe::new(block, tau3, modes, &eigenvalues);
                 loop {
                     self.cx.pause((0.15 + 0.85 * part) * self.quick_share).await;
                     if let Some(share) = probe.advance()? {

@@ -1,29 +1,17 @@
-//! The whole network through a deprivation: its parameters, its results and its sentence.
+//! The whole network through a deprivation: its results and its sentence.
 
 use homeolab_core::circuit::{Deprivation, DeprivedNetwork, MOST_DEPRIVATION_STEPS, Rule, Spectrum, Weights};
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
 
-use super::{Study, simulation_figures};
+use super::simulation_figures;
+use super::study::{Simulated, Study};
 use crate::circuit::wiring::no_roots;
-use crate::feedback::rows::{self, DAY};
 use crate::frame::prelude::*;
 use crate::recording::report_samples;
 
-pub const MOST_NEURONS: usize = 1000;
 /// A rate has come to rest if its last tenth swings by less than this share of its whole range.
 const STILL: f64 = 0.1;
-
-params! {
-    pub struct SimulationRows {
-        simulate: bool = Param::switch(false)
-            .about("", "Simulate a deprivation", "Runs the whole network from rest, after it loses some of its drive."),
-        deprivation: f64 = Param::number("0.1", -10.0, 1.0).slider(-1.0, 1.0).only_if("simulate", "true")
-            .about("", "Deprivation", "The share of the external drive that is lost for good; below 0 it is gained."),
-        duration: f64 = rows::time("10s").log_slider(0.1, 30.0 * DAY).only_if("simulate", "true")
-            .about("", "Duration", "The length of the simulation."),
-    }
-}
 
 pub const RESULTS: [ResultSpec; 10] = [
     ResultSpec::number("rate_min", "Lowest mean rate", "Hz"),
@@ -37,36 +25,6 @@ pub const RESULTS: [ResultSpec; 10] = [
     ResultSpec::number("weight_ratio", "Excitatory weights, after over before", ""),
     ResultSpec::number("recurrence_final", "Final recurrence", ""),
 ];
-
-impl SimulationRows {
-    pub fn check_size(&self, neurons: usize) -> Result<(), Error> {
-        if !self.simulate || neurons <= MOST_NEURONS {
-            return Ok(());
-        }
-        let (size, most) = (human::count(neurons), human::count(MOST_NEURONS));
-        Err(Error::new(
-            "simulate",
-            &format!("the network has {size} neurons; allowed: false, or up to {most} neurons"),
-        ))
-    }
-
-    /// A rough time in a browser, in s.
-    pub fn seconds(&self, size: f64, tau1: f64, tau2: f64) -> f64 {
-        match Deprivation::is_implicit(self.duration, tau1, tau2) {
-            _ if !self.simulate => 0.0,
-            true => 300.0 * (1e-5 + 2e-8 * size * size + 3e-10 * size * size * size),
-            false => (100.0 + self.duration / tau1.min(tau2)) * (1e-6 + 3e-7 * size + 4e-9 * size * size),
-        }
-    }
-}
-
-/// A finished simulation, as a reader sees it.
-pub struct Simulated {
-    /// It opens in lower case.
-    pub sentence: String,
-    pub tone: Tone,
-    pub figures: Vec<Figure>,
-}
 
 pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, Error> {
     let (lab, size, rows) = (study.lab, study.wiring.size(), &study.lab.simulation);

@@ -3,8 +3,9 @@
 use homeolab_core::circuit::{Circuit, Crossing, Loss, Neuron, NoConvergence, StepResponse};
 use homeolab_core::feedback::{Complex64, Leading, Mode, Response};
 
+use super::figures;
 use super::findings::{Bound, Findings, judge, report_scale_max};
-use super::{Study, figures};
+use super::study::Study;
 use crate::circuit::wiring::no_roots;
 use crate::feedback::figures::{root_plane, round_up};
 use crate::frame::prelude::*;

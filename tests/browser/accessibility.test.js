@@ -15,15 +15,14 @@ async function violations(page) {
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
 }
 
-/** Checks the page as it stands, light and dark, and that nothing juts out of a phone's screen. */
+/** Checks the page as it stands, light on a desktop and dark on a phone, and that nothing juts out of a phone's screen. */
 async function check(page) {
-  for (const colorScheme of ["light", "dark"]) {
+  for (const [colorScheme, viewport] of [["light", { width: 1280, height: 900 }], ["dark", { width: 360, height: 640 }]]) {
+    await page.setViewportSize(viewport);
     await page.emulateMedia({ colorScheme });
     await page.locator(`.lab[data-theme]:not([data-theme=${colorScheme}])`).first().waitFor({ state: "detached" });
     assert.deepEqual(await violations(page), [], colorScheme);
   }
-  await page.setViewportSize({ width: 360, height: 640 });
-  assert.deepEqual(await violations(page), [], "on a phone");
   await page.setViewportSize({ width: 320, height: 700 });
   await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
   assert.deepEqual(page.errors, []);

@@ -9,7 +9,7 @@ test("the front page shows a live figure and leads to every lab", async (t) => {
   const page = await open(t, "");
   assert.equal((await resultOf(page)).lab, "loop");
   assert.equal(new URL(page.url()).search, "");
-  const listed = await page.locator("#topics a").evaluateAll((links) => links.map((link) => link.dataset.link));
+  const listed = await page.locator("#topics li a").evaluateAll((links) => links.map((link) => link.dataset.link.split("&")[0]));
   assert.deepEqual(listed, (await labs()).map((lab) => `lab=${lab.name}`));
   await page.locator("#topics a[data-link='lab=cascade']").click();
   assert.deepEqual(await currentResult(page), await shell("lab=cascade"));

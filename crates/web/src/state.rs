@@ -201,6 +201,12 @@ impl State {
             .is_some_and(|names| names.len() <= MOST_COMPACT_CONTROLS && !has_editor(names))
     }
 
+    /// Whether the run's sentences may hold labels from a reader's file, which must stay as they were written.
+    pub fn quotes_labels(&self) -> bool {
+        let is_data = |link: &Link, row: usize| link.lab.typed_param() != Some(&link.lab.params[row]);
+        self.link.as_ref().is_some_and(|link| edits::files(link).any(|(row, _)| is_data(link, row)))
+    }
+
     pub fn is_unfolded(&self, fold: Fold) -> bool {
         self.unfolded.contains(&fold)
     }

@@ -1,10 +1,12 @@
 //! The changes that lead into a sweep, through its axes and out of it.
 
 use crate::host::catalogue;
-use homeolab_schema::figure::Scale;
+use homeolab_plot::Reading;
+use homeolab_schema::figure::{Figure, Scale};
 use homeolab_schema::link::Keys;
 use homeolab_schema::link::sweep::{Span, Sweep};
 use homeolab_schema::{Error, Kind, Link, Param, Value};
+use homeolab_sweep::Plan;
 
 /// The processor time in s that the first sweep of a lab aims at.
 const FIRST_SWEEP_SECONDS: f64 = 12.0;
@@ -57,4 +59,13 @@ pub fn toggle(link: &mut Link, seconds_a_run: f64) -> Result<(), Error> {
     let measure =
         verdict.or_else(|| results.iter().find(|result| result.headline)).unwrap_or(&results[0]).name.clone();
     set_keys(link, &[("sweep_x", &x), ("sweep_y", &y), ("measure", &measure)])
+}
+
+/// The single run that lies under `reading` in one of a sweep's figures. `None` for a link that is no sweep.
+pub fn cell(link: &Link, figure: &Figure, reading: &Reading) -> Result<Option<Link>, Error> {
+    if link.sweep.is_none() {
+        return Ok(None);
+    }
+    let plan = Plan::new(link)?;
+    plan.cell_at(figure, reading.panel, reading.data).map(|cell| plan.link_of(cell)).transpose()
 }

@@ -18,7 +18,6 @@ use crate::{edits, pool, sweep_edits};
 use homeolab_schema::link::Keys;
 use homeolab_schema::message::Event;
 use homeolab_schema::{Error, Kind, LabSpec, Link};
-use homeolab_sweep::Plan;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -355,21 +354,15 @@ impl Element {
             Request::Settle => self.settle(),
             Request::Pick { outcome, figure, reading } => {
                 // The figure may be a step behind the controls.
-                let shown = self.state.shown.as_ref().filter(|shown| shown.link.sweep.is_some());
-                let Some(sweep) = shown
-                    .filter(|shown| Rc::ptr_eq(&shown.outcome, &outcome))
-                    .map(|shown| shown.link.clone())
+                let shown = self.state.shown.clone().filter(|shown| Rc::ptr_eq(&shown.outcome, &outcome));
+                let (Some(shown), Some(figure)) =
+                    (shown, outcome.view.figures.iter().find(|one| one.name == figure))
                 else {
                     return Ok(());
                 };
-                let (plan, figure) =
-                    (Plan::new(&sweep)?, outcome.view.figures.iter().find(|known| known.name == figure));
-                if let Some(cell) =
-                    figure.and_then(|figure| plan.cell_at(figure, reading.panel, reading.data))
-                {
-                    let link = plan.link_of(cell)?;
-                    self.state.left_sweep = Some(sweep);
-                    self.go_to(Rc::new(link));
+                if let Some(cell) = sweep_edits::cell(&shown.link, figure, &reading)? {
+                    self.state.left_sweep = Some(shown.link);
+                    self.go_to(Rc::new(cell));
                 }
             }
             Request::Choose(param) => self.screen.lead_to(&param),

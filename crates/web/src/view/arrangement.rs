@@ -40,13 +40,18 @@ impl<'a> Plan<'a> {
             }
             return Self { lead, folded: Vec::new() };
         }
-        let is_chosen = |figure: &&Figure| {
+        // The chosen one of a group takes the place of the first.
+        let in_place_of = |figure: &'a Figure| {
             let group = alternatives(shown, &figure.name);
-            let chosen = state.chosen_figures.iter().find(|name| group.iter().any(|one| one.name == **name));
-            chosen.or(group.first().map(|first| &first.name)).is_none_or(|name| *name == figure.name)
+            let chosen =
+                state.chosen_figures.iter().find_map(|name| group.iter().find(|one| one.name == *name));
+            group
+                .first()
+                .is_none_or(|first| first.name == figure.name)
+                .then(|| chosen.copied().unwrap_or(figure))
         };
         let (mut lead, mut folded): (Vec<_>, Vec<_>) =
-            figures.iter().filter(is_chosen).partition(|figure| figure.shape == Shape::Diagram);
+            figures.iter().filter_map(in_place_of).partition(|figure| figure.shape == Shape::Diagram);
         let count = if shown.link.sweep.is_some() { folded.len() } else { folded.len().min(2) };
         lead.extend(folded.drain(..count));
         // A third plot joins them if it leaves no row half empty, or would be alone behind the fold.

@@ -83,7 +83,8 @@ impl Notes {
             );
         }
         remarks.warnings.iter().for_each(|warning| warnings.add(&el("p.warning").text(warning)));
-        remarks.notes.iter().for_each(|note| notes.add(&el("p").text(note)));
+        let write = if state.quotes_labels() { Node::text } else { Node::prose };
+        remarks.notes.iter().for_each(|note| notes.add(&write(el("p"), note)));
         for Offer { label, keys } in remarks.offers.clone() {
             let is_remedy = !remarks.warnings.is_empty() && !opens_a_lab(&keys);
             if is_remedy { &warnings } else { &notes }

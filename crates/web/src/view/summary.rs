@@ -4,7 +4,7 @@ use super::uploads::picker;
 use crate::action::{Action, Playback, Sender};
 use crate::dom::{Node, el, labelled, option};
 use crate::state::{Activity, State};
-use homeolab_schema::{Text, Tone, Value, Verdict, human};
+use homeolab_schema::{Text, Tone, Verdict, human};
 
 const SPEEDS: [&str; 6] = ["0.1", "0.25", "0.5", "1", "2", "5"];
 
@@ -102,15 +102,12 @@ impl Summary {
             Tone::Bad => "bad",
         };
         let line = self.verdict.cleared().attr("data-tone", tone);
-        // Labels from a file stay as they were written.
-        let has_file = state
-            .link
-            .iter()
-            .flat_map(|link| &link.values)
-            .any(|value| matches!(value, Value::File(Some(_))));
         if !sentence.is_empty() {
-            let words =
-                line.child(if has_file { el("span").text(sentence) } else { el("span").prose(sentence) });
+            let words = line.child(if state.quotes_labels() {
+                el("span").text(sentence)
+            } else {
+                el("span").prose(sentence)
+            });
             if let Some(param) = awaited {
                 words.add(&picker(&self.sender, param).attr("aria-label", "The file that this link needs"));
             }

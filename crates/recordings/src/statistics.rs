@@ -37,7 +37,8 @@ impl Estimate {
             return Self { value, interval: None };
         }
         let total = squared_error(first) + squared_error(second);
-        let term = |samples: &[f64]| (squared_error(samples) / total).powi(2) / (samples.len() as f64 - 1.0);
+        let term =
+            |samples: &[f64]| libm::pow(squared_error(samples) / total, 2.0) / (samples.len() as f64 - 1.0);
         Self::around(value, total, 1.0 / (term(first) + term(second)))
     }
 

@@ -48,7 +48,7 @@ enum Task {
     #[command(hide = true)]
     Assemble,
     /// Run the lints and the tests
-    Test(test::Options),
+    Test(Box<test::Options>),
     /// Write the site zip, the npm package, the single HTML file and the Python wheel to packages/
     Package {
         /// Leave out the wheel, which needs Python

@@ -37,7 +37,6 @@ fn derived(run: &Run) -> Vec<f64> {
         ],
         "integrator" => vec![first("tau_r").zip(first("g0")).map(|(tau, g)| tau / (1.0 - g))],
         "network" => vec![inverse("swing_frequency", 1.0)],
-        "model" => vec![inverse("growth_rate", 1.0), inverse("frequency", 1.0), inverse("period", 1.0)],
         _ => vec![inverse("ringing_frequency", 1.0)],
     };
     own.into_iter().flatten().chain(counts).chain([0.0]).collect()

@@ -296,9 +296,7 @@ impl Element {
         if !needs_run && self.publisher.is_published(&link.to_string()) {
             return;
         }
-        if self.publisher.begin_gesture(source) {
-            self.screen.begin_gesture();
-        }
+        self.screen.follow_edit(self.publisher.begin_gesture(source));
         self.intake.dismiss(&mut self.state);
         self.saver.halt(&mut self.state);
         (self.excuses_faults, self.is_visible) = (false, true);

@@ -19,12 +19,16 @@ use crate::dom::{Node, el};
 use crate::edits;
 use crate::figures::{Figures, Look};
 use crate::state::{Activity, Fold, Shown, State};
+use crate::timer::now;
 use homeolab_plot::Theme;
 use homeolab_schema::link::Display;
 use homeolab_schema::{Error, Link, Outcome};
 use std::rc::Rc;
 use std::sync::Arc;
 use web_sys::ShadowRoot;
+
+/// For so long after a control has moved, a plot that a new warning pushes out of view is fetched back.
+const FOLLOWING_SECONDS: f64 = 1.5;
 
 /// The parts that are built anew for each description of a lab, and each choice of what to offer.
 struct Panels {
@@ -80,6 +84,8 @@ pub struct Screen {
     /// Whether a sweep, its cell or a live run is on show.
     mode: [bool; 3],
     autoplays: bool,
+    /// When a control was last moved, in s.
+    moved_at: f64,
 }
 
 fn without_pin(display: &Display) -> Display {
@@ -141,6 +147,7 @@ impl Screen {
             focused: None,
             mode: [false; 3],
             autoplays: false,
+            moved_at: f64::NEG_INFINITY,
         }
     }
 
@@ -167,6 +174,9 @@ impl Screen {
         root.flag("data-outdated", state.is_outdated());
         self.layout.set_stage(self.stage(state));
         let has_drawn = self.show_run(state);
+        if has_drawn && now() - self.moved_at < FOLLOWING_SECONDS {
+            self.layout.bring_into_view(&self.shelf.plots());
+        }
         self.follow_mode(state, is_in_use);
         has_drawn
     }
@@ -293,9 +303,12 @@ impl Screen {
     }
 
     /// Whoever moves a control should see what it does.
-    pub fn begin_gesture(&self) {
+    pub fn follow_edit(&mut self, begins_gesture: bool) {
         if self.layout.dock.is(":focus-within, :active") {
-            self.layout.bring_into_view(&self.shelf.plots());
+            self.moved_at = now();
+            if begins_gesture {
+                self.layout.bring_into_view(&self.shelf.plots());
+            }
         }
     }
 

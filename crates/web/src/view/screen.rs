@@ -15,7 +15,7 @@ use super::sweep::SweepPanel;
 use super::toolbar::{Presets, Toolbar};
 use super::uploads;
 use crate::action::{Action, Sender};
-use crate::dom::{Node, el};
+use crate::dom::{Node, el, window};
 use crate::edits;
 use crate::figures::{Figures, Look};
 use crate::state::{Activity, Fold, Shown, State};
@@ -84,8 +84,12 @@ pub struct Screen {
     /// Whether a sweep, its cell or a live run is on show.
     mode: [bool; 3],
     autoplays: bool,
-    /// When a control was last moved, in s.
-    moved_at: f64,
+    /// When a control was last moved, in s, and how far the page was scrolled then.
+    moved_at: (f64, f64),
+}
+
+fn scrolled() -> f64 {
+    window().scroll_y().unwrap_or(0.0)
 }
 
 fn without_pin(display: &Display) -> Display {
@@ -147,7 +151,7 @@ impl Screen {
             focused: None,
             mode: [false; 3],
             autoplays: false,
-            moved_at: f64::NEG_INFINITY,
+            moved_at: (f64::NEG_INFINITY, 0.0),
         }
     }
 
@@ -174,8 +178,10 @@ impl Screen {
         root.flag("data-outdated", state.is_outdated());
         self.layout.set_stage(self.stage(state));
         let has_drawn = self.show_run(state);
-        if has_drawn && now() - self.moved_at < FOLLOWING_SECONDS {
+        // A reader who has scrolled on is left where they are.
+        if has_drawn && now() - self.moved_at.0 < FOLLOWING_SECONDS && scrolled() == self.moved_at.1 {
             self.layout.bring_into_view(&self.shelf.plots());
+            self.moved_at.1 = scrolled();
         }
         self.follow_mode(state, is_in_use);
         has_drawn
@@ -305,10 +311,10 @@ impl Screen {
     /// Whoever moves a control should see what it does.
     pub fn follow_edit(&mut self, begins_gesture: bool) {
         if self.layout.dock.is(":focus-within, :active") {
-            self.moved_at = now();
             if begins_gesture {
                 self.layout.bring_into_view(&self.shelf.plots());
             }
+            self.moved_at = (now(), scrolled());
         }
     }
 

@@ -79,7 +79,7 @@ function makeHost(catalogue) {
     // Where the page lives. A bundled copy of this script has none.
     site: isSite || isSingleFile ? String(BUILD.site).replace(/[?#].*/, "") : "",
     /**
-     * @param {(message: Uint8Array | number) => void} onMessage gets a topic's number once its module runs
+     * @param {(message: Uint8Array | number) => void} onMessage gets a module's number once it runs
      * @param {(problem: string) => void} onCrash
      */
     spawn(onMessage, onCrash) {
@@ -94,19 +94,19 @@ function makeHost(catalogue) {
       });
       /** @type {Promise<Worker>[]} */
       const equipped = [];
-      /** @param {number} topic */
-      const equip = async (topic) => {
-        const name = topic === 0 ? "front" : "topics";
+      /** @param {number} module */
+      const equip = async (module) => {
+        const name = module === 0 ? "front" : "topics";
         const [worker, wasm] = await Promise.all([started, downloadOnce(BUILD[name])]);
         const auxiliary = Object.fromEntries(Object.entries(BUILD.auxiliary).map(([key, url]) => [key, url.href]));
-        worker.postMessage({ topic, name, wasm, catalogue, auxiliary });
+        worker.postMessage({ module, name, wasm, catalogue, auxiliary });
         return worker;
       };
       return {
-        /** @type {(topic: number, request: Uint8Array, files: unknown) => void} */
-        post: (topic, request, files) =>
-          void (equipped[topic] ??= equip(topic)).then(
-            (worker) => worker.postMessage({ topic, request, files }),
+        /** @type {(module: number, request: Uint8Array, files: unknown) => void} */
+        post: (module, request, files) =>
+          void (equipped[module] ??= equip(module)).then(
+            (worker) => worker.postMessage({ module, request, files }),
             (fault) => onCrash(fault.message),
           ),
         stop: () => void started.then((worker) => worker.terminate()).catch(() => {}),

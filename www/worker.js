@@ -1,6 +1,6 @@
 // The worker's glue. The build puts `BINDINGS`, the glue of each module of `homeolab-worker`, in front of it.
 
-/** The running module of each topic that has been needed so far. @type {Map<number, any>} */
+/** The running modules of labs, by number. @type {Map<number, any>} */
 const modules = new Map();
 /** The running auxiliary modules, by name. @type {Map<string, any>} */
 const auxiliaries = new Map();
@@ -66,15 +66,15 @@ function callAuxiliary(name, input) {
   return output;
 }
 
-// The page sends a topic's WebAssembly, so that all workers share one download.
-self.onmessage = ({ data: { topic, name, wasm, catalogue, auxiliary, request, files } }) => {
+// The page sends a module's WebAssembly, so that all workers share one download.
+self.onmessage = ({ data: { module, name, wasm, catalogue, auxiliary, request, files } }) => {
   if (wasm) {
     addresses = auxiliary;
-    modules.set(topic, start(name, wasm));
-    modules.get(topic).boot(catalogue);
-    self.postMessage(topic);
+    modules.set(module, start(name, wasm));
+    modules.get(module).boot(catalogue);
+    self.postMessage(module);
   } else {
-    modules.get(topic).receive(request, files);
+    modules.get(module).receive(request, files);
     queueTurn();
   }
 };

@@ -48,21 +48,25 @@ const MOST_LABS: usize = 64;
 pub struct Models([Option<Model>; MOST_LABS]);
 
 impl Models {
-    /// Those of one topic, or of all. As a `static`, it leaves all other code out of the program.
-    pub const fn of(only_topic: Option<usize>) -> Self {
+    /// The front page's lab alone. As a `static`, it leaves all other code out of the program.
+    pub const FIRST: Self = {
+        let mut models = [None; MOST_LABS];
+        models[0] = Some(TOPICS[0].labs[0].model);
+        Self(models)
+    };
+
+    pub const ALL: Self = {
         let (mut models, mut place, mut topic) = ([None; MOST_LABS], 0, 0);
         while topic < TOPICS.len() {
             let mut lab = 0;
             while lab < TOPICS[topic].labs.len() {
-                if !matches!(only_topic, Some(only) if only != topic) {
-                    models[place] = Some(TOPICS[topic].labs[lab].model);
-                }
+                models[place] = Some(TOPICS[topic].labs[lab].model);
                 (lab, place) = (lab + 1, place + 1);
             }
             topic += 1;
         }
         Self(models)
-    }
+    };
 
     pub(crate) fn get(&self, catalogue: &Catalogue, lab: &LabSpec) -> Option<Model> {
         self.0[catalogue.labs().position(|known| known.name == lab.name)?]

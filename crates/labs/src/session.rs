@@ -22,7 +22,7 @@ pub struct Session {
 
 impl Default for Session {
     fn default() -> Self {
-        static ALL: Models = Models::of(None);
+        static ALL: Models = Models::ALL;
         Self::new(Arc::clone(catalogue()), &ALL, files::read_here)
     }
 }

@@ -3,8 +3,8 @@
 //! Halos, subscripts, hatching and bitmaps, which plotters lacks, go straight to the same context.
 
 use crate::geometry::{Point, limited};
+use crate::order::Order;
 use crate::picture::{Align, Bitmap, HALO, Item, Lettering, Pen};
-use crate::png::png_file;
 use crate::scene::Scene;
 use crate::series::{GRID, Sheet, steps};
 use crate::text::{FONT_FAMILY, Text};
@@ -117,13 +117,13 @@ impl Scene {
         let _ = self.try_draw(canvas, pixel_ratio);
     }
 
-    /// A file with its resolution and `link`. `None` if the browser has no memory for it.
-    pub fn png(&self, pixel_ratio: f64, link: &str) -> Option<Vec<u8>> {
+    /// The order for a PNG file, and its pixels. `None` if the browser has no memory for it.
+    pub fn png_order(&self, pixel_ratio: f64) -> Option<(Order, Vec<u8>)> {
         let canvas = new_canvas().ok()?;
         self.try_draw(&canvas, pixel_ratio).ok()?;
         let size @ (width, height) = (canvas.width(), canvas.height());
         let image = context_of(&canvas).ok()?.get_image_data(0.0, 0.0, width.into(), height.into()).ok()?;
-        png_file(&image.data(), size, f64::from(width) / self.size().0, link)
+        Some((Order::Png { size, pixel_ratio: f64::from(width) / self.size().0 }, image.data().0))
     }
 
     fn try_draw(&self, canvas: &HtmlCanvasElement, pixel_ratio: f64) -> Painted {

@@ -23,7 +23,8 @@ fn escaped(text: &str) -> String {
 /// The link that an exported figure carries.
 pub fn link_in_svg(svg: &str) -> Option<String> {
     let (link, _) = svg.split_once(LINK_OPENS)?.1.split_once("</metadata>")?;
-    Some(html_escape::decode_html_entities(link.trim()).into_owned())
+    // A canonical link holds no other character that XML escapes.
+    Some(link.trim().replace("&amp;", "&"))
 }
 
 /// The elements that plotters writes, without the root element that it puts round them.

@@ -24,6 +24,8 @@ pub enum Task {
         previews: bool,
     },
     Live,
+    /// Writes the picture whose order comes as the one file. It needs no link.
+    Picture,
     /// Marks the table of students' links that comes as the file `answers`, against the link's challenge.
     Mark,
     /// Some of a sweep's runs: as many of these as fit into one turn.
@@ -64,6 +66,8 @@ pub enum Event {
     /// The outcome so far, with the progress or, in live mode, the model time.
     Preview(Outcome, f64),
     Done(Outcome),
+    /// An SVG or PNG file.
+    Picture(Vec<u8>),
     /// What the first runs of a share gave.
     Shared(Batch),
     Failed(Error),

@@ -82,6 +82,7 @@ pub enum Job {
     Describe,
     File,
     Samples,
+    Picture,
 }
 
 /// A file that was dropped, chosen or pasted.

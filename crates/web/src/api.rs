@@ -82,7 +82,7 @@ fn named(files: &Array) -> pool::Files {
 /// Marks the file `answers` against the challenge of `link`.
 #[wasm_bindgen]
 pub fn mark(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
-    // Any topic but the first leads to the module that has every lab, and the marking.
+    // Any lab but the first leads to the module that has every lab, and the marking.
     let lab = catalogue().labs().last().map(|lab| &**lab);
     let (seat, listener) = (pool::least_busy_seat(), teller(report, resolve, reject));
     let ticket = pool::start_with_model(lab, seat, link, &Task::Mark, named(files), listener);

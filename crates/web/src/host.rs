@@ -22,10 +22,10 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn insert(this: &Host, area: &web_sys::HtmlElement, line: &str);
 
-    /// A worker. It holds messages back until it has the module of their topic.
+    /// A worker. It holds messages back until it has their module.
     pub type Port;
     #[wasm_bindgen(method)]
-    pub fn post(this: &Port, topic: usize, request: &Uint8Array, files: &Array);
+    pub fn post(this: &Port, module: usize, request: &Uint8Array, files: &Array);
     #[wasm_bindgen(method)]
     pub fn stop(this: &Port);
 }

@@ -38,15 +38,15 @@ struct Worker {
     port: Port,
     /// Tells a replaced worker's late messages from its successor's.
     serial: u32,
-    /// The topics whose modules it has started.
-    topics: Vec<usize>,
+    /// The modules that it has started.
+    modules: Vec<usize>,
 }
 
 /// A worker, and the module in it.
 #[derive(Clone, Copy)]
 struct Place {
     seat: usize,
-    topic: usize,
+    module: usize,
 }
 
 struct Job {
@@ -109,7 +109,9 @@ pub fn start_with_model(
     files: Files,
     listener: Listener,
 ) -> Ticket {
-    let place = Place { seat, topic: lab.and_then(|lab| catalogue().topic_of(lab)).unwrap_or(0) };
+    // Module 0 holds the first lab alone, and module 1 all of them.
+    let is_first = lab.zip(catalogue().labs().next()).is_none_or(|(lab, first)| lab.name == first.name);
+    let place = Place { seat, module: usize::from(!is_first) };
     POOL.with_borrow_mut(|pool| {
         pool.last_id += 1;
         let id = pool.last_id;
@@ -163,7 +165,7 @@ impl Pool {
         self.jobs.iter_mut().find(|job| job.id == id)
     }
 
-    fn post(&mut self, Place { seat, topic }: Place, request: &Request, files: &[(String, Uint8Array)]) {
+    fn post(&mut self, Place { seat, module }: Place, request: &Request, files: &[(String, Uint8Array)]) {
         if self.workers.len() <= seat {
             self.workers.resize_with(seat + 1, || None);
         }
@@ -172,11 +174,11 @@ impl Pool {
             let serial = self.last_id;
             let on_message = callback(move |message| receive(seat, serial, &message));
             let on_crash = callback(move |cause| crash(seat, serial, &cause.as_string().unwrap_or_default()));
-            Worker { port: host().spawn(&on_message, &on_crash), serial, topics: Vec::new() }
+            Worker { port: host().spawn(&on_message, &on_crash), serial, modules: Vec::new() }
         });
         let bytes = Uint8Array::from(&postcard::to_allocvec(request).expect("requests encode")[..]);
         let files: Array = files.iter().map(|(name, bytes)| Array::of2(&name.into(), bytes)).collect();
-        worker.port.post(topic, &bytes, &files);
+        worker.port.post(module, &bytes, &files);
     }
 
     fn worker(&mut self, seat: usize, serial: u32) -> Option<&mut Worker> {
@@ -186,7 +188,7 @@ impl Pool {
     fn watch_cancelled(&mut self, seat: usize) {
         let Some(worker) = &self.workers[seat] else { return };
         for job in self.jobs.iter_mut().filter(|job| job.place.seat == seat && job.listener.is_none()) {
-            if worker.topics.contains(&job.place.topic) {
+            if worker.modules.contains(&job.place.module) {
                 job.watchdog.get_or_insert_with(|| Timer::after(PATIENCE_MS, move || replace(seat)));
             }
         }
@@ -251,7 +253,7 @@ fn receive(seat: usize, serial: u32, message: &JsValue) {
     let heard = POOL.with_borrow_mut(|pool| {
         let worker = pool.worker(seat, serial)?;
         let Some(bytes) = message.dyn_ref::<Uint8Array>() else {
-            worker.topics.push(message.as_f64()? as usize);
+            worker.modules.push(message.as_f64()? as usize);
             pool.watch_cancelled(seat);
             return None;
         };

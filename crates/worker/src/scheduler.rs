@@ -1,7 +1,7 @@
 //! Takes turns between jobs, a slice each, so that messages are heard in between.
 
 use crate::sweep::{Plans, Turn};
-use crate::{now, reply};
+use crate::{auxiliary, now, reply};
 use homeolab_labs::host::{Job, Session};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
@@ -79,6 +79,10 @@ impl Scheduler {
                 let plan = self.plans.get(session, link, files)?;
                 self.turns.push(Turn::new(id, session, plan, runs));
                 return Ok(None);
+            }
+            Task::Picture => {
+                let file = auxiliary::call("pictures", files.first().map_or(&[], |(_, order)| order));
+                return Ok(Some(Event::Picture(file.map_err(|problem| Error::new("picture", &problem))?)));
             }
             Task::Mark => {
                 let marker = self.marker.expect("the page sends homework to a module that marks it");

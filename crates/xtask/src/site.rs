@@ -52,7 +52,8 @@ impl Site {
         Ok(site)
     }
 
-    /// The front page, and whatever it names or those files name in turn, but for other pages and later modules.
+    /// The front page, and whatever it names or those files name in turn, but for other pages, later modules, and the
+    /// cards' pictures, which load lazily below the figure.
     fn first_figure(&self) -> Vec<&str> {
         let mut needed = vec!["index.html"];
         let mut next = 0;
@@ -60,7 +61,11 @@ impl Site {
             next += 1;
             let Ok(text) = str::from_utf8(&self.files[name]) else { continue };
             for other in self.files.keys().map(String::as_str) {
-                if !other.ends_with(".html") && !needed.contains(&other) && text.contains(other) {
+                if !other.ends_with(".html")
+                    && !other.starts_with("gallery/")
+                    && !needed.contains(&other)
+                    && text.contains(other)
+                {
                     needed.push(other);
                 }
             }

@@ -162,6 +162,7 @@ impl Element {
             (Job::Describe, Event::Described(lab)) => self.take_description(Ok(lab)),
             (Job::Describe, Event::Failed(fault)) => self.take_description(Err(fault)),
             (Job::Describe, _) => {}
+            (Job::Picture, event) => self.saver.hear_picture(event)?,
             (Job::Samples, event) => self.saver.hear(&mut self.state, event)?,
             (Job::File, event) => {
                 let accepted = self
@@ -364,6 +365,7 @@ impl Element {
                 }
             }
             Request::Choose(param) => self.screen.lead_to(&param),
+            Request::Save { name, media_type, order } => self.saver.save_picture(name, media_type, &order),
             Request::Announce(text) => self.screen.announce(&text),
         }
         Ok(())

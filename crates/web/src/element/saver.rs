@@ -3,23 +3,26 @@
 use crate::action::{Export, Job, Sender};
 use crate::host::{host, save_csv};
 use crate::pool;
-use crate::pool::{Manner, Run};
+use crate::pool::{Manner, Run, Ticket};
 use crate::run;
 use crate::state::{Shown, State};
 use homeolab_export::{samples_csv, tidy_csv};
-use homeolab_schema::message::Event;
+use homeolab_schema::message::{Event, Task};
 use homeolab_schema::{Error, Link, Outcome, Value};
+use std::collections::VecDeque;
 
 pub struct Saver {
     sender: Sender,
     seat: usize,
     /// The same run again, to take its samples.
     sampling: Option<Run>,
+    /// The pictures that a worker is writing, in order, each with its file's name and media type.
+    pictures: VecDeque<(Ticket, String, &'static str)>,
 }
 
 impl Saver {
     pub fn new(sender: &Sender, seat: usize) -> Self {
-        Self { sender: sender.clone(), seat, sampling: None }
+        Self { sender: sender.clone(), seat, sampling: None, pictures: VecDeque::new() }
     }
 
     pub fn save(&mut self, state: &mut State, export: Export) -> Result<(), Error> {
@@ -48,6 +51,27 @@ impl Saver {
                     Some(run::start(self.seat, &sampled, manner, self.sender.listener(Job::Samples)));
                 state.is_sampling = true;
             }
+        }
+        Ok(())
+    }
+
+    pub fn save_picture(&mut self, name: String, media_type: &'static str, order: &[u8]) {
+        let (files, listener) =
+            (vec![("order".to_owned(), order.into())], self.sender.listener(Job::Picture));
+        self.pictures.push_back((
+            pool::start(self.seat, "", &Task::Picture, files, listener),
+            name,
+            media_type,
+        ));
+    }
+
+    pub fn hear_picture(&mut self, event: Event) -> Result<(), Error> {
+        match (event, self.pictures.pop_front()) {
+            (Event::Picture(file), Some((_, name, media_type))) => {
+                host().save(&name, media_type, &file[..].into())
+            }
+            (Event::Failed(fault), _) => return Err(fault),
+            _ => {}
         }
         Ok(())
     }

@@ -28,6 +28,12 @@ pub enum Request {
     },
     /// Leads the reader to the control of this parameter.
     Choose(String),
+    /// Has a worker write a picture by this order, and saves it.
+    Save {
+        name: String,
+        media_type: &'static str,
+        order: Vec<u8>,
+    },
     /// For screen readers.
     Announce(String),
 }

@@ -1,25 +1,28 @@
-//! Saves a figure as a picture that carries its link.
+//! Asks for a figure to be saved as a picture that carries its link.
 
 use super::input::Format;
-use crate::host::host;
-use homeolab_plot::{AxisMemory, Scene, Style};
+use super::request::Request;
+use homeolab_plot::{AxisMemory, Order, Scene, Style};
 use homeolab_schema::Outcome;
 use homeolab_schema::figure::{Figure, Shape};
-use js_sys::Uint8Array;
 
 /// 300 dots an inch, at CSS's 96 pixels an inch.
 const PNG_PIXEL_RATIO: f64 = 3.125;
 
 /// At a fixed width, whatever the screen.
-pub fn save(format: Format, outcome: &Outcome, figure: &Figure, style: Style) {
-    let width = if figure.shape == Shape::Half { 448.0 } else { 704.0 };
-    let scene = Scene::new(figure, &Style { width, ..style }, &mut AxisMemory::default());
-    let (ending, media_type, bytes) = match format {
-        Format::Svg => ("svg", "image/svg+xml", Some(scene.svg(&figure.title, &outcome.link).into_bytes())),
-        Format::Png => ("png", "image/png", scene.png(PNG_PIXEL_RATIO, &outcome.link)),
+pub fn request(format: Format, outcome: &Outcome, figure: &Figure, style: Style) -> Option<Request> {
+    let style = Style { width: if figure.shape == Shape::Half { 448.0 } else { 704.0 }, ..style };
+    let (ending, media_type, (order, pixels)) = match format {
+        Format::Svg => ("svg", "image/svg+xml", (Order::svg(figure, &style), Vec::new())),
+        Format::Png => {
+            let scene = Scene::new(figure, &style, &mut AxisMemory::default());
+            ("png", "image/png", scene.png_order(PNG_PIXEL_RATIO)?)
+        }
     };
-    if let Some(bytes) = bytes {
-        let name = format!("homeolab-{}-{}.{ending}", outcome.lab, figure.name);
-        host().save(&name, media_type, &Uint8Array::from(&bytes[..]));
-    }
+    let order = [postcard::to_allocvec(&(order, &outcome.link)).ok()?, pixels].concat();
+    Some(Request::Save {
+        name: format!("homeolab-{}-{}.{ending}", outcome.lab, figure.name),
+        media_type,
+        order,
+    })
 }

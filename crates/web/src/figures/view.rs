@@ -6,7 +6,7 @@ use super::input::{Format, Input, Line, arrow_step};
 use super::marks::{PartButtons, TimeMarks};
 use super::player::Player;
 use super::request::{Request, Setting};
-use super::save::save;
+use super::save;
 use super::surface::{Frame, Look, Surface};
 use super::table;
 use super::tip::Tip;
@@ -333,7 +333,10 @@ impl FigureView {
             Input::Save(format) => {
                 let (hide_spoilers, time) = (common.look.hide_spoilers, common.clock.time);
                 let on_white = Style { hide_spoilers, time, ..Style::new(Theme::Light, 0.0) };
-                self.with_style(on_white, common, |style| save(format, &self.outcome, self.figure(), style));
+                let request = self.with_style(on_white, common, |style| {
+                    save::request(format, &self.outcome, self.figure(), style)
+                });
+                common.requests.extend(request);
             }
             Input::TogglePlay if common.clock.is_playing() => common.clock.pause(),
             Input::TogglePlay => common.clock.play(now()),

@@ -1,8 +1,8 @@
-//! The labs of the front page's topic alone, so that a reader's first download is small.
+//! The front page's lab alone, so that a reader's first download is small.
 
 use homeolab_labs::host::Models;
 
-static MODELS: Models = Models::of(Some(0));
+static MODELS: Models = Models::FIRST;
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {

@@ -2,7 +2,7 @@
 
 use homeolab_labs::host::{Models, marking_job};
 
-static MODELS: Models = Models::of(None);
+static MODELS: Models = Models::ALL;
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {

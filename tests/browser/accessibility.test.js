@@ -51,7 +51,7 @@ for (const address of runs) {
 }
 
 const articles = (await readdir(join(DIST, "lessons"))).map((name) => `lessons/${name}`);
-for (const address of [...articles, "gallery.html"]) {
+for (const address of [...articles, "gallery.html", "mark.html", "manual/index.html", "manual/equations.html"]) {
   test(address, async (t) => {
     const page = await open(t, address);
     for (const choice of await page.locator(".predict [value=wrong]").all()) await choice.check();
@@ -59,6 +59,8 @@ for (const address of [...articles, "gallery.html"]) {
       await figure.scrollIntoViewIfNeeded();
       await figure.and(page.locator("[state=ready]")).waitFor({ timeout: 60_000 });
     }
+    // A docked verdict covers whatever is scrolling past it, which axe would take for a target that is too small.
+    await page.evaluate(() => scrollTo(0, 0));
     await check(page);
   });
 }

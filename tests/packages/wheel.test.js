@@ -60,6 +60,8 @@ test("in JupyterLab, the widget's link follows its slider into Python, with no n
     await page.keyboard.press("Control+Enter");
     return cell.locator(".jp-OutputArea-output").first();
   };
+  // An output is there a moment before its text.
+  const printedBy = async (index) => (await runCell(index)).filter({ hasText: /\d/ }).textContent();
 
   await runCell(0);
   assert.deepEqual((await resultOf(page)).values, (await shell("lab=loop&w=0.8")).values);
@@ -67,13 +69,13 @@ test("in JupyterLab, the widget's link follows its slider into Python, with no n
   await drag(page, "w", 0.3, 5);
   const { link, values } = await currentResult(page);
   assert.notEqual(link, before);
-  const printed = await (await runCell(1)).textContent();
+  const printed = await printedBy(1);
   assert.equal(printed.trim(), `link ${link} ${values.tau3_stable}`);
 
   await runCell(2);
   await page.waitForFunction(() => document.querySelector("homeo-lab").result?.link.startsWith("lab=loop&w=0.5"));
 
-  const inPython = Number((await (await runCell(3)).textContent()).split(" ")[1]);
+  const inPython = Number((await printedBy(3)).split(" ")[1]);
   const circuit = await resultOf(page, { selector: "homeo-lab[link*=sha256]" });
   assert.ok(Math.abs(circuit.values.recurrence - inPython) < 1e-9);
   assert.deepEqual(foreign, []);

@@ -2,7 +2,7 @@
 
 use crate::frame::{Entry, Model, TopicEntry};
 use crate::{circuit, dual_control, feedback, model, recordings, spiking, sweep, synapse_loss};
-use homeolab_schema::{Catalogue, LabSpec, Topic};
+use homeolab_schema::{Catalogue, LabSpec, Text, Topic};
 use std::sync::{Arc, OnceLock};
 
 const TOPICS: [TopicEntry; 7] = [
@@ -22,7 +22,11 @@ pub fn catalogue() -> &'static Arc<Catalogue> {
 
 /// The catalogue with its equations typeset, which only the page shows and a short run should not wait for.
 pub fn site_catalogue() -> Catalogue {
-    described(|lab| lab.mathml = crate::typeset::mathml(&lab.equations))
+    described(|lab| {
+        lab.mathml = crate::typeset::mathml(&std::mem::take(&mut lab.equations));
+        // A drawn figure brings its caption along.
+        lab.figures.iter_mut().for_each(|figure| figure.caption = Text::EMPTY);
+    })
 }
 
 fn described(finish: fn(&mut LabSpec)) -> Catalogue {

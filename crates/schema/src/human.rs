@@ -21,7 +21,7 @@ const TIME_UNITS: [(&str, f64, f64); 6] = [
 
 /// `x` to `digits` significant digits.
 pub fn rounded(x: f64, digits: usize) -> f64 {
-    format!("{x:.*e}", digits.max(1) - 1).parse().unwrap_or(x)
+    crate::decimal(&format!("{x:.*e}", digits.max(1) - 1)).unwrap_or(x)
 }
 
 /// The unit for a time of about `seconds`, and its size in s.

@@ -3,6 +3,7 @@
 //! Internal to homeolab. It holds no model.
 
 pub mod batch;
+mod decimal;
 mod error;
 pub mod figure;
 pub mod human;
@@ -18,6 +19,7 @@ mod text;
 mod value;
 mod words;
 
+pub use decimal::decimal;
 pub use error::{Error, Spot};
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks};
 pub use link::Link;

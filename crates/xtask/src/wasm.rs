@@ -84,9 +84,10 @@ impl Compiled {
 
 /// The module after wasm-opt, whose last answer for each name is kept.
 fn shrunk(wasm_opt: &Path, wasm: &Path, name: &str) -> Result<Vec<u8>> {
+    // Functions that have one caller are not inlined: the result is smaller after gzip.
     let passes: &[_] = match name {
-        WEB => &["-Oz", "--flatten", "--rereloop", "-Oz", "-Oz"],
-        _ => &["-Os"],
+        WEB => &["-ocimfs=0", "-Oz", "-Oz"],
+        _ => &["-ocimfs=0", "-Os"],
     };
     let folder = files::target().join("wasm-opt").join(name);
     let output = folder.join(files::digest(&[files::read(wasm)?, passes.concat().into_bytes()].concat()));

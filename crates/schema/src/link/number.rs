@@ -64,8 +64,8 @@ impl Decimal {
             carry /= 10;
         }
         let digits: String = reversed.into_iter().rev().collect();
-        let size: f64 =
-            format!("{carry}{digits}e{}", self.power + power).parse().or(Err(Fault::NotANumber))?;
+        let size =
+            crate::decimal(&format!("{carry}{digits}e{}", self.power + power)).ok_or(Fault::NotANumber)?;
         // Adding 0 turns −0 into 0.
         size.is_finite().then_some(if self.negative { -size + 0.0 } else { size }).ok_or(Fault::NotFinite)
     }

@@ -4,6 +4,7 @@ use crate::action::{Action, Sender};
 use crate::dom::{Node, el};
 use crate::edits;
 use crate::track::Track;
+use homeolab_schema::decimal;
 use homeolab_schema::{Param, Value, human};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -119,5 +120,5 @@ impl Sliders {
 }
 
 fn position(slider: &Node) -> f64 {
-    slider.value().parse().unwrap_or(0.0)
+    decimal(&slider.value()).unwrap_or(0.0)
 }

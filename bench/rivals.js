@@ -101,7 +101,7 @@ export async function sweep(rig, report) {
   const peer = await rig.peer("numpy", "numpy_peers.py", ["sweep", n]);
   const link = `lab=loop&sweep_x=w:0:0.999:${n}&sweep_y=tau3:1ms:100000s:${n}:log&measure=verdict`;
   const { seconds, values, identical } = await inBoth(rig, link, { repeats: 5 });
-  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1.5, shell: 3 });
+  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 2, shell: 5 });
   const again = await rig.inChromium(link, { repeats: 5, warmUp: link.replace("0.999", "0.99") });
   report.figure("faster than NumPy, Chromium, a tab's second map", peer.seconds / again.seconds, "×", { note: `${digits(again.seconds)} s` });
   reportSpeedUp(report, "python-control", peer.control_seconds, seconds, {});

@@ -39,7 +39,7 @@ pub fn cargo(arguments: &str) -> Command {
     command.args(arguments.split_whitespace());
     forget_package(&mut command);
     // PyO3 would otherwise refuse to compile beside an old `python3`.
-    command.env("PYO3_NO_PYTHON", "1");
+    command.env("PYO3_NO_PYTHON", "1").env("PYO3_BUILD_EXTENSION_MODULE", "1");
     command
 }
 

@@ -23,8 +23,8 @@ fn escaped(text: &str) -> String {
 /// The link that an exported figure carries.
 pub fn link_in_svg(svg: &str) -> Option<String> {
     let (link, _) = svg.split_once(LINK_OPENS)?.1.split_once("</metadata>")?;
-    // A canonical link holds no other character that XML escapes.
-    Some(link.trim().replace("&amp;", "&"))
+    // These three are all that `escaped` writes.
+    Some(link.trim().replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&"))
 }
 
 /// The elements that plotters writes, without the root element that it puts round them.

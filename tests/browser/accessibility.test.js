@@ -59,8 +59,9 @@ for (const address of [...articles, "gallery.html", "mark.html", "manual/index.h
       await figure.scrollIntoViewIfNeeded();
       await figure.and(page.locator("[state=ready]")).waitFor({ timeout: 60_000 });
     }
-    // A docked verdict covers whatever is scrolling past it, which axe would take for a target that is too small.
-    await page.evaluate(() => scrollTo(0, 0));
+    // axe looks at all figures at once. The dock of one that is still below the window lies over its top, where no
+    // reader meets it. The labs above are checked with their docks.
+    await page.locator("homeo-lab .body").evaluateAll((bodies) => bodies.forEach((body) => body.style.setProperty("--docking", "relative")));
     await check(page);
   });
 }

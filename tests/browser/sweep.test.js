@@ -41,7 +41,8 @@ test("a map fills, a click opens its cell, and the way back leads to the map", a
 });
 
 test("the result does not depend on the number of workers", async (t) => {
-  const link = "lab=spiking&n=500&duration=4s&sweep_x=tau3:50ms:1s:6:log&repeats=2&measure=rate,oscillation";
+  // Workers join only a sweep that has 0.15 s to go, so this one takes seconds.
+  const link = "lab=spiking&n=2000&duration=40s&sweep_x=tau3:50ms:1s:6:log&repeats=2&measure=rate,oscillation";
   const expected = await shell(link);
   for (const cores of [1, 5]) {
     const page = await course(t, "", { cores });

@@ -76,3 +76,12 @@ impl Models {
         self.0[catalogue.labs().position(|known| known.name == lab.name)?]
     }
 }
+
+#[test]
+fn every_equation_is_valid_and_needs_no_style_attribute() {
+    for (lab, source) in site_catalogue().labs().zip(catalogue().labs()) {
+        assert_eq!(lab.mathml.matches("<math").count(), source.equations.len(), "{}", lab.name);
+        // A strict content policy forbids those.
+        assert!(!lab.mathml.contains("<merror") && !lab.mathml.contains(" style="), "{}", lab.mathml);
+    }
+}

@@ -15,12 +15,3 @@ pub fn mathml(lines: &[Text]) -> Text {
     }
     markup.into()
 }
-
-#[test]
-fn every_equation_is_valid_and_needs_no_style_attribute() {
-    for (lab, source) in crate::catalogue::site_catalogue().labs().zip(crate::catalogue::catalogue().labs()) {
-        assert_eq!(lab.mathml.matches("<math").count(), source.equations.len(), "{}", lab.name);
-        // A strict content policy forbids those.
-        assert!(!lab.mathml.contains("<merror") && !lab.mathml.contains(" style="), "{}", lab.mathml);
-    }
-}

@@ -4,11 +4,6 @@ use crate::link::number::write_number;
 use libm::{exp10, floor, log10};
 use serde::{Deserialize, Serialize};
 
-/// A letter of the scripts that symbols and units are written in, up to Greek. Unicode's own table is a large download.
-pub fn is_letter(c: char) -> bool {
-    c.is_ascii_alphabetic() || matches!(c, 'µ' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ɏ' | 'Α'..='ϵ')
-}
-
 /// The units of time, each with its size in s and the time from which it is used.
 const TIME_UNITS: [(&str, f64, f64); 6] = [
     ("d", 86400.0, 172_800.0),

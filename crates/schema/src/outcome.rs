@@ -1,7 +1,7 @@
 //! What a run gives: named values, samples, warnings, and the view of them.
 
 use crate::figure::Figure;
-use crate::{Download, Preview, Samples, Text, human};
+use crate::{Download, Offer, Preview, Samples, Text, human};
 use serde::{Deserialize, Serialize};
 
 /// One named result.
@@ -88,14 +88,6 @@ pub enum Tone {
 pub struct Verdict {
     pub tone: Tone,
     pub sentence: String,
-}
-
-/// A button that changes parameters, such as "Rows are sources".
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Offer {
-    pub label: String,
-    /// What it sets, as in a link.
-    pub keys: String,
 }
 
 /// What a reader sees of a run.

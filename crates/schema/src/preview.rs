@@ -1,6 +1,5 @@
 //! What a reader is shown of a file: its first rows, and a menu for each choice in how it is read.
 
-use crate::Offer;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,6 +23,14 @@ pub struct Menu {
     pub choices: Vec<Offer>,
     /// `None` while a choice is owed.
     pub chosen: Option<usize>,
+}
+
+/// A button that changes parameters, such as "Rows are sources".
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Offer {
+    pub label: String,
+    /// What it sets, as in a link.
+    pub keys: String,
 }
 
 impl Menu {

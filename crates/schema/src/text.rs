@@ -17,6 +17,11 @@ pub const fn put<T>(slot: &mut T, value: T) {
     std::mem::forget(std::mem::replace(slot, value));
 }
 
+/// A letter of the scripts that symbols and units are written in, up to Greek. Unicode's own table is a large download.
+pub fn is_letter(c: char) -> bool {
+    c.is_ascii_alphabetic() || matches!(c, 'µ' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ɏ' | 'Α'..='ϵ')
+}
+
 pub fn texts(fixed: &[&'static str]) -> Vec<Text> {
     fixed.iter().copied().map(Text::Fixed).collect()
 }

@@ -1,6 +1,6 @@
 //! What is asked of the readers, and what they answer.
 
-use crate::{Curve, Matrix, Subject, Table};
+use crate::{Curve, Matrix, MatrixKeys, Subject, Table};
 use homeolab_schema::{Error, Preview};
 use serde::{Deserialize, Serialize};
 
@@ -26,57 +26,6 @@ pub enum Wanted {
     Rows,
     /// What the file is about.
     Subject,
-}
-
-/// The link keys of the same names.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct MatrixKeys {
-    pub format: Format,
-    pub rows: Rows,
-    pub source_column: String,
-    pub target_column: String,
-    pub weight_column: String,
-    pub sign_column: String,
-    pub negative: String,
-    pub edge_type: String,
-    pub mirror: Mirror,
-    pub missing: Missing,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Format {
-    #[default]
-    Auto,
-    Dense,
-    Edges,
-}
-
-/// Whose weights a row of a square table holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Rows {
-    #[default]
-    Auto,
-    Target,
-    Source,
-}
-
-/// Which connections get their reverse where it is absent.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Mirror {
-    /// Those that the file calls undirected.
-    #[default]
-    Auto,
-    All,
-    None,
-    /// Those, and gap junctions.
-    Electrical,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Missing {
-    #[default]
-    Refuse,
-    Zero,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 //!
 //! A listener must own no node. The browser cannot see such a reference, and would never free either.
 
-use homeolab_schema::human::is_letter;
+use homeolab_schema::is_letter;
 use js_sys::{Array, Function, Object, Promise, Reflect};
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;

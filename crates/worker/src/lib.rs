@@ -4,23 +4,15 @@
 
 pub mod auxiliary;
 mod files;
+mod port;
 mod scheduler;
 mod sweep;
 
 use homeolab_labs::host::{Models, Session};
-use homeolab_schema::message::{Event, JobId};
 use js_sys::{Array, Uint8Array};
 use scheduler::{Marker, Scheduler};
 use std::cell::RefCell;
 use wasm_bindgen::prelude::*;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(js_name = postMessage)]
-    fn post_message(message: &Uint8Array, transfer: &Array);
-    #[wasm_bindgen(js_namespace = performance)]
-    fn now() -> f64;
-}
 
 thread_local! {
     static SCHEDULER: RefCell<Option<Scheduler>> = const { RefCell::new(None) };
@@ -34,11 +26,6 @@ pub fn boot(catalogue: Vec<u8>, models: &'static Models, marker: Option<Marker>)
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {
     SCHEDULER.with_borrow_mut(|scheduler| action(scheduler.as_mut().expect("boot comes first")))
-}
-
-fn reply(id: JobId, event: &Event) {
-    let bytes = Uint8Array::from(&postcard::to_allocvec(&(id, event)).expect("events encode")[..]);
-    post_message(&bytes, &Array::of1(&bytes.buffer()));
 }
 
 /// `files` holds `[name, Uint8Array]` pairs.

@@ -1,16 +1,15 @@
 //! Takes turns between jobs, a slice each, so that messages are heard in between.
 
 use crate::sweep::{Plans, Turn};
-use crate::{auxiliary, now, reply};
+use crate::auxiliary;
+use crate::port::{REPORT_GAP, SLICE, now, reply};
 use homeolab_labs::host::{Job, Session};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};
 
-// All in ms.
-pub const SLICE: f64 = 8.0;
+// Both in ms.
 /// A quick run gets this long to finish without showing half a picture.
 const FIRST_REPORT: f64 = 25.0;
-pub const REPORT_GAP: f64 = 90.0;
 /// A live run that cannot keep up shows what it has after this long.
 const LIVE_FRAME: f64 = 30.0;
 

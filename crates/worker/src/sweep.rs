@@ -1,7 +1,6 @@
 //! A worker's part in a sweep. The page deals the runs out and collects what they give.
 
-use crate::scheduler::{REPORT_GAP, SLICE};
-use crate::{now, reply};
+use crate::port::{REPORT_GAP, SLICE, now, reply};
 use homeolab_labs::host::{Session, Share};
 use homeolab_schema::Error;
 use homeolab_schema::batch::Runs;

@@ -3,6 +3,7 @@
 use crate::process::Run;
 use crate::shell::Shell;
 use crate::test_tools::{Node, Python};
+use crate::wasm::Profile;
 use crate::{site, wheel};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
@@ -66,7 +67,7 @@ impl Benchmark {
 pub fn run(options: &Options) -> Result<()> {
     let chosen = if options.names.is_empty() { Benchmark::value_variants() } else { &options.names };
     let shell = if options.short { Shell::debug() } else { Shell::release() }?;
-    let site = site::build(crate::profile(options.short), &shell)?;
+    let site = site::build(Profile::new(options.short), &shell)?;
     let mut peers = Vec::new();
     for peer in chosen.iter().filter_map(|benchmark| benchmark.peer()) {
         let python = Python::get(peer, &format!("bench/requirements/{peer}.txt"))?;

@@ -67,16 +67,12 @@ enum Task {
     Bench(bench::Options),
 }
 
-fn profile(quick: bool) -> Profile {
-    if quick { Profile::Quick } else { Profile::Optimised }
-}
-
 fn perform(task: Task) -> Result<()> {
     std::env::set_current_dir(files::root())?;
     match task {
-        Task::Build { quick } => site::build(profile(quick), &Shell::debug()?).map(drop),
+        Task::Build { quick } => site::build(Profile::new(quick), &Shell::debug()?).map(drop),
         Task::Serve { quick, port } => {
-            site::build(profile(quick), &Shell::debug()?)?;
+            site::build(Profile::new(quick), &Shell::debug()?)?;
             serve::serve(site::DIST.as_ref(), port)
         }
         Task::Assemble => site::assemble_staged(&Shell::debug()?),

@@ -13,7 +13,7 @@ use std::io::{Cursor, Write};
 use zip::{ZipWriter, write::SimpleFileOptions};
 
 const FOLDER: &str = "packages";
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 type Tree = BTreeMap<String, Vec<u8>>;
 

@@ -31,7 +31,7 @@ pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
 /// Trunk's hook: turns the folder that Trunk has staged into the site.
 pub fn assemble_staged(shell: &Shell) -> Result<()> {
     let staged = env::var_os("TRUNK_STAGING_DIR").context("this command is for Trunk: run `trunk build`")?;
-    let profile = crate::profile(env::var("TRUNK_PROFILE")? != "release");
+    let profile = Profile::new(env::var("TRUNK_PROFILE")? != "release");
     Site::write(Compiled::read(staged.as_ref(), profile)?, shell, staged.as_ref()).map(drop)
 }
 

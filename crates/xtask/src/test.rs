@@ -5,7 +5,7 @@ use crate::shell::Shell;
 use crate::site::Site;
 use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
-use crate::wasm::Compiled;
+use crate::wasm::{Compiled, Profile};
 use crate::{articles, files, generate, package, site, wheel};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
@@ -90,7 +90,7 @@ impl std::error::Error for Skipped {}
 pub fn run(options: &Options) -> Result<()> {
     // Linking and wasm-opt keep one core busy for minutes, so the site compiles beside the earlier steps.
     if options.includes(Step::Rust) && options.includes(Step::Site) && WasmRust::get().is_ok() {
-        let profile = crate::profile(options.quick);
+        let profile = Profile::new(options.quick);
         options.compiling.set(Some(thread::spawn(move || Compiled::by_trunk(profile))));
     }
     let mut report = String::new();
@@ -184,7 +184,7 @@ impl Options {
                 let compiled = compiling.join().expect("compiling does not panic")?;
                 Site::write(compiled, &self.shell()?, site::DIST.as_ref())
             }
-            None => site::build(crate::profile(self.quick), &self.shell()?),
+            None => site::build(Profile::new(self.quick), &self.shell()?),
         })
     }
 

@@ -18,6 +18,12 @@ pub enum Profile {
     Optimised,
 }
 
+impl Profile {
+    pub fn new(is_quick: bool) -> Self {
+        if is_quick { Self::Quick } else { Self::Optimised }
+    }
+}
+
 /// The page's own module. All others run in workers.
 pub const WEB: &str = "homeolab-web";
 

@@ -93,7 +93,7 @@ impl Condition {
                 ));
             }
             Target::Word(right.to_owned())
-        } else if right.contains('*') || right.starts_with(crate::human::is_letter) {
+        } else if right.contains('*') || right.starts_with(crate::is_letter) {
             let (factor, name) = right.split_once('*').unwrap_or(("1", right));
             let (factor, other) = (parse_number(factor), Quantity::find(name, lab)?);
             if other.name == quantity.name {

@@ -1,5 +1,7 @@
 //! Numbers and times as people type them, and as canonical links write them.
 
+use crate::is_letter;
+
 /// Each unit of time is `factor · 10^power` s.
 const UNITS: [(&str, u32, i64); 8] = [
     ("us", 1, -6),
@@ -103,7 +105,7 @@ fn split_number(text: &str) -> Result<(Decimal, String), Fault> {
             rest = after;
         }
     }
-    if trim(rest).starts_with(|c: char| !crate::human::is_letter(c)) {
+    if trim(rest).starts_with(|c: char| !is_letter(c)) {
         return Err(Fault::NotANumber);
     }
     let digits = whole.bytes().chain(fraction.bytes()).collect();
@@ -126,7 +128,7 @@ pub fn parse_time(text: &str, bare_unit: &str) -> Result<f64, Fault> {
 /// The unit that a default such as `10ms,50ms` is written in.
 pub fn unit_of(default: &str) -> &str {
     let first = default.split(',').next().unwrap_or_default();
-    let unit = first.trim_start_matches(|c: char| !crate::human::is_letter(c));
+    let unit = first.trim_start_matches(|c: char| !is_letter(c));
     if UNITS.iter().any(|known| known.0 == unit) { unit } else { "s" }
 }
 

@@ -17,6 +17,9 @@ pub struct Array {
     dense: Vec<f64>,
 }
 
+/// A variable of an archive. One that cannot be read leaves the others readable.
+pub type Named = (String, Result<Array, Fault>);
+
 impl Array {
     /// All zero.
     pub fn new(rows: u64, columns: u64) -> Result<Self, Fault> {

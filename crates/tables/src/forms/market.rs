@@ -2,7 +2,7 @@
 
 use homeolab_schema::Error;
 
-use super::Array;
+use super::array::Array;
 use crate::fault::Fault;
 use crate::grid::number::LARGEST;
 use crate::text;

@@ -3,7 +3,8 @@
 //! matfile unpacks without a cap, passes over sparse arrays, and gives up on a file at the first variable that it
 //! does not know. So it is handed one unpacked variable at a time.
 
-use super::{Array, Named, archive};
+use super::archive;
+use super::array::{Array, Named};
 use crate::fault::Fault;
 use matfile::{MatFile, NumericData};
 

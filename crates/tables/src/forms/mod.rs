@@ -10,9 +10,10 @@ mod numpy;
 pub use array::Array;
 
 use crate::fault::Fault;
-use crate::grid::{Grid, MOST_BYTES};
+use crate::grid::Grid;
+use crate::limits::check_size;
 use crate::text;
-use homeolab_schema::human;
+use array::Named;
 use std::borrow::Cow;
 
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -37,9 +38,6 @@ enum Source<'a> {
     /// Named vectors of one length.
     Columns(Vec<(String, Array)>),
 }
-
-/// A variable of an archive. One that cannot be read leaves the others readable.
-type Named = (String, Result<Array, Fault>);
 
 pub enum Data {
     Grid(Grid),
@@ -109,14 +107,6 @@ fn array_parts(arrays: Vec<Named>) -> Vec<Part<'static>> {
     let table =
         (columns.len() > 1).then(|| Part { name: "all vectors".into(), source: Source::Columns(columns) });
     arrays.into_iter().map(|(name, array)| Part { name, source: Source::Array(array) }).chain(table).collect()
-}
-
-fn check_size(what: &str, bytes: u64) -> Result<(), Fault> {
-    if bytes <= MOST_BYTES as u64 {
-        return Ok(());
-    }
-    let megabytes = human::count(bytes.div_ceil(1_000_000).try_into().unwrap_or(usize::MAX));
-    Err(format!("{what} {megabytes} MB or more; allowed: up to {} MB", MOST_BYTES / 1_000_000).into())
 }
 
 impl Part<'_> {

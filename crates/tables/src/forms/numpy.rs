@@ -1,6 +1,6 @@
 //! NumPy's `.npy` and `.npz`, and SciPy's sparse matrices in the latter.
 
-use super::{Array, Named};
+use super::array::{Array, Named};
 use crate::fault::Fault;
 use homeolab_schema::Error;
 use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};

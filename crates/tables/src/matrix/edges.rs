@@ -1,13 +1,13 @@
 //! A list of connections, one a row.
 
-use super::Form;
+use super::keys::Form;
 use super::roles::Roles;
 use super::signs::Signs;
-use super::square::{self, MOST_NEURONS, Square, too_many};
+use super::square::{self, Square, too_many};
 use crate::fault::Fault;
 use crate::grid::{Columns, Grid, Row};
 use crate::report::Report;
-use crate::{MatrixKeys, Mirror, is_total, names, some_of, text};
+use crate::{MOST_NEURONS, MatrixKeys, Mirror, is_total, names, some_of, text};
 use homeolab_schema::{Error, Menu, human};
 use std::collections::{BTreeSet, HashMap};
 

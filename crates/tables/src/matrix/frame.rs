@@ -1,12 +1,12 @@
 //! The labels along the top and the side of a table of weights, and the neurons that they name.
 
-use super::Form;
+use super::keys::Form;
 use super::roles::{SOURCE, TARGET};
-use super::square::{self, MOST_NEURONS, too_many};
+use super::square::{self, too_many};
 use crate::fault::Fault;
 use crate::grid::number::{counts_up, is_number, is_word};
 use crate::grid::{Grid, Layout, Row};
-use crate::{Missing, counted, is_total, names, some_of};
+use crate::{MOST_NEURONS, Missing, counted, is_total, names, some_of};
 use homeolab_schema::Error;
 use std::collections::{HashMap, HashSet};
 

@@ -3,17 +3,18 @@
 mod dense;
 mod edges;
 mod frame;
+mod keys;
 mod roles;
 mod signs;
 mod square;
 
+pub use keys::{Form, Format, MatrixKeys, Mirror, Missing, Rows};
 pub use roles::names_ends;
-pub use square::MOST_NEURONS;
 
 use crate::fault::Fault;
 use crate::forms::Data;
 use crate::report::Report;
-use crate::{Format, MatrixKeys, Mirror, Missing, is_auto};
+use crate::is_auto;
 use homeolab_schema::{Error, Menu};
 use serde::{Deserialize, Serialize};
 use square::Square;
@@ -26,14 +27,6 @@ pub struct Matrix {
     /// One for each neuron, or none.
     pub labels: Vec<String>,
     pub form: Form,
-}
-
-/// What the file turned out to be.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Form {
-    RowsAreTargets,
-    RowsAreSources,
-    Edges,
 }
 
 pub fn read(data: Data, keys: &MatrixKeys, report: &mut Report) -> Result<Matrix, Fault> {

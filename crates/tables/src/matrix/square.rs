@@ -3,10 +3,8 @@
 use crate::fault::Fault;
 use crate::grid::number::is_gap;
 use crate::grid::{Grid, Row};
-use crate::{Missing, counted, text};
+use crate::{MOST_NEURONS, Missing, counted, text};
 use homeolab_schema::human;
-
-pub const MOST_NEURONS: usize = 2000;
 
 /// Each source's outgoing weights, as far as its last target so far.
 #[derive(Default)]

@@ -1,12 +1,13 @@
 //! Files made from the labs' own tables: `cargo xtask generate` writes them, and a test checks them.
 
+mod json;
 mod pins;
 mod reference;
 
 use crate::files;
 use crate::shell::Shell;
 use anyhow::{Result, ensure};
-use serde_json::Value;
+use json::items;
 
 pub const REFERENCE: &str = "docs/labs.md";
 
@@ -23,12 +24,4 @@ pub fn check(shell: &Shell) -> Result<()> {
     let is_current = files::read_text(REFERENCE)? == reference::page(items(&labs["labs"]))?;
     ensure!(is_current, "{REFERENCE} is stale: run `cargo xtask generate`");
     Ok(())
-}
-
-fn items(list: &Value) -> &[Value] {
-    list.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
 }

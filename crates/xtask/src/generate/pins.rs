@@ -3,9 +3,8 @@
 //! Each line of the file is one fact, a JSON object whose `pin` names it: a parameter, a preset, a result,
 //! a figure, or a link with its values. Today's fact must allow all that the pinned one did.
 
-use super::{items, text};
+use super::json::{items, text};
 use crate::files;
-use crate::package::VERSION;
 use crate::shell::Shell;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
@@ -106,7 +105,7 @@ fn observe(shell: &Shell, labs: &[Value], links: impl Iterator<Item = String>) -
         let series: Vec<_> = result["series"].as_object().into_iter().flat_map(|all| all.keys()).collect();
         let mut fact = json!({ "canonical": result["link"], "series": series, "values": result["values"] });
         if labs.iter().any(|lab| lab["name"] == result["lab"] && is_seeded(lab)) {
-            fact["release"] = VERSION.into();
+            fact["release"] = env!("CARGO_PKG_VERSION").into();
         }
         facts.insert(link, fact);
     }

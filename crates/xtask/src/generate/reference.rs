@@ -1,6 +1,6 @@
 //! The lab reference, as Markdown.
 
-use super::{items, text};
+use super::json::{items, text};
 use anyhow::Result;
 use serde_json::Value;
 use std::fmt::Write;

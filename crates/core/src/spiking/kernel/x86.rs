@@ -1,6 +1,6 @@
 //! Sixteen lanes of AVX-512 and eight of AVX2, chosen at run time.
 
-use super::Path;
+use super::membranes::Path;
 
 cpufeatures::new!(has_avx512, "avx512f", "avx512bw");
 cpufeatures::new!(has_avx2, "avx2");

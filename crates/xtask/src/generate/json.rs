@@ -1,0 +1,11 @@
+//! Reads the shell's JSON, in which a missing field is an empty one.
+
+use serde_json::Value;
+
+pub fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}

@@ -71,10 +71,6 @@ fn single(link: &Link, outcome: &Outcome) -> String {
 }
 
 fn sweep(link: &Link, outcome: &Outcome) -> String {
-    let lists = outcome
-        .values
-        .iter()
-        .filter_map(|(name, datum)| if let Datum::List(items) = datum { Some((name, items)) } else { None });
     let curve = link
         .sweep
         .as_ref()
@@ -83,7 +79,7 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
         return "  --csv PATH or --json gives every cell, and --svg DIR the figures.\n".into();
     };
     let mut rows = vec![Vec::new(); sweep.x.count + 1];
-    for (name, items) in lists {
+    for (name, items) in outcome.values.iter().filter_map(|(name, datum)| Some((name, datum.items()?))) {
         let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
         let (name, unit) =
             result.map_or((sweep.x.param.name.as_str(), &sweep.x.param.unit), |result| (name, &result.unit));

@@ -2,7 +2,12 @@
 
 use homeolab_schema::Outcome;
 
-/// The document that `docs/shell.md` describes. It is written here so that the site can build this code for speed.
+/// The document that `docs/shell.md` describes.
 pub fn result_json(outcome: &Outcome) -> String {
     serde_json::to_string(&outcome.result()).expect("results serialise")
+}
+
+/// The same for [`Outcome::outline`].
+pub fn outline_json(outcome: &Outcome) -> String {
+    serde_json::to_string(&outcome.outline()).expect("results serialise")
 }

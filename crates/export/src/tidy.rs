@@ -97,7 +97,7 @@ fn run_table(outcome: &Outcome, lab: &LabSpec) -> String {
 fn sweep_table(outcome: &Outcome, lab: &LabSpec, keys: &Keys) -> String {
     let (mut header, mut columns, mut cells) = (Vec::new(), Vec::new(), 1);
     for (name, datum) in &outcome.values {
-        let Datum::List(items) = datum else { continue };
+        let Some(items) = datum.items() else { continue };
         let axis = [("x", "sweep_x"), ("y", "sweep_y"), ("overlay", "overlay")]
             .into_iter()
             .find(|axis| axis.0 == name);
@@ -114,8 +114,9 @@ fn sweep_table(outcome: &Outcome, lab: &LabSpec, keys: &Keys) -> String {
             title
         };
         header.push(text(&if unit.is_empty() { title.to_owned() } else { format!("{title} ({unit})") }));
-        columns.push((param.map_or("", |param| &param.name), items, if param.is_some() { cells } else { 1 }));
-        cells *= if param.is_some() { items.len() } else { 1 };
+        let (period, count) = if param.is_some() { (cells, items.len()) } else { (1, 1) };
+        columns.push((param.map_or("", |param| &param.name), items, period));
+        cells *= count;
     }
     let mut table = header.join(",") + ",link\n";
     for cell in 0..cells {

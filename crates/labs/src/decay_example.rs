@@ -57,7 +57,7 @@ impl Lab for Decay {
         Ok(0.001)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let mut model = Leak { tau: self.tau };
         let plan = Plan::new(self.duration, Method::Auto(Tolerance::relative(1e-7)));
         let mut driver = Driver::new(&model, &[self.start], plan);
@@ -70,7 +70,7 @@ impl Lab for Decay {
             cx.pause(driver.progress()).await;
         };
         cx.value("rate_final", (ending == Ending::Finished).then(|| driver.state()[0]));
-        report_samples(&cx, record.samples.take(), &[("rate", "Hz")]);
+        report_samples(cx, record.samples.take(), &[("rate", "Hz")]);
         cx.draw(|view| self.draw(view, &record));
         Ok(())
     }

@@ -32,7 +32,8 @@ fn object<'py>(py: Python<'py>, datum: &Datum) -> PyResult<Bound<'py, PyAny>> {
         Datum::Number(x) => x.is_finite().then_some(x).into_bound_py_any(py),
         Datum::Word(word) => word.as_str().into_bound_py_any(py),
         Datum::Switch(on) => on.into_bound_py_any(py),
-        Datum::List(items) => {
+        Datum::List(_) | Datum::Packed(_) => {
+            let items = datum.items().unwrap_or_default();
             items.iter().map(|item| object(py, item)).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
         }
     }

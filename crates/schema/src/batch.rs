@@ -31,6 +31,7 @@ impl Runs {
         (front.count > 0).then_some(front)
     }
 
+    #[inline(always)]
     pub fn at(self, index: usize) -> usize {
         self.first + index * self.step
     }
@@ -67,6 +68,7 @@ impl Tally {
 pub struct Batch {
     pub runs: Runs,
     /// Each run's measures in turn: a number, a word's index, or 0 or 1 for a switch. NaN stands for null.
+    #[serde(with = "crate::as_bytes")]
     pub samples: Vec<f64>,
     pub refused: Tally,
     pub warned: Tally,

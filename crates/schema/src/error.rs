@@ -6,11 +6,15 @@ use std::fmt;
 
 /// A refusal. It reads `parameter: cause; allowed: …`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Error {
+pub struct Error(Box<Details>);
+
+/// In a box, so that a result that is no refusal stays small.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Details {
     keys: Vec<String>,
     message: String,
     awaits_file: bool,
-    spot: Option<Box<Spot>>,
+    spot: Option<Spot>,
     preview: Option<Box<Preview>>,
 }
 
@@ -30,13 +34,14 @@ impl Error {
     #[doc(hidden)]
     pub fn new(key: &str, problem: &str) -> Self {
         let message = format!("{}: {problem}", shortened(key).escape_debug());
-        Self { keys: vec![key.to_owned()], message, awaits_file: false, spot: None, preview: None }
+        let keys = vec![key.to_owned()];
+        Self(Box::new(Details { keys, message, awaits_file: false, spot: None, preview: None }))
     }
 
     /// Names another key that takes part in the fault. The message should mention it too.
     #[doc(hidden)]
     pub fn with(mut self, key: &str) -> Self {
-        self.keys.push(key.to_owned());
+        self.0.keys.push(key.to_owned());
         self
     }
 
@@ -46,44 +51,48 @@ impl Error {
             "this link names a file that was too large to travel in it; supply that same file (drop it on the \
              page, pass it in `files`, or use --file {key}=PATH)"
         );
-        Self { awaits_file: true, ..Self::new(key, &problem) }
+        let mut error = Self::new(key, &problem);
+        error.0.awaits_file = true;
+        error
     }
 
     #[doc(hidden)]
-    pub fn at(self, spot: Spot) -> Self {
-        Self { spot: Some(Box::new(spot)), ..self }
+    pub fn at(mut self, spot: Spot) -> Self {
+        self.0.spot = Some(spot);
+        self
     }
 
     #[doc(hidden)]
     pub fn spot(&self) -> Option<&Spot> {
-        self.spot.as_deref()
+        self.0.spot.as_ref()
     }
 
     /// The link key at fault.
     pub fn key(&self) -> &str {
-        self.keys.first().map_or("", String::as_str)
+        self.0.keys.first().map_or("", String::as_str)
     }
 
     /// The key at fault, then the others that take part.
     #[doc(hidden)]
     pub fn keys(&self) -> &[String] {
-        &self.keys
+        &self.0.keys
     }
 
     #[doc(hidden)]
     pub fn awaits_file(&self) -> bool {
-        self.awaits_file
+        self.0.awaits_file
     }
 
     /// Adds what was read of a file, so that other columns can be chosen.
     #[doc(hidden)]
-    pub fn showing(self, preview: Option<Box<Preview>>) -> Self {
-        Self { preview, ..self }
+    pub fn showing(mut self, preview: Option<Box<Preview>>) -> Self {
+        self.0.preview = preview;
+        self
     }
 
     #[doc(hidden)]
     pub fn preview(&self) -> Option<&Preview> {
-        self.preview.as_deref()
+        self.0.preview.as_deref()
     }
 
     /// A user's text, fit to stand in a message: quoted, short and free of control characters.
@@ -117,7 +126,7 @@ fn shortened(text: &str) -> String {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.0.message)
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! Internal to homeolab. It holds no model.
 
+mod as_bytes;
 pub mod batch;
+mod datum;
 mod decimal;
 mod error;
 pub mod figure;
@@ -19,11 +21,12 @@ mod text;
 mod value;
 mod words;
 
+pub use datum::{Datum, Packed};
 pub use decimal::decimal;
 pub use error::{Error, Spot};
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks};
 pub use link::Link;
-pub use outcome::{Datum, Outcome, Tone, Verdict, View};
+pub use outcome::{Outcome, Tone, Verdict, View};
 pub use param::{Kind, Param, Slider};
 pub use preview::{Download, Menu, Offer, Preview};
 pub use result::RESULT_VERSION;

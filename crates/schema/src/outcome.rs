@@ -1,79 +1,8 @@
 //! What a run gives: named values, samples, warnings, and the view of them.
 
 use crate::figure::Figure;
-use crate::{Download, Offer, Preview, Samples, Text, human};
+use crate::{Datum, Download, Offer, Preview, Samples};
 use serde::{Deserialize, Serialize};
-
-/// One named result.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Datum {
-    #[default]
-    Null,
-    Number(f64),
-    Word(Text),
-    Switch(bool),
-    List(Vec<Datum>),
-}
-
-impl Datum {
-    pub fn number(&self) -> Option<f64> {
-        if let Self::Number(x) = self { Some(*x) } else { None }
-    }
-
-    /// For people to read, to `digits` significant digits.
-    pub fn human(&self, unit: &str, digits: usize) -> String {
-        match self {
-            Self::Null => "none".into(),
-            Self::Number(x) => human::precise(*x, unit, digits),
-            Self::Word(word) => word.replace('_', " "),
-            Self::Switch(on) => if *on { "yes" } else { "no" }.into(),
-            Self::List(items) => {
-                // The unit stands once, at the end. Times each choose their own.
-                let unit_at = |index: usize| if unit == "s" || index + 1 == items.len() { unit } else { "" };
-                let texts = items.iter().enumerate().map(|(index, item)| item.human(unit_at(index), digits));
-                texts.collect::<Vec<_>>().join(", ")
-            }
-        }
-    }
-}
-
-impl From<f64> for Datum {
-    /// An infinite value does not exist. A NaN is a lab's bug, which tests catch here.
-    fn from(x: f64) -> Self {
-        debug_assert!(!x.is_nan(), "a lab reported NaN");
-        if x.is_finite() { Self::Number(x + 0.0) } else { Self::Null }
-    }
-}
-
-impl From<usize> for Datum {
-    fn from(count: usize) -> Self {
-        Self::Number(count as f64)
-    }
-}
-
-impl From<bool> for Datum {
-    fn from(on: bool) -> Self {
-        Self::Switch(on)
-    }
-}
-
-impl From<&'static str> for Datum {
-    fn from(word: &'static str) -> Self {
-        Self::Word(word.into())
-    }
-}
-
-impl From<Vec<f64>> for Datum {
-    fn from(list: Vec<f64>) -> Self {
-        Self::List(list.into_iter().map(Self::from).collect())
-    }
-}
-
-impl<T: Into<Datum>> From<Option<T>> for Datum {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Null, Into::into)
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Tone {

@@ -11,6 +11,7 @@ pub const MOST_SAMPLED: usize = 10_000_000;
 pub struct SampleColumn {
     pub name: String,
     pub unit: String,
+    #[serde(with = "crate::as_bytes")]
     pub values: Vec<f64>,
 }
 

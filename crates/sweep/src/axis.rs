@@ -1,8 +1,8 @@
 //! How a swept parameter is drawn and named.
 
-use homeolab_schema::Kind;
 use homeolab_schema::figure::{Axis, Scale};
 use homeolab_schema::link::sweep::Span;
+use homeolab_schema::{Kind, Param, Value, human};
 
 pub(crate) fn scale_of(span: &Span) -> Scale {
     // Rounding can take a whole number to 0.
@@ -22,5 +22,16 @@ pub(crate) fn in_sentence(label: &str) -> String {
             format!("{}{}", char::from(first.to_ascii_lowercase()), &label[1..])
         }
         _ => label.to_owned(),
+    }
+}
+
+/// Such as "τ₃ = 500 ms".
+pub(crate) fn setting(param: &Param, value: &Value) -> String {
+    let label = in_sentence(&param.label);
+    let name = if param.symbol.is_empty() { &label } else { param.symbol.as_str() };
+    match value {
+        Value::Number(x) => format!("{name} = {}", human::quantity(*x, &param.unit)),
+        Value::List(list) if list.len() == 1 => setting(param, &Value::Number(list[0])),
+        _ => format!("{label}: {}", param.write(value).replace('_', " ")),
     }
 }

@@ -3,7 +3,7 @@
 use crate::field::{Field, Store};
 use crate::{Grid, Plan};
 use homeolab_schema::ResultSpec;
-use homeolab_schema::batch::{Batch, Tally};
+use homeolab_schema::batch::{Batch, Runs, Tally};
 use std::sync::Arc;
 
 pub struct Collection {
@@ -51,16 +51,10 @@ impl Collection {
     /// Takes in runs that it does not have yet.
     pub fn add(&mut self, batch: &Batch) {
         let mut rest = &batch.samples[..];
-        for run in batch.runs.iter() {
-            let (index, cell, repeat) = self.plan.locate(run);
-            let (grid, store) = (&self.plan.grids[index], &mut self.stores[index]);
-            let (width, cell) = (grid.measures.len(), grid.index(cell));
-            match (&mut store.samples[(cell * grid.repeats + repeat) * width..][..width], &rest[..width]) {
-                ([kept], [sample]) => *kept = *sample,
-                (kept, samples) => kept.copy_from_slice(samples),
-            }
-            store.begun[cell] = true;
-            rest = &rest[width..];
+        for (index, (first, runs)) in self.plan.split(batch.runs).enumerate() {
+            let grid = &self.plan.grids[index];
+            let samples = rest.split_off(..runs.count * grid.measures.len()).expect("the batch fits");
+            self.stores[index].add(grid, Runs { first: runs.first.saturating_sub(first), ..runs }, samples);
         }
         self.added += batch.runs.count;
         self.done += self.plan.own_count(batch.runs);

@@ -1,8 +1,9 @@
 //! What the runs of each cell come to.
 
 use crate::{Cell, Grid};
+use homeolab_schema::batch::Runs;
 use homeolab_schema::figure::Ink;
-use homeolab_schema::{Datum, ResultKind, ResultSpec, Text, Words};
+use homeolab_schema::{Datum, ResultKind, ResultSpec, Words};
 use std::ops::Range;
 
 /// The samples of one grid, by cell, then repeat, then measure.
@@ -10,6 +11,25 @@ pub(crate) struct Store {
     pub samples: Vec<f64>,
     /// Whether any run of a cell is in.
     pub begun: Vec<bool>,
+}
+
+impl Store {
+    /// `runs` count from the grid's first.
+    #[inline(never)]
+    pub fn add(&mut self, grid: &Grid, runs: Runs, samples: &[f64]) {
+        let (width, kept, begun) = (grid.measures.len(), &mut self.samples[..], &mut self.begun[..]);
+        for index in 0..runs.count {
+            let (cell, repeat) = grid.locate(runs.at(index));
+            let cell = grid.index(cell);
+            let place = (cell * grid.repeats + repeat) * width;
+            if width == 1 {
+                kept[place] = samples[index];
+            } else {
+                kept[place..][..width].copy_from_slice(&samples[index * width..][..width]);
+            }
+            begun[cell] = true;
+        }
+    }
 }
 
 /// One measure over one grid.
@@ -104,17 +124,22 @@ impl Field<'_> {
         blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
     }
 
+    /// What its values stand for in a result.
+    pub fn meanings(&self) -> Vec<Datum> {
+        match self.result.kind {
+            _ if !self.is_categorical() => Vec::new(),
+            ResultKind::Switch => vec![false.into(), true.into()],
+            _ => self.words().entries().map(|entry| Datum::Word(entry.0)).collect(),
+        }
+    }
+
     /// Adds the values of these cells to a result's list.
-    pub fn extend_list(&self, list: &mut Vec<Datum>, indices: Range<usize>) {
-        let words: Vec<Text> = self.words().entries().map(|entry| entry.0).collect();
-        let (is_number, is_switch) = (!self.is_categorical(), self.result.kind == ResultKind::Switch);
-        for index in indices {
-            list.push(match self.value_at(index) {
-                x if !x.is_finite() => Datum::Null,
-                x if is_number => x.into(),
-                x if is_switch => Datum::Switch(x != 0.0),
-                x => words.get(x as u32 as usize).map_or(Datum::Null, |word| Datum::Word(word.clone())),
-            });
+    #[inline(never)]
+    pub fn extend_list(&self, list: &mut Vec<f64>, indices: Range<usize>) {
+        if self.grid.repeats * self.grid.measures.len() == 1 {
+            list.extend_from_slice(&self.store.samples[indices]);
+        } else {
+            list.extend(indices.map(|index| self.value_at(index)));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! A sweep as curves and maps, one figure for each measure.
 
-use crate::axis::{axis_of, in_sentence, scale_of};
+use crate::axis::{axis_of, in_sentence, scale_of, setting};
 use crate::field::Field;
-use crate::{Cell, Collection, Grid, contour, plan};
+use crate::{Cell, Collection, Grid, contour};
 use homeolab_schema::figure::{
     Arrangement, Axis, Figure, Heat, Ink, Layer, Marker, Palette, Panel, Scale, Shape, Stroke,
 };
@@ -63,7 +63,7 @@ fn caption(collection: &Collection, field: Field) -> String {
         _ => format!("Each {mark} is the mean of {repeats} runs."),
     };
     if sweep.against.is_some() {
-        let start = plan::setting(&sweep.x.param, &Value::Number(field.grid.xs()[0]));
+        let start = setting(&sweep.x.param, &Value::Number(field.grid.xs()[0]));
         text += &format!(
             " A curve starts at its ring, where {start}, and follows the {}.",
             axis_of(&sweep.x).label
@@ -97,6 +97,7 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
 }
 
 /// The values of the shown cells of every layer, with a coarser cell's where one is still to come.
+#[inline(never)]
 fn shown_values(field: Field) -> Vec<f64> {
     let (columns, rows) = shown_axes(field.grid);
     let mut values = Vec::with_capacity(field.grid.layers() * rows.len() * columns.len());

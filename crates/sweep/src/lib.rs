@@ -9,10 +9,12 @@ mod collection;
 pub mod contour;
 mod field;
 mod figures;
+mod grid;
 mod pick;
 mod plan;
 mod results;
 mod verdict;
 
 pub use collection::Collection;
-pub use plan::{Cell, Grid, Plan};
+pub use grid::{Cell, Grid};
+pub use plan::Plan;

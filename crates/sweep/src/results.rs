@@ -2,7 +2,7 @@
 
 use crate::{Collection, caveats, figures, verdict};
 use homeolab_schema::batch::Tally;
-use homeolab_schema::{Datum, Outcome, Value, View, human};
+use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
 
 impl Collection {
     /// The figures so far, without the values. Its cost is bounded, as large maps are thinned.
@@ -33,18 +33,20 @@ impl Collection {
         for field in self.plan().sweep.reported().into_iter().map(|row| self.field(row)) {
             for suffix in ["", "_sd"].into_iter().take(1 + usize::from(field.has_spread())) {
                 if values.len() == place {
-                    let list = Datum::List(Vec::with_capacity(grid.cell_count()));
+                    let meanings = if suffix.is_empty() { field.meanings() } else { Vec::new() };
+                    let numbers = Vec::with_capacity(grid.cell_count());
+                    let list = Datum::Packed(Box::new(Packed { numbers, meanings }));
                     values.push((format!("{}{suffix}", field.result.name), list));
                 }
-                if let Datum::List(list) = &mut values[place].1
+                if let Datum::Packed(packed) = &mut values[place].1
+                    && let list = &mut packed.numbers
                     && list.len() < grid.cell_count()
                 {
-                    let spread = |index| Datum::from(Some(field.spread(index)).filter(|x| x.is_finite()));
                     let end = grid.cell_count().min(list.len().saturating_add(most.div_ceil(grid.repeats)));
                     if suffix.is_empty() {
                         field.extend_list(list, list.len()..end);
                     } else {
-                        list.extend((list.len()..end).map(spread));
+                        list.extend((list.len()..end).map(|index| field.spread(index)));
                     }
                     return false;
                 }

@@ -22,15 +22,22 @@ pub fn of(collection: &Collection) -> Verdict {
     }
 }
 
-fn shares(field: Field) -> Option<String> {
-    let words = field.words();
-    let (mut counts, total) = (vec![0; words.len()], field.grid.cell_count());
-    for index in 0..total {
+/// In how many cells each of so many words stands.
+#[inline(never)]
+fn count_each(field: Field, words: usize) -> Vec<usize> {
+    let mut counts = vec![0; words];
+    for index in 0..field.grid.cell_count() {
         let word = field.value_at(index);
-        if word >= 0.0 && (word as u32 as usize) < counts.len() {
+        if word >= 0.0 && (word as u32 as usize) < words {
             counts[word as u32 as usize] += 1;
         }
     }
+    counts
+}
+
+fn shares(field: Field) -> Option<String> {
+    let words = field.words();
+    let (counts, total) = (count_each(field, words.len()), field.grid.cell_count());
     let share = |(word, count): (&str, usize)| {
         (count > 0).then(|| format!("{} in {}", word.replace('_', " "), human::count(count)))
     };

@@ -19,8 +19,10 @@ const WORTH_A_CREW: f64 = 0.15;
 const TRIAL: f64 = 1.5;
 /// The most runs that the page takes in, or reads out, in one task.
 const MOST_AT_ONCE: usize = 50_000;
-/// The runs that a worker is offered at first.
+/// A worker is offered at least this many runs at first.
 const FIRST_APPETITE: usize = 4;
+/// A worker that gets through its runs in one turn is offered this many times more. So a quick map takes two turns.
+const APPETITE_GROWTH: usize = 32;
 /// The least time between two pictures, in s.
 const PICTURE_GAP: f64 = 0.1;
 
@@ -122,7 +124,8 @@ impl Crew {
                 return;
             }
         };
-        self.hands.push(Hand::at(seat));
+        let appetite = (plan.runs().count / APPETITE_GROWTH).clamp(FIRST_APPETITE, MOST_AT_ONCE);
+        self.hands.push(Hand { appetite, ..Hand::at(seat) });
         // Contours may come from another module, so no share spans two grids.
         let mut rest = plan.runs();
         self.waiting = plan.grids.iter().filter_map(|grid| rest.take(grid.run_count())).collect();
@@ -172,7 +175,8 @@ impl Crew {
         let (mut left, _) = hand.held.take()?;
         left.take(batch.runs.count);
         hand.progress = 0.0;
-        hand.appetite = (batch.runs.count * if left.count == 0 { 32 } else { 1 }).clamp(1, MOST_AT_ONCE);
+        hand.appetite =
+            (batch.runs.count * if left.count == 0 { APPETITE_GROWTH } else { 1 }).clamp(1, MOST_AT_ONCE);
         if left.count > 0 {
             let place = self.waiting.partition_point(|runs| runs.first > left.first);
             self.waiting.insert(place, left);

@@ -1,8 +1,8 @@
 //! Takes turns between jobs, a slice each, so that messages are heard in between.
 
-use crate::sweep::{Plans, Turn};
 use crate::auxiliary;
 use crate::port::{REPORT_GAP, SLICE, now, reply};
+use crate::sweep::{Plans, Turn};
 use homeolab_labs::host::{Job, Session};
 use homeolab_schema::Error;
 use homeolab_schema::message::{Event, JobId, LONG_RUN_SECONDS, Request, Task};

@@ -126,8 +126,8 @@ impl Lab for Heterogeneous {
         Ok(seconds_a_trial(size) * (self.trials + 10 * self.trials_a_point(size)) as f64)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
-        let wiring = self.wiring(&cx)?;
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
+        let wiring = self.wiring(cx)?;
         let (size, circuit) = (wiring.size(), Circuit::new(&wiring.spectrum.weights, self.neuron.alpha));
         let mean = circuit::Neuron { tau1: self.neuron.tau1, tau2: self.neuron.tau2, tau3: Some(self.tau3) };
         let critical = |neurons: &[_]| {
@@ -167,12 +167,12 @@ impl Lab for Heterogeneous {
                 tally.ringing.add(if self.cv == 0.0 { homogeneous_ringing } else { ringing(&neurons)? });
             }
             cx.preview(|view| {
-                tally.report(&cx);
+                tally.report(cx);
                 self.draw(view, &wiring, &tally);
             });
             cx.pause(done as f64 / total).await;
         }
-        tally.report(&cx);
+        tally.report(cx);
 
         // Round by round, so that the whole curve is there early and then sharpens.
         let mut draws: Vec<_> =

@@ -127,24 +127,24 @@ impl Lab for Nonlinear {
         Ok((1e-4 * periods).min(20.0))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
-        let fi_curve = self.curve.curve(&cx)?;
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
+        let fi_curve = self.curve.curve(cx)?;
         let set_point = fi_curve.set_point(self.goal)?;
         let step = self.step.unwrap_or(fi_curve.span().map_or(20.0, |(first, last)| 0.25 * (last - first)));
         let Self { tau1, tau2, tau3, w, duration, .. } = *self;
         let model = NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration };
-        report_theory(&cx, &model);
+        report_theory(cx, &model);
         cx.value("input_unit", fi_curve.input_unit().map(|unit| Datum::Word(unit.to_owned().into())));
 
         let (mut ending, mut course) = (None, None);
         if cx.wants(&["settles", "late_min", "late_max"]) {
             let step = cx.sample_step(duration, rows::VARIABLES.len())?;
             let samples = step.map(|step| Sampler::new(0.0, duration, step, rows::VARIABLES.len()));
-            let (end, whole) = simulate(&cx, model, samples).await;
-            report_run(&cx, end);
+            let (end, whole) = simulate(cx, model, samples).await;
+            report_run(cx, end);
             ending = Some(end);
             if cx.wants_figures() {
-                course = Some(time_course(&cx, model, whole).await);
+                course = Some(time_course(cx, model, whole).await);
             }
         }
         let draw = |view: &mut View, empirical| {

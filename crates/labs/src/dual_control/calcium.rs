@@ -165,14 +165,14 @@ impl Lab for Calcium {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((neuron, schedule), pathway) = (self.neuron.setup()?, self.pathway());
         cx.value("kinase_target_mean", pathway.kinase_target().map(|kinase| kinase.mean));
         cx.value("kinase_target_var", pathway.kinase_target().map(|kinase| kinase.variance));
         cx.value("moment_target", pathway.moment_target());
         let mut runs =
             vec![Cell::new(&neuron, pathway, schedule.dt).into_run(schedule, Gaussian::new(self.seed, 0))];
-        stream(&cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, MEASURED, |view, runs| {
             let (verdict, sentence) = self.verdict(&runs[0]);
             judge(view, verdict, &sentence, runs);
 
@@ -180,8 +180,8 @@ impl Lab for Calcium {
             view.figure(self.course(&runs[0], &neuron));
         })
         .await?;
-        if let Some(halves) = Halves::of(&cx, &runs[0]) {
-            neuron::report(&cx, &halves);
+        if let Some(halves) = Halves::of(cx, &runs[0]) {
+            neuron::report(cx, &halves);
             halves.report_means(&[("kinase_mean", KINASE)]);
             halves.report_variance("kinase_var", KINASE);
             cx.value(

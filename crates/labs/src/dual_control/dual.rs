@@ -230,12 +230,12 @@ impl Lab for Dual {
         Ok(self.schedule(&unit, &starts)?.map_or(0.02, |schedule| seconds(schedule, starts.len(), 4e-8)))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
         let schedule = self.schedule(&unit, &starts)?;
         let systems = self.systems(&unit, self.pair(Rule::Dual));
         let last = systems[systems.len() - 1];
-        report_theory(&cx, &last);
+        report_theory(cx, &last);
         let portrait = Portrait {
             adapts: [self.rule != Rule::GOnly, self.rule != Rule::XOnly],
             verdict: last.verdict(),
@@ -251,8 +251,8 @@ impl Lab for Dual {
             cx.warn("The theory's results, with its verdict, describe both controllers together and not this run.");
         }
         match schedule {
-            Some(schedule) => self.simulate(&cx, &unit, schedule, &portrait).await,
-            None => self.solve(&cx, &unit, &portrait).await,
+            Some(schedule) => self.simulate(cx, &unit, schedule, &portrait).await,
+            None => self.solve(cx, &unit, &portrait).await,
         }
     }
 }

@@ -129,7 +129,7 @@ impl Lab for Information {
         Ok(0.1)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let (channel, tuning) = (self.channel(), self.tuning());
         let (information, (mean, variance)) =
             (channel.information(tuning, Accuracy::Full), channel.response_moments(tuning));
@@ -139,7 +139,7 @@ impl Lab for Information {
         cx.value("rate_mean", mean);
         cx.value("rate_var", variance);
         if cx.wants(&["best_gain", "best_threshold", "best_information"]) {
-            let survey = self.survey(&cx, information).await;
+            let survey = self.survey(cx, information).await;
             cx.value("best_gain", survey.best.gain);
             cx.value("best_threshold", survey.best.threshold);
             cx.value("best_information", survey.most);

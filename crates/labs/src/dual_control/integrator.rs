@@ -121,7 +121,7 @@ impl Lab for Integrator {
         Ok(seconds(schedule, starts.len(), 2e-8 + 7e-9 * f64::from(self.n)))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((starts, schedule), network) = (self.setup()?, self.network());
         let tuned = network.tuned();
         let verdict = if tuned.is_some() { Verdict::Stable } else { Verdict::Collapse };
@@ -138,9 +138,9 @@ impl Lab for Integrator {
         let run = |(&start, purpose): (&Point, u32)| {
             NoisyNetwork::new(&network, start, self.dt).into_run(schedule, Gaussian::new(self.seed, purpose))
         };
-        self.check_step(&cx, &network);
+        self.check_step(cx, &network);
         let mut runs: Vec<_> = starts.iter().zip(0..).map(run).collect();
-        stream(&cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(&network, tuned), runs);
             evidence::qualify(view, self.doubt(tuned, &runs[0]).as_slice());
             let (pulse_gap, r_x, start_lengths) = (self.pulse_gap, self.r_x, [self.x0.len(), self.g0.len()]);
@@ -148,7 +148,7 @@ impl Lab for Integrator {
                 .draw(view);
         })
         .await?;
-        evidence::warn(&cx, self.doubt(tuned, &runs[0]).as_slice());
+        evidence::warn(cx, self.doubt(tuned, &runs[0]).as_slice());
 
         if let Some([tail]) = runs[0].epoch_tails(4).as_deref() {
             cx.value("rate_mean", tail.of(RATE).mean());

@@ -123,7 +123,7 @@ impl Lab for Poisson {
         Ok(seconds(schedule, 1, 4e-8 + 4e-8 * self.spikes_per_step()))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let (neuron, schedule) = self.setup()?;
         let (input, start) = (neuron.inputs[schedule.epochs - 1], Point { x: self.x0, g: self.g0 });
         let (verdict, fixed) =
@@ -152,11 +152,11 @@ impl Lab for Poisson {
             first_gain: self.g0,
             units: [""; 2],
         };
-        evidence::check_step(&cx, self.dt, neuron.pair.speed(self.delta * self.tau_d));
+        evidence::check_step(cx, self.dt, neuron.pair.speed(self.delta * self.tau_d));
         let mut noise = Gaussian::new(self.seed, 0);
         let mut runs =
             vec![SpikingUnit::new(&neuron, start, self.dt, &mut noise.random).into_run(schedule, noise)];
-        stream(&cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &sentence(&neuron, verdict), runs);
             evidence::qualify(view, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
             let histories = [History::of(&runs[0], start)];
@@ -170,9 +170,9 @@ impl Lab for Poisson {
             view.figure(self.excerpt(&runs[0].model));
         })
         .await?;
-        evidence::warn(&cx, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
+        evidence::warn(cx, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
 
-        let Some(halves) = Halves::of(&cx, &runs[0]) else { return Ok(()) };
+        let Some(halves) = Halves::of(cx, &runs[0]) else { return Ok(()) };
         halves.report_means(&[("sensor_mean", RATE), ("x_mean", X), ("g_mean", G), ("clipped", CLIPPED)]);
         halves.report_variance("sensor_var", RATE);
         halves.report("spike_rate", &|half| half.of(SPIKES).mean() / self.dt);

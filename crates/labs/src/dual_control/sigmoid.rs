@@ -158,7 +158,7 @@ impl Lab for Sigmoid {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((neuron, schedule), controls) = (self.neuron.setup()?, self.controls());
         let verdict = controls.verdict(&neuron);
         let drive = cx
@@ -180,10 +180,10 @@ impl Lab for Sigmoid {
         let epochs = vec![(verdict, resting.map(|resting| resting.rate)); schedule.epochs];
         let forecast = Forecast { epochs, first_gain: self.g0, units: ["Hz", "Hz²"] };
         let doubts = |run: &_| forecast.doubts(Measured::of(run, sigmoid::RATE, sigmoid::GAIN));
-        evidence::check_step(&cx, schedule.dt, self.speed());
+        evidence::check_step(cx, schedule.dt, self.speed());
         let model = ControlledNeuron::new(&neuron, controls, self.g0, self.threshold0, schedule.dt);
         let mut runs = vec![model.into_run(schedule, Gaussian::new(self.seed, 0))];
-        stream(&cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, MEASURED, |view, runs| {
             judge(view, verdict, &self.sentence(verdict, resting), runs);
             evidence::qualify(view, &doubts(&runs[0]));
             view.figure(COURSE.stacked(neuron::course_panels(
@@ -195,9 +195,9 @@ impl Lab for Sigmoid {
             histogram::draw(view, &runs[0], &neuron, drive);
         })
         .await?;
-        evidence::warn(&cx, &doubts(&runs[0]));
-        if let Some(halves) = Halves::of(&cx, &runs[0]) {
-            neuron::report(&cx, &halves);
+        evidence::warn(cx, &doubts(&runs[0]));
+        if let Some(halves) = Halves::of(cx, &runs[0]) {
+            neuron::report(cx, &halves);
             halves.report_means(&[("above_t", ABOVE_T), ("above_g", ABOVE_G)]);
         }
         Ok(())

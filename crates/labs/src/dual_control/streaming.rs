@@ -66,7 +66,7 @@ pub async fn stream<S: Simulation>(
     draw: impl Fn(&mut View, &[S]),
 ) -> Result<(), Error> {
     if !cx.wants_figures() {
-        if !measured.iter().any(|result| cx.wants(&[&result.name])) {
+        if !cx.wants_any(|name| measured.iter().any(|result| result.name == name)) {
             return Ok(());
         }
         simulations.truncate(1);

@@ -102,17 +102,17 @@ impl Lab for Stages {
         Ok(0.002)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let mut lab = self.clone();
         if lab.family != Family::Custom {
             lab.taus = lab.family.taus(lab.stages);
         }
-        lab.report(&cx);
+        lab.report(cx);
         if cx.wants_figures() {
             let model = lab.with(&lab.taus);
             let roots = model.roots();
             let response = model.response(&roots);
-            Box::pin(figures::sample_response(&cx, Stepped::of_cascade(&model), &response)).await?;
+            Box::pin(figures::sample_response(cx, Stepped::of_cascade(&model), &response)).await?;
             cx.draw(|view| lab.draw(view, &roots, &response));
         }
         Ok(())

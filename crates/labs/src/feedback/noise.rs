@@ -111,7 +111,7 @@ impl Lab for Noise {
         Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let model = self.model(self.w);
         cx.value("w_max", (!self.neurons_oscillate_alone()).then(|| self.w_max()));
         cx.value("sd_open", self.sd_open(self.w));
@@ -137,7 +137,7 @@ impl Lab for Noise {
             cx.preview(|view| self.draw(view, Some(&run), &scan));
             cx.pause(share * run.progress()).await;
         }
-        report_samples(&cx, run.samples.take(), &columns);
+        report_samples(cx, run.samples.take(), &columns);
         if run.has_diverged() {
             cx.warn("The simulated rate passes 10¹² Hz, so its results are left out.");
         } else {

@@ -91,13 +91,13 @@ impl Lab for Controllers {
         Ok(0.001)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let pairs = self.sensors.iter().cycle().zip(&self.integrators);
         let controllers: Vec<_> =
             pairs.map(|(&sensor, &integrator)| Controller { sensor, integrator }).collect();
         let model = Parallel { tau1: self.tau1, alpha: self.alpha, w: self.w, controllers: &controllers };
         let (leading, effective) = (Leading::of(model.roots()), model.tau3_effective());
-        verdict::report(&cx, &leading, leading.strict_verdict());
+        verdict::report(cx, &leading, leading.strict_verdict());
         let (w_max, w_max_first) =
             (model.w_max(), Parallel { controllers: &controllers[..1], ..model }.w_max());
         cx.value("w_max", w_max);
@@ -108,7 +108,7 @@ impl Lab for Controllers {
             return Ok(());
         }
         let responses = model.thresholds();
-        Box::pin(figures::sample_response(&cx, Stepped::of_parallel(&model), &responses[0])).await?;
+        Box::pin(figures::sample_response(cx, Stepped::of_parallel(&model), &responses[0])).await?;
         cx.draw(|view| {
             let verdict = leading.strict_verdict();
             let is_visible = model.roots().into_iter().any(verdict::rings_visibly);

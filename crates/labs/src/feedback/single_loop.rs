@@ -147,11 +147,11 @@ impl Lab for SingleLoop {
         Ok(0.002 + if is_short { 0.0 } else { SECONDS_PER_STEP * self.steps() })
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let model = self.model();
         if cx.wants(&verdict::NAMES) {
             let leading = model.leading();
-            verdict::report(&cx, &leading, model.verdict(&leading));
+            verdict::report(cx, &leading, model.verdict(&leading));
         }
         if cx.wants(&["tau3_stable", "tau3_no_oscillation", "tau_network"]) {
             cx.value("tau3_stable", model.tau3_stable());
@@ -163,7 +163,7 @@ impl Lab for SingleLoop {
         }
         if cx.wants(&COURSE_RESULTS) {
             // Boxed, so that a sweep of the theory does not carry a simulation's state around.
-            Box::pin(self.simulate(&cx)).await?;
+            Box::pin(self.simulate(cx)).await?;
         }
         Ok(())
     }

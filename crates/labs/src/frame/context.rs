@@ -2,7 +2,7 @@
 
 use super::Table;
 use super::cache::{Cache, Reader};
-use super::measures::Measures;
+use super::measures::{Measures, length_bit};
 use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, Samples, Text, View};
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
@@ -20,6 +20,8 @@ pub enum Demand {
 pub(super) struct Shared {
     pub lab: Arc<LabSpec>,
     demand: Demand,
+    /// The [`length_bit`] of every name that is wanted.
+    lengths: u64,
     sample: Option<f64>,
     cache: Rc<Cache>,
     pub values: RefCell<Vec<(Text, Datum)>>,
@@ -42,6 +44,7 @@ impl Context {
         Self(Rc::new(Shared {
             lab: Arc::clone(&link.lab),
             sample: link.sample.filter(|_| matches!(demand, Demand::Everything)),
+            lengths: if let Demand::Values(measures) = &demand { measures.lengths } else { u64::MAX },
             demand,
             cache,
             values: RefCell::default(),
@@ -58,7 +61,8 @@ impl Context {
 
     /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
     #[inline]
-    pub fn wants(&self, names: &[&str]) -> bool {
+    pub fn wants(&self, names: &[&'static str]) -> bool {
+        #[cfg(debug_assertions)]
         names.iter().for_each(|name| self.check_declared(name));
         match &self.0.demand {
             Demand::Values(measures) => measures.holds_any(names),
@@ -90,13 +94,20 @@ impl Context {
     }
 
     /// Reports a result; the last report counts. One that is never reported is `null`.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, name: impl Into<Text> + Deref<Target = str>, value: impl Into<Datum>) {
         self.check_declared(&name);
+        if self.0.lengths & length_bit(&name) != 0 {
+            self.keep(name, value);
+        }
+    }
+
+    #[inline(never)]
+    fn keep(&self, name: impl Into<Text>, value: impl Into<Datum>) {
+        let (name, value) = (name.into(), value.into());
         match &self.0.demand {
-            Demand::Values(measures) if !measures.may_hold(&name) => {}
-            Demand::Values(measures) => measures.record(&name, &value.into()),
-            Demand::Everything | Demand::Live => self.store(name.into(), value.into()),
+            Demand::Values(measures) => measures.record(&name, &value),
+            Demand::Everything | Demand::Live => self.store(name, value),
         }
     }
 
@@ -184,9 +195,9 @@ impl Context {
 
 /// What a sweep needs, and no lab.
 impl Context {
-    /// Adds the measures of a run that has ended to `samples`, returns its first warning, and is ready for the next.
-    #[inline]
-    pub(crate) fn end_run(&self, samples: &mut Vec<f64>) -> Option<String> {
+    /// Writes the measures of a run that has ended, returns its first warning, and is ready for the next.
+    #[inline(always)]
+    pub(crate) fn end_run(&self, samples: &mut [f64]) -> Option<String> {
         if let Demand::Values(measures) = &self.0.demand {
             measures.move_into(samples);
         }

@@ -7,6 +7,22 @@ use std::rc::Rc;
 
 pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
 
+/// Many runs of one lab, one after another.
+pub trait Series {
+    /// Changes `setting` for the next run, if there is one.
+    fn next(&self, setting: &mut dyn Setting) -> Next;
+    fn end_run(&self, ending: Result<(), Error>);
+}
+
+pub enum Next {
+    Run,
+    /// The next run's parameters are refused.
+    Refused(Error),
+    /// Pause, and ask again.
+    Wait,
+    Done,
+}
+
 /// A lab with its parameters read. A sweep reads them once, and then changes the few that it varies.
 pub trait Setting {
     fn change(&mut self, name: &str, value: &Value);
@@ -15,7 +31,9 @@ pub trait Setting {
     fn estimate(&self) -> Result<f64, Error>;
     fn sketch(&self) -> Option<Sketch>;
     /// The work, not yet begun.
-    fn start(self: Rc<Self>, cx: Context) -> Work;
+    fn start(self: Box<Self>, cx: Context) -> Work;
+    /// The same for a series. Its runs share one piece of work, since making one costs as much as a quick run.
+    fn start_series(self: Box<Self>, series: Rc<dyn Series>, cx: Context) -> Work;
 }
 
 impl<L: Lab> Setting for L {
@@ -35,17 +53,29 @@ impl<L: Lab> Setting for L {
         L::SKETCH
     }
 
-    fn start(self: Rc<Self>, cx: Context) -> Work {
-        if cx.is_live() {
-            Box::pin(Rc::unwrap_or_clone(self).live(cx))
-        } else {
-            Box::pin(async move { self.run(cx).await })
-        }
+    fn start(self: Box<Self>, cx: Context) -> Work {
+        if cx.is_live() { Box::pin(self.live(cx)) } else { Box::pin(async move { self.run(&cx).await }) }
+    }
+
+    fn start_series(mut self: Box<Self>, series: Rc<dyn Series>, cx: Context) -> Work {
+        Box::pin(async move {
+            loop {
+                match series.next(&mut *self) {
+                    Next::Run => series.end_run(match self.plan() {
+                        Ok(_) => self.run(&cx).await,
+                        Err(fault) => Err(fault),
+                    }),
+                    Next::Refused(fault) => series.end_run(Err(fault)),
+                    Next::Wait => cx.pause(0.0).await,
+                    Next::Done => return Ok(()),
+                }
+            }
+        })
     }
 }
 
 /// Reads a lab's parameters from a link. All of the lab's code hangs on this one function.
-pub type Model = fn(&Link) -> Rc<dyn Setting>;
+pub type Model = fn(&Link) -> Box<dyn Setting>;
 
 /// A lab's line in the catalogue.
 pub struct Entry {
@@ -62,7 +92,7 @@ impl Entry {
                 spec.figures.splice(..0, L::SKETCH.map(Sketch::spec));
                 spec
             },
-            model: |link| Rc::new(L::read(link)),
+            model: |link| Box::new(L::read(link)),
         }
     }
 }

@@ -21,7 +21,7 @@ pub trait Lab: Table + 'static {
     fn plan(&self) -> Result<f64, Error>;
 
     /// Reports values, samples and figures to `cx`, and pauses every few ms.
-    async fn run(&self, cx: Context) -> Result<(), Error>;
+    async fn run(&self, cx: &Context) -> Result<(), Error>;
 
     /// Runs without end, for a lab with `live` parameters. Each pause reports the model's time in s.
     async fn live(self, _cx: Context) -> Result<(), Error> {

@@ -12,7 +12,7 @@ mod sketch;
 
 pub use cache::{Cache, Reader};
 pub use context::{Context, Demand};
-pub use entry::{Entry, Model, Setting, TopicEntry, Work};
+pub use entry::{Entry, Model, Next, Series, Setting, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
 pub use measures::Measures;

@@ -89,7 +89,8 @@ macro_rules! params {
     };
     (@read $link:ident, $field:ident) => { $crate::frame::Table::read($link) };
     (@set $place:expr, $name:ident, $value:ident, $field:ident, $row:expr) => {
-        if $name == stringify!($field) {
+        // A build for size would call a function even to find that the lengths differ.
+        if $name.len() == stringify!($field).len() && $name == stringify!($field) {
             $place = $crate::frame::Field::read($value);
             return;
         }

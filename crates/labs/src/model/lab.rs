@@ -78,16 +78,16 @@ name: "model".into(),
         Ok(0.005)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
-        let mut setup = Setup::new(self.typed(&cx)?, &self.timing, &self.added);
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
+        let mut setup = Setup::new(self.typed(cx)?, &self.timing, &self.added);
         setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
         setup.check_delays()?;
-        if analysis::answer_at_once(&cx, &self.analysis, &mut setup) {
+        if analysis::answer_at_once(cx, &self.analysis, &mut setup) {
             setup.typed.spare.set(Some(setup.system));
             return Ok(());
         }
         // Boxed, so that a map of verdicts does not carry a simulation's state around.
-        Box::pin(self.run_in_full(&cx, setup)).await
+        Box::pin(self.run_in_full(cx, setup)).await
     }
 }
 

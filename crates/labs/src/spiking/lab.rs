@@ -117,10 +117,10 @@ impl Lab for Spiking {
         Ok(self.wiring_seconds() + runs * self.run_seconds())
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         match self.mode {
-            Mode::Step => step::run(self, &cx).await,
-            Mode::Lag => lag::run(self, &cx).await,
+            Mode::Step => step::run(self, cx).await,
+            Mode::Lag => lag::run(self, cx).await,
         }
     }
 

@@ -1,6 +1,6 @@
-//! Starts the run of one cell after another.
+//! Gives a lab the parameters of one cell after another.
 
-use crate::frame::{Cache, Context, Demand, Measures, Model, Setting, Work};
+use crate::frame::{Cache, Model, Setting};
 use homeolab_schema::{Error, Value};
 use homeolab_sweep::{Cell, Grid, Plan};
 use std::rc::Rc;
@@ -21,72 +21,73 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn runners(&self) -> Vec<Result<Runner, Error>> {
-        let grids = self.plan.grids.iter().zip(self.models.clone());
-        grids.map(|(grid, model)| Ok(Runner::new(grid, model?, Rc::clone(&self.cache)))).collect()
-    }
-
     /// A rough time in a browser if every run were done in full, in s.
     pub fn estimate(&self) -> f64 {
-        let (mut runners, count) = (self.runners(), self.plan.runs().count);
+        let count = self.plan.runs().count;
         let probes = PROBES.min(count);
         let seconds = (0..probes).filter_map(|probe| {
-            let (grid, cell, repeat) = self.plan.locate((2 * probe + 1) * count / (2 * probes));
-            runners[grid].as_mut().ok()?.move_to(&self.plan.grids[grid], cell, repeat).ok()
+            let (index, cell, _) = self.plan.locate((2 * probe + 1) * count / (2 * probes));
+            let link = self.plan.grids[index].link_of(cell).ok()?;
+            self.models[index].as_ref().ok()?(&link).estimate().ok()
         });
         seconds.sum::<f64>() * count as f64 / probes as f64
     }
 }
 
-/// A lab whose parameters are read once for all the runs of a grid.
-pub struct Runner {
-    setting: Rc<dyn Setting>,
-    pub cx: Context,
-    values: Vec<Value>,
-    /// The cell whose values these are, unless it was refused.
-    cell: Option<Cell>,
-    seed: Option<usize>,
-    trials: Option<usize>,
+/// Moves a lab, whose parameters were read once, about its grid.
+pub struct Mover {
+    /// The cell whose values the lab has.
+    cell: Cell,
+    seeds: Option<Seeds>,
 }
 
-impl Runner {
-    fn new(grid: &Grid, model: Model, cache: Rc<Cache>) -> Self {
-        let lab = &grid.base.lab;
-        let row = |name: &str| lab.params.iter().position(|param| param.name == name);
-        let seed = row("seed").filter(|_| grid.repeats > 1);
-        Self {
-            setting: model(&grid.base),
-            cx: Context::new(&grid.base, Demand::Values(Measures::new(&grid.measures)), cache),
-            values: grid.base.values.clone(),
-            cell: None,
-            seed,
-            trials: row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&lab.name.as_str())),
-        }
+/// The rows from which a repeat's seed follows, each with its value in the present cell.
+struct Seeds {
+    first: (usize, f64),
+    trials: Option<(usize, f64)>,
+}
+
+impl Mover {
+    pub fn new(grid: &Grid) -> Self {
+        let link = &grid.base;
+        let row = |name: &str| link.index(name).ok().map(|row| (row, number(&link.values[row])));
+        let trials = row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&link.lab.name.as_str()));
+        let seeds = row("seed").filter(|_| grid.repeats > 1).map(|first| Seeds { first, trials });
+        Self { cell: Cell::NOWHERE, seeds }
     }
 
-    /// Takes the parameters of a run, and gives the lab's estimate for it.
-    #[inline]
-    fn move_to(&mut self, grid: &Grid, cell: Cell, repeat: usize) -> Result<f64, Error> {
-        let params = &grid.base.lab.params;
-        let setting = Rc::get_mut(&mut self.setting).expect("the run before has ended");
-        grid.place(self.cell.take(), cell, &mut self.values, |row, value| {
-            setting.change(&params[row].name, value)
+    #[inline(always)]
+    pub fn move_to(&mut self, grid: &Grid, run: usize, setting: &mut dyn Setting) -> Result<(), Error> {
+        let ((cell, repeat), from) = (grid.locate(run), self.cell);
+        let placed = grid.place(from, cell, |varied, value| setting.change(&varied.name, value));
+        self.cell = if placed.is_ok() { cell } else { Cell::NOWHERE };
+        match &mut self.seeds {
+            Some(seeds) if placed.is_ok() => seeds.set(grid, cell, repeat, setting),
+            _ => placed,
+        }
+    }
+}
+
+impl Seeds {
+    #[inline(never)]
+    fn set(
+        &mut self,
+        grid: &Grid,
+        cell: Cell,
+        repeat: usize,
+        setting: &mut dyn Setting,
+    ) -> Result<(), Error> {
+        grid.place(Cell::NOWHERE, cell, |varied, value| {
+            let rows = [Some(&mut self.first), self.trials.as_mut()].into_iter().flatten();
+            rows.filter(|(row, _)| *row == varied.row).for_each(|(_, known)| *known = number(value));
         })?;
-        self.cell = Some(cell);
-        if let Some(row) = self.seed {
-            let number = |row: usize| if let Value::Number(x) = self.values[row] { x } else { 1.0 };
-            let seed = number(row) + repeat as f64 * self.trials.map_or(1.0, number);
-            setting.change(
-                &params[row].name,
-                &Value::Number(params[row].parse_one(&params[row].write_one(seed))?),
-            );
-        }
-        setting.estimate()
+        let seed = self.first.1 + repeat as f64 * self.trials.map_or(1.0, |trials| trials.1);
+        let param = &grid.base.lab.params[self.first.0];
+        setting.change(&param.name, &Value::Number(param.parse_one(&param.write_one(seed))?));
+        Ok(())
     }
+}
 
-    #[inline]
-    pub fn start(&mut self, grid: &Grid, cell: Cell, repeat: usize) -> Result<Work, Error> {
-        self.move_to(grid, cell, repeat)?;
-        Ok(Rc::clone(&self.setting).start(self.cx.clone()))
-    }
+fn number(value: &Value) -> f64 {
+    if let Value::Number(x) = value { *x } else { 1.0 }
 }

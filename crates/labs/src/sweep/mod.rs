@@ -1,6 +1,7 @@
 //! Runs the cells of a sweep. The crate `homeolab-sweep` plans them and collects what they give.
 
 mod cells;
+mod ledger;
 mod presets;
 mod share;
 mod whole;

@@ -71,13 +71,13 @@ fn a_map_without_simulation_agrees_with_single_runs() {
     check_all(&axes.map(|(example, axis)| (example.to_owned(), (example, axis))), |(example, axis)| {
         let link = format!("lab=model&example={example}");
         let sweep = run(&format!("{link}&sweep_x={axis}&measure=growth_rate")).unwrap();
-        let (Some(Datum::List(xs)), Some(Datum::List(rates))) =
-            (sweep.value("x"), sweep.value("growth_rate"))
+        let [Some(xs), Some(rates)] =
+            ["x", "growth_rate"].map(|name| sweep.value(name).and_then(Datum::items))
         else {
             return Err("the sweep has no lists".into());
         };
         let (name, unit) = (axis.split(':').next().unwrap(), if axis.starts_with("tau") { "s" } else { "" });
-        for (x, rate) in xs.iter().zip(rates).map(|(x, rate)| (x.number().unwrap(), rate.number().unwrap())) {
+        for (x, rate) in xs.iter().zip(&*rates).map(|(x, rate)| (x.number().unwrap(), rate.number().unwrap())) {
             let alone = number(&run(&format!("{link}&{name}={x}{unit}")).unwrap(), "growth_rate").unwrap();
             if (alone - rate).abs() > 1e-8 * rate.abs() {
                 return Err(format!("at {x} the sweep has {rate} and a run {alone}"));

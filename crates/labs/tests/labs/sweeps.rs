@@ -12,9 +12,8 @@ use std::sync::Arc;
 const SMALL_NETWORK: &str =
     "lab=synapse_loss&n_e=80&n_i=20&k_e=20&k_i=5&source_targets=40&duration=200ms&twin=false";
 
-fn list<'a>(outcome: &'a Outcome, name: &str) -> &'a [Datum] {
-    let Some(Datum::List(items)) = outcome.value(name) else { panic!("{name} is no list") };
-    items
+fn list(outcome: &Outcome, name: &str) -> Vec<Datum> {
+    outcome.value(name).and_then(Datum::items).unwrap_or_else(|| panic!("{name} is no list")).into_owned()
 }
 
 fn plan(link: &str) -> Arc<Plan> {
@@ -39,7 +38,8 @@ fn cells_equal_single_runs_with_x_fastest() {
         run("lab=loop&tau1=20ms&sweep_x=w:0:0.9:4&sweep_y=tau3:10ms:10s:3:log&measure=growth_rate,verdict")
             .unwrap();
     assert_eq!(list(&sweep, "x"), [0.0, 0.3, 0.6, 0.9].map(Datum::Number));
-    let cells = list(&sweep, "y").iter().flat_map(|y| list(&sweep, "x").iter().map(move |x| (x, y)));
+    let (xs, ys) = (list(&sweep, "x"), list(&sweep, "y"));
+    let cells = ys.iter().flat_map(|y| xs.iter().map(move |x| (x, y)));
     for (index, (x, y)) in cells.enumerate() {
         let single =
             run(&format!("lab=loop&tau1=20ms&w={}&tau3={}s", x.number().unwrap(), y.number().unwrap()))

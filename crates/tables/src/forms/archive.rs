@@ -1,7 +1,7 @@
 //! gzip and zip. The size that an archive declares is checked first, and what it really gives is capped too.
 
-use crate::limits::{MOST_BYTES, check_size};
 use crate::fault::Fault;
+use crate::limits::{MOST_BYTES, check_size};
 use std::io::{self, Cursor, Read, Write};
 use zip::ZipArchive;
 

@@ -4,13 +4,13 @@ use std::cell::{OnceCell, RefCell};
 
 use homeolab_schema::Error;
 
+use super::comments;
+use super::number::{self, LARGEST, Numeral};
+use super::split::{self, HEAD, Row};
 use crate::fault::Fault;
 use crate::limits::MOST_BYTES;
 use crate::report::Report;
 use crate::{counted, text};
-use super::comments;
-use super::number::{LARGEST, Numeral};
-use super::split::{self, HEAD, Row};
 
 /// A longer line holds no row of a matrix within the limits.
 const LONGEST_LINE: usize = 1_000_000;

@@ -1,7 +1,7 @@
 //! A square table or an array of weights, and which way round it is read.
 
-use super::keys::Form;
 use super::frame::{Frame, corner_says, not_square};
+use super::keys::Form;
 use super::square::{NO_WEIGHT, Square};
 use crate::fault::Fault;
 use crate::forms::Array;

@@ -13,8 +13,8 @@ pub use roles::names_ends;
 
 use crate::fault::Fault;
 use crate::forms::Data;
-use crate::report::Report;
 use crate::is_auto;
+use crate::report::Report;
 use homeolab_schema::{Error, Menu};
 use serde::{Deserialize, Serialize};
 use square::Square;

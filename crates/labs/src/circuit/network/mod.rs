@@ -93,16 +93,16 @@ impl Lab for Network {
         Ok(1e-3 + 1e-9 * cubed + search + self.simulation.seconds(size, self.neuron.tau1, self.neuron.tau2))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let check = |is_inhibitory: &[bool]| {
             self.simulation.check_size(is_inhibitory.len())?;
             self.speeds_of(is_inhibitory).map(drop)
         };
-        let wiring = self.reading.wiring(&cx, self.matrix.as_ref(), self.generated(), &check)?;
+        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), self.generated(), &check)?;
         let speeds = self.speeds_of(&wiring.is_inhibitory)?;
-        let rescaled = self.rescaling(&cx, &wiring);
+        let rescaled = self.rescaling(cx, &wiring);
         let mut study = Study::new(self, &wiring, rescaled, speeds);
-        study.gains.check(&cx, self.scale)?;
+        study.gains.check(cx, self.scale)?;
         cx.value("size", wiring.size());
         cx.value("connections", wiring.connections);
         cx.value("inhibitory_count", wiring.inhibitory_count());
@@ -115,11 +115,11 @@ impl Lab for Network {
         if !is_equal && wiring.size() > MOST_COUPLED {
             return Err(Error::new("rule", &too_many_unequal("gains under scaling", wiring.size())));
         }
-        study.simulated = simulation::run(&cx, &study).await?;
+        study.simulated = simulation::run(cx, &study).await?;
         match wiring.size() {
-            _ if is_equal => equal::run(&cx, &study).await,
-            ..=unequal::MOST_SEARCHED_WHOLE => unequal::run(&cx, &study).await,
-            _ => large::run(&cx, &study).await,
+            _ if is_equal => equal::run(cx, &study).await,
+            ..=unequal::MOST_SEARCHED_WHOLE => unequal::run(cx, &study).await,
+            _ => large::run(cx, &study).await,
         }
     }
 }

@@ -29,7 +29,7 @@ pub const RESULTS: [ResultSpec; 10] = [
 pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, Error> {
     let (lab, size, rows) = (study.lab, study.wiring.size(), &study.lab.simulation);
     let sample = cx.sample_step(rows.duration, 1 + 3 * size);
-    if !rows.simulate || !RESULTS.iter().any(|result| cx.wants(&[&result.name])) {
+    if !rows.simulate || !cx.wants_any(|name| RESULTS.iter().any(|result| result.name == name)) {
         return match sample {
             Ok(None) => Ok(None),
             _ => Err(Error::new("sample", "there is no time course to sample; allowed: with simulate=true")

@@ -87,10 +87,10 @@ impl Lab for FiChange {
         Ok(1e-3 + self.selection.data.as_ref().map_or(0.0, |file| 1e-7 * file.bytes().len() as f64))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let experiment = match &self.selection.data {
             Some(file) => Experiment::read(
-                &cx,
+                cx,
                 file,
                 &self.selection,
                 [&self.condition_column, &self.conditions],
@@ -103,7 +103,7 @@ impl Lab for FiChange {
             .each_ref()
             .map(|cells| cells.iter().map(|cell| &cell.points[..]).collect::<Vec<_>>());
         let change = Change::of([&first, &second], experiment.is_paired, self.window);
-        report(&cx, &experiment, &change);
+        report(cx, &experiment, &change);
         cx.value("made_up", self.selection.data.is_none());
         cx.draw(|view| {
             tell(view, &experiment, &change);

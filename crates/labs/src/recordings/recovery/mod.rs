@@ -120,14 +120,14 @@ impl Lab for Recovery {
             .map_or(0.03, |file| (0.03 + 2e-5 * file.bytes().len() as f64).min(20.0)))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let recording = match &self.selection.data {
-            Some(file) => Recording::read(&cx, &self.selection, self.time_unit, file)?,
+            Some(file) => Recording::read(cx, &self.selection, self.time_unit, file)?,
             None => Recording::made_up(self.seed),
         };
-        let (places, cultures): (Vec<_>, Vec<_>) = self.fit_each(&cx, &recording).await.into_iter().unzip();
+        let (places, cultures): (Vec<_>, Vec<_>) = self.fit_each(cx, &recording).await.into_iter().unzip();
         let found = recovery::Recovery::of(&cultures);
-        report(&cx, &found);
+        report(cx, &found);
         cx.value("made_up", self.selection.data.is_none());
 
         let names = |test: &dyn Fn(&Culture) -> bool| {

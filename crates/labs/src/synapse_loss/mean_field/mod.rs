@@ -120,12 +120,12 @@ impl Lab for MeanField {
         self.tissue.check().map(|()| 5e-4)
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let model = self.tissue.model(&self.synapses);
         let prediction = Prediction::new(&model, self.homeostasis.scaling(self.limit, 1.0));
-        report(&cx, &prediction);
+        report(cx, &prediction);
         match &prediction.working_point {
-            Some(point) => report_working_point(&cx, &prediction, point),
+            Some(point) => report_working_point(cx, &prediction, point),
             None => cx.warn("No fixed point was found, so there are no rates and no spectral radius."),
         }
         if let Some(higher) = prediction.higher_fixed_point() {

@@ -62,12 +62,12 @@ impl Lab for SynapseLoss {
         Ok(trials * (2e-8 * synapses + 6e-10 * steps_per_second * simulated + 5e-9 * events))
     }
 
-    async fn run(&self, cx: Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let sample = cx.sample_step(self.duration, COLUMNS.len())?;
-        let prediction = results::report_theory(&cx, self);
+        let prediction = results::report_theory(cx, self);
         let mut study = Study {
             lab: self,
-            cx: &cx,
+            cx,
             prediction,
             averages: Averages::default(),
             first_figures: None,
@@ -78,11 +78,11 @@ impl Lab for SynapseLoss {
             realisation.run(&mut study).await;
             if number == 0 && cx.wants_figures() {
                 study.first_figures = Some(figures::draw(&study, &realisation));
-                report_samples(&cx, sample.map(|step| realisation.rates(self.duration, step)), &COLUMNS);
+                report_samples(cx, sample.map(|step| realisation.rates(self.duration, step)), &COLUMNS);
             }
             cx.pause(f64::from(number + 1) / f64::from(self.trials)).await;
         }
-        study.averages.report(&cx, self);
+        study.averages.report(cx, self);
         cx.draw(|view| {
             verdict::explain(view, &study);
             study.first_figures.iter().flatten().for_each(|figure| view.figure(figure.clone()));

@@ -50,7 +50,7 @@ impl Averages {
     }
 
     /// Whether any of these results is asked for and can still be had.
-    pub fn needs(&self, cx: &Context, names: &[&str]) -> bool {
+    pub fn needs(&self, cx: &Context, names: &[&'static str]) -> bool {
         names.iter().any(|&name| cx.wants(&[name]) && !self.unfinished.contains(&name))
     }
 

@@ -96,7 +96,7 @@ fn the_guide_shows_this_lab_and_it_runs() {
     let mut link = homeolab_schema::Link::defaults(&(entry.describe)().into());
     link.set("duration", "200ms").and(link.set("sample", "100ms")).unwrap();
     let cx = Context::new(&link, Demand::Everything, Cache::new(crate::files::read_here).into());
-    let job = Job::new(entry.model, &link, 0.0, (entry.model)(&link).start(cx.clone()), cx);
+    let job = Job::new(entry.model, &link, 0.0, (entry.model)(&link).start(cx.clone(), None), cx);
     let outcome = job.finish(|_| {}).unwrap();
     assert!((outcome.value("rate_final").unwrap().number().unwrap() - 5.0 * libm::exp(-2.0)).abs() < 1e-5);
     assert_eq!(outcome.samples.unwrap().len(), 3);

@@ -163,7 +163,7 @@ impl Session {
         let model = self.model(&link.lab)?;
         let (setting, cx) =
             (model(link), self.context(link, if live { Demand::Live } else { Demand::Everything }));
-        Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone()), cx))
+        Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone(), None), cx))
     }
 
     /// A job that does other work on `link` than running it.

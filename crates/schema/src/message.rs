@@ -18,7 +18,7 @@ pub enum Task {
     Identify,
     /// Resolves the description of a shaped lab. Faults in the keys that do not shape it are passed over.
     Describe,
-    /// `ask_first` holds back a long run.
+    /// `ask_first` holds back a long run. A sweep answers [`Event::Sweeping`].
     Run {
         ask_first: bool,
         previews: bool,
@@ -55,6 +55,9 @@ pub enum Request {
 pub enum Event {
     /// The canonical link, with its files, and the description that it is read by.
     Attached(String, Arc<LabSpec>),
+    /// The link is a sweep, and the worker goes on with its opening share. This is the canonical link, and the
+    /// description that it is read by unless that is the catalogue's.
+    Sweeping(String, Option<Arc<LabSpec>>),
     /// Each lab with its file parameter, best first; none, if the file does not tell.
     Identified(Vec<(String, String)>),
     /// The description of a link's lab, with all that its text adds.
@@ -76,6 +79,6 @@ pub enum Event {
 
 impl Event {
     pub fn ends_job(&self) -> bool {
-        !matches!(self, Self::Progress(_) | Self::Preview(..))
+        !matches!(self, Self::Sweeping(..) | Self::Progress(_) | Self::Preview(..))
     }
 }

@@ -1,13 +1,16 @@
 //! The results of a sweep so far. They do not depend on the order in which batches come, or on their sizes.
 
 use crate::field::{Field, Store};
-use crate::{Grid, Plan};
+use crate::{Grid, Plan, caveats};
 use homeolab_schema::ResultSpec;
 use homeolab_schema::batch::{Batch, Runs, Tally};
 use std::sync::Arc;
 
 pub struct Collection {
     plan: Arc<Plan>,
+    /// These two are the same in every picture.
+    pub(crate) link: String,
+    pub(crate) caveats: Vec<String>,
     stores: Vec<Store>,
     added: usize,
     done: usize,
@@ -17,12 +20,14 @@ pub struct Collection {
 
 impl Collection {
     pub fn new(plan: Arc<Plan>) -> Self {
-        let store = |grid: &Grid| Store {
+        let store = |grid: &Arc<Grid>| Store {
             samples: vec![f64::NAN; grid.run_count() * grid.measures.len()],
             begun: vec![false; grid.cell_count()],
         };
         Self {
             stores: plan.grids.iter().map(store).collect(),
+            link: plan.link.to_string(),
+            caveats: caveats::of(&plan),
             plan,
             added: 0,
             done: 0,

@@ -6,12 +6,20 @@ use homeolab_schema::batch::Runs;
 use homeolab_schema::link::SECTIONS;
 use homeolab_schema::link::sweep::{Overlay, Sweep};
 use homeolab_schema::{Error, Link, Value};
+use std::sync::Arc;
+
+/// What a worker is offered while its pace is not known.
+pub const FEW_RUNS: usize = 4;
+/// Among so many runs, the wait for one does not count.
+const MANY_RUNS: usize = 1000;
+/// The most runs that the page takes in, or reads out, in one task.
+pub const MOST_AT_ONCE: usize = 50_000;
 
 pub struct Plan {
     pub link: Link,
     pub sweep: Sweep,
     /// The sweep's own grid comes last. Before it stands that of the contours, if they need one.
-    pub grids: Vec<Grid>,
+    pub grids: Vec<Arc<Grid>>,
 }
 
 impl Plan {
@@ -37,7 +45,7 @@ impl Plan {
         let overlay = sweep.overlay.as_ref().map(|overlay| (overlay.row, overlay.values.clone()));
         let spans: Vec<_> = sweep.spans().cloned().collect();
         grids.push(Grid::new(base, &spans, overlay, &measures, sweep.repeats));
-        Ok(Self { link: link.clone(), sweep, grids })
+        Ok(Self { link: link.clone(), sweep, grids: grids.into_iter().map(Arc::new).collect() })
     }
 
     /// The sweep's own grid.
@@ -46,7 +54,17 @@ impl Plan {
     }
 
     pub fn runs(&self) -> Runs {
-        Runs::all(self.grids.iter().map(Grid::run_count).sum())
+        Runs::all(self.grids.iter().map(|grid| grid.run_count()).sum())
+    }
+
+    /// The runs that the first worker takes on before anything is known of their cost. It hands back what it has not
+    /// begun, but only when a run ends, and until then no other can have them. Contours may need another module.
+    pub fn opening(&self) -> Runs {
+        Runs::all(match self.runs().count {
+            _ if self.grids.len() > 1 => 0,
+            count if count < MANY_RUNS => count.min(FEW_RUNS),
+            count => count.min(MOST_AT_ONCE),
+        })
     }
 
     /// How many of `runs` are the sweep's own. Progress counts only these, as the contours' cost quite differently.

@@ -1,6 +1,6 @@
 //! What a sweep has collected, as an outcome.
 
-use crate::{Collection, caveats, figures, verdict};
+use crate::{Collection, figures, verdict};
 use homeolab_schema::batch::Tally;
 use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
 
@@ -9,7 +9,7 @@ impl Collection {
     pub fn preview(&self) -> Outcome {
         Outcome {
             lab: self.plan().link.lab.name.to_string(),
-            link: self.plan().link.to_string(),
+            link: self.link.clone(),
             values: Vec::new(),
             samples: None,
             warnings: self.warnings(),
@@ -90,6 +90,6 @@ impl Collection {
                 (human::count(tally.count), self.plan().describe_in(&self.plan().grids[grid], cell));
             Some(format!("{opening} {count} of {total} runs{effect}. At {place}: {sentence}"))
         };
-        tallies.into_iter().filter_map(warn).chain(caveats::of(self.plan())).collect()
+        tallies.into_iter().filter_map(warn).chain(self.caveats.iter().cloned()).collect()
     }
 }

@@ -8,8 +8,8 @@ use crate::mailbox::Mailbox;
 use crate::pool::{self, Listener};
 use crate::pool::{Manner, Run};
 use crate::run;
+use homeolab_schema::Error;
 use homeolab_schema::message::{Event, Task};
-use homeolab_schema::{Error, Link};
 use js_sys::{Array, Function};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -91,25 +91,22 @@ pub fn mark(link: &str, files: &Array, report: Function, resolve: Function, reje
 
 #[wasm_bindgen]
 pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
-    let finish = teller(report, resolve, reject);
+    let (seat, finish) = (pool::least_busy_seat(), teller(report, resolve, reject));
+    let manner = Manner { ask_first: false, previews: false };
     let stage: Rc<RefCell<Option<Run>>> = Rc::default();
-    let (seat, later) = (pool::least_busy_seat(), Rc::downgrade(&stage));
-    let attached: Listener = Rc::new(move |event| {
-        let Event::Attached(link, lab) = &event else { return finish(event) };
-        match (Link::parse_as(link, lab, catalogue()), later.upgrade()) {
-            (Ok(link), Some(stage)) => {
-                stage.replace(Some(run::start(
-                    seat,
-                    &link,
-                    Manner { ask_first: false, previews: false },
-                    finish.clone(),
-                )));
+    let first: Run = if files.length() == 0 {
+        run::start(seat, link, manner, finish)
+    } else {
+        let later = Rc::downgrade(&stage);
+        let attached = move |event| match (event, later.upgrade()) {
+            (Event::Attached(link, _), Some(stage)) => {
+                stage.replace(Some(run::start(seat, &link, manner, finish.clone())));
             }
-            (Err(fault), _) => finish(Event::Failed(fault)),
-            (_, None) => {}
-        }
-    });
-    stage.replace(Some(Box::new(pool::start(seat, link, &Task::Attach, named(files), attached))));
+            (event, _) => finish(event),
+        };
+        Box::new(pool::start(seat, link, &Task::Attach, named(files), Rc::new(attached)))
+    };
+    stage.replace(Some(first));
     Running { _stage: stage }
 }
 

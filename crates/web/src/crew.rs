@@ -4,8 +4,8 @@ use crate::pool::{self, Listener, Manner, Run, Ticket};
 use crate::timer::{Timer, now};
 use homeolab_schema::batch::{Batch, Runs};
 use homeolab_schema::message::{Event, LONG_RUN_SECONDS, Task};
-use homeolab_schema::{Datum, LabSpec, Link, Outcome};
-use homeolab_sweep::{Collection, Plan};
+use homeolab_schema::{Datum, Outcome};
+use homeolab_sweep::{Collection, FEW_RUNS, MOST_AT_ONCE, Plan};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -17,11 +17,7 @@ const WORTH_A_CREW: f64 = 0.15;
 /// A sweep runs for this many seconds before its pace says whether to ask the reader. Its first runs lie all over the
 /// map, so they stand for the rest.
 const TRIAL: f64 = 1.5;
-/// The most runs that the page takes in, or reads out, in one task.
-const MOST_AT_ONCE: usize = 50_000;
-/// A worker is offered at least this many runs at first.
-const FIRST_APPETITE: usize = 4;
-/// A worker that gets through its runs in one turn is offered this many times more. So a quick map takes two turns.
+/// A worker that gets through its runs in one turn is offered this many times more.
 const APPETITE_GROWTH: usize = 32;
 /// The least time between two pictures, in s.
 const PICTURE_GAP: f64 = 0.1;
@@ -38,7 +34,7 @@ struct Hand {
 
 impl Hand {
     fn at(seat: usize) -> Self {
-        Self { seat, appetite: FIRST_APPETITE, held: None, progress: 0.0 }
+        Self { seat, appetite: FEW_RUNS, held: None, progress: 0.0 }
     }
 }
 
@@ -47,9 +43,9 @@ pub struct Crew {
     text: String,
     manner: Manner,
     listener: Listener,
-    /// The time at which the first worker first spoke, its module loaded, and the share that was done by then.
-    timed_from: Option<(f64, f64)>,
-    collection: Option<Collection>,
+    /// When the first worker began, its module loaded.
+    began: f64,
+    collection: Collection,
     /// The runs that no worker holds. The coarsest come last.
     waiting: Vec<Runs>,
     hands: Vec<Hand>,
@@ -59,30 +55,43 @@ pub struct Crew {
 }
 
 impl Crew {
-    pub fn start(seat: usize, link: &Link, manner: Manner, listener: Listener) -> Run {
+    /// The worker at `seat` is at work on the opening share already, under `ticket`. `text` is the plan's link.
+    pub fn start(
+        seat: usize,
+        ticket: Ticket,
+        text: String,
+        plan: Plan,
+        manner: Manner,
+        listener: Listener,
+    ) -> Run {
+        let (opening, mut rest) = (plan.opening(), plan.runs());
+        rest.take(opening.count);
+        // Contours may come from another module, so no share spans two grids.
+        let mut waiting: Vec<_> =
+            plan.split(rest).map(|(_, runs)| runs).filter(|runs| runs.count > 0).collect();
+        waiting.reverse();
         Box::new(Rc::new_cyclic(|this| {
-            let mut crew = Self {
+            ticket.tell(Self::ear(this, seat));
+            RefCell::new(Self {
                 this: this.clone(),
-                text: link.to_string(),
+                text,
                 manner,
                 listener,
-                timed_from: None,
-                collection: None,
-                waiting: Vec::new(),
-                hands: Vec::new(),
+                began: now(),
+                collection: Collection::new(Arc::new(plan)),
+                waiting,
+                hands: vec![Hand { held: Some((opening, ticket)), ..Hand::at(seat) }],
                 next_picture: now() + PICTURE_GAP,
                 values: Vec::new(),
                 finishing: None,
-            };
-            crew.begin(seat, link);
-            RefCell::new(crew)
+            })
         }))
     }
 
-    fn ask(&self, lab: &LabSpec, seat: usize, task: &Task) -> Ticket {
-        let this = self.this.clone();
-        let listener = Rc::new(move |event| Self::act(&this, |crew| crew.hear(seat, event)));
-        pool::start_with_model(Some(lab), seat, &self.text, task, Vec::new(), listener)
+    /// Listens to the worker at `seat`.
+    fn ear(this: &Weak<RefCell<Self>>, seat: usize) -> Listener {
+        let this = this.clone();
+        Rc::new(move |event| Self::act(&this, |crew| crew.hear(seat, event)))
     }
 
     /// The listener is told once the crew is released, since it may end the sweep.
@@ -113,32 +122,10 @@ impl Crew {
         }
     }
 
-    /// One worker starts. Others join once the pace shows that they are worth it.
-    fn begin(&mut self, seat: usize, link: &Link) {
-        let plan = match Plan::new(link) {
-            Ok(plan) => Arc::new(plan),
-            Err(fault) => {
-                let this = self.this.clone();
-                self.finishing =
-                    Some(Timer::after(0, move || Self::act(&this, |_| Some(Event::Failed(fault)))));
-                return;
-            }
-        };
-        let appetite = (plan.runs().count / APPETITE_GROWTH).clamp(FIRST_APPETITE, MOST_AT_ONCE);
-        self.hands.push(Hand { appetite, ..Hand::at(seat) });
-        // Contours may come from another module, so no share spans two grids.
-        let mut rest = plan.runs();
-        self.waiting = plan.grids.iter().filter_map(|grid| rest.take(grid.run_count())).collect();
-        self.waiting.reverse();
-        self.collection = Some(Collection::new(plan));
-        self.deal();
-    }
-
-    /// Hires more workers, or holds a long sweep back, by the pace so far.
+    /// Hires more workers once the pace shows that they are worth it, or holds a long sweep back.
     fn mind_the_pace(&mut self, fraction: f64) -> Option<Event> {
-        let (since, done_then) = *self.timed_from.get_or_insert((now(), fraction));
-        let spent = now() - since;
-        let left = spent * (1.0 - fraction) / (fraction - done_then);
+        let spent = now() - self.began;
+        let left = spent * (1.0 - fraction) / fraction;
         let is_slow = self.hands[0].progress > 0.0 || (spent > 0.3 * WORTH_A_CREW && left > WORTH_A_CREW);
         if self.hands.len() == 1 && is_slow {
             let own = self.hands[0].seat;
@@ -146,7 +133,7 @@ impl Crew {
             self.hands.extend(others.map(Hand::at));
             self.deal();
         }
-        let is_tried = self.manner.ask_first && spent > TRIAL && fraction > done_then;
+        let is_tried = self.manner.ask_first && spent > TRIAL && fraction > 0.0;
         self.manner.ask_first &= !is_tried;
         (is_tried && left >= LONG_RUN_SECONDS).then(|| {
             self.hands.clear();
@@ -155,9 +142,7 @@ impl Crew {
     }
 
     fn deal(&mut self) {
-        let Some(plan) = self.collection.as_ref().map(|collection| Arc::clone(collection.plan())) else {
-            return;
-        };
+        let plan = self.collection.plan();
         for index in 0..self.hands.len() {
             let fair = self.waiting.iter().map(|runs| runs.count).sum::<usize>().div_ceil(self.hands.len());
             let Hand { seat, appetite, held: None, .. } = self.hands[index] else { continue };
@@ -166,7 +151,9 @@ impl Crew {
             };
             self.waiting.retain(|runs| runs.count > 0);
             let lab = &plan.grids[plan.locate(runs.first).0].base.lab;
-            self.hands[index].held = Some((runs, self.ask(lab, seat, &Task::Share(runs))));
+            let (task, ear) = (Task::Share(runs), Self::ear(&self.this, seat));
+            let ticket = pool::start_with_model(Some(lab), seat, &self.text, &task, Vec::new(), ear);
+            self.hands[index].held = Some((runs, ticket));
         }
     }
 
@@ -182,25 +169,23 @@ impl Crew {
             self.waiting.insert(place, left);
         }
         self.deal();
-        let collection = self.collection.as_mut()?;
-        collection.add(batch);
-        if collection.is_complete() { self.finish() } else { self.report() }
+        self.collection.add(batch);
+        if self.collection.is_complete() { self.finish() } else { self.report() }
     }
 
-    fn fraction(&self) -> Option<f64> {
-        let collection = self.collection.as_ref()?;
+    fn fraction(&self) -> f64 {
+        let collection = &self.collection;
         let begun: f64 = self.hands.iter().map(|hand| hand.progress).sum();
-        Some((collection.done() as f64 + begun) / collection.plan().grid().run_count() as f64)
+        (collection.done() as f64 + begun) / collection.plan().grid().run_count() as f64
     }
 
     fn report(&mut self) -> Option<Event> {
-        let fraction = self.fraction()?;
+        let fraction = self.fraction();
         if let Some(too_long) = self.mind_the_pace(fraction) {
             return Some(too_long);
         }
-        let collection = self.collection.as_ref()?;
         Some(if self.manner.previews && now() >= self.next_picture {
-            Event::Preview(collection.preview(), fraction)
+            Event::Preview(self.collection.preview(), fraction)
         } else {
             Event::Progress(fraction)
         })
@@ -208,7 +193,7 @@ impl Crew {
 
     /// Reads the values out, in several tasks if they are many.
     fn finish(&mut self) -> Option<Event> {
-        let collection = self.collection.as_ref()?;
+        let collection = &self.collection;
         let is_small = collection.plan().runs().count <= MOST_AT_ONCE;
         while !collection.extend_values(&mut self.values, MOST_AT_ONCE) {
             if !is_small {

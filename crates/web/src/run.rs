@@ -1,16 +1,42 @@
 //! Runs a link, be it one run or a sweep.
 
 use crate::crew::Crew;
-use crate::pool::{self, Listener, Manner, Run};
-use homeolab_schema::Link;
-use homeolab_schema::message::Task;
+use crate::host::catalogue;
+use crate::pool::{self, Listener, Manner, Run, Ticket};
+use homeolab_schema::message::{Event, Task};
+use homeolab_schema::{Error, LabSpec, Link};
+use homeolab_sweep::Plan;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// One worker has the run, until it finds a sweep and a crew takes over.
+#[derive(Default)]
+struct Stage {
+    ticket: Cell<Option<Ticket>>,
+    crew: Cell<Option<Run>>,
+}
 
 /// `listener` hears `Progress` and `Preview`, then one of `TooLong`, `Done` and `Failed`. It is never called
 /// before this returns.
-pub fn start(seat: usize, link: &Link, manner: Manner, listener: Listener) -> Run {
-    if link.sweep.is_some() {
-        return Crew::start(seat, link, manner, listener);
-    }
+pub fn start(seat: usize, link: &str, manner: Manner, listener: Listener) -> Run {
+    let stage = Rc::<Stage>::default();
+    let later = Rc::downgrade(&stage);
+    let hear = move |event| {
+        let Event::Sweeping(text, lab) = event else { return listener(event) };
+        // If the plan is refused, the worker is about to say so.
+        if let (Ok(plan), Some(stage)) = (plan(&text, lab), later.upgrade())
+            && let Some(ticket) = stage.ticket.take()
+        {
+            stage.crew.set(Some(Crew::start(seat, ticket, text, plan, manner, listener.clone())));
+        }
+    };
     let task = Task::Run { ask_first: manner.ask_first, previews: manner.previews };
-    Box::new(pool::start(seat, &link.to_string(), &task, Vec::new(), listener))
+    stage.ticket.set(Some(pool::start(seat, link, &task, Vec::new(), Rc::new(hear))));
+    Box::new(stage)
+}
+
+fn plan(text: &str, shaped: Option<Arc<LabSpec>>) -> Result<Plan, Error> {
+    let lab = shaped.as_ref().map_or_else(|| Link::lab_in(text, catalogue()), Ok)?;
+    Plan::new(&Link::parse_as(text, lab, catalogue())?)
 }

@@ -93,6 +93,10 @@ impl Scheduler {
             }
             Task::Run { ask_first, previews } => {
                 let link = session.read(link, files)?;
+                if link.sweep.is_some() {
+                    self.turns.push(self.plans.open(id, session, &link)?);
+                    return Ok(None);
+                }
                 let job = session.start_single(&link, false)?;
                 if ask_first && job.estimate() >= LONG_RUN_SECONDS {
                     return Ok(Some(Event::TooLong(job.estimate())));

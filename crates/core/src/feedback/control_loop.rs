@@ -64,13 +64,17 @@ impl Loop {
         }
     }
 
-    #[inline]
     pub fn leading(&self) -> Leading {
         match self.is_delayed() {
-            // Of a real mode's roots, four at most are real.
-            true => Leading::of(self.roots(if self.mode.w.im == 0.0 { 6 } else { 2 })),
+            true => self.leading_with_delay(),
             false => Leading::of(self.mode.leaky_roots(self.tau3, self.leak)),
         }
+    }
+
+    #[inline(never)]
+    fn leading_with_delay(&self) -> Leading {
+        // Of a real mode's roots, four at most are real.
+        Leading::of(self.roots(if self.mode.w.im == 0.0 { 6 } else { 2 }))
     }
 
     /// A complex mode always rotates, so only a real one can be monotone.

@@ -9,7 +9,7 @@ pub(super) fn modulus(z: Complex64) -> f64 {
 }
 
 /// For real rates, the largest of them positive. A real root has an imaginary part of exactly 0.
-#[inline]
+#[inline(always)]
 pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     let (low, high) = (lesser(a, b), greater(a, b));
     let (p, q, r) = (greater(high, c), greater(low, lesser(high, c)), lesser(low, c));
@@ -18,7 +18,8 @@ pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     let (near, far) = (p - q, p - r);
     let mut z = lesser(g / (near * far), sqrt(g / (near + far)));
     if z > near + far {
-        z = cbrt(g);
+        // A third of the exponent gives the cube root to 6%, from above. The exact one is slow in a browser.
+        z = f64::from_bits(g.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2);
     }
     for _ in 0..12 {
         let (pair, sum) = ((z + near) * (z + far), 2.0 * z + near + far);

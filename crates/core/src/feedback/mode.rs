@@ -53,7 +53,7 @@ impl Mode {
     }
 
     /// The roots with `τ₃s + leak` in place of `τ₃s`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaky_roots(&self, tau3: f64, leak: f64) -> [Complex64; 3] {
         let Self { tau1, tau2, alpha, w } = *self;
         let (rate, gain) = ((1.0 - w) / tau1, alpha / (tau1 * tau2 * tau3));

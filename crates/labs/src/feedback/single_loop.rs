@@ -143,7 +143,8 @@ impl Lab for SingleLoop {
             return Err(Error::new("input_times", &problem).with("input_levels"));
         }
         // A sweep plans every cell, so the roots are found only if the run may hold many swings.
-        let is_short = self.duration < 1e3 * self.neuron.tau1.min(10.0 * self.tau3 / self.neuron.alpha);
+        let is_short =
+            self.duration < 1e3 * self.neuron.tau1 && self.duration * self.neuron.alpha < 1e4 * self.tau3;
         Ok(0.002 + if is_short { 0.0 } else { SECONDS_PER_STEP * self.steps() })
     }
 

@@ -27,6 +27,7 @@ pub(super) struct Shared {
     pub values: RefCell<Vec<(Text, Datum)>>,
     pub samples: RefCell<Option<Samples>>,
     pub warnings: RefCell<Vec<String>>,
+    has_warned: Cell<bool>,
     pub view: RefCell<Option<View>>,
     pub file: RefCell<Option<Box<Preview>>>,
     /// Set by a sweep, whose values are not those of a lab.
@@ -50,6 +51,7 @@ impl Context {
             values: RefCell::default(),
             samples: RefCell::default(),
             warnings: RefCell::default(),
+            has_warned: Cell::default(),
             view: RefCell::default(),
             file: RefCell::default(),
             outcome: RefCell::default(),
@@ -60,7 +62,7 @@ impl Context {
     }
 
     /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
-    #[inline]
+    #[inline(always)]
     pub fn wants(&self, names: &[&'static str]) -> bool {
         #[cfg(debug_assertions)]
         names.iter().for_each(|name| self.check_declared(name));
@@ -129,6 +131,7 @@ impl Context {
     }
 
     pub fn warn(&self, sentence: &str) {
+        self.0.has_warned.set(true);
         let mut warnings = self.0.warnings.borrow_mut();
         if !warnings.iter().any(|known| known == sentence) {
             warnings.push(sentence.to_owned());
@@ -195,15 +198,23 @@ impl Context {
 
 /// What a sweep needs, and no lab.
 impl Context {
-    /// Writes the measures of a run that has ended, returns its first warning, and is ready for the next.
+    /// Writes the measures of a run that has ended from `start` on, and says where they end.
     #[inline(always)]
-    pub(crate) fn end_run(&self, samples: &mut [f64]) -> Option<String> {
-        if let Demand::Values(measures) = &self.0.demand {
-            measures.move_into(samples);
-        }
+    pub(super) fn move_measures(&self, samples: &mut [f64], start: usize) -> usize {
         self.0.progress.set(0.0);
-        let mut warnings = self.0.warnings.borrow_mut();
-        if warnings.is_empty() { None } else { warnings.drain(..).next() }
+        if let Demand::Values(measures) = &self.0.demand { measures.move_into(samples, start) } else { start }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_warned(&self) -> bool {
+        self.0.has_warned.get()
+    }
+
+    /// The first warning. It forgets them all.
+    #[inline(never)]
+    pub(super) fn take_warning(&self) -> Option<String> {
+        self.0.has_warned.set(false);
+        self.0.warnings.take().into_iter().next()
     }
 
     pub(crate) fn progress(&self) -> f64 {

@@ -1,46 +1,25 @@
 //! A lab with its type hidden, so that the catalogue can list it and a host can run it.
 
+use super::ledger::{Ledger, Next};
 use super::{Context, Lab, Sketch};
-use homeolab_schema::{Error, LabSpec, Link, Value};
+use homeolab_schema::{Error, LabSpec, Link};
+use std::cell::RefCell;
 use std::pin::Pin;
 use std::rc::Rc;
 
 pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
 
-/// Many runs of one lab, one after another.
-pub trait Series {
-    /// Changes `setting` for the next run, if there is one.
-    fn next(&self, setting: &mut dyn Setting) -> Next;
-    fn end_run(&self, ending: Result<(), Error>);
-}
-
-pub enum Next {
-    Run,
-    /// The next run's parameters are refused.
-    Refused(Error),
-    /// Pause, and ask again.
-    Wait,
-    Done,
-}
-
-/// A lab with its parameters read. A sweep reads them once, and then changes the few that it varies.
+/// A lab with its parameters read.
 pub trait Setting {
-    fn change(&mut self, name: &str, value: &Value);
     fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error>;
     /// [`Lab::plan`].
     fn estimate(&self) -> Result<f64, Error>;
     fn sketch(&self) -> Option<Sketch>;
-    /// The work, not yet begun.
-    fn start(self: Box<Self>, cx: Context) -> Work;
-    /// The same for a series. Its runs share one piece of work, since making one costs as much as a quick run.
-    fn start_series(self: Box<Self>, series: Rc<dyn Series>, cx: Context) -> Work;
+    /// The work, not yet begun: one run or, for a sweep, all that `ledger` hands out.
+    fn start(self: Box<Self>, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Work;
 }
 
 impl<L: Lab> Setting for L {
-    fn change(&mut self, name: &str, value: &Value) {
-        self.set(name, value);
-    }
-
     fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
         self.shape(lab, cx)
     }
@@ -53,24 +32,34 @@ impl<L: Lab> Setting for L {
         L::SKETCH
     }
 
-    fn start(self: Box<Self>, cx: Context) -> Work {
-        if cx.is_live() { Box::pin(self.live(cx)) } else { Box::pin(async move { self.run(&cx).await }) }
+    fn start(self: Box<Self>, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Work {
+        if cx.is_live() { Box::pin(self.live(cx)) } else { Box::pin(work(*self, cx, ledger)) }
     }
+}
 
-    fn start_series(mut self: Box<Self>, series: Rc<dyn Series>, cx: Context) -> Work {
-        Box::pin(async move {
-            loop {
-                match series.next(&mut *self) {
-                    Next::Run => series.end_run(match self.plan() {
-                        Ok(_) => self.run(&cx).await,
-                        Err(fault) => Err(fault),
-                    }),
-                    Next::Refused(fault) => series.end_run(Err(fault)),
-                    Next::Wait => cx.pause(0.0).await,
-                    Next::Done => return Ok(()),
-                }
+/// The runs of a sweep share one lab, of which they change the few parameters that vary.
+async fn work(mut lab: impl Lab, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Result<(), Error> {
+    loop {
+        let next = match &ledger {
+            Some(ledger) => ledger.borrow_mut().next(&mut lab),
+            None => Next::Run(Ok(())),
+        };
+        let ending = match next {
+            Next::Run(Ok(())) => match lab.plan() {
+                Ok(_) => lab.run(&cx).await,
+                Err(fault) => Err(fault),
+            },
+            Next::Run(refusal) => refusal,
+            Next::Wait => {
+                cx.pause(0.0).await;
+                continue;
             }
-        })
+            Next::Done => return Ok(()),
+        };
+        match &ledger {
+            Some(ledger) => ledger.borrow_mut().end_run(ending),
+            None => return ending,
+        }
     }
 }
 

@@ -63,7 +63,7 @@ impl Measures {
         self.names().position(|wanted| wanted == name)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn place(&self, name: &'static str) -> Option<usize> {
         self.places[name.len() % 64].place(name, || self.look_up(name))
     }
@@ -91,15 +91,16 @@ impl Measures {
         }
     }
 
-    /// Hands over what was reported, and is then ready for the next run.
+    /// Writes what was reported from `start` on, says where it ends, and is then ready for the next run.
     #[inline(always)]
-    pub fn move_into(&self, samples: &mut [f64]) {
+    pub fn move_into(&self, samples: &mut [f64], start: usize) -> usize {
         let (wanted, mut index) = (self.wanted.as_slice(), 0);
         while index < wanted.len() {
-            samples[index] = wanted[index].sample.get();
+            samples[start + index] = wanted[index].sample.get();
             wanted[index].sample.set(f64::NAN);
             index += 1;
         }
+        start + index
     }
 }
 

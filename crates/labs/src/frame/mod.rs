@@ -7,14 +7,17 @@ mod context;
 mod entry;
 mod job;
 mod lab;
+mod ledger;
 mod measures;
+mod mover;
 mod sketch;
 
 pub use cache::{Cache, Reader};
 pub use context::{Context, Demand};
-pub use entry::{Entry, Model, Next, Series, Setting, TopicEntry, Work};
+pub use entry::{Entry, Model, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
+pub use ledger::Ledger;
 pub use measures::Measures;
 pub use sketch::{Facts, Sketch};
 pub use table::{Added, Choice, Field, InputFile, Table};

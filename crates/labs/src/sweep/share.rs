@@ -1,8 +1,7 @@
 //! Some of a sweep's runs, as a job that advances in slices.
 
-use super::cells::Source;
-use super::ledger::{self, Ledger};
-use crate::frame::{Work, advance};
+use super::source::Source;
+use crate::frame::{Ledger, Work, advance};
 use homeolab_schema::batch::{Batch, Runs};
 use homeolab_sweep::Plan;
 use std::cell::RefCell;
@@ -37,7 +36,7 @@ impl Share {
             plan.split(runs).zip(&plan.grids).map(|((_, runs), grid)| runs.count * grid.measures.len());
         let batch = Batch { samples: vec![0.0; sizes.sum()], ..Batch::new(runs) };
         let ledger = Rc::new(RefCell::new(Ledger::new(batch)));
-        Self { plan, work: Box::pin(ledger::work(source, Rc::clone(&ledger))), ledger, clock, slice: 1 }
+        Self { plan, work: Box::pin(source.work(Rc::clone(&ledger))), ledger, clock, slice: 1 }
     }
 
     fn is_done(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A whole sweep on one thread.
 
-use super::cells::Source;
 use super::share::{Share, steady_clock};
+use super::source::Source;
 use crate::frame::{Context, Work};
 use homeolab_sweep::Collection;
 use std::sync::Arc;

@@ -145,7 +145,7 @@ fn repeats_leave_nulls_out_and_give_the_commonest_word_and_a_share() {
 fn a_refused_cell_is_null_with_a_warning() {
     for axis in ["loss:0.5:1.5:2", "v_reset:0:20:2"] {
         let sweep = run(&format!("lab=mean_field&sweep_x={axis}&measure=rate")).unwrap();
-        assert!(matches!(list(&sweep, "rate"), [Datum::Number(_), Datum::Null]));
+        assert!(matches!(list(&sweep, "rate")[..], [Datum::Number(_), Datum::Null]));
         assert!(sweep.warnings[0].contains("refused 1 of 2 runs"), "{:?}", sweep.warnings);
     }
 }

@@ -129,7 +129,7 @@ impl Intake {
         let Some(candidate) = &mut state.candidate else { return };
         let (single, manner) =
             (Link { sweep: None, ..link.clone() }, Manner { ask_first: true, previews: true });
-        self.job = Some(run::start(self.seat, &single, manner, self.sender.listener(Job::File)));
+        self.job = Some(run::start(self.seat, &single.to_string(), manner, self.sender.listener(Job::File)));
         (candidate.link, candidate.refusal) = (Some(Rc::new(link)), None);
     }
 

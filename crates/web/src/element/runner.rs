@@ -70,7 +70,7 @@ impl Runner {
         }
         let manner = Manner { ask_first, previews: true };
         self.under_way = Some(UnderWay {
-            _run: run::start(self.seat, &link, manner, self.sender.listener(Job::Run)),
+            _run: run::start(self.seat, &link.to_string(), manner, self.sender.listener(Job::Run)),
             link,
             is_behind: false,
             has_drawn: false,
@@ -148,7 +148,10 @@ impl Runner {
         (self.pin, state.pinned) = (pin, state.shown.clone().filter(is_wanted));
         self.pin_run = wanted.filter(|_| state.pinned.is_none()).map(|wanted| {
             let manner = Manner { ask_first: false, previews: false };
-            (run::start(self.seat, &wanted, manner, self.sender.listener(Job::Pin)), Rc::new(wanted))
+            (
+                run::start(self.seat, &wanted.to_string(), manner, self.sender.listener(Job::Pin)),
+                Rc::new(wanted),
+            )
         });
     }
 

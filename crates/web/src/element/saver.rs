@@ -47,8 +47,12 @@ impl Saver {
                     return save_samples(outcome);
                 }
                 let manner = Manner { ask_first: false, previews: false };
-                self.sampling =
-                    Some(run::start(self.seat, &sampled, manner, self.sender.listener(Job::Samples)));
+                self.sampling = Some(run::start(
+                    self.seat,
+                    &sampled.to_string(),
+                    manner,
+                    self.sender.listener(Job::Samples),
+                ));
                 state.is_sampling = true;
             }
         }

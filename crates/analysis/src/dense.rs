@@ -1,13 +1,13 @@
 //! Matrices whose rows and columns have units of their own, so that their entries differ by many decades.
 
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{greater, sqrt};
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 /// The largest size among `values`; infinite if one is not a number.
 pub fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { most.max(x.abs()) })
+    values.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { greater(x.abs(), most) })
 }
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -35,7 +35,7 @@ pub fn equilibrate(columns: &mut [f64], scale: &[f64]) -> Vec<f64> {
     for (column, scale) in columns.chunks_exact_mut(size).zip(scale) {
         for (entry, most) in column.iter_mut().zip(&mut factors) {
             *entry *= scale;
-            *most = entry.abs().max(*most);
+            *most = greater(entry.abs(), *most);
         }
     }
     for factor in &mut factors {

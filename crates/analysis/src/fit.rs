@@ -32,7 +32,7 @@ struct Stage {
 }
 
 const ROUGH: Stage = Stage { tolerance: 1e-6, nudge: 3e-3, least_gain: 1e-8 };
-const EXACT: Stage = Stage { tolerance: 1e-9, nudge: 1e-4, least_gain: 1e-9 };
+const EXACT: Stage = Stage { tolerance: Fit::TOLERANCE, nudge: 1e-4, least_gain: 1e-9 };
 
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -60,6 +60,9 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// Of the runs that give the result. Those on the way there may have a looser one.
+    pub const TOLERANCE: f64 = 1e-9;
+
     /// There must be more points than unknowns.
     pub fn new(start: &[f64], ranges: Vec<f64>) -> Self {
         let sizes = start.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();

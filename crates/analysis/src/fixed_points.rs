@@ -130,6 +130,7 @@ impl Search {
 /// The fixed point that Newton's method finds from `start`, if no other seems to be as near. It is checked at the
 /// corners of a diamond that holds all nearer states: at each the equations must still be linear, or else Newton's
 /// method must lead to no other point, from there and from on the way there.
+#[inline(never)]
 pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoint> {
     let (size, scale) = (start.len(), typical_sizes(start, &[]));
     let state = newton::solve(frozen, start, &scale)?;

@@ -1,7 +1,7 @@
 //! The eigenvalues of a matrix of up to three rows, from its polynomial. A map of verdicts needs thousands.
 
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{cube_root_from_above, greater, sqrt};
 use num_complex::Complex64;
 
 /// `None` if the matrix is larger, or if the polynomial would lose digits to cancellation or to close roots.
@@ -47,7 +47,8 @@ fn cubic(b: f64, c: f64, d: f64) -> [Complex64; 3] {
     let slope = |s: f64| (3.0 * s + 2.0 * b) * s + c;
     let inflection = -b / 3.0;
     let side = value(inflection).signum();
-    let reach = libm::cbrt(value(inflection).abs()).max(sqrt((-slope(inflection)).max(0.0)));
+    let reach =
+        greater(cube_root_from_above(value(inflection).abs()), sqrt(greater(-slope(inflection), 0.0)));
     let mut root = inflection - side * REACH * reach;
     for _ in 0..60 {
         let step = value(root) / slope(root);

@@ -1,6 +1,7 @@
 //! Keeps what the analysis needs of a run: a few whole states, and its path in one plane.
 
 use alloc::{collections::VecDeque, vec::Vec};
+use homeolab_core::algebra::greater;
 use homeolab_core::ode::{Observer, Step};
 
 /// How many times the whole state is kept.
@@ -62,7 +63,7 @@ impl Watch {
             let (low, high) = self.extent[axis];
             (point[axis] - self.last[axis]).abs() / (STRIDE * (high - low) + f64::MIN_POSITIVE)
         };
-        along(0).max(along(1))
+        greater(along(0), along(1))
     }
 }
 

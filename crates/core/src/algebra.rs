@@ -14,8 +14,14 @@ pub(crate) fn lesser(a: f64, b: f64) -> f64 {
 
 /// The same for `f64::max`.
 #[inline]
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
+pub fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
+}
+
+/// A third of the exponent gives the cube root to 6%. The exact one is slow in a browser.
+#[inline]
+pub fn cube_root_from_above(x: f64) -> f64 {
+    f64::from_bits(x.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2)
 }
 
 macro_rules! factors {

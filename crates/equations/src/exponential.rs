@@ -20,44 +20,65 @@ const ROUNDER: f64 = (3_u64 << 51) as f64;
 /// Beyond this the result may not be a normal number.
 const REACH: f64 = 700.0;
 
-/// The bits of 2^(k/512).
-static POWERS: LazyLock<[u64; ENTRIES]> =
-    LazyLock::new(|| std::array::from_fn(|k| libm::exp2(k as f64 / ENTRIES as f64).to_bits()));
+/// All that is read from memory. That includes the constants, which a browser would else build anew for each pair.
+struct Table {
+    /// The bits of 2^(k/512).
+    powers: [u64; ENTRIES],
+    per_step: f64x2,
+    rounder: f64x2,
+    /// ln 2/512, in its two parts.
+    step: [f64x2; 2],
+    /// Of r², r³ and r⁴.
+    series: [f64x2; 3],
+    reach: f64x2,
+}
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
+    powers: std::array::from_fn(|k| libm::exp2(k as f64 / ENTRIES as f64).to_bits()),
+    per_step: f64x2::splat(ENTRIES as f64 / LN_2),
+    rounder: f64x2::splat(ROUNDER),
+    step: [LN_2_HIGH, LN_2_LOW].map(|part| f64x2::splat(part / ENTRIES as f64)),
+    series: [0.5, 1.0 / 6.0, 1.0 / 24.0].map(f64x2::splat),
+    reach: f64x2::splat(REACH),
+});
 
 /// Replaces each value x by eˣ.
 #[inline]
 pub fn exponentiate(values: &mut [f64]) {
-    let powers = &*POWERS;
+    let table = &*TABLE;
     // Pairs are not neighbours, since one wide load of two numbers that were just stored stalls the processor.
     let (first_half, second_half) = values.split_at_mut(values.len() / 2);
     let (second_half, odd) = second_half.split_at_mut(first_half.len());
-    first_half.iter_mut().zip(second_half).for_each(|(a, b)| [*a, *b] = exp([*a, *b], powers));
-    odd.iter_mut().for_each(|x| *x = exp([*x; 2], powers)[0]);
+    first_half.iter_mut().zip(second_half).for_each(|(a, b)| [*a, *b] = exp(*a, *b, table));
+    odd.iter_mut().for_each(|x| *x = exp(*x, *x, table)[0]);
 }
 
 #[inline(always)]
-fn exp(pair: [f64; 2], powers: &[u64; ENTRIES]) -> [f64; 2] {
-    let x = f64x2::from(pair);
-    let by_table = exp_by_table(x, powers).to_array();
-    if x.abs().simd_lt(f64x2::splat(REACH)).all() { by_table } else { mend_far_ones(pair, by_table) }
+fn exp(a: f64, b: f64, table: &Table) -> [f64; 2] {
+    let x = f64x2::from([a, b]);
+    let [p, q] = exp_by_table(x, table).to_array();
+    if x.abs().simd_lt(table.reach).all() { [p, q] } else { [mended(a, p), mended(b, q)] }
 }
 
+/// It takes single numbers, since a pair would go through memory on the usual path too.
 #[cold]
-fn mend_far_ones(pair: [f64; 2], by_table: [f64; 2]) -> [f64; 2] {
-    [0, 1].map(|lane| if pair[lane].abs() < REACH { by_table[lane] } else { libm::exp(pair[lane]) })
+#[inline(never)]
+fn mended(x: f64, by_table: f64) -> f64 {
+    if x.abs() < REACH { by_table } else { libm::exp(x) }
 }
 
 /// With x = (k/512) ln 2 + r, eˣ = 2^(k/512) eʳ, and |r| < 0.0007 leaves an error of r⁵/120 < 2e-18.
 #[inline(always)]
-fn exp_by_table(x: f64x2, powers: &[u64; ENTRIES]) -> f64x2 {
-    let shifted = x * (ENTRIES as f64 / LN_2) + ROUNDER;
-    let (k, bits): (_, u64x2) = (shifted - ROUNDER, cast(shifted));
-    let r = (x - k * (LN_2_HIGH / ENTRIES as f64)) - k * (LN_2_LOW / ENTRIES as f64);
+fn exp_by_table(x: f64x2, table: &Table) -> f64x2 {
+    let Table { powers, per_step, rounder, step: [high, low], series: [c2, c3, c4], .. } = table;
+    let shifted = x * per_step + rounder;
+    let (k, bits): (_, u64x2) = (shifted - rounder, cast(shifted));
+    let r = (x - k * high) - k * low;
     let [first, second] = bits.to_array();
     let within_octave = u64x2::from([powers[first as usize % ENTRIES], powers[second as usize % ENTRIES]]);
     let power: f64x2 = cast(within_octave + (bits >> TABLE_BITS << 52_u32));
     let square = r * r;
-    power + power * (r + square * (r * (1.0 / 6.0) + 0.5 + square * (1.0 / 24.0)))
+    power + power * (r + square * (r * c3 + c2 + square * c4))
 }
 
 #[test]

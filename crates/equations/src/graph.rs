@@ -97,10 +97,39 @@ impl Graph {
             (Operation::Arithmetic(Arithmetic::Select), [Some(test), ..]) => {
                 all[if test != 0.0 { 1 } else { 2 }]
             }
-            _ => {
+            (Operation::Arithmetic(Arithmetic::NonZero), _) if self.is_above_zero(all[0]) => all[0],
+            _ => self.absorb_sign(operation, all).unwrap_or_else(|| {
                 let level = all.iter().fold(Level::Constant, |level, &id| level.max(self.level(id)));
                 self.insert(Node::Apply(operation, all), level)
+            }),
+        }
+    }
+
+    /// Knows the divisor of a sigmoid, `1 + exp(x)`, which then needs no guard against 0.
+    fn is_above_zero(&self, id: Id) -> bool {
+        let Node::Apply(Operation::Arithmetic(Arithmetic::Add), [a, b, _]) = self.node(id) else {
+            return false;
+        };
+        [(a, b), (b, a)].into_iter().any(|(constant, other)| {
+            self.value(constant).is_some_and(|value| value > 0.0)
+                && matches!(self.node(other), Node::Apply(Operation::Function(Function::Exp), _))
+        })
+    }
+
+    /// `−a + b` is `b − a`, and in `−a × c` a fixed `c` can carry the sign. Each saves an operation.
+    fn absorb_sign(&mut self, operation: Operation, [a, b, _]: [Id; 3]) -> Option<Id> {
+        let Node::Apply(Operation::Arithmetic(Arithmetic::Negate), [a, ..]) = self.node(a) else {
+            return None;
+        };
+        match operation {
+            Operation::Arithmetic(Arithmetic::Add) => Some(self.subtract(b, a)),
+            Operation::Arithmetic(Arithmetic::Multiply)
+                if self.level(b) <= Level::Parameters && self.level(a) > Level::Parameters =>
+            {
+                let factor = self.negate(b);
+                Some(self.multiply(a, factor))
             }
+            _ => None,
         }
     }
 

@@ -16,9 +16,11 @@ pub fn trace(
     let ends = |edge: usize| (edge / 2, edge / 2 + if edge.is_multiple_of(2) { 1 } else { columns });
     let is_crossed = |edge: &usize| (z[ends(*edge).0] > level) != (z[ends(*edge).1] > level);
     let mut neighbours = vec![[NONE; 2]; 2 * z.len()];
-    for point in (0..z.len() - columns).filter(|point| point % columns + 1 < columns) {
+    for point in 0..z.len().saturating_sub(columns + 1) {
         let corners = [z[point], z[point + 1], z[point + columns], z[point + columns + 1]];
-        if corners.iter().any(|corner| !corner.is_finite()) {
+        let above = |corner: usize| u8::from(corners[corner] > level);
+        let is_missed = (above(0) + above(1) + above(2) + above(3)) % 4 == 0;
+        if is_missed || point % columns + 1 == columns || corners.iter().any(|corner| !corner.is_finite()) {
             continue;
         }
         let around = [2 * point, 2 * point + 3, 2 * (point + columns), 2 * point + 1];
@@ -49,7 +51,8 @@ pub fn trace(
     // Open lines are followed from an end, and then what is left are loops.
     for loops in [false, true] {
         for start in 0..neighbours.len() {
-            if neighbours[start].iter().filter(|other| **other != NONE).count() != 1 + usize::from(loops) {
+            let [one, other] = neighbours[start];
+            if usize::from(one != NONE) + usize::from(other != NONE) != 1 + usize::from(loops) {
                 continue;
             }
             points.extend((!points.is_empty()).then_some((f64::NAN, f64::NAN)));

@@ -140,6 +140,7 @@ impl Loop {
     }
 
     /// The smallest `Re w` that is unstable at this `Im w`, capped at 1.
+    #[inline(never)]
     pub fn w_max(&self) -> f64 {
         let (Mode { tau1, tau2, alpha, w }, Self { tau3, leak, delay, .. }) = (self.mode, *self);
         if self.is_ideal() && w.im == 0.0 {

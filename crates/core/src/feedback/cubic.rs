@@ -1,6 +1,6 @@
 //! The roots of `(s + p)(s + q)(s + r) + g = 0` for `g > 0`, each accurate however far apart they are.
 
-use crate::algebra::{greater, lesser, sqrt};
+use crate::algebra::{cube_root_from_above, greater, lesser, sqrt};
 use libm::{atan2, cbrt, copysign, sincos};
 use num_complex::Complex64;
 
@@ -18,8 +18,7 @@ pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     let (near, far) = (p - q, p - r);
     let mut z = lesser(g / (near * far), sqrt(g / (near + far)));
     if z > near + far {
-        // A third of the exponent gives the cube root to 6%, from above. The exact one is slow in a browser.
-        z = f64::from_bits(g.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2);
+        z = cube_root_from_above(g);
     }
     for _ in 0..12 {
         let (pair, sum) = ((z + near) * (z + far), 2.0 * z + near + far);

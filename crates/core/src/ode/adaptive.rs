@@ -81,6 +81,7 @@ impl Adaptive {
 
     /// Takes a step of at most `room`, when `elapsed` has passed since the last jump and `left` of the run is to
     /// come. Returns `false` if no step, however short, has a finite solution.
+    #[inline(never)]
     pub fn step(&mut self, system: &System, stride: &mut Stride, elapsed: f64, room: f64, left: f64) -> bool {
         // A step at the resolution of the clock is taken whatever its error: L-stability makes that safe.
         let shortest = greater(4.0 * f64::EPSILON * elapsed, 1e-12 * self.first_step);

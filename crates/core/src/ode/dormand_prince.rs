@@ -7,15 +7,10 @@ use super::tolerance::Allowance;
 use crate::algebra::greater;
 
 const STAGES: usize = 7;
-/// Where each stage after the first lies in the step, and its weights of the slopes before it.
-const TABLEAU: [(f64, &[f64]); STAGES - 1] = [
-    (0.2, &[0.2]),
-    (0.3, &[3.0 / 40.0, 9.0 / 40.0]),
-    (0.8, &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0]),
-    (8.0 / 9.0, &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0]),
-    (1.0, &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0]),
-    (1.0, &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0]),
-];
+/// The weights of the last three stages.
+const FIFTH: [f64; 4] = [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0];
+const SIXTH: [f64; 5] = [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0];
+const SOLUTION: [f64; 6] = [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0];
 /// The difference between the two orders.
 const ERROR: [f64; STAGES] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339_200.0, 22.0 / 525.0, -1.0 / 40.0];
@@ -52,17 +47,25 @@ impl DormandPrince {
         self.knows_first_slope = false;
     }
 
-    /// `Σ weights[k]·slopes[k]` for one variable.
+    /// Finds the slope at `share` of the step, in the state that `weights` make of the `K` slopes before it.
     #[inline(always)]
-    fn weighed(&self, weights: &[f64], variable: usize) -> f64 {
-        let size = self.rough_end.len();
-        weights
-            .iter()
-            .enumerate()
-            .fold(0.0, |sum, (k, weight)| sum + weight * self.slopes[k * size + variable])
+    fn stage<const K: usize>(
+        &mut self,
+        system: &System,
+        stride: &mut Stride,
+        h: f64,
+        share: f64,
+        weights: [f64; K],
+    ) {
+        let (from, size) = (&stride.from[..], stride.from.len());
+        let (known, unknown) = self.slopes.split_at_mut(K * size);
+        let (known, to) = (rows(known, size), &mut stride.to[..size]);
+        (0..size).for_each(|i| to[i] = from[i] + h * weighed(weights, known, i));
+        system.slope(share * h, to, Recent::Line(from), &mut unknown[..size]);
     }
 
     /// Tries a step of length `h`, and returns its error in tolerances if that is finite.
+    #[inline(never)]
     pub fn attempt(
         &mut self,
         system: &System,
@@ -70,21 +73,22 @@ impl DormandPrince {
         stride: &mut Stride,
         h: f64,
     ) -> Option<f64> {
-        let (from, size) = (&stride.from[..], stride.from.len());
+        let size = stride.from.len();
         if !core::mem::replace(&mut self.knows_first_slope, true) {
-            system.slope(0.0, from, Recent::Line(from), &mut self.slopes[..size]);
+            system.slope(0.0, &stride.from, Recent::Line(&stride.from), &mut self.slopes[..size]);
         }
-        for (stage, (share, weights)) in (1..).zip(TABLEAU) {
-            if stage == STAGES - 1 {
-                self.rough_end.copy_from_slice(&stride.to);
-            }
-            (0..size).for_each(|i| stride.to[i] = from[i] + h * self.weighed(weights, i));
-            system.slope(share * h, &stride.to, Recent::Line(from), &mut self.slopes[stage * size..][..size]);
-        }
-        let mut largest = 0.0;
-        for (i, (&from, &to)) in from.iter().zip(&stride.to).enumerate() {
+        self.stage(system, stride, h, 0.2, [0.2]);
+        self.stage(system, stride, h, 0.3, [3.0 / 40.0, 9.0 / 40.0]);
+        self.stage(system, stride, h, 0.8, [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0]);
+        self.stage(system, stride, h, 8.0 / 9.0, FIFTH);
+        self.stage(system, stride, h, 1.0, SIXTH);
+        self.rough_end.copy_from_slice(&stride.to);
+        self.stage(system, stride, h, 1.0, SOLUTION);
+
+        let (slopes, mut largest) = (rows(&self.slopes, size), 0.0);
+        for (i, (&from, &to)) in stride.from.iter().zip(&stride.to).enumerate() {
             let error =
-                greater(self.weighed(&ERROR, i).abs(), QUARTIC_WEIGHT * self.weighed(&QUARTIC, i).abs());
+                greater(weighed(ERROR, slopes, i).abs(), QUARTIC_WEIGHT * weighed(QUARTIC, slopes, i).abs());
             let error = h * error / allowance.allowed(i, from, to);
             if !error.is_finite() {
                 return None;
@@ -111,4 +115,15 @@ impl DormandPrince {
         self.slopes.copy_within((STAGES - 1) * size.., 0);
         slope_gap > STIFF_BEYOND * state_gap
     }
+}
+
+#[inline(always)]
+fn rows<const K: usize>(slopes: &[f64], size: usize) -> [&[f64]; K] {
+    core::array::from_fn(|k| &slopes[k * size..][..size])
+}
+
+/// `Σ weights[k]·slopes[k]` for one variable.
+#[inline(always)]
+fn weighed<const K: usize>(weights: [f64; K], slopes: [&[f64]; K], variable: usize) -> f64 {
+    (0..K).fold(0.0, |sum, k| sum + weights[k] * slopes[k][variable])
 }

@@ -1,4 +1,6 @@
 //! The loop that takes a model from its start to its end, and can be paused between any two steps.
+//!
+//! The methods and the events are kept out of line. A browser optimises whole functions, and small ones sooner.
 
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::cell::RefCell;
@@ -189,6 +191,7 @@ impl Driver {
     }
 
     /// Passes the break and fires the events that are due at `time`.
+    #[inline(never)]
     fn jump(&mut self, model: &mut dyn Dynamics, time: f64) {
         if self.next_break <= time && time < self.span.1 {
             model.pass_break(self.next_break, &mut self.stride.from);

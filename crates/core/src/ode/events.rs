@@ -46,6 +46,7 @@ impl Events {
     }
 
     /// Cuts the step short at its first event, and returns that.
+    #[inline(never)]
     pub fn find(&mut self, system: &System, stride: &mut Stride, looks_inside: bool) -> Option<usize> {
         let probes = [(1, PROBES[0]), (2, PROBES[1]), (3, 1.0)];
         for &(place, share) in &probes[if looks_inside { 0 } else { 2 }..] {

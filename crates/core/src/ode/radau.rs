@@ -91,6 +91,7 @@ impl Radau {
     }
 
     /// Tries a step of length `h`, and returns its error in tolerances unless Newton's method fails.
+    #[inline(never)]
     pub fn attempt(
         &mut self,
         system: &System,

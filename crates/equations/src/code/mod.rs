@@ -85,6 +85,7 @@ impl Program {
     }
 
     #[cold]
+    #[inline(never)]
     fn warm_up(&self) -> Option<&Machine> {
         self.runs.set(self.runs.get() + 1);
         if self.runs.get() <= RUNS_BEFORE_COMPILING {

@@ -62,6 +62,9 @@ pub struct Tape {
     pub output_count: usize,
 }
 
+/// A stage, a node, and where its value is copied to, or `None` to compute it.
+type Step = (usize, Id, Option<Place>);
+
 impl Tape {
     pub fn new(graph: &Graph, roots: &[Id]) -> Self {
         let needed = graph.needed_for(roots);
@@ -69,8 +72,7 @@ impl Tape {
         let mut tape = Tape { cells: FIXED_CELLS.to_vec(), output_count: roots.len(), ..Tape::default() };
         let mut places = vec![Place::Cell(0); stage_of.len()];
         let mut calls: BTreeMap<(usize, Function), Vec<Id>> = BTreeMap::new();
-        // A stage, a node, and where its value is copied to, or `None` to compute it.
-        let mut steps: Vec<(usize, Id, Option<Place>)> = Vec::new();
+        let mut steps: Vec<Step> = Vec::new();
         for &id in &needed {
             match graph.node(id) {
                 Node::Apply(Operation::Function(function), _) if is_varying(graph, id) => {
@@ -96,6 +98,7 @@ impl Tape {
             stages[stage].batches.push(Batch { function, first, count });
         }
         steps.extend(roots.iter().enumerate().map(|(k, &root)| (last_stage, root, Some(Place::Output(k)))));
+        compute_in_place(graph, &needed, &mut steps, &mut places);
         steps.sort_by_key(|&(stage, id, copy)| (stage, id, copy.is_some()));
         for (stage, id, copy) in steps {
             let (arithmetic, operands) = match graph.node(id) {
@@ -167,6 +170,24 @@ impl Tape {
 
 fn is_varying(graph: &Graph, id: Id) -> bool {
     graph.level(id) > Level::Parameters
+}
+
+/// Arithmetic whose only use is to be copied leaves its result where the copy would go.
+fn compute_in_place(graph: &Graph, needed: &[Id], steps: &mut Vec<Step>, places: &mut [Place]) {
+    let is_arithmetic =
+        |id| matches!(graph.node(id), Node::Apply(Operation::Arithmetic(_), _)) && is_varying(graph, id);
+    let mut uses = vec![0; places.len()];
+    for &id in needed.iter().filter(|&&id| is_arithmetic(id)) {
+        graph.node(id).operands().iter().for_each(|&operand| uses[operand] += 1);
+    }
+    steps.iter().filter(|step| step.2.is_some()).for_each(|step| uses[step.1] += 1);
+    steps.retain(|&(_, id, copy)| match copy {
+        Some(place) if uses[id] == 1 && is_arithmetic(id) => {
+            places[id] = place;
+            false
+        }
+        _ => true,
+    });
 }
 
 /// The stage of each node, and the last stage. A call runs as early as it can, and arithmetic as late.

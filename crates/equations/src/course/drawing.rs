@@ -62,6 +62,7 @@ impl Drawing {
         })
     }
 
+    #[inline(never)]
     fn record(&mut self, step: &Step) {
         self.catch_up(step.start, (0..self.directions.len()).map(|variable| step.cubic(variable)[0]));
         self.recorder.observe(step);

@@ -57,6 +57,7 @@ impl Periods {
     }
 
     #[cold]
+    #[inline(never)]
     fn set_up(&mut self, step: &Step, traces: &[Trace]) {
         let ((start, end), share) = (self.span, SETUPS[self.setups_done]);
         self.sections.extend(Section::new(
@@ -138,6 +139,7 @@ impl Section {
     }
 
     #[cold]
+    #[inline(never)]
     fn cross(&mut self, step: &Step, mut before: f64, mut time: f64) {
         for _ in 0..40 {
             let middle = 0.5 * (before + time);

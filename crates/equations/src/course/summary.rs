@@ -1,5 +1,6 @@
 //! Extremes, means and spreads over the second half of a run, weighted by time and taken between the steps too.
 
+use homeolab_core::algebra::greater;
 use homeolab_core::ode::Step;
 
 /// Outputs are read at least this often in the second half.
@@ -90,7 +91,7 @@ impl Summaries {
     }
 
     fn add(&mut self, step: &Step) {
-        let (from, width) = (step.start.max(self.span.0), self.sums.len());
+        let (from, width) = (greater(step.start, self.span.0), self.sums.len());
         let (length, is_first) = (step.end - from, !self.has_begun);
         if is_first || step.follows_jump {
             step.read(if step.follows_jump { from.next_up() } else { from }, &mut self.rows[..width]);
@@ -118,6 +119,7 @@ impl Summaries {
     }
 
     /// Row 0 holds the values at `from`.
+    #[inline(never)]
     fn add_outputs(&mut self, step: &Step, from: f64) {
         let (width, pieces) =
             (self.sums.len(), 1 + (PIECES * (step.end - from) / (self.span.1 - self.span.0)) as u32);

@@ -112,7 +112,7 @@ impl Lab for Stages {
             let model = lab.with(&lab.taus);
             let roots = model.roots();
             let response = model.response(&roots);
-            Box::pin(figures::sample_response(cx, Stepped::of_cascade(&model), &response)).await?;
+            apart(figures::sample_response(cx, Stepped::of_cascade(&model), &response)).await?;
             cx.draw(|view| lab.draw(view, &roots, &response));
         }
         Ok(())

@@ -108,7 +108,7 @@ impl Lab for Controllers {
             return Ok(());
         }
         let responses = model.thresholds();
-        Box::pin(figures::sample_response(cx, Stepped::of_parallel(&model), &responses[0])).await?;
+        apart(figures::sample_response(cx, Stepped::of_parallel(&model), &responses[0])).await?;
         cx.draw(|view| {
             let verdict = leading.strict_verdict();
             let is_visible = model.roots().into_iter().any(verdict::rings_visibly);

@@ -163,8 +163,7 @@ impl Lab for SingleLoop {
             cx.value("w_max", model.w_max());
         }
         if cx.wants(&COURSE_RESULTS) {
-            // Boxed, so that a sweep of the theory does not carry a simulation's state around.
-            Box::pin(self.simulate(cx)).await?;
+            apart(self.simulate(cx)).await?;
         }
         Ok(())
     }

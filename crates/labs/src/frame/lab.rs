@@ -2,6 +2,7 @@
 
 use super::{Context, Sketch, Table};
 use homeolab_schema::{Error, LabSpec};
+use std::pin::Pin;
 
 /// It is implemented by the struct that `params!` makes of the lab's table.
 pub trait Lab: Table + 'static {
@@ -27,4 +28,11 @@ pub trait Lab: Table + 'static {
     async fn live(self, _cx: Context) -> Result<(), Error> {
         Err(Error::new("lab", "this lab has no live mode"))
     }
+}
+
+/// Keeps a long stage that most sweeps skip, such as a simulation, out of the code and the state of [`Lab::run`]. A
+/// browser optimises whole functions, and a small one sooner.
+#[inline(never)]
+pub fn apart<'a, T>(stage: impl Future<Output = T> + 'a) -> Pin<Box<dyn Future<Output = T> + 'a>> {
+    Box::pin(stage)
 }

@@ -16,7 +16,7 @@ pub use cache::{Cache, Reader};
 pub use context::{Context, Demand};
 pub use entry::{Entry, Model, TopicEntry, Work};
 pub use job::{Job, advance};
-pub use lab::Lab;
+pub use lab::{Lab, apart};
 pub use ledger::Ledger;
 pub use measures::Measures;
 pub use sketch::{Facts, Sketch};
@@ -24,7 +24,7 @@ pub use table::{Added, Choice, Field, InputFile, Table};
 
 /// All that a lab's module needs.
 pub mod prelude {
-    pub use super::{Choice, Context, Facts, InputFile, Lab, Sketch};
+    pub use super::{Choice, Context, Facts, InputFile, Lab, Sketch, apart};
     pub use homeolab_schema::figure::*;
     pub use homeolab_schema::{
         Error, FigureSpec, LabSpec, Param, Preset, ResultSpec, Tone, View, human, inks, texts,

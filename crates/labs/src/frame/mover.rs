@@ -23,7 +23,10 @@ struct Seeds {
 impl Mover {
     pub fn new(grid: &Grid) -> Self {
         let link = &grid.base;
-        let row = |name: &str| link.index(name).ok().map(|row| (row, number(&link.values[row])));
+        let row = |name: &str| {
+            let row = link.lab.params.iter().position(|param| param.name == name)?;
+            Some((row, number(&link.values[row])))
+        };
         let trials = row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&link.lab.name.as_str()));
         let seeds = row("seed").filter(|_| grid.repeats > 1).map(|first| Seeds { first, trials });
         Self { cell: Cell::NOWHERE, seeds }

@@ -86,8 +86,7 @@ name: "model".into(),
             setup.typed.spare.set(Some(setup.system));
             return Ok(());
         }
-        // Boxed, so that a map of verdicts does not carry a simulation's state around.
-        Box::pin(self.run_in_full(cx, setup)).await
+        apart(self.run_in_full(cx, setup)).await
     }
 }
 

@@ -3,6 +3,7 @@
 use super::super::typed::{Curve, Typed};
 use crate::files;
 use crate::frame::prelude::*;
+use homeolab_analysis::Fit;
 use homeolab_core::dynamics::{Dynamics, Instant};
 use homeolab_core::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 use homeolab_equations::System;
@@ -13,6 +14,8 @@ const MOST_POINTS: usize = 200_000;
 
 /// A fit may try absurd values, and must not wait long for their runs.
 const MOST_STEPS: u64 = 400_000;
+/// How many times longer than usual the steps of a rough run may be.
+const ROUGH_STRIDE: f64 = 10.0;
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -181,6 +184,13 @@ impl Data {
         };
         let mut observer = |step: &Step| take_until(step.end, &|time, values| step.read(time, values));
         let mut driver = Driver::new(system, &state, plan);
+        // Short steps guard against missing a brief input. A rough run of a model without a clock can do without.
+        if tolerance > Fit::TOLERANCE
+            && !system.model().reads_time()
+            && let Some((_, longest_step)) = driver.limits()
+        {
+            *longest_step *= ROUGH_STRIDE;
+        }
         loop {
             if let Some(ending) = driver.advance(system, u32::MAX, &mut observer) {
                 return ending == Ending::Finished;

@@ -46,7 +46,7 @@ fn assign(system: &mut System, unknowns: &[Unknown], values: impl IntoIterator<I
 
 pub fn report_misfit(cx: &Context, data: &Data, system: &System, span: (f64, f64)) {
     let mut misfit = vec![0.0; data.0.len()];
-    if cx.wants(&["rss"]) && data.misfit(&mut system.clone(), span, 1e-9, &mut misfit) {
+    if cx.wants(&["rss"]) && data.misfit(&mut system.clone(), span, Fit::TOLERANCE, &mut misfit) {
         cx.value("rss", Some(misfit.iter().map(|gap| gap * gap).sum::<f64>()).filter(|sum| sum.is_finite()));
     }
 }

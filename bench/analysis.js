@@ -44,7 +44,7 @@ async function fit(rig, report) {
   const peer = await rig.peer("numpy", "analysis_peers.py", ["fit", files.data]);
   const link = "lab=model&fit=tau2,tau3,u,goal";
   // The table is on screen before a reader asks for a fit, so the readers' download is not part of it.
-  const { seconds, values, identical } = await inBoth(rig, link, { files, repeats: 5, warmUp: "lab=model", warmFiles: true });
+  const { seconds, values, identical } = await inBoth(rig, link, { files, repeats: 11, warmUp: "lab=model", warmFiles: true });
   reportSpeedUp(report, `${peer.name} on a fit of four parameters`, peer.seconds, seconds, { Chromium: 10 });
   reportSpeedUp(report, "SciPy with its fastest methods", peer.tuned_seconds, seconds, {});
   report.agreement("the fit in Chromium and the shell, bit for bit", identical);

@@ -2,15 +2,19 @@
 import { execFile } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { launch, newPage, pretendCores, settled } from "../tests/browser/support/browser.js";
 import { ROOT } from "../tests/browser/support/paths.js";
 import { serve } from "../tests/browser/support/server.js";
-import { homeolab } from "../tests/browser/support/shell.js";
+import { binary } from "../tests/browser/support/shell.js";
 import { median } from "./report.js";
 
 /** @typedef {{seconds: number, result: Record<string, any>}} Timed */
-/** @typedef {{threads?: number, files?: Record<string, string>, repeats?: number, warmUp?: string, warmFiles?: boolean}} RunOptions Files are paths. */
+/**
+ * @typedef {{threads?: number, files?: Record<string, string>, repeats?: number, warmUp?: string, warmFiles?: boolean, hurried?: boolean}} RunOptions
+ * Files are paths. A `hurried` run does not wait for the browser to finish opening its tab.
+ */
 
 /** A bad link of the same lab, which starts its worker and computes nothing. */
 const starter = (link) => `${link}&nonsense=1`;
@@ -61,32 +65,56 @@ export class Rig {
    * @param {string} link
    * @param {RunOptions} [options]
    */
-  async inChromium(link, { threads = 1, files = {}, repeats, warmUp = starter(link), warmFiles } = {}) {
+  async inChromium(link, { threads = 1, files = {}, repeats, warmUp = starter(link), warmFiles, hurried } = {}) {
     for (const [name, path] of Object.entries(files)) this.server.pages[`input/${name}`] = await readFile(path);
-    const timeRun = async ({ link, names, warmUp, warmFiles }) => {
+    const prepare = async ({ link, names, warmUp, warmFiles }) => {
       const { run } = await import("./homeolab.js");
       const files = {};
       for (const name of names) files[name] = new Uint8Array(await (await fetch(`input/${name}`)).arrayBuffer());
       await run(warmUp, { files: warmFiles ? files : {} }).catch(() => {});
+      return () => run(link, { files });
+    };
+    const time = async (work) => {
       const start = performance.now();
-      const result = await run(link, { files });
+      const result = await work();
       return JSON.stringify({ seconds: (performance.now() - start) / 1000, result });
     };
-    const task = (page) => page.evaluate(timeRun, { link, names: Object.keys(files), warmUp, warmFiles });
+    const task = async (page) => {
+      const work = await page.evaluateHandle(prepare, { link, names: Object.keys(files), warmUp, warmFiles });
+      if (!hurried && !this.short) await this.untilIdle();
+      return work.evaluate(time);
+    };
     return this.repeat(async () => JSON.parse(await this.withPage("blank.html", task, { threads })), repeats);
   }
 
+  /** Opening a tab keeps the browser's other processes busy for a while, and the peers have an idle machine. */
+  async untilIdle() {
+    const session = await this.browser.newBrowserCDPSession();
+    const busySeconds = async () => {
+      const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+      return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+    };
+    for (let look = 0; look < 20; look++) {
+      const before = await busySeconds();
+      await sleep(250);
+      if (Math.abs((await busySeconds()) - before) < 0.015) break;
+    }
+    await session.detach();
+  }
+
   /**
-   * The wall time of the whole process, its JSON output included.
+   * The wall time of the whole process, its JSON output included. Bash takes it, since Node needs several ms to
+   * start any program.
    * @param {string} link
    * @param {RunOptions} [options]
    */
   inShell(link, { threads = 1, files = {}, repeats } = {}) {
     const inputs = Object.entries(files).flatMap(([name, path]) => ["--file", `${name}=${path}`]);
+    const words = [binary(), "run", link, "--json", "--threads", String(threads), ...inputs];
+    const options = { maxBuffer: 2 ** 30, env: { ...process.env, LC_ALL: "C", TIMEFORMAT: "%3R" } };
     return this.repeat(async () => {
-      const start = performance.now();
-      const json = await homeolab(["run", link, "--json", "--threads", String(threads), ...inputs]);
-      return { seconds: (performance.now() - start) / 1000, result: JSON.parse(json) };
+      const { stdout, stderr } = await promisify(execFile)("bash", ["-c", 'time "$@"', "bash", ...words], options);
+      return { seconds: Number(stderr.trim().split("\n").at(-1)), result: JSON.parse(stdout) };
     }, repeats);
   }
 

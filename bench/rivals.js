@@ -100,10 +100,16 @@ export async function sweep(rig, report) {
   const n = rig.short ? 40 : 200;
   const peer = await rig.peer("numpy", "numpy_peers.py", ["sweep", n]);
   const link = `lab=loop&sweep_x=w:0:0.999:${n}&sweep_y=tau3:1ms:100000s:${n}:log&measure=verdict`;
-  const { seconds, values, identical } = await inBoth(rig, link, { repeats: 5 });
+  const { seconds, values, identical } = await inBoth(rig, link, { repeats: 11 });
   reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 2, shell: 5 });
-  const again = await rig.inChromium(link, { repeats: 5, warmUp: link.replace("0.999", "0.99") });
-  report.figure("faster than NumPy, Chromium, a tab's second map", peer.seconds / again.seconds, "×", { note: `${digits(again.seconds)} s` });
+  const others = {
+    "a tab's second map": { warmUp: link.replace("0.999", "0.99") },
+    "while the browser is still opening the tab": { hurried: true },
+  };
+  for (const [when, options] of Object.entries(others)) {
+    const { seconds } = await rig.inChromium(link, { repeats: 5, ...options });
+    report.figure(`faster than NumPy, Chromium, ${when}`, peer.seconds / seconds, "×", { note: `${digits(seconds)} s` });
+  }
   reportSpeedUp(report, "python-control", peer.control_seconds, seconds, {});
   report.agreement("Chromium and the shell, bit for bit", identical);
   for (const [name, verdicts] of [["NumPy", peer.verdicts], ["python-control", peer.control_verdicts]]) {

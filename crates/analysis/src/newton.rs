@@ -3,7 +3,7 @@
 use crate::dense::{equilibrate, largest};
 use crate::frozen::Frozen;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::Lu;
+use homeolab_core::algebra::{Lu, greater};
 use nalgebra::{DMatrix, DVector, DVectorViewMut, Dyn, LU};
 
 /// A step below this share of every variable's size ends the iteration.
@@ -24,6 +24,7 @@ struct Stepper {
 }
 
 impl Stepper {
+    #[inline(never)]
     fn new(jacobian: &[f64], sizes: &[f64]) -> Self {
         let size = sizes.len();
         let equilibrated = || {
@@ -84,12 +85,12 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
             Some(stepper)
                 if jacobian == factored
                     && (0..size)
-                        .all(|i| (0.25..4.0).contains(&(state[i].abs().max(scale[i]) / sizes[i]))) =>
+                        .all(|i| (0.25..4.0).contains(&(greater(state[i].abs(), scale[i]) / sizes[i]))) =>
             {
                 stepper
             }
             _ => {
-                (0..size).for_each(|i| sizes[i] = state[i].abs().max(scale[i]));
+                (0..size).for_each(|i| sizes[i] = greater(state[i].abs(), scale[i]));
                 factored.copy_from_slice(jacobian);
                 Stepper::new(jacobian, sizes)
             }

@@ -74,6 +74,7 @@ fn real_if_nearly(root: Complex64) -> Complex64 {
 
 /// Each delayed variable's past is held at Chebyshev nodes, which gives a matrix whose eigenvalues approach the
 /// rightmost roots. Newton's method then makes them exact.
+#[inline(never)]
 fn delayed_roots(linear: &Linear) -> Option<Vec<Complex64>> {
     let mut variables: Vec<usize> = linear.delayed.iter().map(|term| term.variable).collect();
     variables.sort_unstable();

@@ -57,22 +57,20 @@ impl Watch {
         self.push(point.into());
     }
 
+    fn stride(&self, axis: usize) -> f64 {
+        let (low, high) = self.extent[axis];
+        STRIDE * (high - low) + f64::MIN_POSITIVE
+    }
+
     /// How far `point` is from the last, in strides.
     fn strides_to(&self, point: [f64; 2]) -> f64 {
-        let along = |axis: usize| {
-            let (low, high) = self.extent[axis];
-            (point[axis] - self.last[axis]).abs() / (STRIDE * (high - low) + f64::MIN_POSITIVE)
-        };
+        let along = |axis: usize| (point[axis] - self.last[axis]).abs() / self.stride(axis);
         greater(along(0), along(1))
     }
-}
 
-impl Observer for Watch {
-    fn observe(&mut self, step: &Step) {
+    #[inline(never)]
+    fn keep(&mut self, step: &Step) {
         let state = step.last();
-        if state.is_empty() {
-            return;
-        }
         while self.next_time <= step.end && self.states.len() <= STATES {
             self.states.push((0..state.len()).map(|variable| step.value(variable, self.next_time)).collect());
             let share = self.states.len() as f64 / STATES as f64;
@@ -95,6 +93,17 @@ impl Observer for Watch {
                 self.visit(at(step.start + (step.end - step.start) * f64::from(piece) / f64::from(pieces)));
             }
             self.visit(end);
+        }
+    }
+}
+
+impl Observer for Watch {
+    fn observe(&mut self, step: &Step) {
+        let state = step.last();
+        let has_moved = |axis: usize| (state[self.plane[axis]] - self.last[axis]).abs() > self.stride(axis);
+        let is_due = step.end >= self.next_time || step.follows_jump || step.fired.is_some();
+        if !state.is_empty() && (is_due || has_moved(0) || has_moved(1)) {
+            self.keep(step);
         }
     }
 }

@@ -42,22 +42,18 @@ impl Fixed {
     pub fn step(&mut self, system: &System, stride: &mut Stride, h: f64) {
         stride.length = h;
         let (from, size) = (&stride.from[..], stride.from.len());
-        let (to, cubics, recent) = (&mut stride.to[..size], &mut stride.cubics[..size], Recent::Line(from));
+        let (to, cubics) = (&mut stride.to[..size], &mut stride.cubics[..size]);
         let [k1, k2, k3, k4] = self.slopes.each_mut().map(|slope| &mut slope[..size]);
-        system.slope(0.0, from, recent, k1);
+        system.slope(0.0, from, Recent::Line(from), k1);
         if self.is_euler {
             for i in 0..size {
                 (to[i], cubics[i]) = (from[i] + h * k1[i], [from[i], h * k1[i], 0.0, 0.0]);
             }
             return;
         }
-        let mut stage = |offset: f64, along: &[f64], slope: &mut [f64]| {
-            (0..size).for_each(|i| to[i] = from[i] + offset * along[i]);
-            system.slope(offset, to, recent, slope);
-        };
-        stage(0.5 * h, k1, k2);
-        stage(0.5 * h, k2, k3);
-        stage(h, k3, k4);
+        stage(system, from, 0.5 * h, k1, to, k2);
+        stage(system, from, 0.5 * h, k2, to, k3);
+        stage(system, from, h, k3, to, k4);
         for i in 0..size {
             let (first, middle, last) = (h * k1[i], h * (k2[i] + k3[i]), h * k4[i]);
             to[i] = from[i] + (first + 2.0 * middle + last) * (1.0 / 6.0);
@@ -66,4 +62,11 @@ impl Fixed {
                 [from[i], first, middle - 1.5 * first - 0.5 * last, (first - middle + last) * (2.0 / 3.0)];
         }
     }
+}
+
+/// Goes from `from` for a time `offset` along a slope, to `to`, and finds the slope there.
+#[inline(always)]
+fn stage(system: &System, from: &[f64], offset: f64, along: &[f64], to: &mut [f64], slope: &mut [f64]) {
+    (0..from.len()).for_each(|i| to[i] = from[i] + offset * along[i]);
+    system.slope(offset, to, Recent::Line(from), slope);
 }

@@ -46,6 +46,10 @@ async function fit(rig, report) {
   // The table is on screen before a reader asks for a fit, so the readers' download is not part of it.
   const { seconds, values, identical } = await inBoth(rig, link, { files, repeats: 11, warmUp: "lab=model", warmFiles: true });
   reportSpeedUp(report, `${peer.name} on a fit of four parameters`, peer.seconds, seconds, { Chromium: 10 });
+  // SciPy's time is the median of three fits in one process.
+  const again = await rig.inChromium(link, { files, repeats: 5, warmUp: `${link}&u=-2`, warmFiles: true });
+  const note = `${digits(again.seconds)} s`;
+  report.figure("faster than SciPy, Chromium, a tab's second fit", peer.seconds / again.seconds, "×", { least: 10, note });
   reportSpeedUp(report, "SciPy with its fastest methods", peer.tuned_seconds, seconds, {});
   report.agreement("the fit in Chromium and the shell, bit for bit", identical);
   const apart = Math.max(...Object.entries(peer.values).map(([name, value]) => Math.abs(values[name] / value - 1)));

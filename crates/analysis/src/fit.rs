@@ -69,7 +69,9 @@ impl Fit {
         Self { values: start.to_vec(), sizes, ranges, stage: ROUGH, rounds: 0, fitted: None }
     }
 
-    /// Runs one round.
+    /// Runs one round. Being inline, it leaves the minimiser to be built in the caller's crate, which for the page is
+    /// built for size. A first fit there spends longer compiling the minimiser than running it.
+    #[inline]
     pub fn advance(&mut self, misfit: Misfit) -> bool {
         let Self { stage, ref sizes, ref ranges, .. } = *self;
         let (misfit, values) = (RefCell::new(misfit), self.values.clone());

@@ -55,9 +55,9 @@ pub enum Request {
 pub enum Event {
     /// The canonical link, with its files, and the description that it is read by.
     Attached(String, Arc<LabSpec>),
-    /// The link is a sweep, and the worker goes on with its opening share. This is the canonical link, and the
-    /// description that it is read by unless that is the catalogue's.
-    Sweeping(String, Option<Arc<LabSpec>>),
+    /// The link is a sweep, and the worker goes on with its opening share. This is the description that the link
+    /// is read by, unless that is the catalogue's.
+    Sweeping(Option<Arc<LabSpec>>),
     /// Each lab with its file parameter, best first; none, if the file does not tell.
     Identified(Vec<(String, String)>),
     /// The description of a link's lab, with all that its text adds.

@@ -21,14 +21,14 @@ struct Stage {
 /// before this returns.
 pub fn start(seat: usize, link: &str, manner: Manner, listener: Listener) -> Run {
     let stage = Rc::<Stage>::default();
-    let later = Rc::downgrade(&stage);
+    let (later, text) = (Rc::downgrade(&stage), link.to_owned());
     let hear = move |event| {
-        let Event::Sweeping(text, lab) = event else { return listener(event) };
+        let Event::Sweeping(lab) = event else { return listener(event) };
         // If the plan is refused, the worker is about to say so.
         if let (Ok(plan), Some(stage)) = (plan(&text, lab), later.upgrade())
             && let Some(ticket) = stage.ticket.take()
         {
-            stage.crew.set(Some(Crew::start(seat, ticket, text, plan, manner, listener.clone())));
+            stage.crew.set(Some(Crew::start(seat, ticket, text.clone(), plan, manner, listener.clone())));
         }
     };
     let task = Task::Run { ask_first: manner.ask_first, previews: manner.previews };

@@ -92,9 +92,9 @@ impl Scheduler {
                 (session.start_single(&link, true)?, Pace::Live(None))
             }
             Task::Run { ask_first, previews } => {
-                let link = session.read(link, files)?;
+                let (text, link) = (link, session.read(link, files)?);
                 if link.sweep.is_some() {
-                    self.turns.push(self.plans.open(id, session, &link)?);
+                    self.turns.push(self.plans.open(id, session, text, &link)?);
                     return Ok(None);
                 }
                 let job = session.start_single(&link, false)?;

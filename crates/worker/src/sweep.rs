@@ -31,11 +31,11 @@ impl Plans {
     }
 
     /// Begins a sweep. The page makes its own plan meanwhile.
-    pub fn open(&mut self, id: JobId, session: &Session, link: &Link) -> Result<Turn, Error> {
-        let (text, is_shaped) = (link.to_string(), !link.lab.shaped_by.is_empty());
-        reply(id, &Event::Sweeping(text.clone(), is_shaped.then(|| Arc::clone(&link.lab))));
+    pub fn open(&mut self, id: JobId, session: &Session, text: &str, link: &Link) -> Result<Turn, Error> {
+        let is_shaped = !link.lab.shaped_by.is_empty();
+        reply(id, &Event::Sweeping(is_shaped.then(|| Arc::clone(&link.lab))));
         let plan = Arc::new(Plan::new(link)?);
-        self.0 = Some((text, Arc::clone(&plan)));
+        self.0 = Some((text.to_owned(), Arc::clone(&plan)));
         Ok(Turn::new(id, session, Arc::clone(&plan), plan.opening()))
     }
 }

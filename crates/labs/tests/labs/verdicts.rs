@@ -2,7 +2,9 @@
 
 use crate::plausible::{RUNS, Run};
 use crate::support::{check_all, run};
+use homeolab_core::random::Random;
 use homeolab_schema::Tone;
+use homeolab_schema::link::pack::File;
 
 /// Results that tell of trouble, with the words that do.
 const TROUBLE: [(&str, &[&str]); 5] = [
@@ -72,7 +74,7 @@ fn a_disturbance_fades_if_the_verdict_is_stable_and_else_grows() {
                 let again = run.with(&format!("{pulse}&rectify=false&goal=1"));
                 again.and_then(|again| early_and_late(&again, "rate", 1.0))
             }
-            // Its sentence says what its run does, which the tests of the analysis check.
+            // Typed models have a test of their own below.
             "model" => None,
             "parallel" => early_and_late(run, "threshold_1", run.numbers("shares")[0]),
             _ => early_and_late(run, "step_response", 0.0),
@@ -135,4 +137,33 @@ fn what_the_theory_leaves_out_is_said() {
         let is_said = verdict.tone == tone && verdict.sentence.contains(said) && warnings.contains(warned);
         assert!(is_said, "{link} says {verdict:?} and warns: {warnings}");
     }
+}
+
+/// Three variables with random couplings, of which one may be delayed. They start beside their fixed point at 0.
+fn random_model(random: &mut Random) -> String {
+    let sensed = if random.below(2) == 0 { "z" } else { "delay(z, 1)" };
+    let mut line = |name: &str| {
+        let terms = ["x", "y", sensed].map(|other| format!("({:.3})*{other}", 2.0 * random.uniform() - 1.0));
+        format!("{name}' = {} - 0.5*{name} - {name}^3\n", terms.join(" + "))
+    };
+    ["x", "y", "z"].map(&mut line).concat() + "init x=1e-5, y=2e-5, z=-3e-5\n"
+}
+
+#[test]
+fn a_typed_model_leaves_its_fixed_point_just_when_the_verdict_is_unstable() {
+    let (mut random, mut counts) = (Random::new(13, 0), [0; 2]);
+    for _ in 0..60 {
+        let text = random_model(&mut random);
+        let file = File::new("equations", text.clone().into_bytes()).unwrap();
+        let first = Run::of(&format!("lab=model&equations={}", file.token())).unwrap();
+        let time = 20.0 / first.number("growth_rate").unwrap().abs();
+        let Some(run) = (time < 2000.0).then(|| first.with(&format!("duration={time}")).unwrap()) else { continue };
+        let ends = ["min_x", "max_x", "min_y", "max_y", "min_z", "max_z"];
+        let late = ends.map(|name| run.number(name).unwrap().abs()).into_iter().fold(0.0, f64::max);
+        let (is_unstable, verdict) = (run.word("verdict") == "unstable", &run.outcome.view.verdict);
+        assert!(if is_unstable { late > 1e-3 } else { late < 1e-7 }, "{text}ends at {late}: {verdict:?}");
+        assert!(!is_unstable || verdict.tone != Tone::Good, "{text}{verdict:?}");
+        counts[usize::from(is_unstable)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
 }

@@ -93,6 +93,15 @@ impl Response {
     pub fn points(&self, duration: f64) -> Vec<(f64, f64)> {
         let early = geomspace(1e-5 * duration, 0.018 * duration, 40);
         let times = [0.0].into_iter().chain(early).chain(linspace(0.02 * duration, duration, 400));
-        times.map(|time| (time, self.at(time))).collect()
+        // Only the real part is taken, so one term can stand for a conjugate pair.
+        let mut paired = self.clone();
+        paired.terms.dedup_by(|(root, amplitude), (earlier, sum)| {
+            let is_pair = *root == earlier.conj();
+            if is_pair {
+                *sum += amplitude.conj();
+            }
+            is_pair
+        });
+        times.map(|time| (time, paired.at(time))).collect()
     }
 }

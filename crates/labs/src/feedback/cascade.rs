@@ -7,6 +7,7 @@ use crate::editable::offer_cascade;
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Cascade, Complex64, Leading, Response, Stepped};
 use homeolab_core::solve::geomspace;
+use std::rc::Rc;
 
 params! {
     pub struct Stages {
@@ -113,10 +114,17 @@ impl Lab for Stages {
             let roots = model.roots();
             let response = model.response(&roots);
             apart(figures::sample_response(cx, Stepped::of_cascade(&model), &response)).await?;
-            cx.draw(|view| lab.draw(view, &roots, &response));
+            let families = lab.families(cx)?;
+            cx.draw(|view| lab.draw(view, &roots, &response, &families));
         }
         Ok(())
     }
+}
+
+/// For each listed family, `w_max` with 2 to `most` stages.
+struct Families {
+    most: usize,
+    w_max: Vec<Vec<f64>>,
 }
 
 impl Stages {
@@ -147,7 +155,18 @@ impl Stages {
         (2..=most).map(|stages| self.with(&family.taus(stages)).w_max()).collect()
     }
 
-    fn draw(&self, view: &mut View, roots: &[Complex64], response: &Response) {
+    /// No time constant and no recurrence changes them, so most sliders find them ready.
+    fn families(&self, cx: &Context) -> Result<Rc<Families>, Error> {
+        let most = self.taus.len().next_multiple_of(10);
+        cx.cached(&format!("{most} {}", self.alpha), || {
+            Ok(Families {
+                most,
+                w_max: Family::LISTED.map(|family| self.w_max_by_stages(family, most)).into(),
+            })
+        })
+    }
+
+    fn draw(&self, view: &mut View, roots: &[Complex64], response: &Response, families: &Families) {
         let model = self.with(&self.taus);
         let count = self.taus.len();
         let leading = Leading::of(roots.iter().copied());
@@ -159,16 +178,15 @@ impl Stages {
         view.figure(ROOTS.single(figures::root_plane(roots, &[])));
         let threshold = response.threshold(model.taus[0], model.w.into(), model.alpha);
         view.figure(RESPONSE.stacked(figures::step_response(response, &threshold, &model.taus[1..])));
-        view.figure(self.by_stages());
+        view.figure(self.by_stages(families));
         view.figure(self.third_stage());
         offer_cascade(view, &self.taus, self.w, self.alpha, figures::shown_duration(response));
     }
 
-    fn by_stages(&self) -> Figure {
+    fn by_stages(&self, Families { most, w_max: by_family }: &Families) -> Figure {
         let (count, w_max) = (self.taus.len(), self.with(&self.taus).w_max());
-        let most = count.next_multiple_of(10);
-        let curves = Family::LISTED.into_iter().zip(0..).map(|(family, nth)| {
-            let points = (2..).map(f64::from).zip(self.w_max_by_stages(family, most)).collect();
+        let curves = Family::LISTED.into_iter().zip(by_family).zip(0..).map(|((family, values), nth)| {
+            let points = (2..).map(f64::from).zip(values.iter().copied()).collect();
             Layer::line(Ink::Nth(nth), points)
                 .stroke(if family == self.family { Stroke::Thick } else { Stroke::Solid })
                 .named(&format!("w_max_{}", family.word()))
@@ -183,7 +201,7 @@ impl Stages {
         // Below 0 even a lone neuron is unstable, so the families that plunge may leave the panel.
         let lowest = if w_max < -1.0 { -figures::round_up(-w_max) } else { -1.0 };
         let panel = Panel::new(
-            Axis::new("number of stages K", "").range(2.0, most as f64),
+            Axis::new("number of stages K", "").range(2.0, *most as f64),
             figures::w_max_axis().range(lowest, 1.05),
         );
         BY_STAGES.single(panel.with(Layer::horizontal(Ink::Faint, 0.0)).with_all(curves).with(present))

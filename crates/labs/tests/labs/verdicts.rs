@@ -157,7 +157,9 @@ fn a_typed_model_leaves_its_fixed_point_just_when_the_verdict_is_unstable() {
         let file = File::new("equations", text.clone().into_bytes()).unwrap();
         let first = Run::of(&format!("lab=model&equations={}", file.token())).unwrap();
         let time = 20.0 / first.number("growth_rate").unwrap().abs();
-        let Some(run) = (time < 2000.0).then(|| first.with(&format!("duration={time}")).unwrap()) else { continue };
+        let Some(run) = (time < 2000.0).then(|| first.with(&format!("duration={time}")).unwrap()) else {
+            continue;
+        };
         let ends = ["min_x", "max_x", "min_y", "max_y", "min_z", "max_z"];
         let late = ends.map(|name| run.number(name).unwrap().abs()).into_iter().fold(0.0, f64::max);
         let (is_unstable, verdict) = (run.word("verdict") == "unstable", &run.outcome.view.verdict);

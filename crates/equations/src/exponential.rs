@@ -30,7 +30,6 @@ struct Table {
     step: [f64x2; 2],
     /// Of r², r³ and r⁴.
     series: [f64x2; 3],
-    reach: f64x2,
 }
 
 static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
@@ -39,38 +38,36 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| Table {
     rounder: f64x2::splat(ROUNDER),
     step: [LN_2_HIGH, LN_2_LOW].map(|part| f64x2::splat(part / ENTRIES as f64)),
     series: [0.5, 1.0 / 6.0, 1.0 / 24.0].map(f64x2::splat),
-    reach: f64x2::splat(REACH),
 });
 
 /// Replaces each value x by eˣ.
 #[inline]
 pub fn exponentiate(values: &mut [f64]) {
     let table = &*TABLE;
+    // Asking first leaves no call in the loop, around which a browser would save its registers.
+    if !values.iter().all(|x| x.abs() < REACH) {
+        return exponentiate_far_ones(values, table);
+    }
     // Pairs are not neighbours, since one wide load of two numbers that were just stored stalls the processor.
     let (first_half, second_half) = values.split_at_mut(values.len() / 2);
     let (second_half, odd) = second_half.split_at_mut(first_half.len());
-    first_half.iter_mut().zip(second_half).for_each(|(a, b)| [*a, *b] = exp(*a, *b, table));
-    odd.iter_mut().for_each(|x| *x = exp(*x, *x, table)[0]);
+    first_half.iter_mut().zip(second_half).for_each(|(a, b)| [*a, *b] = exp_by_table(*a, *b, table));
+    odd.iter_mut().for_each(|x| *x = exp_by_table(*x, *x, table)[0]);
 }
 
-#[inline(always)]
-fn exp(a: f64, b: f64, table: &Table) -> [f64; 2] {
-    let x = f64x2::from([a, b]);
-    let [p, q] = exp_by_table(x, table).to_array();
-    if x.abs().simd_lt(table.reach).all() { [p, q] } else { [mended(a, p), mended(b, q)] }
-}
-
-/// It takes single numbers, since a pair would go through memory on the usual path too.
 #[cold]
 #[inline(never)]
-fn mended(x: f64, by_table: f64) -> f64 {
-    if x.abs() < REACH { by_table } else { libm::exp(x) }
+fn exponentiate_far_ones(values: &mut [f64], table: &Table) {
+    for x in values {
+        *x = if x.abs() < REACH { exp_by_table(*x, *x, table)[0] } else { libm::exp(*x) };
+    }
 }
 
 /// With x = (k/512) ln 2 + r, eˣ = 2^(k/512) eʳ, and |r| < 0.0007 leaves an error of r⁵/120 < 2e-18.
 #[inline(always)]
-fn exp_by_table(x: f64x2, table: &Table) -> f64x2 {
-    let Table { powers, per_step, rounder, step: [high, low], series: [c2, c3, c4], .. } = table;
+fn exp_by_table(a: f64, b: f64, table: &Table) -> [f64; 2] {
+    let x = f64x2::from([a, b]);
+    let Table { powers, per_step, rounder, step: [high, low], series: [c2, c3, c4] } = table;
     let shifted = x * per_step + rounder;
     let (k, bits): (_, u64x2) = (shifted - rounder, cast(shifted));
     let r = (x - k * high) - k * low;
@@ -78,7 +75,7 @@ fn exp_by_table(x: f64x2, table: &Table) -> f64x2 {
     let within_octave = u64x2::from([powers[first as usize % ENTRIES], powers[second as usize % ENTRIES]]);
     let power: f64x2 = cast(within_octave + (bits >> TABLE_BITS << 52_u32));
     let square = r * r;
-    power + power * (r + square * (r * c3 + c2 + square * c4))
+    (power + power * (r + square * (r * c3 + c2 + square * c4))).to_array()
 }
 
 #[test]

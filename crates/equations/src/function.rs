@@ -158,6 +158,13 @@ impl Function {
     pub fn apply_to_all(self, values: &mut [f64], seconds: &[f64]) {
         match self {
             Self::Exp => exponentiate(values),
+            _ => self.apply_one_by_one(values, seconds),
+        }
+    }
+
+    #[inline(never)]
+    fn apply_one_by_one(self, values: &mut [f64], seconds: &[f64]) {
+        match self {
             Self::Power | Self::Atan2 | Self::Mod => {
                 values.iter_mut().zip(seconds).for_each(|(a, &b)| *a = self.apply(*a, b));
             }

@@ -1,6 +1,7 @@
 //! The linear response to a step of input, as a sum over the roots.
 
 use alloc::vec::Vec;
+use core::iter::successors;
 
 use libm::{exp, sincos};
 use num_complex::Complex64;
@@ -46,14 +47,23 @@ impl Response {
         self.operated(1.0, |s| -(tau1 * s + 1.0 - w) / alpha)
     }
 
-    /// What an integrator must read to give this response: `τ x′`.
-    pub fn before_integrator(&self, tau: f64) -> Self {
-        self.operated(0.0, |s| tau * s)
-    }
-
-    /// What a filter must read to give this response: `x + τ x′`.
-    pub fn before_filter(&self, tau: f64) -> Self {
-        self.operated(self.final_value, |s| 1.0 + tau * s)
+    /// What a low-pass filter that starts at 0 makes of this response. Going back from the threshold instead would
+    /// differentiate, and a long chain would blow the rounding errors up.
+    pub fn filtered(&self, tau: f64) -> Self {
+        // A root on the filter's pole has no finite amplitude, so the pole steps aside.
+        let is_clear = |rate: &f64| self.terms.iter().all(|term| (term.0 + rate).l1_norm() > 1e-7 * rate);
+        let rate = successors(Some(1.0 / tau), |rate| Some(rate * NUDGE))
+            .take(100)
+            .find(is_clear)
+            .unwrap_or(1.0 / tau);
+        let mut output = self.operated(self.final_value, |s| rate / (s + rate));
+        let amplitudes = || output.terms.iter().map(|term| term.1);
+        let start = self.final_value + amplitudes().sum::<Complex64>().re;
+        // Within the loop the filter's own decay cancels, unless rounding has merged a root with its pole.
+        if start.abs() > 1e-9 * amplitudes().map(|amplitude| amplitude.l1_norm()).sum::<f64>() {
+            output.terms.push(((-rate).into(), (-start).into()));
+        }
+        output
     }
 
     fn operated(&self, final_value: f64, factor: impl Fn(Complex64) -> Complex64) -> Self {

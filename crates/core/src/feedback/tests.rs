@@ -223,16 +223,17 @@ fn a_noisy_run_has_the_exact_spread_however_it_is_sliced() {
 }
 
 #[test]
-fn the_stages_of_a_response_start_at_rest_and_lead_back_to_the_rate() {
+fn the_stages_of_a_response_start_at_rest_and_lead_to_the_threshold() {
     let cascade = Cascade { taus: &[0.01, 0.05, 0.2, 3.0], alpha: 2.0, w: 0.5 };
     let rate = cascade.response(&cascade.roots());
     let threshold = rate.threshold(0.01, 0.5.into(), 2.0);
-    let last = threshold.before_integrator(3.0);
-    let first = last.before_filter(0.2);
+    let first = rate.filtered(0.05);
+    let last = first.filtered(0.2);
     for stage in [&threshold, &last, &first] {
         assert!(stage.at(0.0).abs() < 1e-7);
     }
     for time in [0.01, 0.3, 2.0] {
-        assert!((first.before_filter(0.05).at(time) - rate.at(time)).abs() < 1e-7);
+        let slope = (threshold.at(time + 1e-5) - threshold.at(time - 1e-5)) / 2e-5;
+        assert!((3.0 * slope - last.at(time)).abs() < 1e-6);
     }
 }

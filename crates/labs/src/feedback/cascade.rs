@@ -177,7 +177,11 @@ impl Stages {
         view.verdict(verdict::tone(leading.verdict()), &integrator.sentence(&leading, leading.verdict()));
         view.figure(ROOTS.single(figures::root_plane(roots, &[])));
         let threshold = response.threshold(model.taus[0], model.w.into(), model.alpha);
-        view.figure(RESPONSE.stacked(figures::step_response(response, &threshold, &model.taus[1..])));
+        view.figure(RESPONSE.stacked(figures::step_response(
+            response,
+            &threshold,
+            &model.taus[1..count - 1],
+        )));
         view.figure(self.by_stages(families));
         view.figure(self.third_stage());
         offer_cascade(view, &self.taus, self.w, self.alpha, figures::shown_duration(response));

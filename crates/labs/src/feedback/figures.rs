@@ -26,7 +26,7 @@ pub fn round_up(x: f64) -> f64 {
 /// The linear response of one mode to a unit step of input.
 pub fn mode_step_response(mode: Mode, tau3: f64) -> Vec<Panel> {
     let rate = Response::of_mode(mode, tau3);
-    step_response(&rate, &rate.threshold(mode.tau1, mode.w, mode.alpha), &[mode.tau2, tau3])
+    step_response(&rate, &rate.threshold(mode.tau1, mode.w, mode.alpha), &[mode.tau2])
 }
 
 /// For how long a response is drawn and sampled, in s.
@@ -41,24 +41,20 @@ pub async fn sample_response(cx: &Context, mut model: Stepped, response: &Respon
 }
 
 /// The rate after a unit step of input, as the series `step_response`, with the threshold and the filters between them.
-/// `taus` are those of the filters and then of the integrator. The last filter is the series `sensor`.
+/// `taus` are those of the filters, the last of which is the series `sensor`.
 pub fn step_response(rate: &Response, threshold: &Response, taus: &[f64]) -> Vec<Panel> {
     let duration = shown_duration(rate);
     let line = |ink, response: &Response| Layer::line(ink, response.points(duration));
     let panel = |label, unit| Panel::new(Axis::time(0.0, duration), Axis::new(label, unit).include(0.0));
-    let last = taus.len() - 1;
-    let (mut stage, mut filters) = (threshold.before_integrator(taus[last]), Vec::new());
-    for index in (0..last).rev() {
-        if index + 1 == last {
-            filters.push(line(Ink::Sensor, &stage).named("sensor").label(if last == 1 {
-                "sensor"
-            } else {
-                "last filter"
-            }));
-        } else if index == 0 || last <= MOST_FILTERS {
+    let (count, mut stage, mut filters) = (taus.len(), rate.clone(), Vec::new());
+    for (index, &tau) in taus.iter().enumerate() {
+        stage = stage.filtered(tau);
+        if index + 1 == count {
+            let label = if count == 1 { "sensor" } else { "last filter" };
+            filters.push(line(Ink::Sensor, &stage).named("sensor").label(label));
+        } else if index == 0 || count <= MOST_FILTERS {
             filters.push(line(Ink::Sensor, &stage).light().named(&format!("stage_{}", index + 2)));
         }
-        stage = stage.before_filter(taus[index]);
     }
     vec![
         (panel("change of rate", "Hz").weight(1.7).with(Layer::horizontal(Ink::Faint, 0.0)))

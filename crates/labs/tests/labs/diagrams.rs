@@ -38,3 +38,45 @@ fn the_typed_loop_is_drawn_as_a_neuron_a_sensor_and_an_integrator() {
     let wires: Vec<_> = diagram.wires.iter().map(|wire| (wire.from, wire.effect, wire.to)).collect();
     assert_eq!(wires, [(2, Effect::Inhibits, 0), (0, Effect::Feeds, 1), (1, Effect::Feeds, 2)]);
 }
+
+/// By the integrator's equation, the threshold is the integral of the last filter. And no filter outdoes its input.
+#[test]
+fn the_filters_of_a_long_cascade_stay_between_the_rate_and_the_threshold() {
+    let mut links = Vec::new();
+    for family in ["linear", "linear_wide", "constant", "doubling", "tripling"] {
+        for (stages, w) in
+            [3, 5, 12, 30, 50].into_iter().flat_map(|stages| [0.0, 0.5, 0.9].map(|w| (stages, w)))
+        {
+            links.push(format!("lab=cascade&family={family}&stages={stages}&w={w}"));
+        }
+    }
+    let links: Vec<_> = links.into_iter().map(|link| (link.clone(), link)).collect();
+    check_all(&links, |link| {
+        let outcome = run(link).map_err(|fault| fault.to_string())?;
+        let all: Vec<_> = outcome.view.figures.iter().flat_map(|figure| figure.series()).collect();
+        let column =
+            |name: &str, k: usize| Some(all.iter().find(|series| series.name == name)?.columns[k].values);
+        let peak = |name: &str| {
+            column(name, 1).map_or(0.0, |ys| ys.iter().fold(0.0, |most: f64, y| most.max(y.abs())))
+        };
+        if let Some(name) = ["stage_2", "stage_3", "sensor"]
+            .into_iter()
+            .find(|name| peak(name) > 1.01 * peak("step_response"))
+        {
+            return Err(format!("{name} reaches {}", peak(name)));
+        }
+        let [times, sensed, threshold] =
+            [("sensor", 0), ("sensor", 1), ("threshold", 1)].map(|(name, k)| column(name, k).unwrap());
+        let (tau, mut integral) = (outcome.value("tau_last").and_then(|tau| tau.number()).unwrap(), 0.0);
+        for k in 1..times.len() {
+            integral += 0.5 * (sensed[k] + sensed[k - 1]) * (times[k] - times[k - 1]) / tau;
+            if (integral - threshold[k]).abs() > 0.01 * peak("threshold") {
+                return Err(format!(
+                    "at {} s the threshold is {}, and the integral {integral}",
+                    times[k], threshold[k]
+                ));
+            }
+        }
+        Ok(())
+    });
+}

@@ -88,5 +88,9 @@ fn it_is_within_two_ulp_of_the_library() {
         exponentiate(&mut ours);
         assert!(ours[0].to_bits().abs_diff(libm::exp(x).to_bits()) <= 2, "exp({x}) is not {}", ours[0]);
         assert_eq!(ours[1..], [f64::INFINITY, ours[0]]);
+        // Without a far one among them, they go in pairs.
+        let mut near = [x, 0.0, x];
+        exponentiate(&mut near);
+        assert_eq!(near, [ours[0], 1.0, ours[0]]);
     }
 }

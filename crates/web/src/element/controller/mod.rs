@@ -1,5 +1,7 @@
 //! Takes each action to the state, then has the screen show that state.
 
+mod opening;
+
 use super::describer::{Describer, Purpose};
 use super::intake::Intake;
 use super::live::LiveRun;
@@ -9,18 +11,15 @@ use super::saver::Saver;
 use crate::action::{Action, Change, Job, Playback, Sender};
 use crate::dom::Node;
 use crate::figures::Request;
-use crate::host::catalogue;
 use crate::mailbox::Recipient;
 use crate::state::{Activity, Live, State};
 use crate::timer::Timer;
 use crate::view::Screen;
 use crate::{edits, pool, sweep_edits};
-use homeolab_schema::link::Keys;
 use homeolab_schema::message::Event;
-use homeolab_schema::{Error, Kind, LabSpec, Link};
+use homeolab_schema::{Error, Link};
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 use wasm_bindgen::JsValue;
 use web_sys::ShadowRoot;
 
@@ -176,104 +175,6 @@ impl Element {
             }
         }
         Ok(())
-    }
-
-    /// Opens the `link` attribute, or takes up `resume` where the reader left it.
-    fn open(&mut self, resume: Option<String>) {
-        self.publisher.begin_opening();
-        (self.state.live, self.state.left_sweep, self.state.set_aside) = (None, None, None);
-        let text = resume.or_else(|| self.host.get_attribute("link")).unwrap_or_default();
-        let first_lab = catalogue().labs().next().filter(|_| self.state.is_page);
-        match (Link::lab_in(&text, catalogue()), first_lab) {
-            (Ok(lab), _) => self.read(&text, lab),
-            (Err(fault), Some(first_lab)) => {
-                self.take("", first_lab);
-                self.state.faults.extend((!Keys::parse(&text, |_| false).is_empty()).then_some(fault));
-            }
-            (Err(fault), None) => {
-                self.state = State::default();
-                self.refuse(fault);
-            }
-        }
-    }
-
-    /// Goes to another link, as one step in the history.
-    fn visit(&mut self, text: &str) {
-        match Link::lab_in(text, catalogue()) {
-            Ok(lab) => {
-                self.settle();
-                self.publisher.begin_step();
-                (self.is_visible, self.state.is_jumping) = (true, true);
-                self.read(text, lab);
-            }
-            Err(fault) => self.state.faults = vec![fault],
-        }
-    }
-
-    /// An embedded figure or a task goes back to its author's link, and the page to the lab's defaults.
-    fn reset(&mut self) {
-        let State { display, is_page, .. } = &self.state;
-        let start = self.host.get_attribute("start").or_else(|| self.host.get_attribute("link"));
-        match start.filter(|_| display.controls.is_some() || display.challenge.is_set() || !is_page) {
-            Some(start) => self.visit(&start),
-            None => self.jump(Box::new(edits::reset)),
-        }
-    }
-
-    /// `listed` is the catalogue's description of the lab that `text` names.
-    fn read(&mut self, text: &str, listed: &Arc<LabSpec>) {
-        self.halt();
-        if listed.shaped_by.is_empty() {
-            self.take(text, listed);
-        } else if self.is_visible {
-            self.describer.ask(&self.sender, self.seat, text, Purpose::Read(text.to_owned()));
-            self.state.activity = Activity::STARTED;
-        } else {
-            (self.unread, self.state.activity) = (Some(text.to_owned()), Activity::Idle);
-        }
-    }
-
-    fn take_description(&mut self, lab: Result<Arc<LabSpec>, Error>) {
-        match (self.describer.take_purpose(), lab) {
-            (Some(Purpose::Read(text)), Ok(lab)) => self.take(&text, &lab),
-            (Some(Purpose::Read(text)), Err(fault)) => {
-                let Ok(listed) = Link::lab_in(&text, catalogue()) else { return };
-                let mut keys = Keys::parse(&text, |_| false);
-                let has_default = listed.param(fault.key()).is_some_and(|param| param.kind != Kind::File);
-                if self.state.is_page && has_default && keys.take(fault.key()).is_some() {
-                    self.excused.push(fault);
-                    return self.read(&keys.write(), listed);
-                }
-                let link = self.describer.salvage(&text, listed);
-                self.adopt(link);
-                self.excused.clear();
-                self.refuse(fault);
-            }
-            (Some(Purpose::Reshape), Ok(lab)) => {
-                let Some(link) = self.state.link.clone() else { return };
-                let link = self.describer.reshape(&link, &lab);
-                self.state.faults = self.adopt(link);
-                self.run();
-            }
-            (Some(Purpose::Reshape), Err(fault)) => self.refuse(fault),
-            (None, _) => {}
-        }
-    }
-
-    /// Makes a link the element's own, from its text and its whole description.
-    fn take(&mut self, text: &str, lab: &Arc<LabSpec>) {
-        let (link, mut faults) = Link::parse_leniently_as(text, lab, catalogue());
-        self.halt();
-        self.describer.start_from(&link);
-        self.screen.forget_axes();
-        faults.extend(self.adopt(link));
-        faults.append(&mut self.excused);
-        let is_file = |fault: &Error| lab.param(fault.key()).is_some_and(|param| param.kind == Kind::File);
-        if let Some(fault) = faults.iter().find(|fault| !self.state.is_page || is_file(fault)) {
-            return self.refuse(fault.clone());
-        }
-        (self.state.faults, self.excuses_faults) = (faults, self.state.is_page);
-        self.run();
     }
 
     /// Sets the state's link and tells the page. Gives the faults of the attributes that bear on it.

@@ -51,7 +51,7 @@ for (const address of runs) {
 }
 
 const articles = (await readdir(join(DIST, "lessons"))).map((name) => `lessons/${name}`);
-for (const address of [...articles, "gallery.html", "mark.html", "manual/index.html", "manual/equations.html"]) {
+for (const address of [...articles, "gallery.html", "mark.html", "manual/index.html", "manual/equations/language.html"]) {
   test(address, async (t) => {
     const page = await open(t, address);
     for (const choice of await page.locator(".predict [value=wrong]").all()) await choice.check();

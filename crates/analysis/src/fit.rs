@@ -1,9 +1,8 @@
 //! Least squares by Levenberg and Marquardt's method, with the errors of the estimates.
 
-use crate::dense::largest;
 use alloc::{vec, vec::Vec};
 use core::cell::{Cell, RefCell};
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{largest_size, sqrt};
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt, TerminationReason};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
@@ -150,7 +149,7 @@ impl Problem<'_, '_> {
     fn misfit_at(&self, values: &[f64]) -> Option<DVector<f64>> {
         let mut misfit = vec![0.0; self.ranges.len()];
         let ran = (self.misfit.borrow_mut())(values, self.stage.tolerance, &mut misfit);
-        (ran && largest(&misfit) < sqrt(FAILED)).then(|| DVector::from_vec(misfit))
+        (ran && largest_size(&misfit) < sqrt(FAILED)).then(|| DVector::from_vec(misfit))
     }
 
     fn derivatives(&self) -> Option<DMatrix<f64>> {

@@ -1,11 +1,11 @@
 //! The search for fixed points, and for lines of them.
 
-use crate::dense::{distance, equilibrate, largest, modulus, null_spaces};
+use crate::dense::{distance, equilibrate, null_spaces};
 use crate::frozen::Frozen;
 use crate::newton;
 use crate::roots::Roots;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{largest_size, modulus, sqrt};
 
 /// A periodic right-hand side has fixed points without end. Those nearest the start are kept.
 const MOST_POINTS: usize = 40;
@@ -130,7 +130,6 @@ impl Search {
 /// The fixed point that Newton's method finds from `start`, if no other seems to be as near. It is checked at the
 /// corners of a diamond that holds all nearer states: at each the equations must still be linear, or else Newton's
 /// method must lead to no other point, from there and from on the way there.
-#[inline(never)]
 pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoint> {
     let (size, scale) = (start.len(), typical_sizes(start, &[]));
     let state = newton::solve(frozen, start, &scale)?;
@@ -143,7 +142,7 @@ pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoin
     for (variable, side) in (0..size).flat_map(|variable| [(variable, reach), (variable, -reach)]) {
         corner[variable] += side;
         frozen.slope(&corner, &mut defect);
-        let rounding = 1e-11 * largest(&defect);
+        let rounding = 1e-11 * largest_size(&defect);
         for (column, (x, rest)) in jacobian.chunks_exact(size).zip(corner.iter().zip(&state)) {
             defect.iter_mut().zip(column).for_each(|(defect, entry)| *defect -= entry * (x - rest));
         }
@@ -152,7 +151,7 @@ pub fn sole_point_nearby(frozen: &mut Frozen, start: &[f64]) -> Option<FixedPoin
             newton::solve(frozen, &corner, &scale)
                 .is_some_and(|other| separation(&other, &state, &scale) > 1e-6)
         };
-        let is_linear = rounding.is_finite() && largest(&defect) <= rounding;
+        let is_linear = rounding.is_finite() && largest_size(&defect) <= rounding;
         if !is_linear && [1.0, 0.6, 0.25].into_iter().any(leads_elsewhere) {
             return None;
         }
@@ -168,7 +167,7 @@ fn typical_sizes(start: &[f64], course: &[Vec<f64>]) -> Vec<f64> {
         if *first == 0.0 { most } else { most.min(1e3 * first.abs()) }
     };
     let mut sizes: Vec<f64> = start.iter().enumerate().map(size_of).collect();
-    let rounding = 1e-14 * largest(&sizes);
+    let rounding = 1e-14 * largest_size(&sizes);
     sizes.iter_mut().filter(|size| **size <= rounding).for_each(|size| *size = 1.0);
     sizes
 }

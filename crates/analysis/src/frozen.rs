@@ -3,9 +3,14 @@
 use crate::dense::equilibrate;
 use crate::linear::{DelayedTerm, Linear};
 use alloc::{vec, vec::Vec};
-use homeolab_core::dynamics::{Dynamics, Instant};
+use homeolab_core::dynamics::{Dynamics, Instant, jacobian_or_differences};
 
-/// A model whose parameters can be set. It must give its Jacobian.
+/// For a model without a Jacobian. The cube root of the precision suits central differences.
+fn increment(_variable: usize, value: f64) -> f64 {
+    libm::cbrt(f64::EPSILON) * value.abs().max(1.0)
+}
+
+/// A model whose parameters can be set. If its variables are much smaller than 1, it should give its Jacobian.
 pub trait Parametric: Dynamics {
     fn parameter(&self, index: usize) -> f64;
     fn set_parameter(&mut self, index: usize, value: f64);
@@ -74,7 +79,7 @@ impl<'a> Frozen<'a> {
             columns.copy_from_slice(&self.linearised(state).without_lags());
         } else {
             columns.fill(0.0);
-            self.at(state, |model, now| model.jacobian(now, columns));
+            self.at(state, |model, now| jacobian_or_differences(model, now, increment, columns));
         }
     }
 
@@ -82,7 +87,7 @@ impl<'a> Frozen<'a> {
         let size = self.size;
         self.at(state, |model, now| {
             let mut present = vec![0.0; size * (size + now.delayed.len())];
-            model.jacobian(now, &mut present);
+            jacobian_or_differences(model, now, increment, &mut present);
             let columns = present[size * size..].chunks(size.max(1)).zip(model.delayed_variables());
             let terms = columns.enumerate().map(|(term, (column, &variable))| DelayedTerm {
                 variable,

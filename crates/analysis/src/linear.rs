@@ -1,7 +1,7 @@
 //! A model linearised at a fixed point: `dx/dt = A x + Σ b_k x_k(t − lag_k)`.
 
-use crate::dense::exp;
 use alloc::vec::Vec;
+use homeolab_core::algebra::complex_exp;
 use num_complex::Complex64;
 
 #[derive(Clone, Debug)]
@@ -40,12 +40,12 @@ impl Linear {
         self.delayed.iter().fold(0.0, |most, term| term.lag.max(most))
     }
 
-    /// `Δ(s) = s − A − Σ b_k exp(−s lag_k)`, which is singular at a root.
+    /// `Δ(s) = s − A − Σ b_k complex_exp(−s lag_k)`, which is singular at a root.
     pub fn characteristic(&self, s: Complex64) -> Vec<Complex64> {
         let mut matrix: Vec<Complex64> = self.present.iter().map(|entry| (-entry).into()).collect();
         matrix.iter_mut().step_by(self.size + 1).for_each(|entry| *entry += s);
         for term in &self.delayed {
-            let shift = exp(-s * term.lag);
+            let shift = complex_exp(-s * term.lag);
             for (entry, weight) in matrix[term.variable * self.size..].iter_mut().zip(&term.column) {
                 *entry -= shift * weight;
             }

@@ -1,13 +1,12 @@
 //! The open-loop transfer function at a fixed point, and its gain, phase and delay margins.
 
-use crate::dense::modulus;
 use crate::fixed_points::FixedPoint;
 use crate::frozen::Frozen;
 use crate::linear::Linear;
 use crate::roots::matrix_roots;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::{PI, TAU};
-use homeolab_core::algebra::ComplexLu;
+use homeolab_core::algebra::{ComplexLu, modulus};
 use homeolab_core::solve::bisect;
 use libm::{atan2, log};
 use num_complex::Complex64;

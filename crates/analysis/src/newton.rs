@@ -1,9 +1,9 @@
 //! From a guess to a fixed point. Steps are measured against each variable's scale, so units do not matter.
 
-use crate::dense::{equilibrate, largest};
+use crate::dense::equilibrate;
 use crate::frozen::Frozen;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::{Lu, greater};
+use homeolab_core::algebra::{Lu, greater, largest_size};
 use nalgebra::{DMatrix, DVector, DVectorViewMut, Dyn, LU};
 
 /// A step below this share of every variable's size ends the iteration.
@@ -24,7 +24,6 @@ struct Stepper {
 }
 
 impl Stepper {
-    #[inline(never)]
     fn new(jacobian: &[f64], sizes: &[f64]) -> Self {
         let size = sizes.len();
         let equilibrated = || {
@@ -51,14 +50,13 @@ impl Stepper {
         }
         let size = slope.len();
         let solved = self.factors.solve_mut(&mut DVectorViewMut::from_slice(slope, size));
-        if solved { largest(slope) } else { f64::INFINITY }
+        if solved { largest_size(slope) } else { f64::INFINITY }
     }
 
     /// With a singular Jacobian, a step can vanish although the slopes do not.
     fn is_at_rest(&self, slope: &[f64]) -> bool {
-        let is_small = |(slope, factor): (&f64, &f64)| match *factor > 0.0 {
-            true => (slope * factor).abs() < 1e-9,
-            false => *slope == 0.0,
+        let is_small = |(slope, factor): (&f64, &f64)| {
+            if *factor > 0.0 { (slope * factor).abs() < 1e-9 } else { *slope == 0.0 }
         };
         slope.iter().zip(&self.row_factors).all(is_small)
     }
@@ -76,7 +74,7 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
     let (mut forced_steps, mut kept) = (0, None);
     frozen.slope(&state, slope);
     for _ in 0..MOST_ITERATIONS {
-        if largest(slope) == 0.0 {
+        if largest_size(slope) == 0.0 {
             return Some(state);
         }
         frozen.jacobian(&state, jacobian);
@@ -97,7 +95,7 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
         };
         step.copy_from_slice(slope);
         let length = stepper.solve(step);
-        if !length.is_finite() || largest(&state) > 1e15 {
+        if !length.is_finite() || largest_size(&state) > 1e15 {
             return None;
         }
         // Along `x y = 1` the slopes fade as one variable goes to infinity, and the Jacobian turns singular.
@@ -147,7 +145,7 @@ pub fn relax(frozen: &mut Frozen, from: &[f64], scale: &[f64], rate: f64) -> Opt
             return None;
         }
         let shares: Vec<f64> = (0..size).map(|i| step[i] / state[i].abs().max(scale[i])).collect();
-        let length = largest(&shares);
+        let length = largest_size(&shares);
         if !length.is_finite() {
             return None;
         }

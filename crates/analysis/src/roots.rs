@@ -1,17 +1,18 @@
 //! The roots of a linearised model: eigenvalues or, with delays, the rightmost zeros of `det Δ(s)`.
 
-use crate::dense::{balance, exp, largest, modulus};
 use crate::linear::Linear;
 use crate::small_roots::small_eigenvalues;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::{PI, TAU};
-use homeolab_core::algebra::{ComplexLu, eigenvalues};
+use homeolab_core::algebra::{ComplexLu, complex_exp, eigenvalues, largest_size, modulus};
 use num_complex::Complex64;
 
 /// A root below this share of the largest counts as zero.
 const ZERO_SHARE: f64 = 1e-11;
 /// Rounding splits a double real root by about the square root of the precision.
 const REAL_SHARE: f64 = 2e-7;
+/// A real part below this share of the imaginary part is rounding.
+const CENTRE_SHARE: f64 = 1e-14;
 /// The most rows that the histories may add to the matrix whose eigenvalues start the search.
 const MOST_HISTORY_ROWS: usize = 240;
 
@@ -22,12 +23,16 @@ pub struct Roots(pub Vec<Complex64>);
 impl Roots {
     /// `None` if a derivative is infinite, or the iteration fails.
     pub(crate) fn of(linear: &Linear) -> Option<Self> {
-        let mut roots = match linear.delayed.is_empty() {
-            true => matrix_roots(linear.size, &linear.present)?,
-            false => delayed_roots(linear)?,
+        let mut roots = if linear.delayed.is_empty() {
+            matrix_roots(linear.size, &linear.present)?
+        } else {
+            delayed_roots(linear)?
         };
         // Round a centre, rounding alone would decide between growth and decay.
-        roots.iter_mut().filter(|root| root.re.abs() < 1e-14 * root.im.abs()).for_each(|root| root.re = 0.0);
+        roots
+            .iter_mut()
+            .filter(|root| root.re.abs() < CENTRE_SHARE * root.im.abs())
+            .for_each(|root| root.re = 0.0);
         roots.sort_unstable_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
         Some(Self(roots))
     }
@@ -58,14 +63,11 @@ impl Roots {
 }
 
 pub fn matrix_roots(size: usize, columns: &[f64]) -> Option<Vec<Complex64>> {
-    if !largest(columns).is_finite() {
+    if !largest_size(columns).is_finite() {
         return None;
     }
-    small_eigenvalues(columns).or_else(|| {
-        let mut columns = columns.to_vec();
-        balance(size, &mut columns);
-        Some(eigenvalues(size, columns).ok()?.into_iter().map(real_if_nearly).collect())
-    })
+    small_eigenvalues(columns)
+        .or_else(|| Some(eigenvalues(size, columns.to_vec()).ok()?.into_iter().map(real_if_nearly).collect()))
 }
 
 fn real_if_nearly(root: Complex64) -> Complex64 {
@@ -74,7 +76,6 @@ fn real_if_nearly(root: Complex64) -> Complex64 {
 
 /// Each delayed variable's past is held at Chebyshev nodes, which gives a matrix whose eigenvalues approach the
 /// rightmost roots. Newton's method then makes them exact.
-#[inline(never)]
 fn delayed_roots(linear: &Linear) -> Option<Vec<Complex64>> {
     let mut variables: Vec<usize> = linear.delayed.iter().map(|term| term.variable).collect();
     variables.sort_unstable();
@@ -170,7 +171,7 @@ fn polish(linear: &Linear, mut s: Complex64) -> Option<Complex64> {
             let mut column = vec![Complex64::ZERO; size];
             column[variable] = Complex64::ONE;
             for term in linear.delayed.iter().filter(|term| term.variable == variable) {
-                let shift = term.lag * exp(-s * term.lag);
+                let shift = term.lag * complex_exp(-s * term.lag);
                 column.iter_mut().zip(&term.column).for_each(|(entry, effect)| *entry += shift * effect);
             }
             if !factors.solve(&mut column) {

@@ -15,9 +15,10 @@ pub struct Span {
 
 impl Span {
     pub fn value(&self, position: f64) -> f64 {
-        match self.logarithmic {
-            true => self.low * exp(position * log(self.high / self.low)),
-            false => self.low + position * (self.high - self.low),
+        if self.logarithmic {
+            self.low * exp(position * log(self.high / self.low))
+        } else {
+            self.low + position * (self.high - self.low)
         }
     }
 
@@ -34,9 +35,10 @@ impl Span {
     }
 
     pub fn position(&self, value: f64) -> f64 {
-        match self.logarithmic {
-            true => log(value / self.low) / log(self.high / self.low),
-            false => (value - self.low) / (self.high - self.low),
+        if self.logarithmic {
+            log(value / self.low) / log(self.high / self.low)
+        } else {
+            (value - self.low) / (self.high - self.low)
         }
     }
 
@@ -47,9 +49,10 @@ impl Span {
     /// A change of position, towards the middle, over which to take the slopes' derivative. It only steers
     /// Newton's method: no special point depends on its accuracy.
     pub(crate) fn nudge(&self, position: f64) -> f64 {
-        let size = match self.logarithmic {
-            true => 1.0 / log(self.high / self.low),
-            false => (self.value(position).abs() / (self.high - self.low)).max(1e-2),
+        let size = if self.logarithmic {
+            1.0 / log(self.high / self.low)
+        } else {
+            (self.value(position).abs() / (self.high - self.low)).max(1e-2)
         };
         (1e-7 * size).copysign(0.5 - position)
     }

@@ -1,9 +1,9 @@
 //! Models with answers in closed form. The lab's cases check typed models against other programs.
 
-use crate::dense::{exp, modulus};
 use crate::*;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::{PI, TAU};
+use homeolab_core::algebra::{complex_exp, modulus};
 use homeolab_core::dynamics::{Dynamics, Instant};
 use num_complex::Complex64 as C;
 
@@ -14,10 +14,11 @@ struct Model {
     parameter: f64,
     /// Whether variable 0 is also read with the parameter as its lag.
     delayed: bool,
+    has_jacobian: bool,
 }
 
 fn model(size: usize, parameter: f64, slopes: fn(&[C], f64) -> Vec<C>) -> Model {
-    Model { size, slopes, parameter, delayed: false }
+    Model { size, slopes, parameter, delayed: false, has_jacobian: true }
 }
 
 fn inputs(now: &Instant) -> Vec<C> {
@@ -41,6 +42,9 @@ impl Dynamics for Model {
     }
 
     fn jacobian(&self, now: &Instant, columns: &mut [f64]) -> bool {
+        if !self.has_jacobian {
+            return false;
+        }
         for (index, column) in columns.chunks_mut(self.size).enumerate() {
             let mut inputs = inputs(now);
             inputs[index].im = 1e-60;
@@ -145,6 +149,17 @@ fn small_matrices_agree_with_the_general_method() {
 }
 
 #[test]
+fn a_model_without_a_jacobian_has_it_taken_by_differences() {
+    let harnack = Model { has_jacobian: false, ..model(3, 1.0, harnack) };
+    assert_specials(&diagram(harnack, &[1.0, 1.0, 0.5], 0.01, 1.0), [&[], &[], &[0.125]]);
+    // The delayed logistic equation has the roots ±i at x = 1 when its lag is π/2.
+    let logistic = model(1, PI / 2.0, |x, _| vec![x[0] * (1.0 - x[1])]);
+    let found = search(&mut Model { delayed: true, has_jacobian: false, ..logistic }, &[0.9]);
+    let root = found.points[found.nearest(&[0.9]).unwrap()].roots.leading().unwrap();
+    assert_close([root.re, root.im], &[0.0, 1.0], 1e-9);
+}
+
+#[test]
 fn fixed_points_are_found_in_any_unit() {
     let mut tiny = model(1, 1e-9, |x, unit| vec![1e-6 * x[0] * (1.0 - x[0] / unit) * (x[0] / unit - 0.3)]);
     let found = search(&mut tiny, &[0.5e-9]);
@@ -233,7 +248,7 @@ fn cycles_fold_where_the_normal_form_says() {
 #[test]
 fn a_homoclinic_end_has_no_folds() {
     let relaxing = |x: &[C], width: f64| {
-        let sigmoid = 2.0 / (1.0 + exp(-2.0 * x[0] / width));
+        let sigmoid = 2.0 / (1.0 + complex_exp(-2.0 * x[0] / width));
         vec![3.0 * x[0] - x[0] * x[0] * x[0] + 3.352 - x[1], 0.1 * (3.358 * sigmoid - x[1])]
     };
     let ended = diagram(model(2, 1.463, relaxing), &[1.0, 5.0], 0.6, 3.0);
@@ -268,7 +283,7 @@ fn a_long_delay_finds_the_root_near_a_fast_resonance() {
     let resonator = |x: &[C], _| vec![x[1], -1e4 * x[0] - 2.0 * x[1] + 400.0 * x[2]];
     let found = search(&mut Model { delayed: true, ..model(2, 10.0, resonator) }, &[1.0, 0.0]);
     let s = found.points[0].roots.leading().unwrap();
-    assert!(modulus(s * s + 2.0 * s + 1e4 - 400.0 * exp(-10.0 * s)) < 1e-6);
+    assert!(modulus(s * s + 2.0 * s + 1e4 - 400.0 * complex_exp(-10.0 * s)) < 1e-6);
     assert!(s.re > 0.05 && (s.im - 100.0).abs() < 0.32, "{s}");
 }
 

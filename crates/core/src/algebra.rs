@@ -1,27 +1,45 @@
-//! Dense matrices, stored column by column. The libraries' generic code is instantiated here and nowhere else.
+//! Small tools for real and complex numbers, and dense matrices, which are stored column by column.
+//!
+//! `num_complex` has a modulus and an exponential too, but their last bits depend on the platform.
 
 use alloc::vec::Vec;
 
-pub use homeolab_eigen::{NoConvergence, eigenvalues, sqrt};
+pub use homeolab_eigen::{NoConvergence, balance, eigenvalues, sqrt};
 use nalgebra::{DMatrix, DVectorViewMut, Dyn, LU};
 use num_complex::Complex64;
 
 /// `f64::min` also sorts out NaN, which costs a call in wasm.
-#[inline]
-pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+#[inline(always)]
+pub fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
 /// The same for `f64::max`.
-#[inline]
+#[inline(always)]
 pub fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// A third of the exponent gives the cube root to 6%. The exact one is slow in a browser.
+/// The largest size among `values`; infinite if one is not a number.
+pub fn largest_size(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { greater(x.abs(), most) })
+}
+
+/// `|z|`, even where its square is out of range.
 #[inline]
-pub fn cube_root_from_above(x: f64) -> f64 {
-    f64::from_bits(x.to_bits() / 3 + 1.0f64.to_bits() / 3 * 2)
+pub fn modulus(z: Complex64) -> f64 {
+    let square = z.norm_sqr();
+    if square.is_normal() { sqrt(square) } else { libm::hypot(z.re, z.im) }
+}
+
+/// `e^(i · angle)`.
+pub fn phasor(angle: f64) -> Complex64 {
+    let (sin, cos) = libm::sincos(angle);
+    Complex64::new(cos, sin)
+}
+
+pub fn complex_exp(z: Complex64) -> Complex64 {
+    libm::exp(z.re) * phasor(z.im)
 }
 
 macro_rules! factors {

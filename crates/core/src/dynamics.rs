@@ -1,5 +1,10 @@
 //! What a model is: named variables, their slopes, and whatever interrupts their smooth course.
 
+use alloc::{boxed::Box, vec};
+
+/// Replaces `b` by the `x` of `A x = b`, for a matrix A that has been factorised.
+pub type LinearSolver<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
+
 /// Everything that the equations may read at one time.
 #[derive(Clone, Copy, Debug)]
 pub struct Instant<'a> {
@@ -32,8 +37,14 @@ pub trait Dynamics {
 
     /// Writes the derivatives of the slopes, one column of `size` numbers for each variable and then one for each
     /// delayed term, into zeros. A model that returns `false` has them taken by differences.
+    #[must_use]
     fn jacobian(&self, _now: &Instant, _columns: &mut [f64]) -> bool {
         false
+    }
+
+    /// A solver for `I − γJ`, where J is the Jacobian, if the model has a quicker one than a dense LU.
+    fn linear_solver(&self, _now: &Instant, _gamma: f64) -> Option<LinearSolver<'_>> {
+        None
     }
 
     /// How many quantities are recorded besides the variables.
@@ -87,4 +98,31 @@ pub trait Dynamics {
 
     /// Applies an event to the model and to `state`, which comes in as a copy of `now.state`.
     fn fire(&mut self, _event: usize, _now: &Instant, _state: &mut [f64]) {}
+}
+
+/// Writes [`Dynamics::jacobian`] into zeros or, if the model has none, central differences. `increment` says how far
+/// to move a variable that has some value.
+pub fn jacobian_or_differences(
+    model: &dyn Dynamics,
+    now: &Instant,
+    increment: impl Fn(usize, f64) -> f64,
+    columns: &mut [f64],
+) {
+    if model.jacobian(now, columns) {
+        return;
+    }
+    let size = now.state.len();
+    let (mut inputs, mut below) = ([now.state, now.delayed].concat(), vec![0.0; size]);
+    let variables = (0..size).chain(model.delayed_variables().iter().copied());
+    for (j, variable) in variables.enumerate() {
+        let (here, column) = (inputs[j], &mut columns[j * size..][..size]);
+        let [high, low] = [1.0, -1.0].map(|side| here + side * increment(variable, here));
+        for (value, slope) in [(high, &mut *column), (low, &mut below[..])] {
+            inputs[j] = value;
+            let (state, delayed) = inputs.split_at(size);
+            model.slope(&Instant { state, delayed, ..*now }, slope);
+        }
+        inputs[j] = here;
+        column.iter_mut().zip(&below).for_each(|(entry, below)| *entry = (*entry - below) / (high - low));
+    }
 }

@@ -16,11 +16,15 @@ pub mod dual_control;
 #[doc(hidden)]
 pub mod dynamics;
 #[doc(hidden)]
+pub mod exponential;
+#[doc(hidden)]
 pub mod feedback;
 #[doc(hidden)]
 pub mod ode;
 #[doc(hidden)]
 pub mod ou;
+#[doc(hidden)]
+pub mod polynomial;
 #[doc(hidden)]
 pub mod random;
 #[doc(hidden)]

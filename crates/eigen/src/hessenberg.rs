@@ -109,7 +109,8 @@ impl Hessenberg {
 }
 
 /// Evens out each row against its column by powers of 2, which round nothing (Parlett and Reinsch, 1969).
-fn balance(n: usize, a: &mut [f64]) -> Vec<f64> {
+/// The eigenvalues stay. Returns the factor on each column.
+pub fn balance(n: usize, a: &mut [f64]) -> Vec<f64> {
     let mut scales = vec![1.0; n];
     for _ in 0..100 {
         let mut changed = false;

@@ -2,7 +2,7 @@
 //!
 //! The method is LAPACK's (balancing, Householder reduction, multishift QR), cut down to eigenvalues alone and
 //! with kernels shaped for 128-bit vectors. General libraries lean on wide matrix products, which WebAssembly
-//! lacks, and are several times the size. Sums run in a fixed order, so every platform gives the same bits.
+//! lacks. Sums run in a fixed order, so every platform gives the same bits.
 //!
 //! The hot loops are never inlined: a browser switches to optimised code only when a function is entered anew.
 #![no_std]
@@ -18,7 +18,7 @@ mod tridiagonal;
 
 use alloc::vec::Vec;
 
-pub use hessenberg::Hessenberg;
+pub use hessenberg::{Hessenberg, balance};
 use num_complex::Complex64;
 
 /// The matrix holds a number that is not finite, or the QR iteration stalled on it.

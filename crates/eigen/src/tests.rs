@@ -55,11 +55,16 @@ fn planted_eigenvalues_are_found() {
             let is_pair = planted.len() + 1 < n && value.im > -0.5;
             planted.extend(if is_pair { [value, value.conj()].to_vec() } else { [value.re.into()].to_vec() });
         }
-        let mut a = matrix(n, |i, j| match () {
-            () if i == j => planted[i].re,
-            () if i.abs_diff(j) == 1 && planted[i] == planted[j].conj() => planted[i].im,
-            () if j > i + 1 => 0.1 * draw() / sqrt(n as f64),
-            () => 0.0,
+        let mut a = matrix(n, |i, j| {
+            if i == j {
+                planted[i].re
+            } else if i.abs_diff(j) == 1 && planted[i] == planted[j].conj() {
+                planted[i].im
+            } else if j > i + 1 {
+                0.1 * draw() / sqrt(n as f64)
+            } else {
+                0.0
+            }
         });
         disguise(n, &mut a);
         check(a, planted.into_iter(), 1e-11);

@@ -8,6 +8,7 @@ use crate::derive::{by, derive_all};
 use crate::formulas::Formulas;
 use crate::function::{Arithmetic, Function, Operation};
 use crate::graph::{Graph, Id, Input, Node};
+use homeolab_core::solve::bisect;
 
 /// How often a curved signal is looked at in a run.
 const SAMPLES: f64 = 20_000.0;
@@ -16,15 +17,15 @@ const SAMPLES_AHEAD: f64 = 200.0;
 
 /// How a node depends on the time, between flips.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Course {
-    Flat,
+enum Dependence {
+    Constant,
     Linear,
     Curved,
     /// It also depends on variables that move.
     Unknown,
 }
 
-impl Course {
+impl Dependence {
     fn or(self, other: Self) -> Self {
         if self > other { self } else { other }
     }
@@ -68,32 +69,33 @@ impl Clock {
         let mut graph = formulas.graph.clone();
         let needed =
             graph.needed_for(&[&formulas.slopes[..], &formulas.outputs, &formulas.conditions].concat());
-        let mut courses = vec![Course::Flat; needed.last().map_or(0, |last| last + 1)];
+        let mut dependences = vec![Dependence::Constant; needed.last().map_or(0, |last| last + 1)];
         let (mut switches, mut signals) = (Vec::new(), Vec::new());
         for id in needed {
-            courses[id] = match graph.node(id) {
-                Node::Constant(_) | Node::Input(Input::Parameter(_)) => Course::Flat,
-                Node::Input(Input::Time) => Course::Linear,
+            dependences[id] = match graph.node(id) {
+                Node::Constant(_) | Node::Input(Input::Parameter(_)) => Dependence::Constant,
+                Node::Input(Input::Time) => Dependence::Linear,
                 // Such a variable changes only in events, as when it holds the time of the last spike.
                 Node::Input(Input::State(index)) if graph.value(formulas.slopes[index]) == Some(0.0) => {
-                    Course::Flat
+                    Dependence::Constant
                 }
-                Node::Input(_) => Course::Unknown,
+                Node::Input(_) => Dependence::Unknown,
                 Node::Apply(operation, operands) => {
-                    let [a, b, c] = operands.map(|operand| courses[operand]);
-                    let course = if operation == Function::Mod.into() && b > Course::Flat {
-                        Course::Curved
+                    let [a, b, c] = operands.map(|operand| dependences[operand]);
+                    let dependence = if operation == Function::Mod.into() && b > Dependence::Constant {
+                        Dependence::Curved
                     } else {
                         a
                     };
-                    let course = course.or(a).or(b);
-                    if matches!(course, Course::Linear | Course::Curved)
+                    let dependence = dependence.or(a).or(b);
+                    if matches!(dependence, Dependence::Linear | Dependence::Curved)
                         && let Some((signal, at_whole_numbers)) = signal_of(&mut graph, operation, operands)
                     {
                         signals.push(signal);
-                        switches.push(Switch { at_whole_numbers, is_linear: course == Course::Linear });
+                        switches
+                            .push(Switch { at_whole_numbers, is_linear: dependence == Dependence::Linear });
                     }
-                    course_of(operation, [a, b, c])
+                    dependence_of(operation, [a, b, c])
                 }
             };
         }
@@ -151,13 +153,9 @@ impl Clock {
         };
         let mut before = from;
         while before < until && before + step > before {
-            let mut past = (before + step).min(until);
+            let past = (before + step).min(until);
             if has_flipped(past) {
-                for _ in 0..60 {
-                    let middle = 0.5 * (before + past);
-                    *if has_flipped(middle) { &mut past } else { &mut before } = middle;
-                }
-                return Some(past);
+                return Some(bisect(before, past, has_flipped));
             }
             before = past;
         }
@@ -177,21 +175,21 @@ fn signal_of(graph: &mut Graph, operation: Operation, [a, b, _]: [Id; 3]) -> Opt
     }
 }
 
-fn course_of(operation: Operation, [a, b, c]: [Course; 3]) -> Course {
+fn dependence_of(operation: Operation, [a, b, c]: [Dependence; 3]) -> Dependence {
     use Arithmetic::*;
     let widest = a.or(b).or(c);
     match operation {
-        _ if matches!(widest, Course::Flat | Course::Unknown) => widest,
+        _ if matches!(widest, Dependence::Constant | Dependence::Unknown) => widest,
         Operation::Arithmetic(Less | LessOrEqual | Equal | Unequal)
-        | Operation::Function(Function::Floor) => Course::Flat,
+        | Operation::Function(Function::Floor) => Dependence::Constant,
         Operation::Arithmetic(Copy | Negate | Abs | NonZero | Add | Subtract | Max | Min) => widest,
         Operation::Arithmetic(Select) => b.or(c),
-        Operation::Arithmetic(Multiply) if a == Course::Flat => b,
+        Operation::Arithmetic(Multiply) if a == Dependence::Constant => b,
         Operation::Arithmetic(Multiply | Divide) | Operation::Function(Function::Mod)
-            if b == Course::Flat =>
+            if b == Dependence::Constant =>
         {
             a
         }
-        _ => Course::Curved,
+        _ => Dependence::Curved,
     }
 }

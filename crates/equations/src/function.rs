@@ -1,6 +1,6 @@
 //! The operations that formulas are made of, and what each one computes.
 
-use crate::exponential::exponentiate;
+use homeolab_core::exponential::exponentiate;
 use std::f64::consts::PI;
 
 /// What a divisor of 0 counts as, as in XPPAUT.

@@ -1,13 +1,13 @@
 //! Typed equations: text → statements → a checked [`Model`] → exact derivatives → fast code.
 //!
-//! The language is XPPAUT's, with a few additions; `docs/equations.md` describes it. A [`System`] is a model with
+//! The language is XPPAUT's, with a few additions; `docs/equations/language.md` describes it. A [`System`] is a model with
 //! values for its parameters, and is what the solvers take.
 //!
 //! ```
 //! use homeolab_core::dynamics::{Dynamics, Instant};
 //! use homeolab_equations::{Model, System};
 //!
-//! let model = Model::read(b"tau * dx/dt = 1 - x\ntau = 4")?;
+//! let model = Model::read("tau * dx/dt = 1 - x\ntau = 4")?;
 //! let mut slope = [0.0];
 //! System::new(model.into()).slope(&Instant::plain(0.0, &[0.0]), &mut slope);
 //! assert_eq!(slope, [0.25]);
@@ -19,7 +19,6 @@ mod clock;
 mod code;
 mod course;
 mod derive;
-mod exponential;
 mod formulas;
 mod function;
 mod graph;
@@ -33,7 +32,7 @@ mod system;
 mod tests;
 mod typeset;
 
-pub use course::{Course, Summary};
+pub use course::{Summary, TimeCourse, TimeCourse as Course};
 pub use limits::{LONGEST_TIME, SHORTEST_TIME};
 pub use model::{Model, Options, Output, Parameter, Preset, Range, Time, Variable};
 pub use refusal::Refusal;

@@ -27,15 +27,17 @@ pub fn subject(parts: &[Part]) -> Option<Subject> {
         let is_time = |column: &Column| column.is_numeric() && column.is_clock();
         let columns = table.as_ref().map_or(&[][..], |table| &table.columns);
         let is_edges = matrix::names_ends(columns.iter().map(|column| column.name.as_str()));
-        match () {
-            () if columns.first().is_some_and(is_time) => Some(Subject::TimeCourse),
-            () if is_edges => Some(Subject::Network),
-            () => (table.as_ref().and_then(curves))
+        if columns.first().is_some_and(is_time) {
+            Some(Subject::TimeCourse)
+        } else if is_edges {
+            Some(Subject::Network)
+        } else {
+            (table.as_ref().and_then(curves))
                 .or_else(|| columns.iter().any(is_time).then_some(Subject::TimeCourse))
                 .or_else(|| {
                     is_network(part, columns.first().is_some_and(|first| !first.is_numeric()))
                         .then_some(Subject::Network)
-                }),
+                })
         }
     })
 }

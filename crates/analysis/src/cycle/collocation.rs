@@ -2,12 +2,12 @@
 
 use super::condensation::{Block, Condensed};
 use super::mesh::{DEGREE, EXTRAS, Mesh, basis, basis_slope};
-use crate::dense::{dot, largest, modulus};
+use crate::dense::dot;
 use crate::frozen::Frozen;
 use crate::roots::matrix_roots;
 use crate::span::Span;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::{Lu, sqrt};
+use homeolab_core::algebra::{Lu, largest_size, modulus, sqrt};
 use num_complex::Complex64;
 
 /// How much the logarithm of the period counts in the length of a step.
@@ -35,7 +35,7 @@ impl Orbit {
         self.curve[self.curve.len() - 1]
     }
 
-    pub fn pace(&self) -> f64 {
+    pub fn parameter_slope(&self) -> f64 {
         self.tangent[self.tangent.len() - 1]
     }
 
@@ -82,7 +82,7 @@ impl Collocation {
         for iterations in 1..=9 {
             let (system, expansion) = self.linearise(frozen, &curve, &borders);
             let step = system.solve(1.0, 0.0);
-            let length = largest(&step);
+            let length = largest_size(&step);
             if length > if iterations > 2 { last_length } else { 1.0 } {
                 return None;
             }
@@ -91,7 +91,7 @@ impl Collocation {
                 let mut tangent = system.solve(0.0, 1.0);
                 self.normalise(&mut tangent);
                 let multipliers = multipliers(self.mesh.size, &system, expansion).unwrap_or_default();
-                return largest(&tangent).is_finite().then_some(Orbit {
+                return largest_size(&tangent).is_finite().then_some(Orbit {
                     curve,
                     tangent,
                     multipliers,

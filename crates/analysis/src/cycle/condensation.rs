@@ -4,8 +4,9 @@
 //! across neighbours so that a very unstable orbit keeps its digits. Two border rows ride along.
 
 use super::mesh::{DEGREE, EXTRAS};
-use crate::dense::{dot, largest};
+use crate::dense::dot;
 use alloc::{vec, vec::Vec};
+use homeolab_core::algebra::largest_size;
 
 /// Rows of coefficients, each ending in its right-hand side. The last `EXTRAS` rows are the border.
 pub struct Block {
@@ -82,7 +83,7 @@ impl Condensed {
         let mut whole = Block::new(size + EXTRAS, 2 * size + EXTRAS);
         let keep = |whole: &mut Block, block: &Block, eliminated: usize| {
             for (index, row) in block.remainder(eliminated).enumerate() {
-                let factor = if index < size { 1.0 / largest(&row[..2 * size]) } else { 1.0 };
+                let factor = if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
                 whole.row(index).iter_mut().zip(row).for_each(|(kept, entry)| *kept = factor * entry);
             }
         };

@@ -3,12 +3,11 @@
 use super::branch::{Cycle, CycleBranch, CycleEnd};
 use super::collocation::{Collocation, Orbit, PERIOD_WEIGHT};
 use super::mesh::{EXTRAS, Mesh};
-use crate::dense::{exp, modulus};
 use crate::frozen::Frozen;
 use crate::span::Span;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{modulus, phasor, sqrt};
 use num_complex::Complex64;
 
 const FIRST_STEP: f64 = 1e-3;
@@ -43,7 +42,7 @@ impl CycleTracer {
         let count = collocation.mesh.node_count();
         let rest = (0..count * size).map(|k| state[k % size] / scale[k % size]);
         let curve = rest.chain([PERIOD_WEIGHT * libm::log(period), span.position(parameter)]).collect();
-        let turn = |node: usize| exp(Complex64::new(0.0, TAU * node as f64 / count as f64));
+        let turn = |node: usize| phasor(TAU * node as f64 / count as f64);
         let wave = (0..count * size).map(|k| (mode[k % size] * turn(k / size)).re / scale[k % size]);
         let mut tangent: Vec<f64> = wave.chain([0.0; EXTRAS]).collect();
         collocation.normalise(&mut tangent);
@@ -64,8 +63,9 @@ impl CycleTracer {
 
     pub fn advance(&mut self, frozen: &mut Frozen) -> bool {
         self.attempts += 1;
-        let pace = self.here.pace();
-        let room = (if pace > 0.0 { 1.0 - self.here.position() } else { self.here.position() }) / pace.abs();
+        let parameter_slope = self.here.parameter_slope();
+        let room = (if parameter_slope > 0.0 { 1.0 - self.here.position() } else { self.here.position() })
+            / parameter_slope.abs();
         let length = self.step.min(room);
         match self.next_orbit(frozen, length, room <= self.step) {
             Some(next) => {
@@ -114,10 +114,14 @@ impl CycleTracer {
             _ => 0.8,
         };
         // Not far past where the parameter would turn, for it might turn twice within the step.
-        let slowing = (self.here.pace().abs() - next.pace().abs()) / length;
-        let nears_fold = slowing > 0.0 && next.pace().abs() > 1e-5;
-        let to_fold = if nears_fold { (1.5 * next.pace().abs() / slowing).max(0.015) } else { f64::INFINITY };
-        (growth * length).min(LONGEST_STEP).min(LONGEST_SHIFT / next.pace().abs()).min(to_fold)
+        let slowing = (self.here.parameter_slope().abs() - next.parameter_slope().abs()) / length;
+        let nears_fold = slowing > 0.0 && next.parameter_slope().abs() > 1e-5;
+        let to_fold = if nears_fold {
+            (1.5 * next.parameter_slope().abs() / slowing).max(0.015)
+        } else {
+            f64::INFINITY
+        };
+        (growth * length).min(LONGEST_STEP).min(LONGEST_SHIFT / next.parameter_slope().abs()).min(to_fold)
     }
 
     /// The orbit just past where `side` changes, on the way to `next`.
@@ -142,9 +146,9 @@ impl CycleTracer {
     fn record_between(&mut self, frozen: &mut Frozen, next: &Orbit, length: f64) {
         let (here, was_stable) = (&self.here, self.here.unstable_count() == 0);
         let mut between = Vec::new();
-        let shift = length * here.pace().abs().max(next.pace().abs());
-        if here.pace() * next.pace() < 0.0 && shift > 1e-8 {
-            between.push(self.bisect(frozen, next, 8, |orbit| orbit.pace() > 0.0));
+        let shift = length * here.parameter_slope().abs().max(next.parameter_slope().abs());
+        if here.parameter_slope() * next.parameter_slope() < 0.0 && shift > 1e-8 {
+            between.push(self.bisect(frozen, next, 8, |orbit| orbit.parameter_slope() > 0.0));
         }
         if !here.multipliers.is_empty() && here.is_flipping() != next.is_flipping() {
             let orbit = self.bisect(frozen, next, 16, Orbit::is_flipping);

@@ -2,24 +2,25 @@
 //!
 //! A place is a state followed by the parameter's position. Directions are in units of each entry's scale.
 
-use crate::dense::{dot, equilibrate, largest, null_spaces};
+use crate::dense::{dot, equilibrate, null_spaces};
 use crate::fixed_points::FixedPoint;
 use crate::frozen::Frozen;
 use crate::roots::Roots;
 use crate::span::Span;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::{Lu, sqrt};
+use homeolab_core::algebra::{Lu, largest_size, sqrt};
 use nalgebra::{DMatrix, DVector};
 
+/// A solution on the branch.
 #[derive(Clone)]
-pub struct Station {
+pub struct CurvePoint {
     pub place: Vec<f64>,
     /// Of unit length, in the direction of travel.
     pub tangent: Vec<f64>,
     pub roots: Roots,
 }
 
-impl Station {
+impl CurvePoint {
     pub fn position(&self) -> f64 {
         self.place[self.place.len() - 1]
     }
@@ -29,7 +30,7 @@ impl Station {
     }
 
     /// How fast the position changes along the branch.
-    pub fn pace(&self) -> f64 {
+    pub fn parameter_slope(&self) -> f64 {
         self.tangent[self.tangent.len() - 1]
     }
 }
@@ -39,11 +40,11 @@ pub struct Corrector {
     /// Of each variable, then 1 for the position.
     pub scale: Vec<f64>,
     pub neutral_count: usize,
-    tether: Option<Tether>,
+    laws: Option<ConservationLaws>,
 }
 
 /// On a line of fixed points, a force that vanishes only where the conserved sums have their first values.
-struct Tether {
+struct ConservationLaws {
     anchor: DVector<f64>,
     /// From a displacement to the changes of the sums.
     sums: DMatrix<f64>,
@@ -51,7 +52,7 @@ struct Tether {
     force: DMatrix<f64>,
 }
 
-impl Tether {
+impl ConservationLaws {
     fn new(frozen: &mut Frozen, point: &FixedPoint, scale: &[f64]) -> Option<Self> {
         let (size, count) = (scale.len(), point.neutral_count);
         let mut jacobian = vec![0.0; size * size];
@@ -67,7 +68,7 @@ impl Tether {
         })
     }
 
-    fn stretch(&self, state: &[f64]) -> DVector<f64> {
+    fn violation(&self, state: &[f64]) -> DVector<f64> {
         &self.sums * (DVector::from_column_slice(state) - &self.anchor)
     }
 }
@@ -76,9 +77,9 @@ impl Corrector {
     pub fn new(frozen: &mut Frozen, point: &FixedPoint, scale: &[f64], span: Span) -> Self {
         let mut scale: Vec<f64> =
             scale.iter().zip(&point.state).map(|(size, x)| x.abs().max(*size)).collect();
-        let tether = (point.neutral_count > 0).then(|| Tether::new(frozen, point, &scale)).flatten();
+        let laws = (point.neutral_count > 0).then(|| ConservationLaws::new(frozen, point, &scale)).flatten();
         scale.push(1.0);
-        Self { span, scale, neutral_count: point.neutral_count, tether }
+        Self { span, scale, neutral_count: point.neutral_count, laws }
     }
 
     pub fn moved(&self, place: &[f64], direction: &[f64], length: f64) -> Vec<f64> {
@@ -107,8 +108,8 @@ impl Corrector {
         frozen.slope(state, &mut slope);
         frozen.jacobian(state, jacobian);
         by_position.iter_mut().zip(&slope).for_each(|(nudged, slope)| *nudged = (*nudged - slope) / nudge);
-        if let Some(tether) = &self.tether {
-            let (pull, stiffness) = (&tether.force * tether.stretch(state), &tether.force * &tether.sums);
+        if let Some(laws) = &self.laws {
+            let (pull, stiffness) = (&laws.force * laws.violation(state), &laws.force * &laws.sums);
             slope.iter_mut().zip(&pull).for_each(|(slope, pull)| *slope += pull);
             jacobian.iter_mut().zip(&stiffness).for_each(|(entry, stiffness)| *entry += stiffness);
         }
@@ -131,22 +132,22 @@ impl Corrector {
     }
 
     /// The point of the branch in the plane through `place` that is normal to `heading`.
-    pub fn correct(&self, frozen: &mut Frozen, mut place: Vec<f64>, heading: &[f64]) -> Option<Station> {
+    pub fn correct(&self, frozen: &mut Frozen, mut place: Vec<f64>, heading: &[f64]) -> Option<CurvePoint> {
         let size = frozen.size();
         for _ in 0..10 {
             let (factors, mut step) = self.linearise(frozen, &place, heading);
-            if largest(&step) != 0.0 && !(factors.solve(&mut step) && largest(&step) < 0.5) {
+            if largest_size(&step) != 0.0 && !(factors.solve(&mut step) && largest_size(&step) < 0.5) {
                 return None;
             }
             place = self.moved(&place, &step, -1.0);
-            if largest(&step) < 1e-10 {
-                if self.tether.as_ref().is_some_and(|tether| tether.stretch(&place[..size]).amax() > 1e-7) {
+            if largest_size(&step) < 1e-10 {
+                if self.laws.as_ref().is_some_and(|laws| laws.violation(&place[..size]).amax() > 1e-7) {
                     return None;
                 }
                 let tangent = self.tangent(frozen, &place, heading).unwrap_or_else(|| heading.to_vec());
                 let mut roots = Roots::of(&frozen.linearised(&place[..size]))?;
                 roots.set_aside(self.neutral_count);
-                return Some(Station { place, tangent, roots });
+                return Some(CurvePoint { place, tangent, roots });
             }
         }
         None

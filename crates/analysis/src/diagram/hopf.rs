@@ -1,10 +1,9 @@
 //! The direction of a Hopf bifurcation, from the first Lyapunov coefficient.
 
-use crate::dense::modulus;
 use crate::frozen::Frozen;
 use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
-use homeolab_core::algebra::ComplexLu;
+use homeolab_core::algebra::{ComplexLu, modulus};
 use num_complex::Complex64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,11 +1,11 @@
-//! Finds and names the special points between two stations of a branch of fixed points.
+//! Finds and names the special points between two points of a branch of fixed points.
 
-use super::corrector::{Corrector, Station};
+use super::corrector::{Corrector, CurvePoint};
 use super::hopf::{Direction, Hopf};
-use crate::dense::{distance, dot, modulus};
+use crate::dense::{distance, dot};
 use crate::frozen::Frozen;
 use alloc::vec::Vec;
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{modulus, sqrt};
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -27,19 +27,24 @@ impl Special {
     }
 }
 
-/// Two stations as close as can be told, between which something changes.
+/// Two points as close as can be told, between which something changes.
 pub struct Change {
-    pub before: Station,
-    pub after: Station,
+    pub before: CurvePoint,
+    pub after: CurvePoint,
 }
 
 /// What stays the same between special points: the number of unstable roots, and the way that the parameter moves.
-fn signature(station: &Station) -> (usize, bool) {
-    (station.roots.unstable_count(), station.pace() > 0.0)
+fn signature(point: &CurvePoint) -> (usize, bool) {
+    (point.roots.unstable_count(), point.parameter_slope() > 0.0)
 }
 
 /// Bisects for each change of signature from `from` to `to`, in order.
-pub fn changes(frozen: &mut Frozen, corrector: &Corrector, from: &Station, to: &Station) -> Vec<Change> {
+pub fn changes(
+    frozen: &mut Frozen,
+    corrector: &Corrector,
+    from: &CurvePoint,
+    to: &CurvePoint,
+) -> Vec<Change> {
     let mut changes: Vec<Change> = Vec::new();
     while changes.len() < 12 {
         let start = changes.last().map_or(from, |change| &change.after);
@@ -53,14 +58,14 @@ pub fn changes(frozen: &mut Frozen, corrector: &Corrector, from: &Station, to: &
                 break;
             }
             let middle = corrector.moved(&before.place, &chord, 0.5);
-            let Some(station) = corrector.correct(frozen, middle.clone(), &from.tangent) else { break };
+            let Some(point) = corrector.correct(frozen, middle.clone(), &from.tangent) else { break };
             // Next to a branch point, the correction may land on the other branch.
-            let stray = corrector.offset(&middle, &station.place);
+            let stray = corrector.offset(&middle, &point.place);
             if dot(&stray, &stray) > dot(&chord, &chord) {
                 break;
             }
-            let end = if signature(&station) == signature(&before) { &mut before } else { &mut after };
-            *end = station;
+            let end = if signature(&point) == signature(&before) { &mut before } else { &mut after };
+            *end = point;
         }
         changes.push(Change { before, after });
     }
@@ -68,34 +73,37 @@ pub fn changes(frozen: &mut Frozen, corrector: &Corrector, from: &Station, to: &
 }
 
 impl Change {
-    /// `None` if stability changes by a jump, as at a kink of the equations. `ends` are the step's two stations.
-    pub fn name(&self, frozen: &mut Frozen, corrector: &Corrector, ends: [&Station; 2]) -> Option<Special> {
+    /// `None` if stability changes by a jump, as at a kink of the equations. `ends` are the step's two points.
+    pub fn name(
+        &self,
+        frozen: &mut Frozen,
+        corrector: &Corrector,
+        ends: [&CurvePoint; 2],
+    ) -> Option<Special> {
         let ((count_before, rose), (count_after, rises)) = (signature(&self.before), signature(&self.after));
-        let (station, count) = match count_after > count_before {
-            true => (&self.after, count_after),
-            false => (&self.before, count_before),
+        let (point, count) = if count_after > count_before {
+            (&self.after, count_after)
+        } else {
+            (&self.before, count_before)
         };
         let kind = if rose != rises {
             // A branch that turns while no root crosses is the curved arm of a pitchfork.
             let at_kink = distance(&self.before.tangent, &self.after.tangent) > 0.05;
             if count_before != count_after || at_kink { Kind::Fold } else { Kind::BranchPoint }
         } else {
-            let crossing = station.roots.0[count - 1];
+            let crossing = point.roots.0[count - 1];
             let slowest =
-                |end: &Station| end.roots.0.iter().map(|&s| modulus(s)).fold(f64::INFINITY, f64::min);
+                |end: &CurvePoint| end.roots.0.iter().map(|&s| modulus(s)).fold(f64::INFINITY, f64::min);
             if modulus(crossing) <= 1e-2 * slowest(ends[0]).max(slowest(ends[1])) {
                 Kind::BranchPoint
             } else if crossing.re < 1e-5 * crossing.im.abs() {
-                corrector.span.set(frozen, station.position());
+                corrector.span.set(frozen, point.position());
                 let has_normal_form = !frozen.has_delays() && corrector.neutral_count == 0;
                 let scale = &corrector.scale[..frozen.size()];
-                let mut hopf = Hopf::new(frozen, station.state(), scale, crossing.im.abs(), has_normal_form);
+                let mut hopf = Hopf::new(frozen, point.state(), scale, crossing.im.abs(), has_normal_form);
                 // Where a symmetry doubles the roots, one coefficient does not tell what is born.
-                let twins = station
-                    .roots
-                    .0
-                    .iter()
-                    .filter(|&root| modulus(root - crossing) < 1e-6 * crossing.im.abs());
+                let twins =
+                    point.roots.0.iter().filter(|&root| modulus(root - crossing) < 1e-6 * crossing.im.abs());
                 if twins.count() > 1 {
                     hopf.direction = hopf.direction.and(Some(Direction::Degenerate));
                 }
@@ -105,6 +113,6 @@ impl Change {
             }
         };
         let parameter = corrector.span.located(0.5 * (self.before.position() + self.after.position()));
-        Some(Special { kind, parameter, state: station.state().to_vec() })
+        Some(Special { kind, parameter, state: point.state().to_vec() })
     }
 }

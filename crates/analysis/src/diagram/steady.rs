@@ -1,14 +1,14 @@
 //! Follows a branch of fixed points both ways from one of them, round its folds and kinks.
 
-use super::corrector::{Corrector, Station};
+use super::corrector::{Corrector, CurvePoint};
 use super::special::{self, Change, Kind, Special};
-use crate::dense::{dot, largest};
+use crate::dense::dot;
 use crate::fixed_points::FixedPoint;
 use crate::frozen::Frozen;
 use crate::newton;
 use crate::span::Span;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{largest_size, sqrt};
 
 const FIRST_STEP: f64 = 1e-3;
 const LONGEST_STEP: f64 = 1e-2;
@@ -37,8 +37,8 @@ pub struct SteadyTracer {
     corrector: Corrector,
     /// The range of positions, stretched to hold the start.
     limits: (f64, f64),
-    origin: Option<Station>,
-    here: Option<Station>,
+    origin: Option<CurvePoint>,
+    here: Option<CurvePoint>,
     step: f64,
 }
 
@@ -55,7 +55,7 @@ impl SteadyTracer {
         }
         let origin = state.and_then(|mut place| {
             place.push(position);
-            first_station(frozen, &mut corrector, place)
+            first_point(frozen, &mut corrector, place)
         });
         let limits = (position.min(0.0), position.max(1.0));
         let (legs, specials, lost_at) = (vec![], vec![], origin.is_none().then_some(present));
@@ -69,11 +69,12 @@ impl SteadyTracer {
     pub fn advance(&mut self, frozen: &mut Frozen) -> bool {
         let Some(here) = self.here.take() else { return self.begin_leg() };
         let (low, high) = self.limits;
-        let room = (if here.pace() > 0.0 { high } else { low } - here.position()) / here.pace();
+        let room = (if here.parameter_slope() > 0.0 { high } else { low } - here.position())
+            / here.parameter_slope();
         if room.abs() < 10.0 * SHORTEST_STEP {
             return true;
         }
-        match self.next_station(frozen, &here, room.abs()) {
+        match self.next_point(frozen, &here, room.abs()) {
             Some(next) => {
                 for change in special::changes(frozen, &self.corrector, &here, &next) {
                     self.record(frozen, &change, [&here, &next]);
@@ -87,9 +88,9 @@ impl SteadyTracer {
             }
             None => match self.round_kink(frozen, &here) {
                 Some(next) => {
-                    let after = Station { place: here.place.clone(), ..next.clone() };
+                    let after = CurvePoint { place: here.place.clone(), ..next.clone() };
                     let change = Change { before: here.clone(), after };
-                    if (here.pace() > 0.0) != (next.pace() > 0.0) {
+                    if (here.parameter_slope() > 0.0) != (next.parameter_slope() > 0.0) {
                         self.record(frozen, &change, [&here, &next]);
                     }
                     self.step = FIRST_STEP;
@@ -113,22 +114,23 @@ impl SteadyTracer {
     }
 
     /// `room` is how far the tangent runs to the end of the range, where the last step lands exactly.
-    fn next_station(&self, frozen: &mut Frozen, here: &Station, room: f64) -> Option<Station> {
+    fn next_point(&self, frozen: &mut Frozen, here: &CurvePoint, room: f64) -> Option<CurvePoint> {
         let (corrector, length) = (&self.corrector, self.step.min(room));
         let predicted = corrector.moved(&here.place, &here.tangent, length);
         let mut heading = here.tangent.clone();
         if room <= self.step {
-            heading = corrector.axis(frozen.size()).iter().map(|x| x * here.pace().signum()).collect();
+            heading =
+                corrector.axis(frozen.size()).iter().map(|x| x * here.parameter_slope().signum()).collect();
         }
         let next = corrector.correct(frozen, predicted.clone(), &heading)?;
-        let stray = largest(&corrector.offset(&predicted, &next.place));
+        let stray = largest_size(&corrector.offset(&predicted, &next.place));
         let inside = (self.limits.0 - 1e-9..=self.limits.1 + 1e-9).contains(&next.position());
         (inside && stray < 0.1 * length + 1e-10 && dot(&here.tangent, &next.tangent) > STRAIGHT)
             .then_some(next)
     }
 
     /// Past a kink the branch leaves along the tangent of the other side, one way or the other.
-    fn round_kink(&self, frozen: &mut Frozen, here: &Station) -> Option<Station> {
+    fn round_kink(&self, frozen: &mut Frozen, here: &CurvePoint) -> Option<CurvePoint> {
         let corrector = &self.corrector;
         let beyond = corrector.moved(&here.place, &here.tangent, 20.0 * SHORTEST_STEP);
         let mut headings =
@@ -140,15 +142,16 @@ impl SteadyTracer {
             // At a jump of the equations the branch just ends, and the only way on is back.
             let is_retreat = dot(&next.tangent, &here.tangent) < -1.0 + 1e-9;
             let on_other_side = !is_retreat && dot(&next.tangent, &heading) > 1.0 - 1e-4;
-            (on_other_side && largest(&corrector.offset(&here.place, &next.place)) < 1e-4).then_some(next)
+            (on_other_side && largest_size(&corrector.offset(&here.place, &next.place)) < 1e-4)
+                .then_some(next)
         })
     }
 
     /// Longer after a success, but not far past where a pair of roots would cross the axis at its present
     /// speed: it might cross back within the step, and two Hopf points would go unseen.
-    fn next_step(&self, here: &Station, next: &Station) -> f64 {
-        let gap = |station: &Station| {
-            let pairs = station.roots.0.iter().filter(|root| root.im > 0.0);
+    fn next_step(&self, here: &CurvePoint, next: &CurvePoint) -> f64 {
+        let gap = |point: &CurvePoint| {
+            let pairs = point.roots.0.iter().filter(|root| root.im > 0.0);
             pairs.map(|root| root.re.abs() / root.im).fold(f64::INFINITY, f64::min)
         };
         let closing = (gap(here) - gap(next)) / self.step;
@@ -156,7 +159,7 @@ impl SteadyTracer {
         (1.6 * self.step).min(LONGEST_STEP).min((1.2 * to_axis).max(1e-4))
     }
 
-    fn arrive(&mut self, here: &Station, mut next: Station) {
+    fn arrive(&mut self, here: &CurvePoint, mut next: CurvePoint) {
         self.add_rest(&next, &next);
         let Some(origin) = &self.origin else { return };
         let chord = self.corrector.offset(&here.place, &next.place);
@@ -184,18 +187,18 @@ impl SteadyTracer {
         self.here = Some(next);
     }
 
-    fn lose(&mut self, last: &Station) {
+    fn lose(&mut self, last: &CurvePoint) {
         // At the very end of a range the equations often break down, as when a time constant reaches 0.
         if (1e-4..1.0 - 1e-4).contains(&last.position()) || self.legs.iter().all(|leg| leg.len() < 2) {
             self.lost_at = Some(self.corrector.span.value(last.position()));
         }
     }
 
-    fn add_rest(&mut self, station: &Station, stability_of: &Station) {
+    fn add_rest(&mut self, point: &CurvePoint, stability_of: &CurvePoint) {
         let rest = Rest {
-            parameter: self.corrector.span.located(station.position()),
-            state: station.state().to_vec(),
-            growth_rate: station.roots.leading().map_or(f64::NAN, |root| root.re),
+            parameter: self.corrector.span.located(point.position()),
+            state: point.state().to_vec(),
+            growth_rate: point.roots.leading().map_or(f64::NAN, |root| root.re),
             stable: stability_of.roots.unstable_count() == 0,
         };
         if let Some(leg) = self.legs.last_mut() {
@@ -203,7 +206,7 @@ impl SteadyTracer {
         }
     }
 
-    fn record(&mut self, frozen: &mut Frozen, change: &Change, ends: [&Station; 2]) {
+    fn record(&mut self, frozen: &mut Frozen, change: &Change, ends: [&CurvePoint; 2]) {
         self.add_rest(&change.after, &change.before);
         let special = change.name(frozen, &self.corrector, ends);
         let Some(special) = special.filter(|_| (0.0..=1.0).contains(&change.before.position())) else {
@@ -228,7 +231,7 @@ impl SteadyTracer {
 }
 
 /// Also widens the scale of a variable that is small here but will move far.
-fn first_station(frozen: &mut Frozen, corrector: &mut Corrector, place: Vec<f64>) -> Option<Station> {
+fn first_point(frozen: &mut Frozen, corrector: &mut Corrector, place: Vec<f64>) -> Option<CurvePoint> {
     let size = frozen.size();
     if let Some(tangent) = corrector.tangent(frozen, &place, &corrector.axis(size)) {
         for (scale, change) in corrector.scale[..size].iter_mut().zip(&tangent) {

@@ -8,7 +8,7 @@ use homeolab_dense::{LargeComplexLu, LargeLu, eigenpairs};
 use num_complex::Complex64;
 
 use super::block::Block;
-use crate::algebra::{NoConvergence, sqrt};
+use crate::algebra::{NoConvergence, modulus, sqrt};
 use crate::random::Random;
 
 const STEPS: usize = 60;
@@ -21,10 +21,6 @@ pub(super) struct Estimate {
     pub root: Complex64,
     /// As a share of its modulus.
     pub error: f64,
-}
-
-pub(super) fn modulus(z: Complex64) -> f64 {
-    sqrt(z.norm_sqr())
 }
 
 /// A real shift needs a quarter of the work.

@@ -3,11 +3,10 @@
 use alloc::{vec, vec::Vec};
 
 use homeolab_dense::LargeLu;
-use libm::{exp2, log2, round};
 use num_complex::Complex64;
 
 use super::Weights;
-use crate::algebra::{NoConvergence, eigenvalues};
+use crate::algebra::{NoConvergence, balance, eigenvalues};
 use crate::feedback::Mode;
 
 pub struct Block {
@@ -21,7 +20,8 @@ pub struct Block {
 impl Block {
     /// `weights` is W among the members of one strongly connected component.
     pub fn new(mut weights: Weights, gains: Vec<f64>, tau1: f64, tau2: f64) -> Self {
-        balance(&mut weights);
+        // This changes no root, and keeps Arnoldi's errors in proportion.
+        balance(weights.size(), weights.entries_mut());
         Self { weights, gains, tau1, tau2 }
     }
 
@@ -53,29 +53,5 @@ impl Block {
             })
         };
         Ok(eigenvalues(adapting.len(), slow.into_columns())?.into_iter().map(mode).collect())
-    }
-}
-
-/// Scales each neuron by a power of 2 until its inputs and its outputs are alike in size (Osborne, 1960). That
-/// changes no root, and keeps Arnoldi's errors in proportion.
-fn balance(weights: &mut Weights) {
-    const MOST_ROUNDS: usize = 20;
-    let size = weights.size();
-    for _ in 0..MOST_ROUNDS {
-        let mut is_balanced = true;
-        for neuron in 0..size {
-            let others = || (0..size).filter(|&other| other != neuron);
-            let inputs: f64 = others().map(|source| weights.at(neuron, source).abs()).sum();
-            let outputs: f64 = others().map(|target| weights.at(target, neuron).abs()).sum();
-            let factor = exp2(round(0.5 * log2(inputs / outputs)));
-            if outputs * factor + inputs / factor < 0.95 * (inputs + outputs) {
-                is_balanced = false;
-                weights.outgoing_mut(neuron).iter_mut().for_each(|weight| *weight *= factor);
-                (0..size).for_each(|source| weights.outgoing_mut(source)[neuron] /= factor);
-            }
-        }
-        if is_balanced {
-            return;
-        }
     }
 }

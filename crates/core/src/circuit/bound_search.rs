@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 
 use num_complex::Complex64;
 
-use super::arnoldi::{Estimate, modulus, roots_near};
+use super::arnoldi::{Estimate, roots_near};
 use super::block::Block;
-use crate::algebra::NoConvergence;
+use crate::algebra::{NoConvergence, modulus};
 use crate::feedback::Mode;
 use crate::solve::Bracket;
 

@@ -24,9 +24,12 @@ impl Draws {
 
     pub fn trial(&mut self, size: usize) -> Vec<Neuron> {
         let (Neuron { tau1, tau2, tau3 }, variance) = (self.mean, self.cv * self.cv);
-        let mut draw = |mean: f64| match variance < 1e-20 {
-            true => mean,
-            false => mean * (variance * self.gaussian.gamma(1.0 / variance)).max(1e-12),
+        let mut draw = |mean: f64| {
+            if variance < 1e-20 {
+                mean
+            } else {
+                mean * (variance * self.gaussian.gamma(1.0 / variance)).max(1e-12)
+            }
         };
         (0..size).map(|_| Neuron { tau1: draw(tau1), tau2: draw(tau2), tau3: tau3.map(&mut draw) }).collect()
     }

@@ -3,9 +3,7 @@
 use alloc::vec::Vec;
 
 use libm::exp;
-use num_complex::Complex64;
 
-use super::sort_by_key;
 use crate::solve::linspace;
 
 /// A table of (input, rate), and what it took to make it rise.
@@ -22,12 +20,12 @@ pub struct Measured {
 impl Measured {
     /// Without a `smoothing`, smooths only if the rates ever fall. `None` with fewer than two distinct inputs.
     pub fn new(points: &[(f64, f64)], smoothing: Option<f64>) -> Option<Self> {
-        let mut sorted: Vec<_> =
-            points.iter().map(|&(input, rate)| Complex64::new(input + 0.0, rate)).collect();
-        sort_by_key(&mut sorted, |point| point.re);
+        // Adding 0 turns −0 into 0.
+        let mut sorted: Vec<_> = points.iter().map(|&(input, rate)| (input + 0.0, rate)).collect();
+        sorted.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mean =
-            |same: &[Complex64]| (same[0].re, same.iter().map(|x| x.im).sum::<f64>() / same.len() as f64);
-        let mut table: Vec<_> = sorted.chunk_by(|a, b| a.re == b.re).map(mean).collect();
+            |same: &[(f64, f64)]| (same[0].0, same.iter().map(|x| x.1).sum::<f64>() / same.len() as f64);
+        let mut table: Vec<_> = sorted.chunk_by(|a, b| a.0 == b.0).map(mean).collect();
         if table.len() < 2 {
             return None;
         }

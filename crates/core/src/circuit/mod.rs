@@ -33,12 +33,7 @@ pub use modes::{Gain, Modes};
 pub use nonlinear::NonlinearLoop;
 pub use response::StepResponse;
 pub use rule::{Plasticity, Rule};
-pub use settling::{Empirical, Late, Run};
+pub use settling::{Empirical, Late, SettlingRun, SettlingRun as Run};
 pub use spectrum::Spectrum;
 pub use unequal::{Circuit, Neuron};
 pub use weights::{Pattern, Weights};
-
-/// Sorts upwards. Every sort here goes through this one, since each instance adds kilobytes to the download.
-fn sort_by_key(values: &mut [num_complex::Complex64], key: fn(&num_complex::Complex64) -> f64) {
-    values.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)).then(a.im.total_cmp(&b.im)));
-}

@@ -72,11 +72,13 @@ impl<'a> Modes<'a> {
         })
     }
 
-    /// The further factor on `gain` at which stability is first lost. `haste` gives the neurons' gain at each
-    /// factor, as a multiple of the present one.
-    pub fn scale_max(&self, gain: Gain, tau3: f64, haste: &dyn Fn(f64) -> f64) -> Loss {
+    /// The further factor on `gain` at which stability is first lost. `relative_gain` gives the neurons' gain at
+    /// each factor, as a multiple of the present one.
+    pub fn scale_max(&self, gain: Gain, tau3: f64, relative_gain: &dyn Fn(f64) -> f64) -> Loss {
         let mut excess = |scale| {
-            Ok(self.limit(gain.times(scale)).map_or(1.0, |(bound, _)| 1.0 - tau3 / (haste(scale) * bound)))
+            Ok(self
+                .limit(gain.times(scale))
+                .map_or(1.0, |(bound, _)| 1.0 - tau3 / (relative_gain(scale) * bound)))
         };
         Crossing::over_scale(gain.apply(self.spectrum.radius)).finish(&mut excess).unwrap_or(Loss::Never)
     }

@@ -44,9 +44,10 @@ impl<'a> NonlinearLoop<'a> {
     /// `β (τ₂/(1 − v) − τ₁/v)` beyond.
     pub fn tau3_proven(&self) -> Option<f64> {
         let v = self.w_envelope();
-        match v * self.tau2 <= self.tau1 {
-            true => self.tau3_envelope(),
-            false => Some(self.tau3_proven_network()? - self.set_point.envelope_slope * self.tau1 / v),
+        if v * self.tau2 <= self.tau1 {
+            self.tau3_envelope()
+        } else {
+            Some(self.tau3_proven_network()? - self.set_point.envelope_slope * self.tau1 / v)
         }
     }
 

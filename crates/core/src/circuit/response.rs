@@ -21,10 +21,14 @@ impl StepResponse {
     pub fn new(weights: &Weights, gain: f64, alpha: f64, neurons: &[Neuron], interval: f64) -> Self {
         let (coupling, times) = state_matrix(weights, gain, alpha, neurons.iter().copied());
         let (size, input) = (weights.size(), times.len());
-        let slope = Weights::from_fn(input + 1, |i, j| match () {
-            () if i < input && j < input => coupling.at(i, j) / times[i],
-            () if i < size => alpha / times[i],
-            () => 0.0,
+        let slope = Weights::from_fn(input + 1, |i, j| {
+            if i < input && j < input {
+                coupling.at(i, j) / times[i]
+            } else if i < size {
+                alpha / times[i]
+            } else {
+                0.0
+            }
         });
         let halvings = libm::frexp(1e4 * interval * slope.largest() * size as f64).1.max(0);
         let short = libm::scalbn(interval, -halvings);

@@ -14,6 +14,10 @@ const SETTLED: f64 = 0.01;
 const MOST_STEPS: u64 = 5_000_000;
 /// For all the runs of one search together.
 const MOST_SEARCH_STEPS: u64 = 20_000_000;
+/// A search raises τ₃ by this factor until a run settles, at most so many times, and then bisects.
+const RUNG: f64 = 1.1;
+const MOST_RUNGS: u32 = 60;
+const BISECTIONS: u32 = 8;
 const RATE: usize = 0;
 
 /// The extremes of the rate in the last tenth of a run, in Hz.
@@ -48,7 +52,7 @@ impl Swing {
 }
 
 /// One time course, in slices.
-pub struct Run<'a> {
+pub struct SettlingRun<'a> {
     model: NonlinearLoop<'a>,
     stepped: Stepped<'a>,
     driver: Driver,
@@ -63,7 +67,7 @@ pub struct Run<'a> {
     pub samples: Option<Sampler>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> SettlingRun<'a> {
     pub fn new(model: NonlinearLoop<'a>, trace: Option<Trace>) -> Self {
         let SetPoint { goal, slope, envelope_slope, .. } = model.set_point;
         let error = 1e-6 * (slope * model.step.abs()).max(1e-3 * goal).min(goal);
@@ -165,10 +169,9 @@ impl<'a> Run<'a> {
     }
 }
 
-/// The search for the τ₃ at which both the step and its opposite settle: up a ladder of 10 % rungs from the linear
-/// bound, then eight bisections.
+/// The search for the τ₃ at which both the step and its opposite settle, upwards from the linear bound.
 pub struct Empirical<'a> {
-    run: Run<'a>,
+    run: SettlingRun<'a>,
     is_opposite: bool,
     rung: u32,
     bisections: u32,
@@ -180,7 +183,7 @@ pub struct Empirical<'a> {
 impl<'a> Empirical<'a> {
     pub fn new(model: NonlinearLoop<'a>) -> Self {
         let failing = model.tau3_linear();
-        let run = Run::new(NonlinearLoop { tau3: 1.1 * failing, ..model }, None);
+        let run = SettlingRun::new(NonlinearLoop { tau3: RUNG * failing, ..model }, None);
         Self { run, is_opposite: false, rung: 1, bisections: 0, failing, settling: None, steps: 0 }
     }
 
@@ -207,7 +210,7 @@ impl<'a> Empirical<'a> {
             return Some(Ending::TooManySteps);
         } else if settles && !self.is_opposite {
             (self.run, self.is_opposite) =
-                (Run::new(NonlinearLoop { step: -model.step, ..model }, None), true);
+                (SettlingRun::new(NonlinearLoop { step: -model.step, ..model }, None), true);
             return None;
         }
         self.bisections += u32::from(self.settling.is_some());
@@ -216,12 +219,12 @@ impl<'a> Empirical<'a> {
         } else {
             (self.failing, self.rung) = (model.tau3, self.rung + u32::from(self.settling.is_none()));
         }
-        if self.bisections == 8 || self.rung > 60 {
+        if self.bisections == BISECTIONS || self.rung > MOST_RUNGS {
             return Some(Ending::Finished);
         }
         // The direction that failed last goes first, as the more likely to fail again.
-        let tau3 = self.settling.map_or(1.1 * self.failing, |settling| 0.5 * (settling + self.failing));
-        (self.run, self.is_opposite) = (Run::new(NonlinearLoop { tau3, ..model }, None), false);
+        let tau3 = self.settling.map_or(RUNG * self.failing, |settling| 0.5 * (settling + self.failing));
+        (self.run, self.is_opposite) = (SettlingRun::new(NonlinearLoop { tau3, ..model }, None), false);
         None
     }
 }

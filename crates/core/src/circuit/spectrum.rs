@@ -3,9 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::algebra::sqrt;
+use crate::algebra::{modulus, sqrt};
 use homeolab_eigen::{Hessenberg, NoConvergence};
-use libm::hypot;
 use num_complex::Complex64;
 
 use super::Weights;
@@ -37,9 +36,9 @@ impl Spectrum {
             eigenvalues.extend(hessenberg.eigenvalues()?.into_iter().filter(|value| value.im >= 0.0));
             reduced.push((members, hessenberg));
         }
-        super::sort_by_key(&mut eigenvalues, |value| -value.re);
+        eigenvalues.sort_by(|a, b| b.re.total_cmp(&a.re).then(a.im.total_cmp(&b.im)));
         let recurrence = eigenvalues.first().map_or(0.0, |value| value.re);
-        let radius = eigenvalues.iter().map(|value| hypot(value.re, value.im)).fold(0.0, f64::max);
+        let radius = eigenvalues.iter().map(|&value| modulus(value)).fold(0.0, f64::max);
         // Rounding splits a double zero, as of exactly balanced excitation and inhibition, by √ε of the norm.
         let can_rescale = recurrence > (1e-6 * weights.largest()).max(sqrt(4.0 * f64::EPSILON * squares));
         Ok(Self { weights, eigenvalues, recurrence, radius, can_rescale, components: reduced })
@@ -77,8 +76,7 @@ impl Spectrum {
                 unsolved.iter().for_each(|&target| x[target] -= value * outgoing[target]);
             }
             // Along a chain of equal eigenvalues each link multiplies the solution by the inverse of the offset.
-            let largest =
-                x.iter().map(Complex64::l1_norm).fold(f64::MIN_POSITIVE, |a, b| if b > a { b } else { a });
+            let largest = x.iter().map(Complex64::l1_norm).fold(f64::MIN_POSITIVE, f64::max);
             x.iter_mut()
                 .for_each(|x| *x = if x.l1_norm() > 1e-200 * largest { *x / largest } else { 0.0.into() });
         }

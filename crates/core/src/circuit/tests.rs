@@ -160,7 +160,7 @@ fn a_large_step_finds_a_cycle_that_a_small_one_misses() {
         duration: 30.0,
     };
     let settles = |model| {
-        let mut run = Run::new(model, Some(Trace::new(30.0, 10)));
+        let mut run = SettlingRun::new(model, Some(Trace::new(30.0, 10)));
         run.advance(u32::MAX) == Some(crate::ode::Ending::Finished) && run.late().settles
     };
     assert!(

@@ -9,7 +9,7 @@ use crate::algebra::{NoConvergence, eigenvalues};
 use num_complex::Complex64;
 
 use super::components::components;
-use super::{Crossing, Weights, sort_by_key};
+use super::{Crossing, Weights};
 
 /// Time constants, in s.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,8 +137,8 @@ fn state_roots(coupling: &Weights, times: &[f64]) -> Result<Vec<Complex64>, NoCo
         && let Ok(mut slow) =
             eigenvalues(n, Weights::from_fn(n, |i, j| inverse.at(i, j) * times[j]).into_columns())
     {
-        sort_by_key(&mut roots, Complex64::l1_norm);
-        sort_by_key(&mut slow, |time| -time.l1_norm());
+        roots.sort_by(|a, b| a.l1_norm().total_cmp(&b.l1_norm()));
+        slow.sort_by(|a, b| b.l1_norm().total_cmp(&a.l1_norm()));
         let divide = sqrt(slow[0].l1_norm() / fastest);
         for (root, time) in roots.iter_mut().zip(slow).take_while(|(_, time)| time.l1_norm() > divide) {
             *root = time.inv();

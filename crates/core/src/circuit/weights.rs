@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::algebra::Lu;
+use crate::algebra::{Lu, largest_size};
 use crate::random::Gaussian;
 
 /// The matrices that can be generated.
@@ -71,13 +71,17 @@ impl Weights {
         &mut self.columns[source * self.size..][..self.size]
     }
 
+    pub fn entries_mut(&mut self) -> &mut [f64] {
+        &mut self.columns
+    }
+
     pub fn entries(&self) -> &[f64] {
         &self.columns
     }
 
     /// The largest absolute weight.
     pub fn largest(&self) -> f64 {
-        self.columns.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
+        largest_size(&self.columns)
     }
 
     /// Each neuron's sum of positive input weights.

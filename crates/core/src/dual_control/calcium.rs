@@ -1,9 +1,10 @@
 //! Control through a pathway of calcium, a kinase and two messengers (Miller and Cannon 2018, Eqs 17 to 22).
 
-use super::kernel::{at_least, bounded, power};
+use super::kernel::{bounded, power};
 use super::moments::RateMoments;
 use super::run::{Model, Reading, Run, Schedule};
 use super::sigmoid::{Firing, INPUT, Neuron, RATE};
+use crate::algebra::greater;
 use crate::ode::Ending;
 use crate::random::Gaussian;
 use alloc::vec::Vec;
@@ -156,10 +157,10 @@ impl Model<5> for Cell {
         };
         let next = Stages {
             calcium: calcium + speeds.calcium * (rate - calcium),
-            kinase: at_least(kinase + speeds.kinase * net_kinase, 0.0),
-            m_g: at_least(m_g + speeds.m_g * net_g, 0.0),
-            m_t: at_least(m_t + speeds.m_t * net_t, 0.0),
-            gain: at_least(gain + speeds.gain * (path.g_max - self.gain_per_messenger * m_g - gain), 0.0),
+            kinase: greater(kinase + speeds.kinase * net_kinase, 0.0),
+            m_g: greater(m_g + speeds.m_g * net_g, 0.0),
+            m_t: greater(m_t + speeds.m_t * net_t, 0.0),
+            gain: greater(gain + speeds.gain * (path.g_max - self.gain_per_messenger * m_g - gain), 0.0),
             threshold: threshold + speeds.threshold * (m_t - threshold),
         };
         self.state = next;

@@ -1,10 +1,10 @@
 //! Euler-Maruyama steps of a recurrent network in which every unit has its own two controllers.
 
 use super::integrator_theory::Network;
-use super::kernel::{at_least, bounded};
+use super::kernel::bounded;
 use super::run::{Model, Reading, Run, Schedule};
 use super::{LEAST_GAIN, Point};
-use crate::algebra::sqrt;
+use crate::algebra::{greater, sqrt};
 use crate::ode::Ending;
 use crate::random::Gaussian;
 use alloc::vec::Vec;
@@ -149,7 +149,7 @@ impl Model<5> for NoisyNetwork {
         let mut means = [0.0; 3];
         if let Some(unit) = &mut self.odd {
             let [rate, x, g] = self.factors.next(unit.state, unit.targets, shared, noise.draw());
-            unit.state = [rate, x, at_least(g, LEAST_GAIN)];
+            unit.state = [rate, x, greater(g, LEAST_GAIN)];
             means = unit.state;
         }
         let mut first = [means[1], means[2]];

@@ -3,6 +3,7 @@
 use super::kernel::power;
 use super::{Point, Verdict};
 use crate::algebra::sqrt;
+use crate::polynomial::quadratic_roots;
 use crate::solve::{bisect, linspace};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -248,7 +249,8 @@ impl Averaged {
         let contrast = mean_x * variance_g - mean_g * variance_x;
         let determinant = 2.0 * from_input * self.response.scale * contrast / (x.tau * g.tau);
         let jacobian = self.flow_slopes(at);
-        let (eigen_re, eigen_im) = eigenvalues(jacobian[0][0] + jacobian[1][1], determinant);
+        let [one, other] = quadratic_roots(-(jacobian[0][0] + jacobian[1][1]), determinant);
+        let (eigen_re, eigen_im) = ([one.re.max(other.re), one.re.min(other.re)], one.im);
         let theorem2 = 2.0 * a * at.g * (f64::from(g.power) - f64::from(x.power)) / rate.mean;
         Some(FixedPoint { at, rate, theorem2, eigen_re, eigen_im })
     }
@@ -271,18 +273,6 @@ impl Averaged {
             Verdict::WindUp
         }
     }
-}
-
-/// The real parts, larger first, and the imaginary part of the roots of `λ² − trace λ + determinant`.
-fn eigenvalues(trace: f64, determinant: f64) -> ([f64; 2], f64) {
-    let half = 0.5 * trace;
-    let discriminant = half * half - determinant;
-    if discriminant <= 0.0 {
-        return ([half; 2], sqrt(discriminant.abs()));
-    }
-    let far = half + sqrt(discriminant).copysign(half);
-    let near = determinant / far;
-    ([far.max(near), far.min(near)], 0.0)
 }
 
 #[cfg(test)]

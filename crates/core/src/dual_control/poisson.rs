@@ -1,10 +1,12 @@
 //! A Poisson neuron whose controllers read a calcium-like sensor (Cannon and Miller 2017, Example 3).
 
-use super::kernel::{TICKS, at_least, bounded, exp_ticks};
+use super::kernel::bounded;
 use super::moments::{Averaged, Pair, Response};
 use super::rate_unit::ControlStep;
 use super::run::{Model, Reading, Run, Schedule};
 use super::{Input, Point, Verdict};
+use crate::algebra::greater;
+use crate::exponential::{TICKS, exp_ticks};
 use crate::ode::Ending;
 use crate::ou::OuStep;
 use crate::random::{Gaussian, Random};
@@ -142,7 +144,7 @@ impl SpikingUnit {
         let (mut fluctuation, mut spiker, mut excerpt) = (self.fluctuation, self.spiker, Excerpt::default());
         let steps = 500;
         let busiest = self.drive(-3.0).max(self.drive(3.0)).max(self.drive(fluctuation));
-        let dt = duration.min(most_spikes as f64 / at_least(busiest, 1e-9)) / f64::from(steps);
+        let dt = duration.min(most_spikes as f64 / greater(busiest, 1e-9)) / f64::from(steps);
         let input_step = OuStep::new(dt, tau_input);
         let mut latest = (0.0, self.sensor);
         let decayed = |(then, sensor): (f64, f64), now: f64| (now, sensor * exp((then - now) / tau_d));
@@ -150,7 +152,7 @@ impl SpikingUnit {
         for step in 1..=steps {
             excerpt.duration = f64::from(step) * dt;
             fluctuation = input_step.next(fluctuation, 0.0, 1.0, noise.draw());
-            spiker.step(at_least(self.drive(fluctuation), 0.0), dt, &mut noise.random, |left| {
+            spiker.step(greater(self.drive(fluctuation), 0.0), dt, &mut noise.random, |left| {
                 let before = decayed(latest, excerpt.duration - left);
                 latest = (before.0, before.1 + delta);
                 excerpt.spikes.push(before.0);
@@ -173,7 +175,7 @@ impl Model<5> for SpikingUnit {
 
     fn variables(&self, _: Option<&[f64; 5]>) -> Vec<Reading> {
         alloc::vec![
-            ("rate".into(), "Hz", at_least(self.drive(self.fluctuation), 0.0)),
+            ("rate".into(), "Hz", greater(self.drive(self.fluctuation), 0.0)),
             ("sensor".into(), "", self.sensor),
             ("x".into(), "", self.at.x),
             ("g".into(), "", self.at.g),
@@ -185,7 +187,7 @@ impl Model<5> for SpikingUnit {
     fn step(&mut self, noise: &mut Gaussian) -> Result<[f64; 5], Ending> {
         self.fluctuation = self.input_step.next(self.fluctuation, 0.0, 1.0, noise.draw());
         let drive = self.drive(self.fluctuation);
-        let rate = at_least(drive, 0.0);
+        let rate = greater(drive, 0.0);
         if !bounded([rate]) {
             return Err(Ending::Diverged);
         }

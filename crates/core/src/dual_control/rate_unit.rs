@@ -1,10 +1,11 @@
 //! The linear rate unit of Cannon and Miller (2017), `τ_r dr/dt = −r + g I + x + η ξ`, under dual control.
 
-use super::kernel::{TICKS, at_least, bounded, exp_ticks};
+use super::kernel::bounded;
 use super::moments::{Pair, Response};
 use super::run::{Model, Reading, Run, Schedule};
 use super::{Input, LEAST_GAIN, Point};
-use crate::algebra::sqrt;
+use crate::algebra::{greater, sqrt};
+use crate::exponential::{TICKS, exp_ticks};
 use crate::ode::Ending;
 use crate::ou::OuStep;
 use crate::random::Gaussian;
@@ -31,7 +32,7 @@ impl ControlStep {
     #[inline(always)]
     pub fn next(&self, Point { x, g }: Point, sensed: f64) -> Point {
         let factor = exp_ticks(self.ticks_per_error * self.pair.g.error(sensed));
-        Point { x: x + self.x_per_error * self.pair.x.error(sensed), g: at_least(g * factor, LEAST_GAIN) }
+        Point { x: x + self.x_per_error * self.pair.x.error(sensed), g: greater(g * factor, LEAST_GAIN) }
     }
 }
 

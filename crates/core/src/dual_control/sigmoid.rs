@@ -1,8 +1,10 @@
 //! A sigmoidal neuron whose threshold T and gain g are under control (Miller and Cannon 2018, Section 3).
 
 use super::Input;
-use super::kernel::{TICKS, at_least, bounded, exp_ticks, power};
+use super::kernel::{bounded, power};
 use super::run::{Model, Reading, Run, Schedule};
+use crate::algebra::greater;
+use crate::exponential::{TICKS, exp_ticks};
 use crate::ode::Ending;
 use crate::random::Gaussian;
 use alloc::boxed::Box;
@@ -165,7 +167,7 @@ impl Model<6> for ControlledNeuron {
             )
         };
         self.threshold += self.speeds[0] * (sensed[0] - wanted[0]);
-        self.gain = at_least(self.gain + self.speeds[1] * (wanted[1] - sensed[1]), 0.0);
+        self.gain = greater(self.gain + self.speeds[1] * (wanted[1] - sensed[1]), 0.0);
         if !bounded([self.gain, self.threshold]) {
             return Err(Ending::Diverged);
         }

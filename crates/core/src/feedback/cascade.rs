@@ -100,9 +100,12 @@ impl Cascade<'_> {
     pub fn response(&self, roots: &[Complex64]) -> Response {
         let rates: Vec<Complex64> = self.rates().into_iter().map(Complex64::from).collect();
         let from = |roots: &[Complex64]| Response::of_chain(roots, &rates, self.alpha / self.taus[0]);
-        Response::well_conditioned(|nudge| match nudge == 1.0 {
-            true => from(roots),
-            false => from(&Self { alpha: self.alpha * nudge, ..*self }.roots()),
+        Response::well_conditioned(|nudge| {
+            if nudge == 1.0 {
+                from(roots)
+            } else {
+                from(&Self { alpha: self.alpha * nudge, ..*self }.roots())
+            }
         })
     }
 }

@@ -3,14 +3,13 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::FRAC_PI_2;
 
-use crate::algebra::sqrt;
+use crate::algebra::{modulus, sqrt};
 use libm::{asin, exp, log, sin};
 use num_complex::Complex64;
 
 use super::{
     Leading, Mode, Verdict,
     crossing::{Point, crossings, grid},
-    cubic::modulus,
     delayed,
     locus::{Locus, least_tau_without_oscillation},
     product::Product,
@@ -65,14 +64,9 @@ impl Loop {
     }
 
     pub fn leading(&self) -> Leading {
-        match self.is_delayed() {
-            true => self.leading_with_delay(),
-            false => Leading::of(self.mode.leaky_roots(self.tau3, self.leak)),
+        if !self.is_delayed() {
+            return Leading::of(self.mode.leaky_roots(self.tau3, self.leak));
         }
-    }
-
-    #[inline(never)]
-    fn leading_with_delay(&self) -> Leading {
         // Of a real mode's roots, four at most are real.
         Leading::of(self.roots(if self.mode.w.im == 0.0 { 6 } else { 2 }))
     }
@@ -84,9 +78,10 @@ impl Loop {
 
     /// The τ₃ above which every value is stable: 0 if all are, `None` if `Re w ≥ 1`.
     pub fn tau3_stable(&self) -> Option<f64> {
-        match self.is_ideal() || self.mode.w.re >= 1.0 {
-            true => self.mode.tau3_stable(),
-            false => Some(self.marginal_taus().into_iter().fold(0.0, f64::max)),
+        if self.is_ideal() || self.mode.w.re >= 1.0 {
+            self.mode.tau3_stable()
+        } else {
+            Some(self.marginal_taus().into_iter().fold(0.0, f64::max))
         }
     }
 
@@ -133,14 +128,14 @@ impl Loop {
     pub fn tau3_no_oscillation(&self) -> Option<f64> {
         let Mode { tau1, tau2, alpha, w } = self.mode;
         let (ideal, a) = (self.mode.tau3_no_oscillation()?, 1.0 - w.re);
-        Some(match self.is_ideal() {
-            true => ideal,
-            false => least_tau_without_oscillation(&[tau1 / a, tau2], self.delay, self.leak, alpha / a),
+        Some(if self.is_ideal() {
+            ideal
+        } else {
+            least_tau_without_oscillation(&[tau1 / a, tau2], self.delay, self.leak, alpha / a)
         })
     }
 
     /// The smallest `Re w` that is unstable at this `Im w`, capped at 1.
-    #[inline(never)]
     pub fn w_max(&self) -> f64 {
         let (Mode { tau1, tau2, alpha, w }, Self { tau3, leak, delay, .. }) = (self.mode, *self);
         if self.is_ideal() && w.im == 0.0 {

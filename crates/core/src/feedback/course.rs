@@ -3,10 +3,10 @@
 use alloc::vec;
 
 use super::control_loop::Loop;
-use super::cubic::modulus;
 use super::mode::Mode;
 pub use super::switched::Protocol;
 use super::switched::{RATE, SENSOR, SwitchedLoop, THRESHOLD};
+use crate::algebra::modulus;
 use crate::dynamics::Dynamics;
 use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 use crate::samples::Sampler;

@@ -9,8 +9,7 @@ use core::f64::consts::TAU;
 
 use libm::{ceil, floor, log};
 
-use crate::solve::zero_between;
-use crate::solve::{geomspace, golden_minimum};
+use crate::solve::{geomspace, golden_minimum, zero_between};
 
 /// The equation at one frequency.
 #[derive(Clone, Copy)]

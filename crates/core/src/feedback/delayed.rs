@@ -7,10 +7,10 @@
 use alloc::vec::Vec;
 use core::f64::consts::FRAC_PI_2;
 
-use libm::{exp, log, sincos};
+use libm::log;
 use num_complex::Complex64;
 
-use super::cubic::modulus;
+use crate::algebra::{complex_exp, modulus};
 use crate::solve::rising_zero;
 
 /// `Π(s + rates[k]) + gain · e^(−s·delay) = 0`.
@@ -69,8 +69,8 @@ impl Equation {
     fn newton(&self, mut s: Complex64) -> Option<Complex64> {
         let mut settled = 0;
         for _ in 0..60 {
-            let ([a, b, c], (sin, cos)) = (self.rates.map(|p| s + p), sincos(s.im * self.delay));
-            let feedback = self.gain * exp(-s.re * self.delay) * Complex64::new(cos, -sin);
+            let [a, b, c] = self.rates.map(|p| s + p);
+            let feedback = self.gain * complex_exp(-s * self.delay);
             let (product, slope) = (a * b * c, a * b + (a + b) * c);
             let step = (product + feedback) / (slope - self.delay * feedback);
             if !step.is_finite() {

@@ -43,7 +43,7 @@ pub struct Harnack<T = f64> {
     pub w: T,
     pub alpha: f64,
     /// 1/τ₁, 1/τ₂ and 1/τ₃. Times the length of a step, they give the changes over that step.
-    pub paces: [f64; 3],
+    pub inverse_taus: [f64; 3],
     /// The paper's integrator has none.
     pub leak: f64,
     /// The steady part of the input. The threshold is counted from it, since at rest it cancels it.
@@ -56,7 +56,7 @@ where
 {
     /// With time counted in units of `time_unit`, and neither leak nor held input.
     pub fn new(w: T, alpha: f64, taus: [f64; 3], time_unit: f64) -> Self {
-        Self { w, alpha, paces: taus.map(|tau| time_unit / tau), leak: 0.0, held_input: 0.0 }
+        Self { w, alpha, inverse_taus: taus.map(|tau| time_unit / tau), leak: 0.0, held_input: 0.0 }
     }
 
     /// The argument of the f-I curve, counted from the set point. `input` is what comes on top of the held one.
@@ -69,7 +69,7 @@ where
     /// may be late.
     #[inline(always)]
     pub fn slopes(&self, now: State<T>, input: T, sensed: T, curve: impl FnOnce(T) -> T) -> State<T> {
-        let [per_tau1, per_tau2, per_tau3] = self.paces;
+        let [per_tau1, per_tau2, per_tau3] = self.inverse_taus;
         let driven_rate = curve(self.drive(now, input));
         let theta = now.threshold + self.held_input.into();
         State {

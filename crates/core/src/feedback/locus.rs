@@ -80,9 +80,10 @@ impl Locus {
         let height = excess(peak);
         (height >= 0.0).then(|| {
             let right = rising_zero(peak, (LOG_NEAREST, peak), &mut excess);
-            let left = match gap.is_finite() {
-                true => zero_between((peak, height), (log(gap), f64::NEG_INFINITY), &mut excess),
-                false => rising_zero(peak, (peak, -LOG_NEAREST), &mut |x| -excess(x)),
+            let left = if gap.is_finite() {
+                zero_between((peak, height), (log(gap), f64::NEG_INFINITY), &mut excess)
+            } else {
+                rising_zero(peak, (peak, -LOG_NEAREST), &mut |x| -excess(x))
             };
             (root(right), Some(root(left)))
         })
@@ -110,9 +111,10 @@ impl Locus {
             slant = rising_zero(slant, (-120.0, 120.0), &mut |slant| -self.phase(j, origin, point(slant)));
             point(slant)
         };
-        let highest = match self.delay > 0.0 {
-            true => log(j as f64 * PI / self.delay),
-            false => self.log_gain / self.rates.len() as f64,
+        let highest = if self.delay > 0.0 {
+            log(j as f64 * PI / self.delay)
+        } else {
+            self.log_gain / self.rates.len() as f64
         } + 1e-9;
         let log_height =
             rising_zero(highest, (LOG_NEAREST, highest), &mut |y| self.excess(origin, point_at(y)));

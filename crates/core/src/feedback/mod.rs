@@ -7,7 +7,6 @@ mod cascade;
 mod control_loop;
 pub mod course;
 mod crossing;
-mod cubic;
 mod delayed;
 pub mod harnack;
 mod leading;

@@ -1,9 +1,8 @@
 //! One neuron, or one mode of a network, under a sensor and an integrator.
 
 use crate::algebra::sqrt;
+use crate::polynomial::{complex_cubic_roots, real_cubic_roots};
 use num_complex::Complex64;
-
-use super::cubic;
 
 /// The loop whose roots solve `(1 − w + τ₁s)(1 + τ₂s) τ₃s + α = 0`, without its choice of τ₃.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,14 +52,13 @@ impl Mode {
     }
 
     /// The roots with `τ₃s + leak` in place of `τ₃s`.
-    #[inline(always)]
     pub(super) fn leaky_roots(&self, tau3: f64, leak: f64) -> [Complex64; 3] {
         let Self { tau1, tau2, alpha, w } = *self;
         let (rate, gain) = ((1.0 - w) / tau1, alpha / (tau1 * tau2 * tau3));
         if w.im == 0.0 {
-            cubic::real_roots([rate.re, 1.0 / tau2, leak / tau3], gain)
+            real_cubic_roots([rate.re, 1.0 / tau2, leak / tau3], gain)
         } else {
-            cubic::complex_roots([rate, (1.0 / tau2).into(), (leak / tau3).into()], gain)
+            complex_cubic_roots([rate, (1.0 / tau2).into(), (leak / tau3).into()], gain)
         }
     }
 

@@ -1,11 +1,11 @@
 //! A rectified loop whose input is an Ornstein-Uhlenbeck process.
 
-use crate::algebra::sqrt;
+use crate::algebra::{modulus, sqrt};
 use libm::ceil;
 
 use super::harnack::{Harnack, State};
 use super::population::Population;
-use super::{Mode, course::HIGHEST_RATE, cubic::modulus};
+use super::{Mode, course::HIGHEST_RATE};
 use crate::{ode::Ending, ou::OuStep, random::Gaussian, samples::Sampler, stats::Moments, trace::Trace};
 
 /// A real mode with `w < 1` under noise.

@@ -117,7 +117,7 @@ fn a_cascade_has_all_its_roots_and_they_change_at_its_bounds() {
         // Vieta: the roots multiply to ±α/Πτ.
         let roots = model.roots();
         let logs: f64 =
-            roots.iter().zip(&taus).map(|(root, tau)| libm::log(cubic::modulus(*root) * tau)).sum();
+            roots.iter().zip(&taus).map(|(root, tau)| libm::log(crate::algebra::modulus(*root) * tau)).sum();
         assert!(roots.len() == count && (logs - libm::log(alpha)).abs() < 1e-9, "{model:?}");
 
         let at = |last: f64| Cascade { taus: &[&taus[..count - 1], &[last]].concat(), ..model }.leading();

@@ -2,8 +2,9 @@
 
 use super::dormand_prince::DormandPrince;
 use super::radau::Radau;
-use super::system::{Stride, System};
-use super::tolerance::{Allowance, Tolerance};
+use super::rosenbrock;
+use super::system::{Segment, System};
+use super::tolerance::{ErrorScale, Tolerance};
 use crate::algebra::{greater, lesser, sqrt};
 
 /// A step aims at this share of the length that would just meet the tolerance.
@@ -19,15 +20,24 @@ const EVIDENCE: u32 = 25;
 /// An implicit step must be this many times as long as an explicit one to be worth its cost.
 const IMPLICIT_COST: f64 = 2.0;
 
+/// The adaptive ones among the methods of a plan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Scheme {
+    Auto,
+    Explicit,
+    Radau,
+    Rosenbrock,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Adaptive {
-    pub allowance: Allowance,
+    pub scale: ErrorScale,
     pub longest_step: f64,
     first_step: f64,
     next_step: f64,
     explicit: DormandPrince,
     implicit: Radau,
-    may_change: bool,
+    scheme: Scheme,
     /// While the implicit method runs: the longest step that the explicit one could take.
     stiff_step: Option<f64>,
     /// For a change of method.
@@ -35,22 +45,16 @@ pub(super) struct Adaptive {
 }
 
 impl Adaptive {
-    pub fn new(
-        tolerance: Tolerance,
-        state: &[f64],
-        first_step: f64,
-        is_stiff: bool,
-        may_change: bool,
-    ) -> Self {
+    pub fn new(scheme: Scheme, tolerance: Tolerance, state: &[f64], first_step: f64) -> Self {
         Self {
-            allowance: Allowance::new(tolerance, state),
+            scale: ErrorScale::new(tolerance, state),
             longest_step: f64::INFINITY,
             first_step,
             next_step: first_step,
             explicit: DormandPrince::new(state.len()),
-            may_change,
+            scheme,
             implicit: Radau::new(state.len()),
-            stiff_step: is_stiff.then_some(0.0),
+            stiff_step: matches!(scheme, Scheme::Radau | Scheme::Rosenbrock).then_some(0.0),
             evidence: 0,
         }
     }
@@ -73,7 +77,7 @@ impl Adaptive {
     }
 
     fn change_method(&mut self, stiff_step: Option<f64>) {
-        if self.may_change {
+        if self.scheme == Scheme::Auto {
             (self.stiff_step, self.evidence) = (stiff_step, 0);
             self.forget();
         }
@@ -82,13 +86,20 @@ impl Adaptive {
     /// Takes a step of at most `room`, when `elapsed` has passed since the last jump and `left` of the run is to
     /// come. Returns `false` if no step, however short, has a finite solution.
     #[inline(never)]
-    pub fn step(&mut self, system: &System, stride: &mut Stride, elapsed: f64, room: f64, left: f64) -> bool {
+    pub fn step(
+        &mut self,
+        system: &System,
+        segment: &mut Segment,
+        elapsed: f64,
+        room: f64,
+        left: f64,
+    ) -> bool {
         // A step at the resolution of the clock is taken whatever its error: L-stability makes that safe.
         let shortest = greater(4.0 * f64::EPSILON * elapsed, 1e-12 * self.first_step);
-        self.allowance.learn(&stride.from);
+        self.scale.learn(&segment.from);
         let (mut longest, mut shortest_delay) = (self.longest_step, f64::INFINITY);
         if system.has_delays() {
-            (shortest_delay, longest) = system.delay_limits(&stride.from, lesser(longest, self.next_step));
+            (shortest_delay, longest) = system.delay_limits(&segment.from, lesser(longest, self.next_step));
         }
         let mut most_growth = MOST_GROWTH;
         loop {
@@ -102,17 +113,21 @@ impl Adaptive {
                 wanted = greater(shortest_delay, shortest);
             }
             let h = lesser(wanted, room);
-            let error = match self.is_explicit() {
-                true => self.explicit.attempt(system, &self.allowance, stride, h),
-                false => self.implicit.attempt(system, &self.allowance, stride, h),
+            let error = match self.scheme {
+                Scheme::Rosenbrock => rosenbrock::attempt(system, &self.scale, segment, h),
+                _ if self.is_explicit() => self.explicit.attempt(system, &self.scale, segment, h),
+                _ => self.implicit.attempt(system, &self.scale, segment, h),
             };
             match error {
                 Some(error) => {
-                    let growth = (SAFETY / sqrt(sqrt(error))).clamp(MOST_SHRINKING, most_growth);
+                    // The estimate of the error grows as h³ or as h⁴.
+                    let excess =
+                        if self.scheme == Scheme::Rosenbrock { libm::cbrt(error) } else { sqrt(sqrt(error)) };
+                    let growth = (SAFETY / excess).clamp(MOST_SHRINKING, most_growth);
                     if error <= 1.0 || h <= shortest {
                         let is_steady = self.implicit.has_factors() && (1.0..STEADY_GROWTH).contains(&growth);
                         self.next_step = if h == room || is_steady { wanted } else { growth * h };
-                        self.accept(stride, h, is_held_by_delay, left);
+                        self.accept(segment, h, is_held_by_delay, left);
                         return true;
                     }
                     self.next_step = growth * h;
@@ -128,17 +143,18 @@ impl Adaptive {
     }
 
     /// Completes the step, and weighs whether the other method would do better.
-    fn accept(&mut self, stride: &mut Stride, h: f64, is_held_by_delay: bool, left: f64) {
-        stride.length = h;
+    fn accept(&mut self, segment: &mut Segment, h: f64, is_held_by_delay: bool, left: f64) {
+        segment.length = h;
         let favours_change = match self.stiff_step {
+            _ if self.scheme == Scheme::Rosenbrock => false,
             None => {
-                let is_stiff = self.explicit.accept(&self.allowance, stride, h) || is_held_by_delay;
+                let is_stiff = self.explicit.accept(&self.scale, segment, h) || is_held_by_delay;
                 // The implicit method's factors cost about as much as size² explicit steps over a run.
-                let size = stride.from.len() as f64;
+                let size = segment.from.len() as f64;
                 is_stiff && left > h * size * size
             }
             Some(stiff_step) => {
-                self.implicit.accept(stride);
+                self.implicit.accept(segment);
                 // Short steps that are growing quickly only follow a restart.
                 self.next_step < 2.0 * h && h < IMPLICIT_COST * stiff_step
             }

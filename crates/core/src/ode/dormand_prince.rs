@@ -2,8 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::system::{Recent, Stride, System};
-use super::tolerance::Allowance;
+use super::system::{Recent, Segment, System};
+use super::tolerance::ErrorScale;
 use crate::algebra::greater;
 
 const STAGES: usize = 7;
@@ -52,14 +52,14 @@ impl DormandPrince {
     fn stage<const K: usize>(
         &mut self,
         system: &System,
-        stride: &mut Stride,
+        segment: &mut Segment,
         h: f64,
         share: f64,
         weights: [f64; K],
     ) {
-        let (from, size) = (&stride.from[..], stride.from.len());
+        let (from, size) = (&segment.from[..], segment.from.len());
         let (known, unknown) = self.slopes.split_at_mut(K * size);
-        let (known, to) = (rows(known, size), &mut stride.to[..size]);
+        let (known, to) = (rows(known, size), &mut segment.to[..size]);
         (0..size).for_each(|i| to[i] = from[i] + h * weighed(weights, known, i));
         system.slope(share * h, to, Recent::Line(from), &mut unknown[..size]);
     }
@@ -69,27 +69,27 @@ impl DormandPrince {
     pub fn attempt(
         &mut self,
         system: &System,
-        allowance: &Allowance,
-        stride: &mut Stride,
+        scale: &ErrorScale,
+        segment: &mut Segment,
         h: f64,
     ) -> Option<f64> {
-        let size = stride.from.len();
+        let size = segment.from.len();
         if !core::mem::replace(&mut self.knows_first_slope, true) {
-            system.slope(0.0, &stride.from, Recent::Line(&stride.from), &mut self.slopes[..size]);
+            system.slope(0.0, &segment.from, Recent::Line(&segment.from), &mut self.slopes[..size]);
         }
-        self.stage(system, stride, h, 0.2, [0.2]);
-        self.stage(system, stride, h, 0.3, [3.0 / 40.0, 9.0 / 40.0]);
-        self.stage(system, stride, h, 0.8, [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0]);
-        self.stage(system, stride, h, 8.0 / 9.0, FIFTH);
-        self.stage(system, stride, h, 1.0, SIXTH);
-        self.rough_end.copy_from_slice(&stride.to);
-        self.stage(system, stride, h, 1.0, SOLUTION);
+        self.stage(system, segment, h, 0.2, [0.2]);
+        self.stage(system, segment, h, 0.3, [3.0 / 40.0, 9.0 / 40.0]);
+        self.stage(system, segment, h, 0.8, [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0]);
+        self.stage(system, segment, h, 8.0 / 9.0, FIFTH);
+        self.stage(system, segment, h, 1.0, SIXTH);
+        self.rough_end.copy_from_slice(&segment.to);
+        self.stage(system, segment, h, 1.0, SOLUTION);
 
         let (slopes, mut largest) = (rows(&self.slopes, size), 0.0);
-        for (i, (&from, &to)) in stride.from.iter().zip(&stride.to).enumerate() {
+        for (i, (&from, &to)) in segment.from.iter().zip(&segment.to).enumerate() {
             let error =
                 greater(weighed(ERROR, slopes, i).abs(), QUARTIC_WEIGHT * weighed(QUARTIC, slopes, i).abs());
-            let error = h * error / allowance.allowed(i, from, to);
+            let error = h * error / scale.allowed(i, from, to);
             if !error.is_finite() {
                 return None;
             }
@@ -99,16 +99,16 @@ impl DormandPrince {
     }
 
     /// Completes the step just tried, and tells whether stability, not accuracy, limits its length.
-    pub fn accept(&mut self, allowance: &Allowance, stride: &mut Stride, h: f64) -> bool {
-        let size = stride.from.len();
+    pub fn accept(&mut self, scale: &ErrorScale, segment: &mut Segment, h: f64) -> bool {
+        let size = segment.from.len();
         let (mut slope_gap, mut state_gap) = (0.0, 0.0);
         for i in 0..size {
-            let (from, to) = (stride.from[i], stride.to[i]);
+            let (from, to) = (segment.from[i], segment.to[i]);
             let [first, rough, last] = [0, STAGES - 2, STAGES - 1].map(|k| h * self.slopes[k * size + i]);
-            stride.cubics[i] =
+            segment.cubics[i] =
                 [from, first, 3.0 * (to - from) - 2.0 * first - last, first + last - 2.0 * (to - from)];
             // Two slopes at the same time, from slightly different states, measure the largest |λ|.
-            let weight = 1.0 / allowance.allowed(i, from, to);
+            let weight = 1.0 / scale.allowed(i, from, to);
             slope_gap += (last - rough).abs() * weight;
             state_gap += (to - self.rough_end[i]).abs() * weight;
         }

@@ -5,13 +5,13 @@
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::cell::RefCell;
 
-use super::adaptive::Adaptive;
+use super::adaptive::{Adaptive, Scheme};
 use super::events::Events;
 use super::fixed::Fixed;
 use super::past::Past;
 use super::plan::{Ending, Method, Plan};
 use super::step::{Observer, Step};
-use super::system::{Stride, Surroundings, System};
+use super::system::{Segment, Surroundings, System};
 use super::tolerance::Tolerance;
 use crate::dynamics::Dynamics;
 
@@ -36,7 +36,7 @@ pub struct Driver {
     most_steps: u64,
     bound: f64,
     stepper: Stepper,
-    stride: Stride,
+    segment: Segment,
     surroundings: Surroundings,
     events: Events,
     /// The time is `origin + elapsed`. The origin moves up to each jump, so microseconds still count after years.
@@ -53,19 +53,20 @@ pub struct Driver {
 impl Driver {
     pub fn new(model: &dyn Dynamics, state: &[f64], plan: Plan) -> Self {
         let Plan { start, end, method, most_steps, bound, seed, first_step } = plan;
-        let adaptive = |tolerance: Tolerance, is_stiff, may_change| {
+        let adaptive = |scheme, tolerance: Tolerance| {
             let is_blind = tolerance.absolute.is_empty();
             let first_step = first_step.unwrap_or(FIRST_STEP * (end - start));
-            let mut adaptive = Adaptive::new(tolerance, state, first_step, is_stiff, may_change);
+            let mut adaptive = Adaptive::new(scheme, tolerance, state, first_step);
             if is_blind {
                 adaptive.longest_step = LONGEST_BLIND_STEP * (end - start);
             }
             Stepper::Adaptive(Box::new(adaptive))
         };
         let stepper = match method {
-            Method::Auto(tolerance) => adaptive(tolerance, false, true),
-            Method::Explicit(tolerance) => adaptive(tolerance, false, false),
-            Method::Radau(tolerance) => adaptive(tolerance, true, false),
+            Method::Auto(tolerance) => adaptive(Scheme::Auto, tolerance),
+            Method::Explicit(tolerance) => adaptive(Scheme::Explicit, tolerance),
+            Method::Radau(tolerance) => adaptive(Scheme::Radau, tolerance),
+            Method::Rosenbrock(tolerance) => adaptive(Scheme::Rosenbrock, tolerance),
             Method::Euler { dt } => Stepper::Fixed(Fixed::new(state.len(), dt, true, seed)),
             Method::Rk4 { dt } => Stepper::Fixed(Fixed::new(state.len(), dt, false, seed)),
         };
@@ -81,7 +82,7 @@ impl Driver {
             most_steps,
             bound,
             stepper,
-            stride: Stride { from: state.to_vec(), to: state.to_vec(), cubics, length: 0.0 },
+            segment: Segment { from: state.to_vec(), to: state.to_vec(), cubics, length: 0.0 },
             events: Events::new(&System { model, surroundings: &surroundings, start }, state),
             surroundings,
             origin: start,
@@ -102,7 +103,7 @@ impl Driver {
     }
 
     pub fn state(&self) -> &[f64] {
-        &self.stride.from
+        &self.segment.from
     }
 
     pub fn steps(&self) -> u64 {
@@ -123,7 +124,7 @@ impl Driver {
     /// A long implicit step damps an oscillation that is below the tolerance, even a growing one.
     pub fn limits(&mut self) -> Option<(&mut [f64], &mut f64)> {
         let Stepper::Adaptive(adaptive) = &mut self.stepper else { return None };
-        Some((&mut adaptive.allowance.tolerance.absolute, &mut adaptive.longest_step))
+        Some((&mut adaptive.scale.tolerance.absolute, &mut adaptive.longest_step))
     }
 
     /// Takes up to so many steps, and returns the ending once there is one.
@@ -146,31 +147,32 @@ impl Driver {
     fn step(&mut self, model: &mut dyn Dynamics, observer: &mut dyn Observer) -> Option<Ending> {
         self.steps += 1;
         let (start, room) = (self.time(), (self.stop - self.origin) - self.elapsed);
-        let (system, stride) = (System { model, surroundings: &self.surroundings, start }, &mut self.stride);
+        let (system, segment) =
+            (System { model, surroundings: &self.surroundings, start }, &mut self.segment);
         let is_solved = match &mut self.stepper {
             Stepper::Adaptive(adaptive) => {
-                adaptive.step(&system, stride, self.elapsed, room, self.span.1 - start)
+                adaptive.step(&system, segment, self.elapsed, room, self.span.1 - start)
             }
             Stepper::Fixed(fixed) => {
-                fixed.step(&system, stride, room);
+                fixed.step(&system, segment, room);
                 true
             }
         };
-        if !is_solved || !stride.to.iter().all(|x| x.is_finite()) {
+        if !is_solved || !segment.to.iter().all(|x| x.is_finite()) {
             return Some(Ending::Diverged);
         }
         let looks_inside = matches!(self.stepper, Stepper::Adaptive(_));
         let fired =
-            if self.events.are_possible() { self.events.find(&system, stride, looks_inside) } else { None };
-        self.elapsed += stride.length;
-        let has_arrived = stride.length >= room || self.origin + self.elapsed >= self.stop;
+            if self.events.are_possible() { self.events.find(&system, segment, looks_inside) } else { None };
+        self.elapsed += segment.length;
+        let has_arrived = segment.length >= room || self.origin + self.elapsed >= self.stop;
         let end = if has_arrived { self.stop } else { self.origin + self.elapsed };
-        observer.observe(&Step { start, end, fired, follows_jump: self.follows_jump, stride, system });
+        observer.observe(&Step { start, end, fired, follows_jump: self.follows_jump, segment, system });
 
         if system.has_delays() {
-            self.surroundings.past.remember(start, end, &stride.cubics);
+            self.surroundings.past.remember(start, end, &segment.cubics);
         }
-        core::mem::swap(&mut stride.from, &mut stride.to);
+        core::mem::swap(&mut segment.from, &mut segment.to);
         self.follows_jump = fired.is_some() || (end >= self.next_break && end < self.span.1);
         if has_arrived || self.follows_jump {
             (self.origin, self.elapsed) = (end, 0.0);
@@ -178,7 +180,7 @@ impl Driver {
         if self.follows_jump {
             self.jump(model, end);
         }
-        if !self.stride.from.iter().all(|x| x.abs() <= self.bound) {
+        if !self.segment.from.iter().all(|x| x.abs() <= self.bound) {
             return Some(Ending::Diverged);
         }
         if has_arrived && end >= self.span.1 {
@@ -194,12 +196,12 @@ impl Driver {
     #[inline(never)]
     fn jump(&mut self, model: &mut dyn Dynamics, time: f64) {
         if self.next_break <= time && time < self.span.1 {
-            model.pass_break(self.next_break, &mut self.stride.from);
+            model.pass_break(self.next_break, &mut self.segment.from);
             self.look_ahead(model, time);
         }
         if self.events.are_possible() {
             let fired_before = self.events.fired_count;
-            self.events.fire(model, &self.surroundings, time, &mut self.stride.from);
+            self.events.fire(model, &self.surroundings, time, &mut self.segment.from);
             // An event may set a parameter that moves the breaks.
             if self.events.fired_count > fired_before {
                 self.look_ahead(model, time);

@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::cubic;
-use super::system::{Recent, Stride, Surroundings, System};
+use super::system::{Recent, Segment, Surroundings, System};
 use crate::dynamics::{Dynamics, Instant};
 use crate::solve::Bracket;
 
@@ -39,24 +39,24 @@ impl Events {
     }
 
     /// Leaves the conditions at a share of the step in `scratch`.
-    fn probe(&mut self, system: &System, stride: &Stride, share: f64) {
-        stride.interpolate(share, &mut self.state);
+    fn probe(&mut self, system: &System, segment: &Segment, share: f64) {
+        segment.interpolate(share, &mut self.state);
         let read = |now: &Instant| system.model.conditions(now, &mut self.scratch);
-        system.at(share * stride.length, &self.state, stride.curve(), read);
+        system.at(share * segment.length, &self.state, segment.curve(), read);
     }
 
     /// Cuts the step short at its first event, and returns that.
     #[inline(never)]
-    pub fn find(&mut self, system: &System, stride: &mut Stride, looks_inside: bool) -> Option<usize> {
+    pub fn find(&mut self, system: &System, segment: &mut Segment, looks_inside: bool) -> Option<usize> {
         let probes = [(1, PROBES[0]), (2, PROBES[1]), (3, 1.0)];
         for &(place, share) in &probes[if looks_inside { 0 } else { 2 }..] {
-            self.probe(system, stride, share);
+            self.probe(system, segment, share);
             core::mem::swap(&mut self.conditions[place], &mut self.scratch);
         }
         let mut first = f64::INFINITY;
         self.due.clear();
         for event in 0..self.scratch.len() {
-            let Some(share) = self.crossing(system, stride, event, looks_inside) else { continue };
+            let Some(share) = self.crossing(system, segment, event, looks_inside) else { continue };
             if share < first {
                 first = share;
                 self.due.clear();
@@ -70,9 +70,9 @@ impl Events {
             return None;
         }
         // Rounding may have carried other conditions past 0 by then.
-        self.probe(system, stride, first);
+        self.probe(system, segment, first);
         self.take_conditions();
-        stride.shorten(first);
+        segment.shorten(first);
         self.due.first().copied()
     }
 
@@ -90,7 +90,7 @@ impl Events {
     fn crossing(
         &mut self,
         system: &System,
-        stride: &Stride,
+        segment: &Segment,
         event: usize,
         looks_inside: bool,
     ) -> Option<f64> {
@@ -103,7 +103,7 @@ impl Events {
             let curve = cubic::through(start, PROBES, [early - start, late - start, end - start]);
             let spread = (early - start).abs() + (late - early).abs() + (end - late).abs();
             for turn in cubic::turns(&curve).filter(|&turn| cubic::value(&curve, turn).abs() < spread) {
-                self.probe(system, stride, turn);
+                self.probe(system, segment, turn);
                 points[count] = (turn, self.scratch[event]);
                 count += 1;
             }
@@ -113,7 +113,7 @@ impl Events {
         let below = points.iter().filter(|point| point.1 < 0.0).min_by(earliest)?;
         let above = points.iter().filter(|point| point.1 >= 0.0 && point.0 > below.0).min_by(earliest)?;
         let bracket = Bracket::new(*below, (above.0, above.1.max(f64::MIN_POSITIVE))).closed(&mut |share| {
-            self.probe(system, stride, share);
+            self.probe(system, segment, share);
             // A condition may stay at 0 for a while, and it is the start of that while that counts.
             if self.scratch[event] == 0.0 { f64::MIN_POSITIVE } else { self.scratch[event] }
         });

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::system::{Recent, Stride, System};
+use super::system::{Recent, Segment, System};
 use crate::algebra::sqrt;
 use crate::random::Gaussian;
 
@@ -39,10 +39,10 @@ impl Fixed {
     }
 
     #[inline]
-    pub fn step(&mut self, system: &System, stride: &mut Stride, h: f64) {
-        stride.length = h;
-        let (from, size) = (&stride.from[..], stride.from.len());
-        let (to, cubics) = (&mut stride.to[..size], &mut stride.cubics[..size]);
+    pub fn step(&mut self, system: &System, segment: &mut Segment, h: f64) {
+        segment.length = h;
+        let (from, size) = (&segment.from[..], segment.from.len());
+        let (to, cubics) = (&mut segment.to[..size], &mut segment.cubics[..size]);
         let [k1, k2, k3, k4] = self.slopes.each_mut().map(|slope| &mut slope[..size]);
         system.slope(0.0, from, Recent::Line(from), k1);
         if self.is_euler {

@@ -4,7 +4,7 @@
 //! [`Recorder`]. Neither the observers nor the way the work is sliced change a bit of the run.
 
 mod adaptive;
-mod cubic;
+pub mod cubic;
 mod dormand_prince;
 mod driver;
 mod events;
@@ -13,6 +13,7 @@ mod past;
 mod plan;
 mod radau;
 mod recorder;
+mod rosenbrock;
 mod step;
 mod system;
 #[cfg(test)]

@@ -114,12 +114,12 @@ impl Past {
     pub fn clearance(&self, term: usize, delay: f64, now: f64, mut length: f64) -> f64 {
         // How fast the term moves through the past: 1 if its delay is constant.
         let (before, delay_before) = self.last_delays[term].replace((now, delay));
-        let pace = if now > before { 1.0 - (delay - delay_before) / (now - before) } else { 1.0 };
+        let speed = if now > before { 1.0 - (delay - delay_before) / (now - before) } else { 1.0 };
         for &(start, end) in &self.steps[self.step_at(term, now - delay)..] {
-            if start + delay - now >= pace * length {
+            if start + delay - now >= speed * length {
                 break;
             }
-            let limit = (end + delay + ECHO_REACH * (end - start) - now) / pace;
+            let limit = (end + delay + ECHO_REACH * (end - start) - now) / speed;
             if limit > 0.0 && limit < length {
                 length = limit;
             }

@@ -10,6 +10,9 @@ pub enum Method {
     Explicit(Tolerance),
     /// Radau's implicit method throughout. Noise is left out.
     Radau(Tolerance),
+    /// A linearly implicit method of low order, for large stiff models with a solver of their own. The slopes must
+    /// depend on the state alone.
+    Rosenbrock(Tolerance),
     /// With noise this is the Euler-Maruyama method.
     Euler { dt: f64 },
     /// The classical Runge-Kutta method.

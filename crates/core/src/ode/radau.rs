@@ -8,10 +8,10 @@ use alloc::{vec, vec::Vec};
 use num_complex::Complex64;
 
 use super::cubic::{self, Cubic};
-use super::system::{Recent, Stride, System};
-use super::tolerance::Allowance;
+use super::system::{Recent, Segment, System};
+use super::tolerance::ErrorScale;
 use crate::algebra::{ComplexLu, Lu, greater, sqrt};
-use crate::dynamics::Instant;
+use crate::dynamics::{Instant, jacobian_or_differences};
 
 /// The Radau points `(4 ∓ √6)/10`, as shares of a step. The third is 1.
 const NODES: [f64; 2] = [0.155_051_025_721_682_2, 0.644_948_974_278_317_8];
@@ -51,7 +51,7 @@ struct Factors {
 #[derive(Clone, Debug)]
 pub(super) struct Radau {
     factors: Option<Factors>,
-    /// Whether the stride still holds the last step, and the run is smooth from there.
+    /// Whether the segment still holds the last step, and the run is smooth from there.
     can_extend: bool,
     /// The share of its error that a Newton iteration is expected to leave.
     contraction: f64,
@@ -95,20 +95,20 @@ impl Radau {
     pub fn attempt(
         &mut self,
         system: &System,
-        allowance: &Allowance,
-        stride: &mut Stride,
+        scale: &ErrorScale,
+        segment: &mut Segment,
         h: f64,
     ) -> Option<f64> {
-        system.slope(0.0, &stride.from, Recent::Line(&stride.from), &mut self.slopes[0]);
+        system.slope(0.0, &segment.from, Recent::Line(&segment.from), &mut self.slopes[0]);
         let factors = self.factors.take().filter(|factors| factors.h == h);
-        let factors = factors.unwrap_or_else(|| self.factorise(system, allowance, &stride.from, h));
-        self.guess(stride, h);
+        let factors = factors.unwrap_or_else(|| self.factorise(system, scale, &segment.from, h));
+        self.guess(segment, h);
         // Trust in the last measure fades with each step, as its power ¾.
         let root = sqrt(greater(self.contraction, f64::EPSILON));
         self.contraction = root * sqrt(root);
         let mut last_size = f64::INFINITY;
         for iteration in 1..=MOST_ITERATIONS {
-            let size = self.iterate(system, allowance, stride, &factors)?;
+            let size = self.iterate(system, scale, segment, &factors)?;
             if iteration > 1 {
                 self.contraction = size / last_size;
             }
@@ -129,15 +129,15 @@ impl Radau {
     }
 
     /// Completes the step just tried.
-    pub fn accept(&mut self, stride: &mut Stride) {
+    pub fn accept(&mut self, segment: &mut Segment) {
         for (i, stages) in self.stages.iter().enumerate() {
-            stride.to[i] = stride.from[i] + stages[2];
-            stride.cubics[i] = cubic::through(stride.from[i], NODES, *stages);
+            segment.to[i] = segment.from[i] + stages[2];
+            segment.cubics[i] = cubic::through(segment.from[i], NODES, *stages);
         }
         self.can_extend = true;
     }
 
-    fn guess(&mut self, last: &Stride, h: f64) {
+    fn guess(&mut self, last: &Segment, h: f64) {
         let ratio = h / last.length;
         if !self.can_extend || ratio > FURTHEST_GUESS {
             return self.stages.fill([0.0; 3]);
@@ -152,12 +152,12 @@ impl Radau {
     fn iterate(
         &mut self,
         system: &System,
-        allowance: &Allowance,
-        stride: &mut Stride,
+        scale: &ErrorScale,
+        segment: &mut Segment,
         factors: &Factors,
     ) -> Option<f64> {
-        let (from, size, h) = (&stride.from[..], stride.from.len(), factors.h);
-        let (stages, state) = (&mut self.stages[..size], &mut stride.to[..size]);
+        let (from, size, h) = (&segment.from[..], segment.from.len(), factors.h);
+        let (stages, state) = (&mut self.stages[..size], &mut segment.to[..size]);
         let (real, complex, weights) =
             (&mut self.real[..size], &mut self.complex[..size], &mut self.weights[..size]);
         if system.has_delays() {
@@ -182,7 +182,7 @@ impl Radau {
         for i in 0..size {
             let change = mix(&STAGES_FROM_BASIS, [real[i], complex[i].re, complex[i].im]);
             stages[i] = [0, 1, 2].map(|k| stages[i][k] + change[k]);
-            weights[i] = 1.0 / allowance.allowed(i, from[i], from[i] + stages[i][2]);
+            weights[i] = 1.0 / scale.allowed(i, from[i], from[i] + stages[i][2]);
             squares += change.iter().map(|x| (x * weights[i]) * (x * weights[i])).sum::<f64>();
         }
         squares.is_finite().then(|| sqrt(3.0 * squares))
@@ -199,10 +199,9 @@ impl Radau {
         (is_solved && squares.is_finite()).then(|| sqrt(squares))
     }
 
-    fn factorise(&self, system: &System, allowance: &Allowance, state: &[f64], h: f64) -> Factors {
+    fn factorise(&self, system: &System, scale: &ErrorScale, state: &[f64], h: f64) -> Factors {
         let size = state.len();
-        let mut real =
-            system.at(0.0, state, Recent::Line(state), |now| self.jacobian(system, allowance, now, h));
+        let mut real = system.at(0.0, state, Recent::Line(state), |now| self.jacobian(system, scale, now, h));
         // An infinite derivative, as of √x at 0, would only stop the iteration from starting.
         real.iter_mut().for_each(|x| *x = if x.is_finite() { -*x } else { 0.0 });
         let mut complex: Vec<Complex64> = real.iter().map(Complex64::from).collect();
@@ -214,24 +213,10 @@ impl Radau {
     }
 
     /// By columns, for a step of length `h`. It sets how fast the iteration converges, not what it converges to.
-    fn jacobian(&self, system: &System, allowance: &Allowance, now: &Instant, h: f64) -> Vec<f64> {
+    fn jacobian(&self, system: &System, scale: &ErrorScale, now: &Instant, h: f64) -> Vec<f64> {
         let (model, size) = (system.model, now.state.len());
         let mut columns = vec![0.0; size * (size + now.delayed.len())];
-        if !model.jacobian(now, &mut columns) {
-            let mut moved = [now.state, now.delayed].concat();
-            let variables = (0..size).chain(model.delayed_variables().iter().copied());
-            for (j, (column, variable)) in columns.chunks_mut(size).zip(variables).enumerate() {
-                let here = moved[j];
-                moved[j] += sqrt(f64::EPSILON) * here.abs() + allowance.allowed(variable, here, here);
-                let (state, delayed) = moved.split_at(size);
-                model.slope(&Instant { state, delayed, ..*now }, column);
-                let distance = core::mem::replace(&mut moved[j], here) - here;
-                column
-                    .iter_mut()
-                    .zip(&self.slopes[0])
-                    .for_each(|(there, here)| *there = (*there - here) / distance);
-            }
-        }
+        jacobian_or_differences(model, now, |variable, x| scale.increment(variable, x), &mut columns);
         for (term, &variable) in model.delayed_variables().iter().enumerate() {
             if h > SHORT_DELAYS * model.delay(term, now) {
                 (0..size).for_each(|i| columns[variable * size + i] += columns[(size + term) * size + i]);

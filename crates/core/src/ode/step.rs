@@ -1,7 +1,7 @@
 //! One step of a run, as its observers see it.
 
 use super::cubic::{self, Cubic};
-use super::system::{Stride, System};
+use super::system::{Segment, System};
 use crate::algebra::lesser;
 use crate::dynamics::Instant;
 
@@ -31,14 +31,14 @@ pub struct Step<'a> {
     pub fired: Option<usize>,
     /// Whether this is the first step, or comes after an event or a break, so that the state may have jumped.
     pub follows_jump: bool,
-    pub(super) stride: &'a Stride,
+    pub(super) segment: &'a Segment,
     pub(super) system: System<'a>,
 }
 
 impl Step<'_> {
     /// The share of the step that has gone by at `time`.
     #[inline]
-    fn share(&self, time: f64) -> f64 {
+    pub fn share(&self, time: f64) -> f64 {
         if time < self.end { (time - self.start) / (self.end - self.start) } else { 1.0 }
     }
 
@@ -50,18 +50,18 @@ impl Step<'_> {
     /// The state at the end.
     #[inline]
     pub fn last(&self) -> &[f64] {
-        &self.stride.to
+        &self.segment.to
     }
 
     /// A variable's coefficients of 1, s, s² and s³, where s is the share of the step that has gone by.
     #[inline]
     pub fn cubic(&self, variable: usize) -> Cubic {
-        self.stride.cubics[variable]
+        self.segment.cubics[variable]
     }
 
     #[inline]
     pub fn value(&self, variable: usize, time: f64) -> f64 {
-        cubic::value(&self.stride.cubics[variable], self.share(time))
+        cubic::value(&self.segment.cubics[variable], self.share(time))
     }
 
     /// Writes the variables at `time`, and then the outputs if `values` has room for them.
@@ -71,10 +71,10 @@ impl Step<'_> {
 
     /// Without an exact `time`, outputs that jump at a break are read on this step's side of it.
     pub(super) fn read_share(&self, share: f64, time: Option<f64>, values: &mut [f64]) {
-        let (state, outputs) = values.split_at_mut(self.stride.to.len());
-        self.stride.interpolate(share, state);
+        let (state, outputs) = values.split_at_mut(self.segment.to.len());
+        self.segment.interpolate(share, state);
         if !outputs.is_empty() {
-            self.system.at(share * self.stride.length, state, self.stride.curve(), |now| {
+            self.system.at(share * self.segment.length, state, self.segment.curve(), |now| {
                 self.system.model.outputs(&Instant { time: time.unwrap_or(now.time), ..*now }, outputs);
             });
         }
@@ -83,20 +83,20 @@ impl Step<'_> {
     /// The times inside the step at which a variable has a peak or a trough, in order.
     #[inline]
     pub fn turning_times(&self, variable: usize) -> impl Iterator<Item = f64> {
-        cubic::turns(&self.stride.cubics[variable]).map(|share| self.time(share))
+        cubic::turns(&self.segment.cubics[variable]).map(|share| self.time(share))
     }
 
     /// Into how many even pieces the step falls if none is longer than `spacing`.
     #[inline]
     pub fn pieces(&self, spacing: f64) -> u32 {
-        if self.stride.length < spacing { 1 } else { 1 + (self.stride.length / spacing) as u32 }
+        if self.segment.length < spacing { 1 } else { 1 + (self.segment.length / spacing) as u32 }
     }
 
     /// Gives `point` the times and values that draw a variable: the end of each of so many even `pieces`, the
     /// peaks and troughs among them, and the start if it follows a jump.
     #[inline]
     pub fn outline(&self, variable: usize, pieces: u32, mut point: impl FnMut(f64, f64)) {
-        let curve = &self.stride.cubics[variable];
+        let curve = &self.segment.cubics[variable];
         let mut inner = |share: f64| point(self.time(share), cubic::value(curve, share));
         if self.follows_jump {
             inner(0.0);
@@ -109,6 +109,6 @@ impl Step<'_> {
             inner(turn);
         }
         even.for_each(inner);
-        point(self.end, self.stride.to[variable]);
+        point(self.end, self.segment.to[variable]);
     }
 }

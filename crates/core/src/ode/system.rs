@@ -92,7 +92,7 @@ impl System<'_> {
 
 /// Where a step begins, and what a method leaves of it.
 #[derive(Clone, Debug)]
-pub(super) struct Stride {
+pub(super) struct Segment {
     pub from: Vec<f64>,
     pub to: Vec<f64>,
     /// Until the method has finished a step, these are still the last one's.
@@ -100,7 +100,7 @@ pub(super) struct Stride {
     pub length: f64,
 }
 
-impl Stride {
+impl Segment {
     pub fn curve(&self) -> Recent<'_> {
         Recent::Curve(&self.cubics, self.length)
     }

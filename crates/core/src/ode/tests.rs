@@ -129,6 +129,15 @@ fn fixed_steps_have_their_orders_and_the_last_is_cut_to_fit() {
 }
 
 #[test]
+fn rosenbrock_steps_follow_a_slow_decay_beside_a_fast_one() {
+    let model = toy(&[0.0, 1.0], |now, slope| {
+        slope.copy_from_slice(&[1e6 * (now.state[1] - now.state[0]), -now.state[1]]);
+    });
+    let driver = solve(model, 2.0, Method::Rosenbrock(Tolerance { relative: 1e-6, absolute: vec![1e-6; 2] }));
+    assert!((driver.state()[0] - exp(-2.0)).abs() < 5e-5 && driver.steps() < 400, "{}", driver.steps());
+}
+
+#[test]
 fn twelve_orders_of_stiffness_cost_few_steps() {
     let model = toy(&[0.0, 1.0], |now, slope| {
         slope.copy_from_slice(&[1e6 * (now.state[1] - now.state[0]), -1e-6 * now.state[1]]);

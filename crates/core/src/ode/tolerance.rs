@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::algebra::{greater, lesser};
+use crate::algebra::{greater, lesser, sqrt};
 
 /// This bounds the error within a step. The ends of the steps are far more accurate.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ struct Range {
 
 /// A tolerance, with what it has learnt of a run.
 #[derive(Clone, Debug)]
-pub(super) struct Allowance {
+pub(super) struct ErrorScale {
     pub tolerance: Tolerance,
     ranges: Vec<Range>,
 }
@@ -43,7 +43,7 @@ const RESOLUTION: f64 = 1e-6;
 /// The scale of a variable that starts at 0, as a share of 1 or, if that is less, of the largest start.
 const SCALE_OF_ZERO: f64 = 1e-9;
 
-impl Allowance {
+impl ErrorScale {
     pub fn new(tolerance: Tolerance, state: &[f64]) -> Self {
         let largest = state.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
         let of_zero = SCALE_OF_ZERO * if largest > 0.0 { largest.min(1.0) } else { 1.0 };
@@ -61,6 +61,11 @@ impl Allowance {
         for (range, &x) in self.ranges.iter_mut().zip(state) {
             (range.lowest, range.highest) = (lesser(range.lowest, x), greater(range.highest, x));
         }
+    }
+
+    /// How far to move a variable to take a derivative by differences.
+    pub fn increment(&self, variable: usize, value: f64) -> f64 {
+        sqrt(f64::EPSILON) * value.abs() + self.allowed(variable, value, value)
     }
 
     /// The error allowed in a variable that goes from `from` to `to`.

@@ -1,8 +1,7 @@
 //! What the binned activity says: the answer to a step, the rhythm, and the lag behind a square wave.
 
-use super::spectrum::phasor;
 use super::{BIN, Bin, Spectrum};
-use crate::algebra::sqrt;
+use crate::algebra::{phasor, sqrt};
 use crate::stats::Moments;
 use alloc::vec::Vec;
 use core::f64::consts::TAU;

@@ -1,12 +1,11 @@
 //! The rhythms in a population rate.
 
 use super::BIN;
-use crate::algebra::sqrt;
+use crate::algebra::{phasor, sqrt};
 use crate::solve::linspace;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{PI, TAU};
-use libm::sincos;
 use num_complex::Complex64;
 
 /// The spectrum has this many lines for each that the window resolves.
@@ -80,12 +79,6 @@ fn without_trend(deviations: Vec<f64>) -> Vec<f64> {
     }
     let (whole, left) = (dot(&deviations, &deviations), dot(&rest, &rest));
     if whole - left > CLEAR_TREND * left / count { rest } else { deviations }
-}
-
-/// `exp(i · angle)`.
-pub(super) fn phasor(angle: f64) -> Complex64 {
-    let (sin, cos) = sincos(angle);
-    Complex64::new(cos, sin)
 }
 
 /// `|Σ samples[m] exp(−2πi km/period)|` for `k` below `lines`, as Bluestein's convolution with a chirp.

@@ -99,10 +99,12 @@ impl Theory {
     fn rate_e_that_sustains(&self, rate_i: f64) -> f64 {
         let mut excess = |rate_e: f64| log(self.transfers[I].at([rate_e, rate_i]).rate / rate_i);
         let [low, high] = [0.0, 1.0 / self.model.neuron.tau_ref].map(|rate_e| (rate_e, excess(rate_e)));
-        match () {
-            () if low.1 >= 0.0 => low.0,
-            () if high.1 <= 0.0 => high.0,
-            () => zero_between(low, high, &mut excess),
+        if low.1 >= 0.0 {
+            low.0
+        } else if high.1 <= 0.0 {
+            high.0
+        } else {
+            zero_between(low, high, &mut excess)
         }
     }
 

@@ -5,14 +5,14 @@
 //! has to decay them in between. A window then takes four passes:
 //!
 //! 1. Add the excitatory inputs.
-//! 2. Pick the neurons that would now end the window above [`Dynamics::alert_level`]. No other can fire.
+//! 2. Pick the neurons that would now end the window above [`Propagator::alert_level`]. No other can fire.
 //! 3. Add the inhibitory inputs.
 //! 4. Replay the window, input by input, for the picked neurons and those whose refractory time ends.
 //!
 //! The hot loops are never inlined: a browser switches to optimised code only when a function is entered anew.
 
 use super::model::{E, I, Neuron};
-use super::neuron::{Course, Dynamics, Instant};
+use super::neuron::{Instant, NeuronState, Propagator};
 use super::wiring::{BLOCK, Wiring, for_each_bit};
 use alloc::{vec, vec::Vec};
 use wide::f64x2;
@@ -50,7 +50,7 @@ struct Pairs {
 
 #[derive(Clone)]
 pub(super) struct Membranes {
-    dynamics: Dynamics,
+    propagator: Propagator,
     pub(super) alert_level: f64,
     pairs: Pairs,
     at_window_start: Pairs,
@@ -64,7 +64,7 @@ pub(super) struct Membranes {
     picked: Vec<usize>,
     picked_row: Vec<u64>,
     picked_words: Vec<usize>,
-    courses: Vec<Course>,
+    courses: Vec<NeuronState>,
     /// Additions to a pair so far.
     pub(super) events: u64,
 }
@@ -72,15 +72,15 @@ pub(super) struct Membranes {
 impl Membranes {
     /// Neurons without current at the given potentials, which are below threshold.
     pub fn new(neuron: Neuron, window: f64, wiring: &Wiring, mut potential: impl FnMut() -> f64) -> Self {
-        let dynamics = Dynamics::new(neuron, window);
+        let propagator = Propagator::new(neuron, window);
         let mut own = vec![f64x2::from_array([OUT_OF_REACH, 0.0]); wiring.neuron_in_slot.len()];
         for &slot in &wiring.slot_of_neuron {
             own[usize::from(slot)] = f64x2::from_array([potential(), 0.0]);
         }
         let pairs = Pairs { own, of_group: vec![f64x2::ZERO; wiring.groups] };
         Self {
-            dynamics,
-            alert_level: dynamics.alert_level(),
+            propagator,
+            alert_level: propagator.alert_level(),
             at_window_start: pairs.clone(),
             pairs,
             decay: f64x2::ONE,
@@ -90,7 +90,10 @@ impl Membranes {
             picked: Vec::new(),
             picked_row: vec![0; wiring.words_per_row],
             picked_words: Vec::new(),
-            courses: vec![Course { a: 0.0, b: 0.0, since: Instant::START, release: None }; wiring.size()],
+            courses: vec![
+                NeuronState { a: 0.0, b: 0.0, since: Instant::START, release: None };
+                wiring.size()
+            ],
             events: 0,
         }
     }
@@ -99,8 +102,8 @@ impl Membranes {
     /// and I targets, have one sign; those of a source are equal.
     #[inline]
     pub fn expect(&mut self, offset: f64, sender: usize, peaks: [f64; 2]) {
-        let at = self.dynamics.instant(offset.max(0.0).min(self.dynamics.end.offset));
-        let jump = f64x2::splat(self.dynamics.a_per_peak) / f64x2::from_array([at.slow, -at.fast]);
+        let at = self.propagator.instant(offset.max(0.0).min(self.propagator.end.offset));
+        let jump = f64x2::splat(self.propagator.a_per_peak) / f64x2::from_array([at.slow, -at.fast]);
         let inhibits = peaks[E] + peaks[I] < 0.0;
         self.arrivals.push(Arrival { at, sender, jumps: peaks.map(|peak| jump * peak), inhibits });
     }
@@ -124,7 +127,7 @@ impl Membranes {
         }
         self.arrivals.clear();
 
-        self.decay *= f64x2::from_array([self.dynamics.end.slow, self.dynamics.end.fast]);
+        self.decay *= f64x2::from_array([self.propagator.end.slow, self.propagator.end.fast]);
         if self.decay.to_array()[1] < EPOCH_DECAY {
             for pair in self.pairs.own.iter_mut().chain(&mut self.pairs.of_group) {
                 let decayed = *pair * self.decay;
@@ -161,7 +164,7 @@ impl Membranes {
     fn pick(&mut self, wiring: &Wiring, start: f64) {
         // a·slow + b·fast > level, divided by slow and with the group's share moved to the right.
         let [slow, fast] =
-            (self.decay * f64x2::from_array([self.dynamics.end.slow, self.dynamics.end.fast])).to_array();
+            (self.decay * f64x2::from_array([self.propagator.end.slow, self.propagator.end.fast])).to_array();
         let (ratio, level) = (fast / slow, self.alert_level / slow);
         for (group_level, pair) in self.group_levels.iter_mut().zip(&self.pairs.of_group) {
             let [a, b] = pair.to_array();
@@ -180,7 +183,7 @@ impl Membranes {
         }
 
         self.refractory.retain(|&(neuron, release)| {
-            let stays = release - start >= self.dynamics.end.offset;
+            let stays = release - start >= self.propagator.end.offset;
             if !stays {
                 self.courses[neuron].release = Some((release - start).max(0.0));
                 self.picked.push(neuron);
@@ -201,15 +204,15 @@ impl Membranes {
             let [a, b] =
                 ((own_at_start[slot] + self.at_window_start.of_group[group]) * self.decay).to_array();
             let course = &mut self.courses[neuron];
-            *course = Course { a, b, since: Instant::START, release: course.release };
+            *course = NeuronState { a, b, since: Instant::START, release: course.release };
             if self.picked_row[neuron / 64] == 0 {
                 self.picked_words.push(neuron / 64);
             }
             self.picked_row[neuron / 64] |= 1 << (neuron % 64);
         }
 
-        let mut follow = |course: &mut Course, neuron: usize, to: Instant| {
-            self.dynamics.follow(course, to, |offset| {
+        let mut follow = |course: &mut NeuronState, neuron: usize, to: Instant| {
+            self.propagator.follow(course, to, |offset| {
                 spikes.push(Spike { time: start + offset, neuron: neuron as u16 })
             });
         };
@@ -232,7 +235,7 @@ impl Membranes {
         for neuron in self.picked.drain(..) {
             let (slot, group) = slot_and_group(neuron);
             let course = &mut self.courses[neuron];
-            follow(course, neuron, self.dynamics.end);
+            follow(course, neuron, self.propagator.end);
             let a = match course.release.take() {
                 Some(release) => {
                     self.refractory.push((neuron, start + release));

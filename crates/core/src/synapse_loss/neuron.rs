@@ -48,7 +48,7 @@ impl Instant {
 
 /// A neuron's course from the instant `since` on.
 #[derive(Clone, Copy)]
-pub(super) struct Course {
+pub(super) struct NeuronState {
     /// Without meaning while the neuron is refractory.
     pub a: f64,
     pub b: f64,
@@ -57,7 +57,7 @@ pub(super) struct Course {
     pub release: Option<f64>,
 }
 
-impl Course {
+impl NeuronState {
     #[inline]
     fn potential(&self, at: Instant) -> f64 {
         self.a * at.slow + self.b * at.fast
@@ -66,7 +66,7 @@ impl Course {
 
 /// A neuron's parameters in the form that the solution uses.
 #[derive(Clone, Copy)]
-pub(super) struct Dynamics {
+pub(super) struct Propagator {
     pub neuron: Neuron,
     slow_rate: f64,
     fast_rate: f64,
@@ -80,12 +80,12 @@ pub(super) struct Dynamics {
     pub a_per_peak: f64,
 }
 
-impl Dynamics {
+impl Propagator {
     pub fn new(neuron: Neuron, window: f64) -> Self {
         let Neuron { tau_m, tau_s, .. } = neuron;
         let (slow_rate, fast_rate) = (1.0 / tau_m, 1.0 / tau_s);
         let parts = (libm::ceil(2.0 * window * fast_rate) as u32).next_power_of_two();
-        let dynamics = Self {
+        let propagator = Self {
             neuron,
             slow_rate,
             fast_rate,
@@ -97,7 +97,7 @@ impl Dynamics {
         };
         // The error of this one builds up from window to window, so it is not left to the squaring.
         let [slow, fast] = [tau_m, tau_s].map(|tau| exp(-window / tau));
-        Self { end: Instant { offset: window, slow, fast }, ..dynamics }
+        Self { end: Instant { offset: window, slow, fast }, ..propagator }
     }
 
     /// `offset` is within the window.
@@ -121,7 +121,7 @@ impl Dynamics {
 
     /// Follows a course without input up to `to`, and calls `fire` with the offset of each spike.
     #[inline(always)]
-    pub fn follow(&self, course: &mut Course, to: Instant, mut fire: impl FnMut(f64)) {
+    pub fn follow(&self, course: &mut NeuronState, to: Instant, mut fire: impl FnMut(f64)) {
         loop {
             if let Some(release) = course.release {
                 if release >= to.offset {
@@ -129,7 +129,7 @@ impl Dynamics {
                 }
                 let since = self.instant(release);
                 let a = (self.neuron.v_reset - course.b * since.fast) / since.slow;
-                *course = Course { a, b: course.b, since, release: None };
+                *course = NeuronState { a, b: course.b, since, release: None };
             }
             let Some(latest) = self.time_above_threshold(course, to) else {
                 course.since = to;
@@ -143,13 +143,13 @@ impl Dynamics {
 
     /// `dV/ds`, in mV/s.
     #[inline]
-    fn slope(&self, course: &Course, at: Instant) -> f64 {
+    fn slope(&self, course: &NeuronState, at: Instant) -> f64 {
         -(course.a * at.slow * self.slow_rate + course.b * at.fast * self.fast_rate)
     }
 
     /// An offset up to `to` at which V ≥ θ: the end itself or else a peak on the way.
     #[inline(always)]
-    fn time_above_threshold(&self, course: &Course, to: Instant) -> Option<f64> {
+    fn time_above_threshold(&self, course: &NeuronState, to: Instant) -> Option<f64> {
         let (from, theta) = (course.since, self.neuron.theta);
         if course.potential(to) >= theta {
             return Some(to.offset);
@@ -169,7 +169,7 @@ impl Dynamics {
 
     /// The first offset with V = θ, by Newton's method: V is concave there, so no step overshoots.
     #[inline(never)]
-    fn crossing(&self, course: &Course, latest: f64) -> f64 {
+    fn crossing(&self, course: &NeuronState, latest: f64) -> f64 {
         let mut at = course.since;
         // Even at a double root every step halves the distance.
         for _ in 0..64 {
@@ -199,8 +199,8 @@ mod tests {
     #[test]
     fn the_series_gives_both_exponentials_to_rounding() {
         for (tau_s, tolerance) in [(4e-3, 4e-16), (2e-3, 4e-16), (1e-4, 1e-14)] {
-            let dynamics = Dynamics::new(Neuron { tau_s, ..Model::default().neuron }, 1e-3);
-            for at in linspace(0.0, 1e-3, 1000).map(|offset| dynamics.instant(offset)) {
+            let propagator = Propagator::new(Neuron { tau_s, ..Model::default().neuron }, 1e-3);
+            for at in linspace(0.0, 1e-3, 1000).map(|offset| propagator.instant(offset)) {
                 for (found, tau) in [(at.slow, 0.02), (at.fast, tau_s)] {
                     assert!(
                         (found / exp(-at.offset / tau) - 1.0).abs() < tolerance,

@@ -133,9 +133,12 @@ fn every_neuron_of_random_networks_fires_as_plain_integration_of_its_inputs_says
 
         let mut potentials = Random::new(seed, Stream::Potentials as u32);
         for neuron in 0..model.size() {
-            let peak = |sender: usize| match sender < model.size() {
-                true => model.peak(wiring.population_of(neuron), wiring.population_of(sender), 1.5),
-                false => model.j_x,
+            let peak = |sender: usize| {
+                if sender < model.size() {
+                    model.peak(wiring.population_of(neuron), wiring.population_of(sender), 1.5)
+                } else {
+                    model.j_x
+                }
             };
             let heard = sent.iter().filter(|&&(_, sender)| wiring.connects(sender, neuron));
             let inputs: Vec<_> = heard.map(|&(time, sender)| (time + delay, peak(sender))).collect();

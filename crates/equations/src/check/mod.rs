@@ -23,13 +23,12 @@ use std::collections::HashSet;
 const MOST_WARNINGS: usize = 6;
 
 impl Model {
-    /// Reads a text in UTF-8. Its comments may be in any encoding.
-    pub fn read(bytes: &[u8]) -> Result<Self, Refusal> {
-        if bytes.len() > limits::TEXT_BYTES {
-            let cause = format!("the text has {} bytes, and the limit is 64 kB", bytes.len());
+    pub fn read(text: &str) -> Result<Self, Refusal> {
+        if text.len() > limits::TEXT_BYTES {
+            let cause = format!("the text has {} bytes, and the limit is 64 kB", text.len());
             return Err(Span::default().remark(cause).placed(""));
         }
-        let text = String::from_utf8_lossy(bytes).replace("\r\n", "\n").replace('\r', "\n");
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
         check(&text).map_err(|fault| fault.placed(&text))
     }
 }

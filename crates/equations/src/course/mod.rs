@@ -14,13 +14,13 @@ pub use summary::Summary;
 
 const STEPS_BETWEEN_CHECKS: u64 = 1_000_000;
 
-pub struct Course {
+pub struct TimeCourse {
     system: System,
     driver: Driver,
     watchers: Watchers,
     ending: Option<Ending>,
     most_steps: u64,
-    /// The steps and the time at the last look at the pace.
+    /// The steps and the time at the last check of progress.
     checkpoint: (u64, f64),
 }
 
@@ -44,7 +44,7 @@ impl Observer for Watchers {
     }
 }
 
-impl Course {
+impl TimeCourse {
     /// `sample` is the time between samples, if any are wanted.
     pub fn new(mut system: System, plan: Plan, sample: Option<f64>) -> Self {
         let Plan { start, end, most_steps, .. } = plan;
@@ -79,7 +79,7 @@ impl Course {
         self.ending
     }
 
-    /// Whether the run could not arrive at its recent pace, as when a switch flips back and forth in every step.
+    /// Whether the run could not arrive at its recent speed, as when a switch flips back and forth in every step.
     fn is_hopeless(&mut self) -> bool {
         let ((steps_then, time_then), steps, time) =
             (self.checkpoint, self.driver.steps(), self.driver.time());

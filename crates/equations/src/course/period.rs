@@ -2,7 +2,9 @@
 //!
 //! A run is seen only once, so sections are set up at several times, each from the stretch before it.
 
+use homeolab_core::algebra::{greater, lesser};
 use homeolab_core::ode::Step;
+use homeolab_core::solve::bisect;
 use homeolab_core::trace::Trace;
 
 /// The shares of the run at which a section is set up.
@@ -133,18 +135,14 @@ impl Section {
             self.cross(step, from, to);
         }
         if let Some([low, high]) = &mut self.extremes {
-            (*low, *high) =
-                (if value < *low { value } else { *low }, if value > *high { value } else { *high });
+            (*low, *high) = (lesser(value, *low), greater(value, *high));
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn cross(&mut self, step: &Step, mut before: f64, mut time: f64) {
-        for _ in 0..40 {
-            let middle = 0.5 * (before + time);
-            *if step.value(self.variable, middle) < self.level { &mut before } else { &mut time } = middle;
-        }
+    fn cross(&mut self, step: &Step, from: f64, to: f64) {
+        let time = bisect(from, to, |time| step.value(self.variable, time) >= self.level);
         if let Some(extremes) = self.extremes.replace([self.level; 2]) {
             let mut marks = vec![0.0; 2 + step.last().len()];
             marks[..2].copy_from_slice(&extremes);

@@ -88,8 +88,9 @@ pub fn numbers(
         }
         numbers.push((name, literal));
     }
-    match numbers.is_empty() {
-        true => line.whole().refuse("this line needs a list such as `a=1, b=2`"),
-        false => Ok(numbers),
+    if numbers.is_empty() {
+        line.whole().refuse("this line needs a list such as `a=1, b=2`")
+    } else {
+        Ok(numbers)
     }
 }

@@ -1,11 +1,11 @@
 //! Runs whose answers are known in closed form.
 
 use super::{run, system};
-use crate::Course;
+use crate::TimeCourse;
 use homeolab_core::ode::{Method, Plan, Step};
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
-fn course(text: &str) -> Course {
+fn course(text: &str) -> TimeCourse {
     run(system(text), 1_000_000)
 }
 
@@ -67,7 +67,7 @@ fn only_a_settled_oscillation_has_a_period() {
 #[test]
 fn the_figure_of_a_run_with_tiny_steps_keeps_its_peaks_and_its_end() {
     let drawn = |text: &str, method: Method| {
-        let mut course = Course::new(system(text), Plan::new(100.0, method), None);
+        let mut course = TimeCourse::new(system(text), Plan::new(100.0, method), None);
         while course.advance(1000, &mut |_: &Step| {}).is_none() {}
         course.recorder().traces.iter().map(|trace| trace.points()).collect::<Vec<_>>()
     };

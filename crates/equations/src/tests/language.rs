@@ -81,7 +81,7 @@ fn a_refusal_gives_line_column_and_cause() {
         ("x[1..2000000000]' = 0", 1, 1, "too large"),
         ("x' = sum(1,300000)of(x)", 1, 10, "200000 operations"),
     ] {
-        let refusal = Model::read(text.as_bytes()).err().unwrap_or_else(|| panic!("{text} is accepted"));
+        let refusal = Model::read(text).err().unwrap_or_else(|| panic!("{text} is accepted"));
         assert_eq!((refusal.line, refusal.column), (line, column), "{text}: {refusal}");
         assert!(refusal.cause.contains(cause), "{text}: {refusal}");
     }
@@ -106,7 +106,7 @@ fn texts_at_the_limits_need_no_deep_stack_and_those_past_them_are_refused() {
         (format!("x' = f1(x)\n{}f3000(a)=a", calls("F(a)")), "nested too deeply"),
         (format!("x' = f1(x)\n{doubling}f40(a)=a"), "200000 operations"),
     ] {
-        assert!(Model::read(text.as_bytes()).is_err_and(|refusal| refusal.cause.contains(cause)), "{cause}");
+        assert!(Model::read(&text).is_err_and(|refusal| refusal.cause.contains(cause)), "{cause}");
     }
 }
 

@@ -207,7 +207,7 @@ fn a_large_jacobian_is_exact_too() {
     let system = system("x[0..299]' = sum(0,19)of(sin(x[j]*i' + shift(x0, i')))");
     assert!(system.model().programs.jacobian(&system.model().formulas).is_none());
     let (state, mut columns) = (vec![0.0; 300], vec![0.0; 300 * 300]);
-    system.jacobian(&Instant::plain(0.0, &state), &mut columns);
+    assert!(system.jacobian(&Instant::plain(0.0, &state), &mut columns));
     assert_eq!(
         [columns[299 * 300 + 299], columns[5 * 300 + 299], columns[20 * 300 + 299]],
         [190.0, 1.0, 0.0]
@@ -236,7 +236,7 @@ fn a_damaged_text_is_refused_in_place_or_runs_to_numbers() {
     for trial in 0..20_000 {
         let bytes = damaged(&mut random);
         let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-        match Model::read(&bytes) {
+        match Model::read(&String::from_utf8_lossy(&bytes)) {
             Err(refusal) => {
                 let line =
                     text.split('\n').nth(refusal.line - 1).unwrap_or_else(|| panic!("{text}\n{refusal}"));

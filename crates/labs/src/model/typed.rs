@@ -50,7 +50,7 @@ impl Typed {
     /// `own_keys` are the lab's own, which no parameter of the text may take.
     #[inline(never)]
     pub fn read(text: &[u8], own_keys: &[&str]) -> Result<Self, Error> {
-        let model = Rc::new(Model::read(text).map_err(refused)?);
+        let model = Rc::new(Model::read(&homeolab_tables::decode(text)).map_err(refused)?);
         let start_keys: Vec<String> =
             model.variables.iter().map(|variable| format!("init_{}", variable.name)).collect();
         let mut taken: HashSet<&str> =

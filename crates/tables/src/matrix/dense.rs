@@ -73,10 +73,14 @@ pub fn from_grid(grid: &Grid, keys: &MatrixKeys, report: &mut Report) -> Result<
     let mut frame = Frame::of(grid);
     let form = orientation(keys, frame.side.map_or("", |side| frame.name(side)), report);
     let names: Vec<_> = (0..frame.width).map(|column| text::label(frame.name(column))).collect();
-    let part = |column| match () {
-        () if frame.side == Some(column) => "labels",
-        () if frame.columns.contains(&column) => "weights",
-        () => "left out",
+    let part = |column| {
+        if frame.side == Some(column) {
+            "labels"
+        } else if frame.columns.contains(&column) {
+            "weights"
+        } else {
+            "left out"
+        }
     };
     let cell = |row: usize, column| frame.rows[row].cell(column).to_owned();
     report

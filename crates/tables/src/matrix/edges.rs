@@ -165,14 +165,12 @@ pub fn read(
             None => unread_signs
                 .extend(remarks.iter().filter(|&&column| weight > 0.0 && signs.inhibits(row.cell(column)))),
         }
-        let square = match () {
-            () if remarks.iter().any(|&column| row.cell(column).eq_ignore_ascii_case("undirected")) => {
-                &mut undirected
-            }
-            () if roles.kind.is_some_and(|column| names::has_word(row.cell(column), GAP_JUNCTION)) => {
-                &mut gaps
-            }
-            () => &mut directed,
+        let square = if remarks.iter().any(|&column| row.cell(column).eq_ignore_ascii_case("undirected")) {
+            &mut undirected
+        } else if roles.kind.is_some_and(|column| names::has_word(row.cell(column), GAP_JUNCTION)) {
+            &mut gaps
+        } else {
+            &mut directed
         };
         square.add(source, target, weight);
     }

@@ -291,10 +291,12 @@ fn labels<'a>(grid: &Grid, cells: impl Iterator<Item = (&'a Row, usize)>) -> Res
     let mut seen = HashSet::new();
     let label = |(row, column)| {
         let name = square::neuron_name(grid, row, column)?;
-        let cause = match () {
-            () if name.is_empty() => "is no label",
-            () if !seen.insert(name.clone()) => "is used twice as a label",
-            () => return Ok(name),
+        let cause = if name.is_empty() {
+            "is no label"
+        } else if !seen.insert(name.clone()) {
+            "is used twice as a label"
+        } else {
+            return Ok(name);
         };
         Err(grid.refuse(
             row,

@@ -187,10 +187,12 @@ impl Roles {
                     && table.names.iter().any(|name| !name.is_empty())
                     && table.is_numeric(0)
             };
-            self.columns[end] = match () {
-                () if is_unknown => self.free(table).find(|column| !is_index(column)),
-                () if has_ids => only(end, &is_id),
-                () => only(end, &|name| names::words(name).len() == 1).or_else(|| only(end, &|_| true)),
+            self.columns[end] = if is_unknown {
+                self.free(table).find(|column| !is_index(column))
+            } else if has_ids {
+                only(end, &is_id)
+            } else {
+                only(end, &|name| names::words(name).len() == 1).or_else(|| only(end, &|_| true))
             };
             if self.columns[end].is_none() {
                 let (part, key) = PARTS[end];

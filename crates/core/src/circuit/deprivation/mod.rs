@@ -2,33 +2,36 @@
 
 mod network;
 mod record;
-mod rosenbrock;
 #[cfg(test)]
 mod tests;
 
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 
 pub use network::DeprivedNetwork;
 pub use record::Record;
-pub use rosenbrock::MOST_STEPS;
-use rosenbrock::Rosenbrock;
 
+use super::Rule;
+use crate::algebra::largest_size;
 use crate::dynamics::Dynamics;
 use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 
+pub const MOST_STEPS: u64 = 200_000;
 /// A run of more than so many of the shortest time constant is stepped implicitly.
 const LONGEST_EXPLICIT: f64 = 20_000.0;
 const EXPLICIT_TOLERANCE: f64 = 1e-6;
-
-enum Stepper {
-    Explicit(Box<Driver>),
-    Implicit(Rosenbrock),
-}
+/// A share of a variable's size plus the largest size that any variable of the same kind has had.
+const IMPLICIT_TOLERANCE: f64 = 1.5e-5;
+/// The work between two pauses, in passes over one connection. That is a few ms.
+const SLICE: usize = 300_000;
+/// In the same unit, what a neuron adds to a step, and how many of an LU's n³ operations cost 1.
+const NEURON_COST: usize = 100;
+const LU_OPERATIONS: usize = 10;
 
 pub struct Deprivation {
     pub network: DeprivedNetwork,
     pub record: Record,
-    stepper: Stepper,
+    driver: Driver,
+    is_implicit: bool,
 }
 
 impl Deprivation {
@@ -39,41 +42,45 @@ impl Deprivation {
 
     /// With `sample`, the record holds every variable at that interval.
     pub fn new(network: DeprivedNetwork, duration: f64, sample: Option<f64>) -> Self {
-        let (scales, first_step) = (network.least_scales(duration), 0.01 * network.tau1.min(network.tau2));
-        let stepper = if Self::is_implicit(duration, network.tau1, network.tau2) {
-            Stepper::Implicit(Rosenbrock::new(&network, scales, first_step, duration))
-        } else {
-            let each = scales.iter().flat_map(|scale| vec![EXPLICIT_TOLERANCE * scale; network.neurons()]);
-            let method =
-                Method::Explicit(Tolerance { relative: EXPLICIT_TOLERANCE, absolute: each.collect() });
-            let plan =
-                Plan { most_steps: MOST_STEPS, first_step: Some(first_step), ..Plan::new(duration, method) };
-            Stepper::Explicit(Driver::new(&network, &vec![0.0; network.size()], plan).into())
-        };
-        Self { record: Record::new(&network, duration, sample), network, stepper }
+        let is_implicit = Self::is_implicit(duration, network.tau1, network.tau2);
+        Self::with_method(network, duration, sample, is_implicit)
+    }
+
+    fn with_method(network: DeprivedNetwork, duration: f64, sample: Option<f64>, is_implicit: bool) -> Self {
+        let relative = if is_implicit { IMPLICIT_TOLERANCE } else { EXPLICIT_TOLERANCE };
+        let absolute = network.least_scales(duration).map(|scale| vec![relative * scale; network.neurons()]);
+        let tolerance = Tolerance { relative, absolute: absolute.concat() };
+        let method = if is_implicit { Method::Rosenbrock(tolerance) } else { Method::Explicit(tolerance) };
+        let first_step = Some(0.01 * network.tau1.min(network.tau2));
+        let plan = Plan { most_steps: MOST_STEPS, first_step, ..Plan::new(duration, method) };
+        let driver = Driver::new(&network, &vec![0.0; network.size()], plan);
+        Self { record: Record::new(&network, duration, sample), network, driver, is_implicit }
     }
 
     /// Does a few ms of work, or one step, and returns the ending once there is one.
     pub fn advance(&mut self) -> Option<Ending> {
-        let (neurons, record) = (self.network.neurons(), &mut self.record);
-        match &mut self.stepper {
-            Stepper::Explicit(driver) => {
-                let steps = 1 + 300_000 / (self.network.connections() + 100 * neurons);
-                let mut observe =
-                    |step: &Step| record.add(step.start, step.end, &|variable| step.cubic(variable));
-                driver.advance(&mut self.network, steps as u32, &mut observe)
+        let neurons = self.network.neurons();
+        let lu_cost = if self.is_implicit { neurons.saturating_pow(3) / LU_OPERATIONS } else { 0 };
+        let step_cost = self.network.connections() + NEURON_COST * neurons + lu_cost;
+        (0..=SLICE / step_cost).find_map(|_| {
+            let ending = self.driver.advance(&mut self.network, 1, &mut |step: &Step| self.record.add(step));
+            if self.is_implicit {
+                self.widen_tolerances();
             }
-            Stepper::Implicit(stepper) => {
-                (0..=3_000_000 / (neurons + 10).pow(3)).find_map(|_| stepper.step(&self.network, record))
-            }
-        }
+            ending
+        })
     }
 
-    /// The distances of the rates, the sensors and the controllers from rest, now.
-    fn state(&self) -> &[f64] {
-        match &self.stepper {
-            Stepper::Explicit(driver) => driver.state(),
-            Stepper::Implicit(stepper) => &stepper.state,
+    fn widen_tolerances(&mut self) {
+        let neurons = self.network.neurons();
+        let mut sizes = [0, 1, 2].map(|kind| largest_size(&self.driver.state()[kind * neurons..][..neurons]));
+        // An error in ln s is a share of s, however far another neuron's factor has run.
+        if self.network.plasticity.rule == Rule::Scaling {
+            sizes[2] = sizes[2].min(1.0);
+        }
+        let Some((absolute, _)) = self.driver.limits() else { return };
+        for (kind, size) in absolute.chunks_mut(neurons).zip(sizes) {
+            kind.fill(kind[0].max(IMPLICIT_TOLERANCE * size));
         }
     }
 
@@ -89,6 +96,6 @@ impl Deprivation {
 
     fn values_from(&self, first: usize) -> Vec<f64> {
         let variables = first..first + self.network.neurons();
-        variables.map(|variable| self.record.meaning.of(variable, self.state()[variable])).collect()
+        variables.map(|variable| self.record.meaning.of(variable, self.driver.state()[variable])).collect()
     }
 }

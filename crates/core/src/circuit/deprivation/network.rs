@@ -6,13 +6,13 @@
 //!
 //! The controller c is θ under the threshold rule and −ln s under scaling. The bias b makes rest a fixed point.
 
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 
 use homeolab_dense::LargeLu;
 use libm::expm1;
 
 use crate::circuit::{Plasticity, Rule, Weights};
-use crate::dynamics::{Dynamics, Instant};
+use crate::dynamics::{Dynamics, Instant, LinearSolver};
 
 /// The factor s of a neuron with no excitation left grows without end. It must not make 0 × ∞ of that.
 const LARGEST_LOG_FACTOR: f64 = 300.0;
@@ -26,7 +26,7 @@ pub struct DeprivedNetwork {
     pub(super) tau1: f64,
     pub(super) tau2: f64,
     /// Each neuron's k/τ₃.
-    paces: Vec<f64>,
+    learning_rates: Vec<f64>,
     excitatory: Vec<Synapses>,
     inhibitory: Vec<Synapses>,
     /// The drive that is lost, in Hz.
@@ -65,12 +65,12 @@ impl DeprivedNetwork {
         let lost = deprivation * plasticity.drive;
         let deprived = Plasticity { drive: plasticity.drive - lost, ..plasticity };
         let leverages = weights.excitation().into_iter().map(|sum| deprived.leverage(sum)).collect();
-        let paces = speeds.iter().map(|speed| speed / tau3).collect();
-        Self { plasticity, tau1, tau2, paces, excitatory, inhibitory, lost, leverages }
+        let learning_rates = speeds.iter().map(|speed| speed / tau3).collect();
+        Self { plasticity, tau1, tau2, learning_rates, excitatory, inhibitory, lost, leverages }
     }
 
     pub(super) fn neurons(&self) -> usize {
-        self.paces.len()
+        self.learning_rates.len()
     }
 
     pub(super) fn connections(&self) -> usize {
@@ -81,7 +81,8 @@ impl DeprivedNetwork {
     pub(super) fn least_scales(&self, duration: f64) -> [f64; 3] {
         let largest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
         let rate = self.lost.abs().min(self.plasticity.goal) * (duration / self.tau1).min(1.0);
-        let controller = (rate / largest(&self.leverages)).min(rate * largest(&self.paces) * duration);
+        let controller =
+            (rate / largest(&self.leverages)).min(rate * largest(&self.learning_rates) * duration);
         [rate, rate, controller].map(|scale| scale.max(1e-100))
     }
 
@@ -104,59 +105,6 @@ impl DeprivedNetwork {
             }
         }
     }
-
-    /// The factors of `I − γJ`, where J is the Jacobian at `state`.
-    pub(super) fn linearised(&self, state: &[f64], gamma: f64) -> Linearised<'_> {
-        let size = self.neurons();
-        let (of_rate, sensed) = (gamma / self.tau1, gamma / (self.tau2 + gamma));
-        let (mut matrix, mut leverages) = (vec![0.0; size * size], vec![0.0; size]);
-        for neuron in 0..size {
-            let Input { change, factor, leverage } = self.input(neuron, state);
-            if change > -self.plasticity.goal {
-                leverages[neuron] = of_rate * leverage;
-                for (synapses, factor) in
-                    [(&self.excitatory[neuron], factor), (&self.inhibitory[neuron], 1.0)]
-                {
-                    for &(source, weight) in synapses {
-                        matrix[source as usize * size + neuron] = -of_rate * factor * weight;
-                    }
-                }
-            }
-            matrix[neuron * (size + 1)] +=
-                1.0 + of_rate + leverages[neuron] * gamma * self.paces[neuron] * sensed;
-        }
-        Linearised { paces: &self.paces, gamma, sensed, leverages, factors: LargeLu::new(size, &matrix) }
-    }
-}
-
-/// Solves `(I − γJ) x = b`. Each sensor and controller hangs on one rate alone, so only the rates need an LU.
-pub(super) struct Linearised<'a> {
-    paces: &'a [f64],
-    gamma: f64,
-    /// The share of a change of rate that reaches the sensor within γ.
-    sensed: f64,
-    /// Times γ/τ₁, and 0 for a silent neuron.
-    leverages: Vec<f64>,
-    factors: LargeLu,
-}
-
-impl Linearised<'_> {
-    pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
-        let size = self.paces.len();
-        let (rates, rest) = b.split_at_mut(size);
-        let (sensors, controllers) = rest.split_at_mut(size);
-        for i in 0..size {
-            sensors[i] *= 1.0 - self.sensed;
-            controllers[i] += self.gamma * self.paces[i] * sensors[i];
-            rates[i] -= self.leverages[i] * controllers[i];
-        }
-        self.factors.solve(rates);
-        for i in 0..size {
-            sensors[i] += self.sensed * rates[i];
-            controllers[i] += self.gamma * self.paces[i] * self.sensed * rates[i];
-        }
-        b
-    }
 }
 
 impl Dynamics for DeprivedNetwork {
@@ -175,7 +123,45 @@ impl Dynamics for DeprivedNetwork {
             let driven_rate = self.input(neuron, now.state).change.max(-self.plasticity.goal);
             slope[neuron] = (driven_rate - rate) / self.tau1;
             slope[size + neuron] = (rate - sensor) / self.tau2;
-            slope[2 * size + neuron] = self.paces[neuron] * sensor;
+            slope[2 * size + neuron] = self.learning_rates[neuron] * sensor;
         }
+    }
+
+    /// Each sensor and controller hangs on one rate alone, so only the rates need an LU.
+    fn linear_solver(&self, now: &Instant, gamma: f64) -> Option<LinearSolver<'_>> {
+        let size = self.neurons();
+        // `sensed` is the share of a change of rate that reaches the sensor within γ.
+        let (of_rate, sensed) = (gamma / self.tau1, gamma / (self.tau2 + gamma));
+        let (mut matrix, mut leverages) = (vec![0.0; size * size], vec![0.0; size]);
+        for neuron in 0..size {
+            let Input { change, factor, leverage } = self.input(neuron, now.state);
+            if change > -self.plasticity.goal {
+                leverages[neuron] = of_rate * leverage;
+                for (synapses, factor) in
+                    [(&self.excitatory[neuron], factor), (&self.inhibitory[neuron], 1.0)]
+                {
+                    for &(source, weight) in synapses {
+                        matrix[source as usize * size + neuron] = -of_rate * factor * weight;
+                    }
+                }
+            }
+            matrix[neuron * (size + 1)] +=
+                1.0 + of_rate + leverages[neuron] * gamma * self.learning_rates[neuron] * sensed;
+        }
+        let factors = LargeLu::new(size, &matrix);
+        Some(Box::new(move |b| {
+            let (rates, rest) = b.split_at_mut(size);
+            let (sensors, controllers) = rest.split_at_mut(size);
+            for i in 0..size {
+                sensors[i] *= 1.0 - sensed;
+                controllers[i] += gamma * self.learning_rates[i] * sensors[i];
+                rates[i] -= leverages[i] * controllers[i];
+            }
+            factors.solve(rates);
+            for i in 0..size {
+                sensors[i] += sensed * rates[i];
+                controllers[i] += gamma * self.learning_rates[i] * sensed * rates[i];
+            }
+        }))
     }
 }

@@ -6,6 +6,7 @@ use libm::exp;
 
 use super::network::DeprivedNetwork;
 use crate::circuit::Rule;
+use crate::ode::{Step, cubic};
 use crate::samples::Sampler;
 use crate::solve::linspace;
 use crate::trace::Trace;
@@ -18,13 +19,6 @@ const READINGS: (usize, f64) = (12, 2000.0);
 const SETTLED: f64 = 0.1;
 /// Its swing is measured from this share of the run on.
 const LATE: f64 = 0.9;
-
-/// A variable over one step: its coefficients of 1, s, s² and s³, where s is the share that has gone by.
-type Cubic = [f64; 4];
-
-fn value([a, b, c, d]: Cubic, s: f64) -> f64 {
-    a + s * (b + s * (c + s * d))
-}
 
 /// Turns distances from rest into rates, thresholds and factors.
 #[derive(Clone, Copy)]
@@ -86,13 +80,14 @@ impl Record {
         }
     }
 
-    /// Takes in one step. `curve` gives each variable's course over it.
-    pub(super) fn add(&mut self, start: f64, end: f64, curve: &dyn Fn(usize) -> Cubic) {
+    pub(super) fn add(&mut self, step: &Step) {
+        let (start, end) = (step.start, step.end);
         let (meaning, neurons) = (self.meaning, self.meaning.neurons);
-        let share = |time: f64| if time < end { (time - start) / (end - start) } else { 1.0 };
-        let read = |variable: usize, time: f64| meaning.of(variable, value(curve(variable), share(time)));
-        let sum = (0..neurons).map(curve).fold([0.0; 4], |sum, one| [0, 1, 2, 3].map(|k| sum[k] + one[k]));
-        let mean = |time: f64| meaning.of(0, value(sum, share(time)) / neurons as f64);
+        let read = |variable: usize, time: f64| meaning.of(variable, step.value(variable, time));
+        let sum = (0..neurons)
+            .map(|neuron| step.cubic(neuron))
+            .fold([0.0; 4], |sum, one| [0, 1, 2, 3].map(|k| sum[k] + one[k]));
+        let mean = |time: f64| meaning.of(0, cubic::value(&sum, step.share(time)) / neurons as f64);
 
         let readings = READINGS.0.max((READINGS.1 * (end - start) / self.duration) as usize);
         linspace(start, end, readings + 1).skip(1).for_each(|time| self.add_mean(time, mean(time)));

@@ -6,11 +6,7 @@ fn finished(rule: Rule, tau3: f64, duration: f64, is_implicit: bool) -> Deprivat
     let weights = Weights::from_fn(20, |i, j| 0.08 * raw.at(i, j));
     let plasticity = Plasticity { rule, alpha: 2.0, goal: 5.0, drive: 8.0, drive_scaled: true };
     let network = DeprivedNetwork::new(&weights, plasticity, [0.01, 0.05, tau3], &[1.0; 20], 0.6);
-    let mut run = Deprivation::new(network, duration, None);
-    if is_implicit {
-        let scales = run.network.least_scales(duration);
-        run.stepper = Stepper::Implicit(Rosenbrock::new(&run.network, scales, 1e-4, duration));
-    }
+    let mut run = Deprivation::with_method(network, duration, None, is_implicit);
     assert_eq!(core::iter::repeat_with(|| run.advance()).flatten().next(), Some(Ending::Finished));
     run
 }

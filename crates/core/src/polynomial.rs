@@ -1,16 +1,24 @@
-//! The roots of `(s + p)(s + q)(s + r) + g = 0` for `g > 0`, each accurate however far apart they are.
+//! The roots of quadratics and of cubics, each accurate however far apart they are.
 
-use crate::algebra::{cube_root_from_above, greater, lesser, sqrt};
-use libm::{atan2, cbrt, copysign, sincos};
+use crate::algebra::{greater, lesser, modulus, phasor, sqrt};
+use libm::{atan2, cbrt, copysign};
 use num_complex::Complex64;
 
-pub(super) fn modulus(z: Complex64) -> f64 {
-    sqrt(z.norm_sqr())
+/// The roots of `s² + b s + c`: the upper one of a pair first, or the one with the larger size.
+pub fn quadratic_roots(b: f64, c: f64) -> [Complex64; 2] {
+    let mean = -0.5 * b;
+    let discriminant = mean * mean - c;
+    let spread = sqrt(discriminant.abs());
+    if discriminant <= 0.0 {
+        return [Complex64::new(mean, spread), Complex64::new(mean, -spread)];
+    }
+    let larger = mean + spread.copysign(mean);
+    [larger.into(), (c / larger).into()]
 }
 
-/// For real rates, the largest of them positive. A real root has an imaginary part of exactly 0.
-#[inline(always)]
-pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
+/// The roots of `(s + p)(s + q)(s + r) + g` for real rates p, q and r, the largest of them positive, and `g > 0`.
+/// A real root has an imaginary part of exactly 0.
+pub fn real_cubic_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     let (low, high) = (lesser(a, b), greater(a, b));
     let (p, q, r) = (greater(high, c), greater(low, lesser(high, c)), lesser(low, c));
     // One root is −p − z, where z (z + near)(z + far) = g. Nothing cancels in that equation, and each
@@ -18,7 +26,7 @@ pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     let (near, far) = (p - q, p - r);
     let mut z = lesser(g / (near * far), sqrt(g / (near + far)));
     if z > near + far {
-        z = cube_root_from_above(g);
+        z = cbrt(g);
     }
     for _ in 0..12 {
         let (pair, sum) = ((z + near) * (z + far), 2.0 * z + near + far);
@@ -40,8 +48,9 @@ pub(super) fn real_roots([a, b, c]: [f64; 3], g: f64) -> [Complex64; 3] {
     [smaller.into(), larger.into(), (-p - z).into()]
 }
 
-/// For any rates: Cardano's formula for one root and a quadratic for the others, then Newton's method.
-pub(super) fn complex_roots(rates: [Complex64; 3], g: f64) -> [Complex64; 3] {
+/// The same for any rates and any `g` but 0: Cardano's formula for one root and a quadratic for the others,
+/// then Newton's method.
+pub fn complex_cubic_roots(rates: [Complex64; 3], g: f64) -> [Complex64; 3] {
     // With the origin on one of the two closest poles, a close pair of roots keeps its digits.
     let gap = |k: usize| (rates[k] - rates[(k + 1) % 3]).norm_sqr();
     let k = (1..3).fold(0, |best, k| if gap(k) < gap(best) { k } else { best });
@@ -71,8 +80,7 @@ fn larger_root(mean: Complex64, product: Complex64) -> Complex64 {
 }
 
 fn cube_root(z: Complex64) -> Complex64 {
-    let (sin, cos) = sincos(atan2(z.im, z.re) / 3.0);
-    cbrt(modulus(z)) * Complex64::new(cos, sin)
+    cbrt(modulus(z)) * phasor(atan2(z.im, z.re) / 3.0)
 }
 
 /// Newton's method on the factors, which also finds a real part that is tiny beside the imaginary one.

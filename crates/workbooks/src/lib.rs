@@ -2,7 +2,7 @@
 //!
 //! Internal to homeolab. It is a crate of its own so that a page downloads it only when a workbook arrives.
 
-use calamine::{Data, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
+use calamine::{Data, Dimensions, ExcelDateTime, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
 use std::fmt::Display;
 use std::io::Cursor;
 
@@ -12,6 +12,9 @@ const MOST_CELLS: usize = 20_000_000;
 const MOST_TEXT: usize = 128_000_000;
 /// A spreadsheet keeps 15 digits, so it has rounded any longer whole number.
 const FIRST_ROUNDED: f64 = 1e15;
+/// In days from the spreadsheet's epoch. An earlier date is an elapsed time in the format of a clock.
+const FIRST_DATE: f64 = 366.0;
+const TOO_MUCH_TEXT: &str = "a sheet holds too much text; allowed: up to 128 MB";
 
 /// The row and the column from 0, and the text.
 type Cell = (usize, usize, String);
@@ -27,11 +30,15 @@ fn open(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
     if !bytes.starts_with(b"PK") {
         let mut options = XlsOptions::default();
         options.max_cells = MOST_CELLS;
-        each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, cells_of_range)
+        each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, |book, name| {
+            filled_down(cells_of_range(book, name)?, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
+        })
     } else if let Ok(book) = Ods::new(file.clone()) {
         each_sheet(book, cells_of_range)
     } else {
-        each_sheet(Xlsx::new(file).map_err(damaged)?, streamed_cells)
+        each_sheet(Xlsx::new(file).map_err(damaged)?, |book, name| {
+            filled_down(streamed_cells(book, name)?, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
+        })
     }
 }
 
@@ -81,10 +88,43 @@ fn streamed_cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell
     let mut room = MOST_TEXT;
     while let Some(cell) = reader.next_cell().map_err(damaged)? {
         let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
-        room = room.checked_sub(text.len()).ok_or("a sheet holds too much text; allowed: up to 128 MB")?;
+        room = room.checked_sub(text.len()).ok_or(TOO_MUCH_TEXT)?;
         cells.push((row as usize, column as usize, text));
     }
     Ok(cells)
+}
+
+/// Repeats a merged label in each of its rows. Along a row it stays single, since it may be a title or a note.
+fn filled_down(mut cells: Vec<Cell>, merged: &[Dimensions]) -> Result<Vec<Cell>, String> {
+    cells.retain(|cell| !cell.2.is_empty());
+    cells.sort_by_key(|cell| (cell.0, cell.1));
+    let (last_row, mut copies, mut room) = (cells.last().map_or(0, |cell| cell.0), Vec::new(), MOST_TEXT);
+    for region in merged {
+        let (top, column) = (region.start.0 as usize, region.start.1 as usize);
+        let Ok(place) = cells.binary_search_by_key(&(top, column), |cell| (cell.0, cell.1)) else { continue };
+        let label = &cells[place].2;
+        for row in top + 1..=last_row.min(region.end.0 as usize) {
+            room = room.checked_sub(size_of::<Cell>() + label.len()).ok_or(TOO_MUCH_TEXT)?;
+            copies.push((row, column, label.clone()));
+        }
+    }
+    cells.append(&mut copies);
+    Ok(cells)
+}
+
+/// `2025-03-03 21:00:00`, or for a duration `36:00:00`. The serial number would pass for a measurement.
+fn time_text(time: &ExcelDateTime) -> String {
+    let (sign, milliseconds, date) = if time.is_duration() || time.as_f64() < FIRST_DATE {
+        let sign = if time.as_f64() < 0.0 { "-" } else { "" };
+        (sign, (time.as_f64().abs() * 86_400_000.0).round() as u64, String::new())
+    } else {
+        let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+        let seconds = (u64::from(hour) * 60 + u64::from(minute)) * 60 + u64::from(second);
+        ("", 1000 * seconds + u64::from(milli), format!("{year}-{month:02}-{day:02} "))
+    };
+    let (seconds, rest) = (milliseconds / 1000, milliseconds % 1000);
+    let fraction = if rest == 0 { String::new() } else { format!(".{rest:03}") };
+    format!("{date}{sign}{:02}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
 fn text(value: &Data) -> String {
@@ -94,8 +134,7 @@ fn text(value: &Data) -> String {
         Data::Float(x) if x.to_string().split_once('.').is_some_and(|parts| parts.1.len() == 3) => {
             format!("{x}0")
         }
-        // Its serial number would pass for a measurement.
-        Data::DateTime(_) => "(date or time)".into(),
+        Data::DateTime(time) => time_text(time),
         Data::String(text) if text.contains('"') => {
             format!("\"{}\"", text.replace(char::is_control, " ").replace('"', "\"\""))
         }

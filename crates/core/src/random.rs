@@ -9,6 +9,12 @@ use libm::{exp, log, pow};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
+/// Random bits as a number in [0, 1).
+#[inline(always)]
+pub fn unit(bits: u64) -> f64 {
+    (bits >> 11) as i64 as f64 * (1.0 / (1u64 << 53) as f64)
+}
+
 /// One stream of uniform random numbers.
 #[derive(Clone)]
 pub struct Random(Xoshiro256PlusPlus);
@@ -27,7 +33,7 @@ impl Random {
     /// Uniform in [0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        (self.bits() >> 11) as i64 as f64 * (1.0 / (1u64 << 53) as f64)
+        unit(self.bits())
     }
 
     /// Uniform in `0..bound`, without bias (Lemire's method).
@@ -54,55 +60,75 @@ const LAYERS: usize = 256;
 const TAIL_START: f64 = 3.654_152_885_361_009;
 const LAYER_AREA: f64 = 0.004_928_673_233_974_655;
 
-/// One stream of standard normal numbers, by the ziggurat method.
-#[derive(Clone)]
-pub struct Gaussian {
-    pub random: Random,
-    edges: Box<[f64; LAYERS + 1]>,
-}
-
 fn bell(x: f64) -> f64 {
     exp(-0.5 * x * x)
 }
 
-impl Gaussian {
-    pub fn new(seed: u32, purpose: u32) -> Self {
+/// Turns random bits into standard normal numbers.
+#[derive(Clone)]
+pub struct Ziggurat {
+    edges: Box<[f64; LAYERS + 1]>,
+}
+
+impl Default for Ziggurat {
+    fn default() -> Self {
         let mut edges = Box::new([0.0; LAYERS + 1]);
         edges[0] = LAYER_AREA / bell(TAIL_START);
         edges[1] = TAIL_START;
         for i in 2..LAYERS {
             edges[i] = sqrt(-2.0 * log(LAYER_AREA / edges[i - 1] + bell(edges[i - 1])));
         }
-        Self { random: Random::new(seed, purpose), edges }
+        Self { edges }
     }
+}
 
-    #[inline]
-    pub fn draw(&mut self) -> f64 {
+impl Ziggurat {
+    /// One draw in 70 needs `more` bits.
+    #[inline(always)]
+    pub fn draw(&self, mut bits: u64, mut more: impl FnMut() -> u64) -> f64 {
         loop {
-            let bits = self.random.bits();
             let layer = (bits & 0xff) as usize;
             let x = (f64::from_bits(bits >> 12 | 2f64.to_bits()) - 3.0) * self.edges[layer];
             if x.abs() < self.edges[layer + 1] {
                 return x;
             }
-            if let Some(x) = self.at_edge(layer, x) {
+            if let Some(x) = self.at_edge(layer, x, &mut more) {
                 return x;
             }
+            bits = more();
         }
     }
 
     #[cold]
-    fn at_edge(&mut self, layer: usize, x: f64) -> Option<f64> {
+    fn at_edge(&self, layer: usize, x: f64, more: &mut impl FnMut() -> u64) -> Option<f64> {
         if layer == 0 {
             loop {
-                let beyond = self.random.exponential() / TAIL_START;
-                if 2.0 * self.random.exponential() > beyond * beyond {
+                let beyond = -log(1.0 - unit(more())) / TAIL_START;
+                if -2.0 * log(1.0 - unit(more())) > beyond * beyond {
                     return Some((TAIL_START + beyond).copysign(x));
                 }
             }
         }
         let (low, high) = (bell(self.edges[layer]), bell(self.edges[layer + 1]));
-        (low + (high - low) * self.random.uniform() < bell(x)).then_some(x)
+        (low + (high - low) * unit(more()) < bell(x)).then_some(x)
+    }
+}
+
+/// One stream of standard normal numbers, by the ziggurat method.
+#[derive(Clone)]
+pub struct Gaussian {
+    pub random: Random,
+    ziggurat: Ziggurat,
+}
+
+impl Gaussian {
+    pub fn new(seed: u32, purpose: u32) -> Self {
+        Self { random: Random::new(seed, purpose), ziggurat: Ziggurat::default() }
+    }
+
+    #[inline]
+    pub fn draw(&mut self) -> f64 {
+        self.ziggurat.draw(self.random.bits(), || self.random.bits())
     }
 
     /// Gamma with unit scale (Marsaglia and Tsang, 2000).

@@ -18,23 +18,22 @@ mod check;
 mod clock;
 mod code;
 mod course;
-mod derive;
 mod formulas;
-mod function;
-mod graph;
 mod limits;
 mod model;
 mod programs;
-mod refusal;
 mod syntax;
 mod system;
 #[cfg(test)]
 mod tests;
 mod typeset;
 
+use homeolab_expr::{derive, function, graph, refusal};
+
 pub use course::{Summary, TimeCourse, TimeCourse as Course};
+pub use homeolab_expr::parameter::{Parameter, Range};
+pub use homeolab_expr::typeset::Symbol;
 pub use limits::{LONGEST_TIME, SHORTEST_TIME};
-pub use model::{Model, Options, Output, Parameter, Preset, Range, Time, Variable};
+pub use model::{Model, Options, Output, Preset, Time, Variable};
 pub use refusal::Refusal;
 pub use system::System;
-pub use typeset::Symbol;

@@ -1,12 +1,10 @@
 //! How large a model may be. Each limit is checked before the work that it bounds.
 
-pub const TEXT_BYTES: usize = 64 * 1024;
+pub use homeolab_expr::limits::{NESTING, TEXT_BYTES};
+
 pub const VARIABLES: usize = 500;
 /// After repeated lines, sums and functions are written out.
 pub const OPERATIONS: usize = 200_000;
-pub const BRACKETS: usize = 100;
-/// Of formulas within functions within formulas, which the checker follows on its stack.
-pub const NESTING: usize = 600;
 pub const OUTPUTS: usize = 1000;
 /// Of parameters, events and delayed terms.
 pub const ROWS: usize = 5000;

@@ -4,6 +4,7 @@ use crate::formulas::Formulas;
 use crate::graph::{Id, Input};
 use crate::programs::Programs;
 use crate::syntax::statement::Entry;
+use homeolab_expr::parameter::Parameter;
 
 pub struct Model {
     pub variables: Vec<Variable>,
@@ -37,29 +38,6 @@ pub struct Output {
     /// In lower case, and unlike that of any variable or other output.
     pub name: String,
     pub spelling: String,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Parameter {
-    /// In lower case.
-    pub name: String,
-    pub spelling: String,
-    pub value: f64,
-    /// The value as the text writes it, such as `500ms`.
-    pub written: String,
-    /// Whether the value has a time unit.
-    pub is_time: bool,
-    /// From the comment on its line, as is the title.
-    pub range: Option<Range>,
-    pub title: Option<String>,
-}
-
-/// The span of a slider.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Range {
-    pub from: f64,
-    pub to: f64,
-    pub is_log: bool,
 }
 
 /// The value of an option.

@@ -1,12 +1,12 @@
 //! Formulas → nodes of the graph, with quantities, functions and sums written out.
 
-use super::builtin::{self, Builtin, Meaning};
-use super::names::Names;
+use super::names::{Meaning, Names};
 use crate::graph::{Graph, Id, Input, Level, Node};
 use crate::limits;
 use crate::refusal::{Remark, Span, quoted};
 use crate::syntax::formula::{Formula, Shape};
 use crate::syntax::statement::Literal;
+use homeolab_expr::builtin::{self, Builtin};
 use std::collections::HashMap;
 
 /// The arguments and the counter that are in sight. The last hides the others.

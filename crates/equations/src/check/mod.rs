@@ -1,6 +1,5 @@
 //! Statements → a model: every name is defined once, no definition goes round in a circle, and the limits hold.
 
-mod builtin;
 mod lower;
 mod names;
 mod settings;
@@ -10,17 +9,14 @@ use crate::formulas::{Assignment, Formulas};
 use crate::graph::Input;
 use crate::limits;
 use crate::model::{Model, Output, Variable};
-use crate::refusal::{Refusal, Remark, Span, quoted};
+use crate::refusal::{Refusal, Remark, Span, quoted, sentences};
 use crate::syntax;
 use crate::syntax::formula::Formula;
 use crate::syntax::statement::{Entry, Statement, Trigger, Word};
-use builtin::Meaning;
+use homeolab_expr::parameter::{self, spelling};
 use lower::Lowering;
-use names::{Names, spelling};
+use names::{Meaning, Names};
 use std::collections::HashSet;
-
-/// More would bury the first.
-const MOST_WARNINGS: usize = 6;
 
 impl Model {
     pub fn read(text: &str) -> Result<Self, Refusal> {
@@ -37,7 +33,7 @@ fn check(text: &str) -> Result<Model, Remark> {
     let mut warnings = Vec::new();
     let entries = syntax::read(text, &mut warnings)?;
     let names = Names::collect(&entries, text)?;
-    let parameters = settings::parameters(&entries, text, &mut warnings);
+    let parameters = parameter::parameters(&entries, text, &mut warnings);
     let (options, presets, options_have_units) =
         settings::options_and_presets(&entries, &names, &mut warnings)?;
 
@@ -171,17 +167,4 @@ fn lists_a_time(entry: &Entry) -> bool {
         Statement::PlainNumber(_, literal) => literal.unit.is_some(),
         _ => false,
     }
-}
-
-/// One for each place, however often its line is repeated.
-fn sentences(mut warnings: Vec<Remark>, text: &str) -> Vec<String> {
-    warnings.sort_by_key(|warning| warning.span.start);
-    warnings.dedup_by_key(|warning| warning.span.start);
-    let shown = warnings.iter().take(MOST_WARNINGS);
-    let mut sentences: Vec<String> =
-        shown.map(|warning| format!("Line {}: {}.", warning.span.place(text).0, warning.cause)).collect();
-    if warnings.len() > MOST_WARNINGS {
-        sentences.push(format!("The text has {} more warnings like these.", warnings.len() - MOST_WARNINGS));
-    }
-    sentences
 }

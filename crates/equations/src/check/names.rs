@@ -1,12 +1,29 @@
 //! What each name stands for.
 
-use super::builtin::{self, Meaning};
 use crate::graph::Input;
 use crate::limits;
 use crate::refusal::{Remark, Span, closest, quoted};
 use crate::syntax::formula::Formula;
 use crate::syntax::statement::{Entry, Statement, Word};
+use homeolab_expr::builtin;
 use std::collections::HashMap;
+
+/// What a name stands for. Quantities and functions go by their place in the text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Meaning {
+    Input(Input),
+    Constant(f64),
+    Quantity(usize),
+    Function(usize),
+}
+
+fn built_in(name: &str) -> Option<Meaning> {
+    match name {
+        "t" => Some(Meaning::Input(Input::Time)),
+        "pi" => Some(Meaning::Constant(std::f64::consts::PI)),
+        _ => None,
+    }
+}
 
 /// `shift` counts among the names of one kind.
 #[derive(Clone, Copy)]
@@ -43,13 +60,6 @@ pub struct Names<'a> {
     pub variables: Vec<&'a Word>,
     pub quantities: Vec<Quantity<'a>>,
     pub functions: Vec<Function<'a>>,
-}
-
-/// A name with the capitals that the text gives it.
-pub fn spelling(name: &Word, text: &str) -> String {
-    let written =
-        text.get(name.span.start..name.span.end).filter(|written| written.to_lowercase() == name.text);
-    written.unwrap_or(&name.text).to_owned()
 }
 
 impl<'a> Names<'a> {
@@ -121,7 +131,7 @@ impl<'a> Names<'a> {
     }
 
     fn define(&mut self, name: &'a Word, kind: Kind, meaning: Meaning, text: &str) -> Result<(), Remark> {
-        if builtin::value(&name.text).is_some() {
+        if built_in(&name.text).is_some() {
             return name.span.refuse(format!("{} is built in, and cannot be defined", quoted(&name.text)));
         }
         if let Some(&(kind, place)) = self.places.get(name.text.as_str()) {
@@ -136,7 +146,7 @@ impl<'a> Names<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<Meaning> {
-        self.shifted(name, 0).or_else(|| builtin::value(name))
+        self.shifted(name, 0).or_else(|| built_in(name))
     }
 
     /// The name of the same kind that is defined `by` places after this one.

@@ -1,10 +1,9 @@
-//! What a text offers to set: parameters with their sliders, the options of a run, and presets.
+//! What a text offers to set: the options of a run, and presets.
 
-use super::builtin::Meaning;
-use super::names::{Names, spelling};
+use super::names::{Meaning, Names};
 use crate::graph::Input;
 use crate::limits::{LONGEST_TIME, SHORTEST_TIME};
-use crate::model::{Options, Parameter, Preset, Range, Time};
+use crate::model::{Options, Preset, Time};
 use crate::refusal::{Remark, quoted};
 use crate::syntax::statement::{Entry, Item, Literal, Statement, Word};
 
@@ -13,53 +12,6 @@ const OTHER_OPTIONS: [&str; 22] = [
     "xp", "yp", "zp", "xlo", "xhi", "ylo", "yhi", "xm", "ym", "zm", "ax", "nplot", "nout", "njmp", "trans",
     "bound", "maxstor", "tol", "atol", "dtm", "delay", "meth",
 ];
-
-pub fn parameters(entries: &[Entry], text: &str, warnings: &mut Vec<Remark>) -> Vec<Parameter> {
-    let mut parameters = Vec::new();
-    for entry in entries {
-        let list: Vec<(&Word, &Literal)> = match &entry.statement {
-            Statement::Parameters(list) => list.iter().map(|(name, literal)| (name, literal)).collect(),
-            Statement::PlainNumber(name, literal) => vec![(name, literal)],
-            _ => continue,
-        };
-        for &(name, literal) in &list {
-            let (range, title) = read_comment(&text[entry.comment.start..entry.comment.end], literal.unit);
-            let is_sound = |range: &Range| range.from < range.to && (range.from > 0.0 || !range.is_log);
-            if range.is_some_and(|range| !is_sound(&range)) {
-                warnings.push(
-                    entry.comment.remark("a slider's range must rise, and start above 0 if it is `log`"),
-                );
-            }
-            parameters.push(Parameter {
-                name: name.text.clone(),
-                spelling: spelling(name, text),
-                value: literal.value,
-                written: literal.written.clone(),
-                is_time: literal.unit.is_some(),
-                range: range.filter(is_sound),
-                title: (list.len() == 1 && !title.is_empty()).then(|| title.chars().take(120).collect()),
-            });
-        }
-    }
-    parameters
-}
-
-/// `FROM..TO [log] Title`, or a title alone. A bare bound takes the unit of the value.
-fn read_comment<'a>(comment: &'a str, unit: Option<&str>) -> (Option<Range>, &'a str) {
-    let split_word =
-        |text: &'a str| text.split_once(char::is_whitespace).map_or((text, ""), |(a, b)| (a, b.trim()));
-    let bound = |text: &str| {
-        let text = text.to_lowercase().replace('−', "-").replace('µ', "μ");
-        Literal::parse(&format!("{text}{}", unit.unwrap_or(""))).or_else(|| Literal::parse(&text))
-    };
-    let (first, rest) = split_word(comment);
-    let Some((from, to)) = first.split_once("..").and_then(|(from, to)| bound(from).zip(bound(to))) else {
-        return (None, comment);
-    };
-    let (second, after) = split_word(rest);
-    let is_log = second == "log";
-    (Some(Range { from: from.value, to: to.value, is_log }), if is_log { after } else { rest })
-}
 
 /// Also whether any of their numbers has a time unit.
 pub fn options_and_presets(

@@ -1,11 +1,11 @@
 //! Where each variable starts, and what it did before.
 
-use super::builtin::Meaning;
 use super::lower::Lowering;
+use super::names::Meaning;
 use crate::graph::{Id, Input, Level};
-use crate::model::Parameter;
 use crate::refusal::{Remark, quoted};
 use crate::syntax::statement::{Entry, Statement, Word};
+use homeolab_expr::parameter::Parameter;
 
 #[derive(Clone)]
 pub struct Start<'a> {

@@ -1,15 +1,13 @@
 //! Text → statements. Nothing here knows what a name stands for.
 
-pub mod formula;
 mod keyword;
-mod line;
-mod list;
 mod parse;
 mod repeat;
-pub mod statement;
-mod token;
+
+pub use homeolab_expr::syntax::{formula, statement};
 
 use crate::refusal::Remark;
+use homeolab_expr::syntax::{line, list, token};
 use line::Line;
 use repeat::Repeater;
 use statement::{Entry, Repeat};

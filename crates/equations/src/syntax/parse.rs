@@ -1,12 +1,12 @@
 //! One line → one statement.
 
-use super::formula::{self, Binding, Formula, Shape};
+use super::formula::{self, Formula, Shape};
 use super::keyword::{self, Keyword};
 use super::line::Line;
 use super::list::{self, name, word};
 use super::statement::{Statement, Trigger};
-use super::token::{Literal, is_name, is_name_letter, split_number};
 use crate::refusal::{Remark, quoted};
+use homeolab_expr::syntax::definition::{definition, sides, split_derivative};
 
 const FOR_A_FORMULA: &str =
     ", and XPPAUT would misread it: give a formula a line of its own, as in `!a = 1/2`";
@@ -19,21 +19,13 @@ pub fn statement(line: &Line, warnings: &mut Vec<Remark>) -> Result<Statement, R
         return Ok(Statement::Options(list::items(line, rest)));
     }
     if let Some(rest) = text.strip_prefix('!') {
-        let (left, right) = reader.sides(rest)?;
+        let (left, right) = sides(line, rest)?;
         return Ok(Statement::Derived(name(line, left)?, reader.formula(right)?));
     }
     match keyword::split(text) {
         Some((keyword, word, rest)) => reader.keyword(keyword, word, rest),
-        None => reader.definition(text),
+        None => definition(line, text, reader.warnings),
     }
-}
-
-/// If `left` ends in `dx/dt` or `x'`: what stands before that, and the variable.
-fn split_derivative(left: &str) -> Option<(&str, &str)> {
-    let over_dt = left.strip_suffix("dt").and_then(|rest| rest.trim_end().strip_suffix('/'));
-    let head = over_dt.or(left.strip_suffix('\''))?.trim_end();
-    let (before, word) = head.split_at(head.trim_end_matches(is_name_letter).len());
-    Some((before.trim_end(), if over_dt.is_some() { word.strip_prefix('d')? } else { word }))
 }
 
 struct Reader<'a> {
@@ -46,13 +38,6 @@ impl Reader<'_> {
         formula::parse(self.line, text, self.warnings)
     }
 
-    fn sides<'t>(&self, text: &'t str) -> Result<(&'t str, &'t str), Remark> {
-        match text.split_once('=') {
-            Some((left, right)) => Ok((left.trim(), right.trim())),
-            None => self.line.span(text).refuse("`=` and a formula are missing"),
-        }
-    }
-
     fn keyword(&mut self, keyword: Keyword, first: &str, rest: &str) -> Result<Statement, Remark> {
         let line = self.line;
         let left = rest.split_once('=').map(|sides| sides.0.trim());
@@ -62,7 +47,7 @@ impl Reader<'_> {
                     .span(first)
                     .refuse("write `*` between a factor and its derivative: `tau * dx/dt = …`");
             }
-            Some(_) => return self.definition(line.text.trim()),
+            Some(_) => return definition(line, line.text.trim(), self.warnings),
             None => {}
         }
         Ok(match keyword {
@@ -77,7 +62,7 @@ impl Reader<'_> {
                 let noises = list::numbers(line, rest, "", self.warnings)?;
                 Statement::Noises(noises.into_iter().map(|(name, _)| name).collect())
             }
-            Keyword::Output => match self.sides(rest)? {
+            Keyword::Output => match sides(self.line, rest)? {
                 ("", _) => return line.span(first).refuse("an output needs a name: `aux rate = …`"),
                 (left, right) => Statement::Output(word(line, left), self.formula(right)?),
             },
@@ -125,79 +110,9 @@ impl Reader<'_> {
         }
         let mut assignments = Vec::new();
         for assignment in inside.split(';').filter(|piece| !piece.trim().is_empty()) {
-            let (left, right) = self.sides(assignment)?;
+            let (left, right) = sides(self.line, assignment)?;
             assignments.push((name(self.line, left)?, self.formula(right)?));
         }
         Ok(Statement::Event { trigger, condition, assignments })
-    }
-
-    fn definition(&mut self, text: &str) -> Result<Statement, Remark> {
-        let (left, right) = self.sides(text)?;
-        if let Some((before, variable)) = split_derivative(left) {
-            let (name, factor) = (name(self.line, variable)?, self.factor(before)?);
-            return Ok(Statement::Variable { name, factor, slope: self.formula(right)? });
-        }
-        if let Some((head, inside)) = left.strip_suffix(')').and_then(|rest| rest.split_once('(')) {
-            return self.bracketed(head, inside, right);
-        }
-        if left == "0" {
-            return self
-                .line
-                .span(left)
-                .refuse("algebraic equations (`0 = …`) are left out of this language");
-        }
-        if left.ends_with("''") {
-            return self
-                .line
-                .span(left)
-                .refuse("write a second derivative as two lines: `x' = v` and `v' = …`");
-        }
-        if !left.is_empty() && !is_name(left) {
-            return self
-                .line
-                .span(left)
-                .refuse("left of `=` stands a name, `f(x)`, `x'`, `dx/dt` or `tau * dx/dt`");
-        }
-        let name = name(self.line, left)?;
-        Ok(match Literal::parse(right) {
-            Some(literal) => Statement::PlainNumber(name, literal),
-            None => Statement::Quantity(name, self.formula(right)?),
-        })
-    }
-
-    fn factor(&mut self, before: &str) -> Result<Option<Formula>, Remark> {
-        const FORM: &str =
-            "only a factor may stand before a derivative, as in `tau * dx/dt` or `(a + b) * dx/dt`";
-        match before.strip_suffix('*') {
-            None if before.is_empty() => Ok(None),
-            None => self.line.span(before).refuse(FORM),
-            Some(factor) => match self.formula(factor)? {
-                factor if factor.binding() >= Binding::Product => Ok(Some(factor)),
-                factor => factor.span.refuse(FORM),
-            },
-        }
-    }
-
-    /// `x(0) = …` or `f(x, y) = …`.
-    fn bracketed(&mut self, head: &str, inside: &str, right: &str) -> Result<Statement, Remark> {
-        let line = self.line;
-        let defined = name(line, head)?;
-        match inside.replace(' ', "").as_str() {
-            "t+1" => line.span(inside).refuse("maps (`x(t+1) = …`) are left out of this language"),
-            "0" => {
-                let unsigned = right.strip_prefix(['-', '+']).unwrap_or(right);
-                let leading = &right[..right.len() - split_number(unsigned).1.len()];
-                Ok(Statement::Past {
-                    name: defined,
-                    formula: self.formula(right)?,
-                    plain: Literal::parse(right),
-                    leading_number: leading.parse().unwrap_or(0.0),
-                })
-            }
-            _ => {
-                let arguments = inside.split(',').map(|piece| name(line, piece)).collect::<Result<_, _>>()?;
-                Ok(Statement::Function { name: defined, arguments, body: self.formula(right)? })
-            }
-        }
     }
 }

@@ -50,6 +50,11 @@ pub enum Function {
     LnGamma,
     /// The derivative of `LnGamma`. No text can call it.
     Digamma,
+    /// eˣ − 1 and (eˣ − 1)/x, with all their digits near 0. No text can call them.
+    ExpM1,
+    Exprel,
+    /// Of a mean and a uniform number. It is never differentiated.
+    Poisson,
     Power,
     Atan2,
     Mod,
@@ -79,7 +84,8 @@ impl Operation {
         match self {
             Self::Arithmetic(Copy | Negate | Abs | Sqrt | NonZero) => 1,
             Self::Arithmetic(Select) => 3,
-            Self::Arithmetic(_) | Self::Function(Function::Power | Function::Atan2 | Function::Mod) => 2,
+            Self::Arithmetic(_)
+            | Self::Function(Function::Power | Function::Atan2 | Function::Mod | Function::Poisson) => 2,
             Self::Function(_) => 1,
         }
     }
@@ -144,6 +150,10 @@ impl Function {
             Self::Floor => libm::floor(a),
             Self::LnGamma => libm::lgamma(a),
             Self::Digamma => digamma(a),
+            Self::ExpM1 => libm::expm1(a),
+            Self::Exprel if a == 0.0 => 1.0,
+            Self::Exprel => libm::expm1(a) / a,
+            Self::Poisson => crate::poisson::count(a, b),
             Self::Power => libm::pow(a, b),
             Self::Atan2 => libm::atan2(a, b),
             Self::Mod => match libm::fmod(a, b) {
@@ -165,7 +175,7 @@ impl Function {
     #[inline(never)]
     fn apply_one_by_one(self, values: &mut [f64], seconds: &[f64]) {
         match self {
-            Self::Power | Self::Atan2 | Self::Mod => {
+            Self::Power | Self::Atan2 | Self::Mod | Self::Poisson => {
                 values.iter_mut().zip(seconds).for_each(|(a, &b)| *a = self.apply(*a, b));
             }
             _ => values.iter_mut().for_each(|x| *x = self.apply(*x, 0.0)),

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// A stretch of the text, in bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Span {
+pub struct Span {
     pub start: usize,
     pub end: usize,
 }
@@ -32,7 +32,7 @@ impl Span {
 
 /// A fault or a warning that has not yet been given its line and column.
 #[derive(Clone, Debug)]
-pub(crate) struct Remark {
+pub struct Remark {
     pub span: Span,
     pub cause: String,
     pub unknown_name: Option<String>,
@@ -67,7 +67,7 @@ impl fmt::Display for Refusal {
 impl std::error::Error for Refusal {}
 
 /// A piece of the text in backticks, cut short if it is long.
-pub(crate) fn quoted(piece: &str) -> String {
+pub fn quoted(piece: &str) -> String {
     const LONGEST: usize = 40;
     let shown: String = piece.chars().take(LONGEST).flat_map(printable).collect();
     format!("`{shown}{}`", if piece.chars().nth(LONGEST).is_some() { "…" } else { "" })
@@ -78,8 +78,24 @@ fn printable(c: char) -> Vec<char> {
 }
 
 /// The known name that `name` is most likely a slip for.
-pub(crate) fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 60;
     let comparable = known.filter(|other| other.len().max(name.len()) <= LONGEST);
     comparable.min_by_key(|other| (strsim::osa_distance(name, other), *other))
+}
+
+/// More would bury the first.
+const MOST_WARNINGS: usize = 6;
+
+/// One for each place, however often its line is repeated.
+pub fn sentences(mut warnings: Vec<Remark>, text: &str) -> Vec<String> {
+    warnings.sort_by_key(|warning| warning.span.start);
+    warnings.dedup_by_key(|warning| warning.span.start);
+    let shown = warnings.iter().take(MOST_WARNINGS);
+    let mut sentences: Vec<String> =
+        shown.map(|warning| format!("Line {}: {}.", warning.span.place(text).0, warning.cause)).collect();
+    if warnings.len() > MOST_WARNINGS {
+        sentences.push(format!("The text has {} more warnings like these.", warnings.len() - MOST_WARNINGS));
+    }
+    sentences
 }

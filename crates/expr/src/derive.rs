@@ -198,6 +198,9 @@ fn slope_of(graph: &mut Graph, function: Function, x: Id, value: Id) -> Id {
         }
         Function::LnGamma => graph.apply(Function::Digamma, &[x]),
         Function::Digamma => unreachable!("only first derivatives are taken"),
+        Function::ExpM1 | Function::Exprel | Function::Poisson => {
+            unreachable!("only networks use {function:?}")
+        }
         Function::Floor | Function::Power | Function::Atan2 | Function::Mod => {
             unreachable!("{function:?} has a rule of its own")
         }

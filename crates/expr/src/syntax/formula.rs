@@ -1,9 +1,9 @@
 //! Formulas, read with the precedence of school algebra.
 //!
-//! XPPAUT binds comparisons like `^`, `&` like `*` and `|` like `+`, all from the left. A formula that the two
-//! readings give different meanings is refused.
+//! XPPAUT binds comparisons like `^`, `&` like `*` and `|` like `+`, all from the left. In its dialect, a formula
+//! that the two readings give different meanings is refused.
 
-use super::line::Line;
+use super::line::{Dialect, Line};
 use super::token::{self, Literal, Token};
 use crate::limits;
 use crate::refusal::{Remark, Span, quoted};
@@ -130,7 +130,11 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn peek(&self) -> (Token, &'a str) {
-        let (token, length) = token::next(self.rest);
+        let (token, mut length) = token::next(self.rest);
+        if token == Token::Name && self.line.dialect == Dialect::Networks {
+            length +=
+                self.rest[length..].strip_prefix('.').map_or(0, |own| 1 + token::split_word(own).0.len());
+        }
         (token, &self.rest[..length])
     }
 
@@ -174,7 +178,7 @@ impl<'a> Parser<'a> {
             let mut rest = Vec::new();
             while let Some(operator) = self.operator().filter(|next| next.binding() == binding) {
                 let sign = self.skip();
-                let right = self.formula(tighter(binding))?;
+                let right = self.right_side(binding, sign)?;
                 self.compare_readings(&left, !rest.is_empty(), binding, sign, &right)?;
                 rest.push((operator, right));
             }
@@ -182,6 +186,25 @@ impl<'a> Parser<'a> {
             left = Formula { shape: Shape::Chain(Box::new(left), rest), span };
         }
         Ok(left)
+    }
+
+    /// In mathematics `a^b^c` is `a^(b^c)`, which counts as a bracket.
+    fn right_side(&mut self, binding: Binding, sign: Span) -> Result<Formula, Remark> {
+        if binding != Binding::Power || self.line.dialect == Dialect::Xppaut {
+            return self.formula(tighter(binding));
+        }
+        self.deepen(sign)?;
+        let exponent = self.formula(Binding::Power)?;
+        self.depth -= 1;
+        Ok(exponent)
+    }
+
+    fn deepen(&mut self, opening: Span) -> Result<(), Remark> {
+        self.depth += 1;
+        if self.depth > limits::BRACKETS {
+            return opening.refuse(format!("brackets may be {} deep at most", limits::BRACKETS));
+        }
+        Ok(())
     }
 
     fn compare_readings(
@@ -193,11 +216,12 @@ impl<'a> Parser<'a> {
         right: &Formula,
     ) -> Result<(), Remark> {
         let misread = match binding {
-            Binding::Power if is_repeated => {
-                "`a^b^c` is `(a^b)^c` to XPPAUT and `a^(b^c)` in algebra: add brackets"
-            }
             Binding::Comparison if is_repeated => {
                 "comparisons cannot be chained: for `0<x<1` write `(0<x)&(x<1)`"
+            }
+            _ if self.line.dialect == Dialect::Networks => return Ok(()),
+            Binding::Power if is_repeated => {
+                "`a^b^c` is `(a^b)^c` to XPPAUT and `a^(b^c)` in algebra: add brackets"
             }
             Binding::Comparison
                 if left.binding() < Binding::Power || right.without_negation().binding() < Binding::Atom =>
@@ -254,6 +278,7 @@ impl<'a> Parser<'a> {
                 let (mut inside, span) = self.bracket()?;
                 match (inside.pop(), inside.is_empty()) {
                     (Some(only), true) => Ok(Formula { shape: Shape::Bracket(Box::new(only)), span }),
+                    (None, _) => span.refuse("these brackets are empty"),
                     _ => span.refuse("commas part a function's arguments; a decimal takes a point"),
                 }
             }
@@ -298,10 +323,12 @@ impl<'a> Parser<'a> {
     /// `(a, b, …)`.
     fn bracket(&mut self) -> Result<(Vec<Formula>, Span), Remark> {
         let opening = self.skip();
-        self.depth += 1;
-        if self.depth > limits::BRACKETS {
-            return opening.refuse(format!("brackets may be {} deep at most", limits::BRACKETS));
+        if self.line.dialect == Dialect::Networks
+            && let Some(closing) = self.take(")")
+        {
+            return Ok((Vec::new(), opening.to(closing)));
         }
+        self.deepen(opening)?;
         let mut inside = vec![self.formula(Binding::Or)?];
         while self.take(",").is_some() {
             inside.push(self.formula(Binding::Or)?);

@@ -1,25 +1,8 @@
-//! The names, functions and operators that every model has.
+//! The functions and operators that every formula has.
 
 use crate::function::{Arithmetic, Function, Operation};
-use crate::graph::{Graph, Id, Input};
+use crate::graph::{Graph, Id};
 use crate::syntax::formula::Operator;
-
-/// What a name stands for. Quantities and functions go by their place in the text.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Meaning {
-    Input(Input),
-    Constant(f64),
-    Quantity(usize),
-    Function(usize),
-}
-
-pub fn value(name: &str) -> Option<Meaning> {
-    match name {
-        "t" => Some(Meaning::Input(Input::Time)),
-        "pi" => Some(Meaning::Constant(std::f64::consts::PI)),
-        _ => None,
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Builtin {

@@ -2,8 +2,18 @@
 
 use crate::refusal::{Remark, Span};
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Dialect {
+    /// Formulas that XPPAUT would read otherwise are refused.
+    #[default]
+    Xppaut,
+    /// Operators bind as in mathematics, a name may have an owner, as `post.v` has, and a call may have no argument.
+    Networks,
+}
+
 #[derive(Clone, Default)]
 pub struct Line {
+    pub dialect: Dialect,
     pub text: String,
     /// For each byte of `text`, where its character stands in the source.
     origins: Vec<(u32, u32)>,

@@ -13,6 +13,10 @@ pub enum Token {
     End,
 }
 
+pub fn is_time_unit(word: &str) -> bool {
+    TIME_UNITS.contains(&word)
+}
+
 pub fn is_name_letter(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }

@@ -148,6 +148,15 @@ function makeHost(catalogue) {
   };
 }
 
+/** @returns {Promise<Uint8Array>} the labs' descriptions */
+async function loadCatalogue() {
+  const bytes = await downloadOnce(BUILD.catalogue);
+  const allLabs = BUILD.catalogueBindings?.();
+  if (!allLabs) return bytes;
+  await allLabs({ module_or_path: bytes });
+  return allLabs.catalogue();
+}
+
 /** @type {Promise<void> | undefined} */
 let loading;
 
@@ -157,7 +166,7 @@ function load() {
     if (typeof WebAssembly !== "object") {
       throw new Error("homeolab needs WebAssembly, which is missing or turned off in this browser.");
     }
-    const [web, catalogue] = await Promise.all([download(BUILD.web), download(BUILD.catalogue)]);
+    const [web, catalogue] = await Promise.all([download(BUILD.web), loadCatalogue()]);
     await wasm_bindgen({ module_or_path: web }).catch((/** @type {Error} */ fault) => {
       throw new Error(
         `homeolab could not start its WebAssembly. It needs a browser from 2023 or later, and a page whose security policy allows 'wasm-unsafe-eval'. (${fault.message})`,

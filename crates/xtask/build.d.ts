@@ -4,6 +4,8 @@
 declare const BUILD: {
   web: URL;
   catalogue: URL;
+  /** In a quick build, `catalogue` is the module of all labs, and this makes its bindings. */
+  catalogueBindings: (() => any) | null;
   workerScript: URL;
   front: URL;
   topics: URL;

@@ -2,9 +2,10 @@
 
 use crate::process::Run;
 use crate::shell::Shell;
+use crate::site::Site;
 use crate::test_tools::{Node, Python};
 use crate::wasm::Profile;
-use crate::{site, wheel};
+use crate::{site, wasm, wheel};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
@@ -67,7 +68,8 @@ impl Benchmark {
 pub fn run(options: &Options) -> Result<()> {
     let chosen = if options.names.is_empty() { Benchmark::value_variants() } else { &options.names };
     let shell = if options.short { Shell::debug() } else { Shell::release() }?;
-    let site = site::build(Profile::new(options.short), &shell)?;
+    let modules = wasm::compile(Profile::new(options.short))?;
+    let site = Site::new(site::front_page()?, modules, Some(&shell))?.write(site::DIST.as_ref())?;
     let mut peers = Vec::new();
     for peer in chosen.iter().filter_map(|benchmark| benchmark.peer()) {
         let python = Python::get(peer, &format!("bench/requirements/{peer}.txt"))?;

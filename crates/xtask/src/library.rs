@@ -1,10 +1,8 @@
 //! The element and `run()`: all that another site needs.
 
 use crate::files;
-use crate::shell::Shell;
-use crate::wasm::{Module, WEB};
+use crate::wasm::{Modules, WEB};
 use anyhow::{Context, Result};
-use std::collections::BTreeMap;
 
 /// A file that `homeolab.js` loads.
 #[derive(Clone)]
@@ -21,10 +19,10 @@ impl Asset {
 }
 
 pub struct Library {
-    /// What the front page's figure needs, each by its field in the script's `BUILD` constant.
-    first: [(&'static str, Asset); 4],
-    /// The worker module for all other labs.
-    topics: Asset,
+    /// What the page loads, each by its field in the script's `BUILD` constant.
+    assets: Vec<(&'static str, Asset)>,
+    /// The value of `BUILD.catalogueBindings`.
+    catalogue_bindings: String,
     /// The modules that workers download for themselves, by name.
     auxiliary: Vec<(String, Asset)>,
     css: String,
@@ -44,29 +42,39 @@ fn compact(source: &str) -> String {
     source.lines().map(str::trim).filter(is_code).flat_map(|line| [line, "\n"]).collect()
 }
 
+/// JavaScript that keeps a module's glue to itself, and gives its bindings when it is called.
+fn as_function(glue: &str) -> String {
+    format!("() => {{\n{glue}return wasm_bindgen;\n}}")
+}
+
 impl Library {
-    pub fn new(mut modules: BTreeMap<String, Module>, shell: &Shell) -> Result<Self> {
+    pub fn new(mut modules: Modules, catalogue: Option<Vec<u8>>) -> Result<Self> {
         let bindings = modules
             .iter()
             .filter(|(name, _)| *name != WEB)
-            .map(|(name, module)| format!("{name:?}() {{\n{}return wasm_bindgen;\n}},\n", module.glue));
+            .map(|(name, module)| format!("{name:?}: {},\n", as_function(&module.glue)));
         let (bindings, worker) = (bindings.collect::<String>(), files::read_text("www/worker.js")?);
         let worker_script = compact(&format!("const BINDINGS = {{\n{bindings}}};\n{worker}"));
-        let mut take =
-            |name| modules.remove(name).with_context(|| format!("index.html does not link {name}"));
+        let mut take = |name| modules.remove(name).with_context(|| format!("there is no module {name}"));
         let (web, front, topics) = (take(WEB)?, take("front")?, take("topics")?);
         let auxiliary =
             modules.into_iter().map(|(name, module)| (name.clone(), Asset::new(&name, "wasm", module.wasm)));
         let mut sheets = files::list("www/element")?;
         sheets.retain(|path| path.extension().is_some_and(|ending| ending == "css"));
+        let all_labs = Asset::new("topics", "wasm", topics.wasm);
+        let (catalogue, catalogue_bindings) = match catalogue {
+            Some(bytes) => (Asset::new("catalogue", "bin", bytes), "null".to_owned()),
+            None => (all_labs.clone(), compact(&as_function(&topics.glue))),
+        };
         Ok(Self {
-            first: [
+            assets: vec![
                 ("web", Asset::new("web", "wasm", web.wasm)),
-                ("catalogue", Asset::new("catalogue", "bin", shell.site_catalogue()?)),
+                ("catalogue", catalogue),
                 ("workerScript", Asset::new("worker", "js", worker_script.into_bytes())),
                 ("front", Asset::new("front", "wasm", front.wasm)),
+                ("topics", all_labs),
             ],
-            topics: Asset::new("topics", "wasm", topics.wasm),
+            catalogue_bindings,
             auxiliary: auxiliary.collect(),
             css: compact(&sheets.iter().map(files::read_text).collect::<Result<String>>()?),
             code: compact(&(web.glue + &files::read_text("www/homeolab.js")?)),
@@ -76,18 +84,11 @@ impl Library {
     /// The text of `homeolab.js`, given JavaScript expressions for the site's and each asset's URL.
     pub fn script(&self, site: &str, url: impl Fn(&Asset) -> String) -> String {
         let field = |key: &str, asset| format!("{key:?}: {},\n", url(asset));
-        let first = self.first.each_ref().map(|(key, asset)| field(key, asset)).concat();
-        let topics = field("topics", &self.topics);
+        let assets: String = self.assets.iter().map(|(key, asset)| field(key, asset)).collect();
         let auxiliary: String = self.auxiliary.iter().map(|(key, asset)| field(key, asset)).collect();
-        let (css, code) = (serde_json::json!(self.css), &self.code);
-        format!(
-            "const BUILD = {{\n{first}{topics}auxiliary: {{\n{auxiliary}}},\nsite: {site},\ncss: {css},\n}};\n{code}"
-        )
-    }
-
-    /// The assets that are downloaded on first use.
-    pub fn later(&self) -> impl Iterator<Item = &Asset> {
-        [&self.topics].into_iter().chain(self.auxiliary.iter().map(|(_, asset)| asset))
+        let (css, bindings, code) = (serde_json::json!(self.css), &self.catalogue_bindings, &self.code);
+        let rest = format!("catalogueBindings: {bindings},\nsite: {site},\ncss: {css},");
+        format!("const BUILD = {{\n{assets}auxiliary: {{\n{auxiliary}}},\n{rest}\n}};\n{code}")
     }
 
     /// `homeolab.js` and its assets, to stand in one folder.
@@ -97,7 +98,8 @@ impl Library {
         let script = self.script(r#"new URL(".", String(import.meta.url))"#, |asset| {
             format!(r#"new URL("./{}", import.meta.url)"#, asset.name)
         });
-        let assets = self.first.iter().map(|(_, asset)| asset).chain(self.later()).cloned();
+        let auxiliary = self.auxiliary.iter().map(|(_, asset)| asset);
+        let assets = self.assets.iter().map(|(_, asset)| asset).chain(auxiliary).cloned();
         let mut files: Vec<_> = assets.map(|Asset { name, content }| (name, content)).collect();
         files.push(("homeolab.js".to_owned(), script.into_bytes()));
         files

@@ -2,6 +2,7 @@
 
 mod articles;
 mod bench;
+mod compiling;
 mod files;
 mod generate;
 mod library;
@@ -19,8 +20,10 @@ mod wheel;
 
 use anyhow::Result;
 use clap::Parser;
+use process::Run;
 use shell::Shell;
 use std::process::ExitCode;
+use tools::WasmRust;
 use wasm::Profile;
 
 /// Builds, tests and packages homeolab.
@@ -31,15 +34,15 @@ use wasm::Profile;
 enum Task {
     /// Write the whole site to dist/
     Build {
-        /// Compile incrementally, with little optimisation for size
+        /// Optimise only the numerics, as `serve` does
         #[arg(long)]
         quick: bool,
     },
-    /// Build the site and serve it on this computer
+    /// Build the site quickly, and serve it on this computer
     Serve {
-        /// Compile incrementally, with little optimisation for size
+        /// Fetch Trunk, and have it build again and reload the page after each edit
         #[arg(long)]
-        quick: bool,
+        watch: bool,
         /// The port to listen on [default: 8080, or any free one]
         #[arg(long)]
         port: Option<u16>,
@@ -70,12 +73,15 @@ enum Task {
 fn perform(task: Task) -> Result<()> {
     std::env::set_current_dir(files::root())?;
     match task {
-        Task::Build { quick } => site::build(Profile::new(quick), &Shell::debug()?).map(drop),
-        Task::Serve { quick, port } => {
-            site::build(Profile::new(quick), &Shell::debug()?)?;
+        Task::Build { quick } => site::build(Profile::new(quick)).map(drop),
+        Task::Serve { watch: true, port } => {
+            WasmRust::get()?.trunk()?.arg("serve").args(port.map(|port| format!("--port={port}"))).run()
+        }
+        Task::Serve { watch: false, port } => {
+            site::build(Profile::Quick)?;
             serve::serve(site::DIST.as_ref(), port)
         }
-        Task::Assemble => site::assemble_staged(&Shell::debug()?),
+        Task::Assemble => site::assemble_staged(),
         Task::Test(options) => test::run(&options),
         Task::Package { no_wheel } => package::run(no_wheel),
         Task::Generate => generate::update(&Shell::debug()?),

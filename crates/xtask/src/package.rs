@@ -1,6 +1,5 @@
 //! `cargo xtask package`: the site as a zip, as an npm package, as one HTML file and in the Python wheel.
 
-use crate::shell::Shell;
 use crate::site::{self, Site};
 use crate::test_tools::Python;
 use crate::wasm::Profile;
@@ -18,7 +17,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 type Tree = BTreeMap<String, Vec<u8>>;
 
 pub fn run(no_wheel: bool) -> Result<()> {
-    let site = site::build(Profile::Optimised, &Shell::debug()?)?;
+    let site = site::build(Profile::Optimised)?;
     write(&site)?;
     if !no_wheel {
         let python = Python::get("maturin", "crates/python/requirements.txt")?;

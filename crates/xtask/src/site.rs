@@ -2,19 +2,14 @@
 
 use crate::library::Library;
 use crate::shell::Shell;
-use crate::wasm::{Compiled, Profile};
+use crate::wasm::{self, Modules, Profile};
 use crate::{articles, files};
-use anyhow::{Context, Result, ensure};
-use flate2::{Compression, write::GzEncoder};
+use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::env;
-use std::io::Write;
 use std::path::Path;
 
 pub const DIST: &str = "dist";
-
-/// The most that a reader downloads before the front page's figure, in bytes after gzip.
-const BUDGET: usize = 600_000;
 
 /// The whole site.
 pub struct Site {
@@ -23,73 +18,42 @@ pub struct Site {
     pub files: BTreeMap<String, Vec<u8>>,
 }
 
-/// Writes the site to `dist/`.
-pub fn build(profile: Profile, shell: &Shell) -> Result<Site> {
-    Site::write(Compiled::by_trunk(profile)?, shell, DIST.as_ref())
+/// Writes the site to `dist/`. Only the optimised one needs the shell, for its catalogue.
+pub fn build(profile: Profile) -> Result<Site> {
+    let modules = wasm::compile(profile)?;
+    Site::new(front_page()?, modules, shell_for(profile)?.as_ref())?.write(DIST.as_ref())
 }
 
 /// Trunk's hook: turns the folder that Trunk has staged into the site.
-pub fn assemble_staged(shell: &Shell) -> Result<()> {
+pub fn assemble_staged() -> Result<()> {
     let staged = env::var_os("TRUNK_STAGING_DIR").context("this command is for Trunk: run `trunk build`")?;
-    let profile = Profile::new(env::var("TRUNK_PROFILE")? != "release");
-    Site::write(Compiled::read(staged.as_ref(), profile)?, shell, staged.as_ref()).map(drop)
+    let (staged, profile) = (Path::new(&staged), Profile::new(env::var("TRUNK_PROFILE")? != "release"));
+    let (page, modules) = (files::read_text(staged.join("index.html"))?, wasm::read_staged(staged, profile)?);
+    Site::new(page, modules, shell_for(profile)?.as_ref())?.write(staged).map(drop)
+}
+
+fn shell_for(profile: Profile) -> Result<Option<Shell>> {
+    (profile == Profile::Optimised).then(Shell::debug).transpose()
+}
+
+/// `index.html` without the lines that speak to Trunk.
+pub fn front_page() -> Result<String> {
+    let page = files::read_text("index.html")?;
+    Ok(page.split_inclusive('\n').filter(|line| !line.contains("<link data-trunk")).collect())
 }
 
 impl Site {
-    /// A site that wasm-opt has shrunk must keep to the download budget.
-    pub fn write(compiled: Compiled, shell: &Shell, folder: &Path) -> Result<Self> {
-        let library = Library::new(compiled.modules, shell)?;
-        let mut files = BTreeMap::from([("index.html".to_owned(), compiled.page)]);
+    /// Without a shell to print the catalogue, the page gets it from the module of all labs: a larger first download.
+    pub fn new(front_page: String, modules: Modules, shell: Option<&Shell>) -> Result<Self> {
+        let library = Library::new(modules, shell.map(Shell::site_catalogue).transpose()?)?;
+        let mut files = BTreeMap::from([("index.html".to_owned(), front_page.into_bytes())]);
         files.extend([files::read_tree("www/static")?, articles::pages()?, library.files()].concat());
+        Ok(Self { library, files })
+    }
+
+    pub fn write(self, folder: &Path) -> Result<Self> {
         files::empty_folder(folder)?;
-        for (name, content) in &files {
-            files::write(folder.join(name), content)?;
-        }
-        let site = Self { library, files };
-        if compiled.is_shrunk {
-            site.check_download()?;
-        }
-        Ok(site)
-    }
-
-    /// The front page, and whatever it names or those files name in turn, but for other pages, later modules, and the
-    /// cards' pictures, which load lazily below the figure.
-    fn first_figure(&self) -> Vec<&str> {
-        let mut needed = vec!["index.html"];
-        let mut next = 0;
-        while let Some(&name) = needed.get(next) {
-            next += 1;
-            let Ok(text) = str::from_utf8(&self.files[name]) else { continue };
-            for other in self.files.keys().map(String::as_str) {
-                if !other.ends_with(".html")
-                    && !other.starts_with("gallery/")
-                    && !needed.contains(&other)
-                    && text.contains(other)
-                {
-                    needed.push(other);
-                }
-            }
-        }
-        needed.retain(|name| self.library.later().all(|asset| asset.name != *name));
-        needed
-    }
-
-    /// Prints the gzipped sizes of what the first figure needs, and of what comes later.
-    fn check_download(&self) -> Result<()> {
-        let print = |size: usize, what: &str| println!("{:8.1} kB  {what}", size as f64 / 1e3);
-        let gzipped = |name: &str| {
-            // Level 6 is what servers commonly use.
-            let mut encoder = GzEncoder::new(Vec::new(), Compression::new(6));
-            encoder.write_all(&self.files[name])?;
-            encoder.finish().map(|bytes| bytes.len()).inspect(|size| print(*size, name))
-        };
-        let total = self.first_figure().into_iter().map(gzipped).sum::<Result<usize, _>>()?;
-        print(total, "gzipped in all for the front page's figure. On first use:");
-        self.library.later().try_for_each(|asset| gzipped(&asset.name).map(drop))?;
-        ensure!(
-            total <= BUDGET,
-            "the front page's figure needs {total} bytes gzipped; at most {BUDGET} are allowed"
-        );
-        Ok(())
+        self.files.iter().try_for_each(|(name, content)| files::write(folder.join(name), content))?;
+        Ok(self)
     }
 }

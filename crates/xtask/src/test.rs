@@ -5,15 +5,14 @@ use crate::shell::Shell;
 use crate::site::Site;
 use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
 use crate::tools::{WASM_TARGET, WasmRust};
-use crate::wasm::{Compiled, Profile};
-use crate::{articles, files, generate, package, site, wheel};
+use crate::wasm::Profile;
+use crate::{articles, files, generate, package, site, wasm, wheel};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::Value;
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
 #[derive(Args)]
@@ -23,11 +22,9 @@ pub struct Options {
     /// Add the step `engines`
     #[arg(long)]
     all_browsers: bool,
-    /// Test a quick build of the site
+    /// Test the site of `cargo xtask build`, which takes minutes longer to compile
     #[arg(long)]
-    quick: bool,
-    #[arg(skip)]
-    compiling: Cell<Option<JoinHandle<Result<Compiled>>>>,
+    optimised: bool,
     #[arg(skip)]
     site: OnceCell<Site>,
     #[arg(skip)]
@@ -88,11 +85,6 @@ impl std::error::Error for Skipped {}
 
 /// Runs every chosen step, also after one has failed.
 pub fn run(options: &Options) -> Result<()> {
-    // Linking and wasm-opt keep one core busy for minutes, so the site compiles beside the earlier steps.
-    if options.includes(Step::Rust) && options.includes(Step::Site) && WasmRust::get().is_ok() {
-        let profile = Profile::new(options.quick);
-        options.compiling.set(Some(thread::spawn(move || Compiled::by_trunk(profile))));
-    }
     let mut report = String::new();
     let mut failed = Vec::new();
     for step in Step::value_variants().iter().filter(|step| options.includes(**step)) {
@@ -179,12 +171,9 @@ impl Options {
     }
 
     fn site(&self) -> Result<&Site> {
-        once(&self.site, || match self.compiling.take() {
-            Some(compiling) => {
-                let compiled = compiling.join().expect("compiling does not panic")?;
-                Site::write(compiled, &self.shell()?, site::DIST.as_ref())
-            }
-            None => site::build(Profile::new(self.quick), &self.shell()?),
+        once(&self.site, || {
+            let modules = wasm::compile(Profile::new(!self.optimised))?;
+            Site::new(site::front_page()?, modules, Some(&self.shell()?))?.write(site::DIST.as_ref())
         })
     }
 

@@ -5,6 +5,7 @@ use crate::process::{Run, cargo, forget_package, on_path, prepend_path, program_
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 use std::{env, fs};
 
 pub const WASM_TARGET: &str = "wasm32-unknown-unknown";
@@ -50,12 +51,12 @@ pub struct WasmRust {
 impl WasmRust {
     /// Takes the user's toolchain if it has or can get the target, and conda-forge's otherwise.
     pub fn get() -> Result<Self> {
-        let cached = program_in(&cache()?.join("conda-rust/bin"), "trunk").is_some();
+        let cached = program_in(&cache()?.join("conda-rust/bin"), "cargo").is_some();
         if has_wasm_target() || (!cached && add_wasm_target()) {
             return Ok(Self { conda: None });
         }
-        let packages = ["rust=1.96", "rust-std-wasm32-unknown-unknown", "trunk"];
-        let bin = conda("conda-rust", "trunk", &packages).context(
+        let packages = ["rust=1.96", "rust-std-wasm32-unknown-unknown"];
+        let bin = conda("conda-rust", "cargo", &packages).context(
             "Rust's WebAssembly target is missing and could not be installed. Run `rustup target add \
              wasm32-unknown-unknown`, or put micromamba on PATH to get a toolchain from conda-forge",
         )?;
@@ -72,10 +73,7 @@ impl WasmRust {
 
     /// Trunk, with this toolchain and the right wasm-bindgen on its PATH.
     pub fn trunk(&self) -> Result<Command> {
-        let trunk = match self.conda.as_ref().and_then(|bin| program_in(bin, "trunk")) {
-            Some(trunk) => trunk,
-            None => recent_on_path(&["trunk"], &[0, 21]).map_or_else(install_trunk, Ok)?,
-        };
+        let trunk = recent_on_path(&["trunk"], &[0, 21]).map_or_else(install_trunk, Ok)?;
         let mut command = self.command(&trunk, vec![install_bindgen()?])?;
         // Its own backtrace would bury the compiler's message.
         command.env_remove("RUST_BACKTRACE");
@@ -117,15 +115,16 @@ fn add_wasm_target() -> bool {
 }
 
 /// Binaryen's optimiser. The site works without it, and is somewhat larger.
-pub fn wasm_opt() -> Option<PathBuf> {
-    let found = recent_on_path(&["wasm-opt"], &[LEAST_WASM_OPT])
-        .or_else(|| program_in(&conda("binaryen", "wasm-opt", &["binaryen"]).ok()?, "wasm-opt"));
-    if found.is_none() {
-        eprintln!(
-            "note: with binaryen's wasm-opt {LEAST_WASM_OPT} or later on PATH, the site would be smaller"
-        );
-    }
-    found
+pub fn wasm_opt() -> Option<&'static Path> {
+    static FOUND: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+        let found = recent_on_path(&["wasm-opt"], &[LEAST_WASM_OPT])
+            .or_else(|| program_in(&conda("binaryen", "wasm-opt", &["binaryen"]).ok()?, "wasm-opt"));
+        if found.is_none() {
+            eprintln!("note: with binaryen {LEAST_WASM_OPT} or later on PATH, the site would be smaller");
+        }
+        found
+    });
+    FOUND.as_deref()
 }
 
 /// conda-forge's takes seconds, and compiling it minutes.

@@ -1,9 +1,9 @@
-//! Has Trunk compile the WebAssembly modules that `index.html` links, and shrinks them.
+//! The site's WebAssembly modules: compiled, bound to JavaScript, and shrunk.
 
-use crate::files;
-use crate::process::Run;
-use crate::tools::{self, WASM_TARGET, WasmRust};
-use anyhow::Result;
+use crate::compiling::{self, Effort};
+use crate::process::{Run, cargo};
+use crate::{files, tools};
+use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
@@ -12,7 +12,7 @@ use std::{fs, thread};
 /// How hard the compiler works.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Profile {
-    /// Incremental, for development. The numerics are still optimised.
+    /// Only the numerics are optimised.
     Quick,
     /// As small and fast as it gets.
     Optimised,
@@ -21,6 +21,13 @@ pub enum Profile {
 impl Profile {
     pub fn new(is_quick: bool) -> Self {
         if is_quick { Self::Quick } else { Self::Optimised }
+    }
+
+    fn effort(self) -> Effort {
+        match self {
+            Self::Quick => Effort { profile: "wasm-quick", seconds_per_weight: 0.5 },
+            Self::Optimised => Effort { profile: "wasm", seconds_per_weight: 1.2 },
+        }
     }
 }
 
@@ -33,13 +40,8 @@ pub struct Module {
     pub glue: String,
 }
 
-/// What Trunk makes of `index.html`.
-pub struct Compiled {
-    pub page: Vec<u8>,
-    /// By the name of their `bin` target.
-    pub modules: BTreeMap<String, Module>,
-    pub is_shrunk: bool,
-}
+/// By the name of their `bin` target.
+pub type Modules = BTreeMap<String, Module>;
 
 /// What rustc's wasm target uses, and SIMD. Nothing here lets the optimiser change a rounding.
 const FEATURES: [&str; 7] = [
@@ -52,40 +54,55 @@ const FEATURES: [&str; 7] = [
     "--enable-multivalue",
 ];
 
-impl Compiled {
-    pub fn by_trunk(profile: Profile) -> Result<Self> {
-        let (rust, output) = (WasmRust::get()?, files::target().join("trunk"));
-        let mut trunk = rust.trunk()?;
-        trunk.args("build --skip-version-check --log warn --config crates/xtask/Trunk.toml".split(' '));
-        if profile == Profile::Optimised {
-            // Trunk would link one module after another, each on one core.
-            rust.cargo(&format!("build -p homeolab-worker --profile wasm --target {WASM_TARGET}"))?.run()?;
-            trunk.arg("--release");
-        }
-        fs::create_dir_all(&output)?;
-        trunk.arg("--dist").arg(&output).run()?;
-        Self::read(&output, profile)
-    }
+pub fn compile(profile: Profile) -> Result<Modules> {
+    let effort = profile.effort();
+    let binder = thread::spawn(|| cargo("build --quiet --package homeolab-bindgen").run());
+    let compiled = compiling::modules(&effort);
+    binder.join().expect("it does not panic")?;
+    let compiled = compiled?;
+    let folder = files::target().join("bound").join(effort.profile);
+    eprintln!("Binding {} modules to JavaScript", compiled.len());
+    in_parallel(&compiled, |wasm| {
+        let name = wasm.file_stem().context("a module has no name")?.to_string_lossy().into_owned();
+        bind(wasm, &name, &folder)?;
+        Ok((name.clone(), read(&folder, &name, profile)?))
+    })
+}
 
-    /// Reads a folder that Trunk has filled.
-    pub fn read(folder: &Path, profile: Profile) -> Result<Self> {
-        let wasm_opt = (profile == Profile::Optimised).then(tools::wasm_opt).flatten();
-        let module = |name: &str| {
-            let wasm = folder.join(format!("{name}_bg.wasm"));
-            let wasm = match &wasm_opt {
-                Some(wasm_opt) => shrunk(wasm_opt, &wasm, name),
-                None => files::read(wasm),
-            }?;
-            Ok((name.to_owned(), Module { wasm, glue: files::read_text(folder.join(format!("{name}.js")))? }))
-        };
-        let paths = files::list(folder)?;
-        let names = paths.iter().filter_map(|path| path.file_name()?.to_str()?.strip_suffix("_bg.wasm"));
-        let modules = thread::scope(|scope| {
-            let threads: Vec<_> = names.map(|name| scope.spawn(move || module(name))).collect();
-            threads.into_iter().map(|thread| thread.join().expect("it does not panic")).collect::<Result<_>>()
-        })?;
-        Ok(Self { page: files::read(folder.join("index.html"))?, modules, is_shrunk: wasm_opt.is_some() })
+/// The modules in a folder that Trunk has filled.
+pub fn read_staged(folder: &Path, profile: Profile) -> Result<Modules> {
+    let paths = files::list(folder)?;
+    let names: Vec<_> =
+        paths.iter().filter_map(|path| path.file_name()?.to_str()?.strip_suffix("_bg.wasm")).collect();
+    in_parallel(&names, |name| Ok(((*name).to_owned(), read(folder, name, profile)?)))
+}
+
+fn in_parallel<T: Sync>(
+    items: &[T],
+    make: impl Fn(&T) -> Result<(String, Module)> + Sync,
+) -> Result<Modules> {
+    thread::scope(|scope| {
+        let threads: Vec<_> = items.iter().map(|item| scope.spawn(|| make(item))).collect();
+        threads.into_iter().map(|thread| thread.join().expect("it does not panic")).collect()
+    })
+}
+
+/// Writes `NAME_bg.wasm` and `NAME.js`, unless they are newer than the module.
+fn bind(wasm: &Path, name: &str, folder: &Path) -> Result<()> {
+    let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
+    if modified(&folder.join(format!("{name}.js"))) > modified(wasm) {
+        return Ok(());
     }
+    Command::new(files::target().join("debug/homeolab-bindgen")).args([wasm, folder]).run()
+}
+
+fn read(folder: &Path, name: &str, profile: Profile) -> Result<Module> {
+    let bound = folder.join(format!("{name}_bg.wasm"));
+    let wasm = match (profile == Profile::Optimised).then(tools::wasm_opt).flatten() {
+        Some(wasm_opt) => shrunk(wasm_opt, &bound, name),
+        None => files::read(bound),
+    }?;
+    Ok(Module { wasm, glue: files::read_text(folder.join(format!("{name}.js")))? })
 }
 
 /// The module after wasm-opt, whose last answer for each name is kept.

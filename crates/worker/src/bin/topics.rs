@@ -1,12 +1,18 @@
 //! The labs of every topic.
 
-use homeolab_labs::host::{Models, marking_job};
+use homeolab_labs::host::{Models, marking_job, site_catalogue};
 
 static MODELS: Models = Models::ALL;
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {
     homeolab_worker::boot(catalogue, &MODELS, Some(marking_job));
+}
+
+/// A quick build of the site asks here, so that it need not compile the shell.
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn catalogue() -> Vec<u8> {
+    postcard::to_allocvec(&site_catalogue()).expect("the catalogue encodes")
 }
 
 fn main() {}

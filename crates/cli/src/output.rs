@@ -51,7 +51,7 @@ impl Output {
         }
         let figures = self.svg.iter().flat_map(|path| {
             let names = link.sweep.as_ref().map_or_else(
-                || link.lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
+                || link.lab.figures.iter().map(|figure| figure.name.as_ref()).collect(),
                 Sweep::figure_names,
             );
             names

@@ -82,7 +82,7 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
     for (name, items) in outcome.values.iter().filter_map(|(name, datum)| Some((name, datum.items()?))) {
         let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
         let (name, unit) =
-            result.map_or((sweep.x.param.name.as_str(), &sweep.x.param.unit), |result| (name, &result.unit));
+            result.map_or((sweep.x.param.name.as_ref(), &sweep.x.param.unit), |result| (name, &result.unit));
         let written = |item: &Datum| match link.lab.result(name) {
             Some(result) => result.human(item, DIGITS),
             None => item.human(unit, DIGITS),

@@ -104,7 +104,7 @@ fn sweep_table(outcome: &Outcome, lab: &LabSpec, keys: &Keys) -> String {
         let param = axis.and_then(|axis| lab.param(keys.get(axis.1)?.split(':').next()?));
         let result = lab.result(name).or_else(|| lab.result(name.strip_suffix("_sd")?));
         let (title, unit) = match param {
-            Some(param) => (param.name.as_str(), param.unit.as_str()),
+            Some(param) => (param.name.as_ref(), param.unit.as_ref()),
             None => (name.as_str(), result.map_or("", |result| &result.unit)),
         };
         // A result may share its name with the parameter that is swept.

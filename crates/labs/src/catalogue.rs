@@ -1,6 +1,6 @@
 //! Every lab, grouped by the question that it answers.
 
-use crate::frame::{Entry, Model, TopicEntry};
+use crate::frame::{Entry, Loader, TopicEntry};
 use crate::{circuit, dual_control, feedback, model, recordings, spiking, sweep, synapse_loss};
 use homeolab_schema::{Catalogue, LabSpec, Text, Topic};
 use std::sync::{Arc, OnceLock};
@@ -25,7 +25,7 @@ pub fn site_catalogue() -> Catalogue {
     described(|lab| {
         lab.mathml = crate::typeset::mathml(&std::mem::take(&mut lab.equations));
         // A drawn figure brings its caption along.
-        lab.figures.iter_mut().for_each(|figure| figure.caption = Text::EMPTY);
+        lab.figures.iter_mut().for_each(|figure| figure.caption = Text::Borrowed(""));
     })
 }
 
@@ -49,7 +49,7 @@ fn described(finish: fn(&mut LabSpec)) -> Catalogue {
 const MOST_LABS: usize = 64;
 
 /// The model of each lab, in the order of the catalogue.
-pub struct Models([Option<Model>; MOST_LABS]);
+pub struct Models([Option<Loader>; MOST_LABS]);
 
 impl Models {
     /// The front page's lab alone. As a `static`, it leaves all other code out of the program.
@@ -72,7 +72,7 @@ impl Models {
         Self(models)
     };
 
-    pub(crate) fn get(&self, catalogue: &Catalogue, lab: &LabSpec) -> Option<Model> {
+    pub(crate) fn get(&self, catalogue: &Catalogue, lab: &LabSpec) -> Option<Loader> {
         self.0[catalogue.labs().position(|known| known.name == lab.name)?]
     }
 }

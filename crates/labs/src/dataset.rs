@@ -85,7 +85,7 @@ impl Dataset {
 
     /// The unit of the lab's result `name`. Times are in `s`.
     pub fn unit(&self, name: &str) -> Option<&str> {
-        self.lab.result(name).map(|result| result.unit.as_str())
+        self.lab.result(name).map(|result| result.unit.as_ref())
     }
 
     /// The time course that the link's key `sample` asks for: first `time`, then each variable. Empty without that key.

@@ -32,6 +32,16 @@ params! {
     }
 }
 
+results! {
+    struct Theory {
+        half_life: f64 = ResultSpec::number("Half-life", "s").headline(),
+    }
+
+    struct Measured {
+        rate_final: Option<f64> = ResultSpec::number("Final rate", "Hz").headline(),
+    }
+}
+
 const COURSE: FigureSpec =
     FigureSpec::new("time_course", "Time course", Shape::Wide, "The rate falls to zero.");
 
@@ -42,9 +52,10 @@ impl Lab for Decay {
             title: "Decay".into(),
             question: "How fast does a rate forget?".into(),
             summary: "A rate relaxes to zero. Drag τ to see it slow down.".into(),
+            methods: "An exponential decay was integrated to a relative tolerance of 10⁻⁷.".into(),
             featured: texts(&["tau", "start"]),
             presets: vec![Preset::new("slow", "Slow", "tau=1s&duration=5s", "Ten times slower.")],
-            results: vec![ResultSpec::number("rate_final", "Final rate", "Hz").headline()],
+            results: [Theory::specs(), Measured::specs()].concat(),
             figures: vec![COURSE],
             equations: texts(&[r"τ \frac{dr}{dt} = −r"]),
             inks: inks(&[("r", Ink::Rate)]),
@@ -55,6 +66,11 @@ impl Lab for Decay {
 
     fn plan(&self) -> Result<f64, Error> {
         Ok(0.001)
+    }
+
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        cx.report(Theory { half_life: self.half_life() });
+        Ok(())
     }
 
     async fn run(&self, cx: &Context) -> Result<(), Error> {
@@ -69,7 +85,7 @@ impl Lab for Decay {
             cx.preview(|view| self.draw(view, &record));
             cx.pause(driver.progress()).await;
         };
-        cx.value("rate_final", (ending == Ending::Finished).then(|| driver.state()[0]));
+        cx.report(Measured { rate_final: (ending == Ending::Finished).then(|| driver.state()[0]) });
         report_samples(cx, record.samples.take(), &[("rate", "Hz")]);
         cx.draw(|view| self.draw(view, &record));
         Ok(())
@@ -77,8 +93,12 @@ impl Lab for Decay {
 }
 
 impl Decay {
+    fn half_life(&self) -> f64 {
+        self.tau * std::f64::consts::LN_2
+    }
+
     fn draw(&self, view: &mut View, record: &Recorder) {
-        let half_life = human::time(self.tau * std::f64::consts::LN_2);
+        let half_life = human::time(self.half_life());
         view.verdict(Tone::Good, &format!("The rate halves every {half_life}."));
         let panel = Panel::new(Axis::time(0.0, self.duration), Axis::new("rate", "Hz").include(0.0));
         view.figure(COURSE.single(panel.with(traced(Ink::Rate, &record.traces[0]).named("rate"))));
@@ -96,7 +116,7 @@ fn the_guide_shows_this_lab_and_it_runs() {
     let mut link = homeolab_schema::Link::defaults(&(entry.describe)().into());
     link.set("duration", "200ms").and(link.set("sample", "100ms")).unwrap();
     let cx = Context::new(&link, Demand::Everything, Cache::new(crate::files::read_here).into());
-    let job = Job::new(entry.model, &link, 0.0, (entry.model)(&link).start(cx.clone(), None), cx);
+    let job = Job::new(entry.model, &link, 0.0, (entry.model)(&link).start(cx.clone()), cx);
     let outcome = job.finish(|_| {}).unwrap();
     assert!((outcome.value("rate_final").unwrap().number().unwrap() - 5.0 * libm::exp(-2.0)).abs() < 1e-5);
     assert_eq!(outcome.samples.unwrap().len(), 3);

@@ -57,7 +57,7 @@ fn read<T: 'static>(
         Ok(Reading { content, warnings, preview })
     })?;
     reading.warnings.iter().for_each(|warning| cx.warn(warning));
-    if cx.wants_figures() {
+    if cx.needs_view() {
         cx.show_file(reading.preview.clone());
     }
     reading.content.clone()

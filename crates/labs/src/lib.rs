@@ -7,6 +7,7 @@ mod frame;
 
 mod catalogue;
 mod circuit;
+mod common;
 mod dataset;
 #[cfg(test)]
 mod decay_example;

@@ -2,7 +2,7 @@
 
 use crate::catalogue::{Models, catalogue};
 use crate::files;
-use crate::frame::{Cache, Context, Demand, Job, Model, Reader, Work};
+use crate::frame::{Cache, Context, Demand, Job, Loader, Reader, Work};
 use crate::sweep::{self, Share, Source};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::link::pack::File;
@@ -36,7 +36,7 @@ impl Session {
         &self.catalogue
     }
 
-    fn model(&self, lab: &LabSpec) -> Result<Model, Error> {
+    fn model(&self, lab: &LabSpec) -> Result<Loader, Error> {
         self.models
             .get(&self.catalogue, lab)
             .ok_or_else(|| Error::new("lab", "its model is not part of this module"))
@@ -121,7 +121,7 @@ impl Session {
             .params
             .iter()
             .filter(|param| param.kind == Kind::File)
-            .map(|param| param.name.as_str())
+            .map(|param| param.name.as_ref())
             .collect();
         if !slots.contains(&name) {
             let allowed = if slots.is_empty() { "no file".into() } else { slots.join(", ") };
@@ -182,7 +182,7 @@ impl Session {
         let model = self.model(&link.lab)?;
         let (setting, cx) =
             (model(link), self.context(link, if live { Demand::Live } else { Demand::Everything }));
-        Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone(), None), cx))
+        Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone()), cx))
     }
 
     /// A job that does other work on `link` than running it.

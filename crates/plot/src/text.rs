@@ -5,7 +5,7 @@ use crate::geometry::Point;
 pub const FONT_FAMILY: &str = "Helvetica,Arial,Liberation Sans,Arimo,sans-serif";
 
 fn is_in_word(c: char) -> bool {
-    homeolab_schema::is_letter(c) || c.is_ascii_digit() || c == '∞'
+    c.is_alphabetic() || c.is_ascii_digit() || c == '∞'
 }
 
 /// The widths of the characters from space to tilde, in hundredths of an em.

@@ -55,7 +55,7 @@ impl Job {
     fn large_files(&self) -> Vec<(&str, &str, &[u8])> {
         let files = self.link.entries().filter_map(|(param, value)| match value {
             Value::File(Some(file)) if !file.is_packed() => {
-                Some((param.name.as_str(), file.token(), file.bytes()?))
+                Some((param.name.as_ref(), file.token(), file.bytes()?))
             }
             _ => None,
         });

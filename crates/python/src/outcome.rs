@@ -30,7 +30,7 @@ fn object<'py>(py: Python<'py>, datum: &Datum) -> PyResult<Bound<'py, PyAny>> {
         Datum::Null => Ok(py.None().into_bound(py)),
         Datum::Number(x) if f64::from(*x as i32) == *x => (*x as i32).into_bound_py_any(py),
         Datum::Number(x) => x.is_finite().then_some(x).into_bound_py_any(py),
-        Datum::Word(word) => word.as_str().into_bound_py_any(py),
+        Datum::Word(word) => word.as_ref().into_bound_py_any(py),
         Datum::Switch(on) => on.into_bound_py_any(py),
         Datum::List(_) | Datum::Packed(_) => {
             let items = datum.items().unwrap_or_default();
@@ -132,7 +132,7 @@ impl Outcome {
     fn axes(&self) -> Vec<(&str, &str)> {
         self.swept_rows()
             .into_iter()
-            .map(|(key, row)| (key, self.link.lab.params[row].name.as_str()))
+            .map(|(key, row)| (key, self.link.lab.params[row].name.as_ref()))
             .collect()
     }
 

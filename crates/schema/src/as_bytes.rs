@@ -27,7 +27,6 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64
 }
 
 /// `None` unless a byte holds each number exactly.
-#[inline(never)]
 fn narrowed(numbers: &[f64]) -> Option<Vec<u8>> {
     let mut narrow = vec![0; numbers.len()];
     let (bytes, mut index) = (&mut narrow[..], 0);
@@ -41,7 +40,6 @@ fn narrowed(numbers: &[f64]) -> Option<Vec<u8>> {
     Some(narrow)
 }
 
-#[inline(never)]
 fn widened(bytes: &[u8]) -> Vec<f64> {
     bytes.iter().map(|&byte| f64::from(byte)).collect()
 }

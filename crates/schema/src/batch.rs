@@ -31,7 +31,6 @@ impl Runs {
         (front.count > 0).then_some(front)
     }
 
-    #[inline(always)]
     pub fn at(self, index: usize) -> usize {
         self.first + index * self.step
     }

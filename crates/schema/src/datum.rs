@@ -28,7 +28,6 @@ pub struct Packed {
 
 impl Packed {
     /// What one of its numbers stands for, unless that is the number itself.
-    #[inline]
     pub fn meaning(&self, x: f64) -> Option<&Datum> {
         if x.is_finite() { self.meanings.get(x as usize) } else { Some(&Datum::Null) }
     }
@@ -102,9 +101,15 @@ impl From<&'static str> for Datum {
     }
 }
 
-impl From<Vec<f64>> for Datum {
-    fn from(list: Vec<f64>) -> Self {
-        Self::List(list.into_iter().map(Self::from).collect())
+impl From<String> for Datum {
+    fn from(text: String) -> Self {
+        Self::Word(text.into())
+    }
+}
+
+impl<T: Into<Datum>> From<Vec<T>> for Datum {
+    fn from(list: Vec<T>) -> Self {
+        Self::List(list.into_iter().map(Into::into).collect())
     }
 }
 

@@ -1,28 +1,22 @@
 //! Numbers for people to read: few digits, a real minus sign, and times in the unit that suits them.
 
 use crate::link::number::write_number;
+use crate::time::{TIME_UNITS, TimeUnit};
 use libm::{exp10, floor, log10};
 use serde::{Deserialize, Serialize};
 
-/// The units of time, each with its size in s and the time from which it is used.
-const TIME_UNITS: [(&str, f64, f64); 6] = [
-    ("d", 86400.0, 172_800.0),
-    ("h", 3600.0, 7200.0),
-    ("min", 60.0, 120.0),
-    ("s", 1.0, 1.0),
-    ("ms", 1e-3, 1e-3),
-    ("µs", 1e-6, 0.0),
-];
-
 /// `x` to `digits` significant digits.
 pub fn rounded(x: f64, digits: usize) -> f64 {
-    crate::decimal(&format!("{x:.*e}", digits.max(1) - 1)).unwrap_or(x)
+    format!("{x:.*e}", digits.max(1) - 1).parse().unwrap_or(x)
 }
 
 /// The unit for a time of about `seconds`, and its size in s.
 pub fn time_unit(seconds: f64) -> (&'static str, f64) {
     let size = if seconds == 0.0 { 1.0 } else { rounded(seconds.abs(), 3) };
-    TIME_UNITS.iter().find(|unit| size >= unit.2).map_or(("s", 1.0), |unit| (unit.0, unit.1))
+    // 90 s reads better than 1.5 min.
+    let suits = |unit: &TimeUnit| size >= unit.seconds() * if unit.factor > 1 { 2.0 } else { 1.0 };
+    let unit = TIME_UNITS.into_iter().rfind(suits).unwrap_or(TIME_UNITS[0]);
+    (unit.symbol, unit.seconds())
 }
 
 fn superscript(power: &str) -> String {

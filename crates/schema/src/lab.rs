@@ -3,8 +3,7 @@
 use crate::figure::{Arrangement, Figure, Ink, Panel, Shape};
 use crate::human::{self, Safe};
 use crate::link::number;
-use crate::text::{Text, put};
-use crate::{Datum, Error, Kind, Param, Words};
+use crate::{Datum, Error, Kind, Param, Text, Words, put};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -31,6 +30,8 @@ pub struct LabSpec {
     pub question: Text,
     /// Two or three sentences for a newcomer: the model, and what to try.
     pub summary: Text,
+    /// For a paper: the model or test, the numerical method with its tolerance, and the sources.
+    pub methods: Text,
     /// Filled in from the lab's table.
     pub params: Vec<Param>,
     /// The few parameters that stand first. The rest are folded away.
@@ -51,6 +52,10 @@ pub struct LabSpec {
     pub shaped_by: Vec<Text>,
     /// The ready-made text that has shaped it, for an editor to start from.
     pub text: Text,
+}
+
+pub fn texts(fixed: &[&'static str]) -> Vec<Text> {
+    fixed.iter().copied().map(Text::Borrowed).collect()
 }
 
 pub fn inks(symbols: &[(&'static str, Ink)]) -> Vec<(Text, Ink)> {
@@ -117,19 +122,19 @@ impl Preset {
         about: &'static str,
     ) -> Self {
         Self {
-            name: Text::Fixed(name),
-            title: Text::Fixed(title),
-            about: Text::Fixed(about),
-            link: Text::Fixed(link),
+            name: Text::Borrowed(name),
+            title: Text::Borrowed(title),
+            about: Text::Borrowed(about),
+            link: Text::Borrowed(link),
         }
     }
 }
 
 impl ResultSpec {
-    const fn new(name: &'static str, label: &'static str, unit: &'static str, kind: ResultKind) -> Self {
-        let (name, label, unit) = (Text::Fixed(name), Text::Fixed(label), Text::Fixed(unit));
+    const fn new(label: &'static str, unit: &'static str, kind: ResultKind) -> Self {
+        let (label, unit) = (Text::Borrowed(label), Text::Borrowed(unit));
         Self {
-            name,
+            name: Text::Borrowed(""),
             label,
             unit,
             kind,
@@ -141,34 +146,35 @@ impl ResultSpec {
         }
     }
 
-    pub const fn number(name: &'static str, label: &'static str, unit: &'static str) -> Self {
-        Self::new(name, label, unit, ResultKind::Number)
+    pub const fn number(label: &'static str, unit: &'static str) -> Self {
+        Self::new(label, unit, ResultKind::Number)
     }
 
-    pub const fn list(name: &'static str, label: &'static str, unit: &'static str) -> Self {
-        Self::new(name, label, unit, ResultKind::List)
+    pub const fn list(label: &'static str, unit: &'static str) -> Self {
+        Self::new(label, unit, ResultKind::List)
     }
 
-    pub const fn switch(name: &'static str, label: &'static str) -> Self {
-        Self::new(name, label, "", ResultKind::Switch)
+    pub const fn switch(label: &'static str) -> Self {
+        Self::new(label, "", ResultKind::Switch)
     }
 
-    pub const fn text(name: &'static str, label: &'static str) -> Self {
-        Self::new(name, label, "", ResultKind::Text)
+    pub const fn text(label: &'static str) -> Self {
+        Self::new(label, "", ResultKind::Text)
     }
 
-    pub const fn word(
-        name: &'static str,
-        label: &'static str,
-        words: &'static [(&'static str, Ink)],
-    ) -> Self {
-        let mut result = Self::new(name, label, "", ResultKind::Word);
+    pub const fn word(label: &'static str, words: &'static [(&'static str, Ink)]) -> Self {
+        let mut result = Self::new(label, "", ResultKind::Word);
         put(&mut result.words, Words::Inked(words));
         result
     }
 
+    pub const fn named(mut self, name: &'static str) -> Self {
+        put(&mut self.name, Text::Borrowed(name));
+        self
+    }
+
     pub const fn beside(mut self, theory: &'static str) -> Self {
-        put(&mut self.theory, Some(Text::Fixed(theory)));
+        put(&mut self.theory, Some(Text::Borrowed(theory)));
         self
     }
 
@@ -211,21 +217,21 @@ impl ResultSpec {
 impl FigureSpec {
     pub const fn new(name: &'static str, title: &'static str, shape: Shape, caption: &'static str) -> Self {
         Self {
-            name: Text::Fixed(name),
-            title: Text::Fixed(title),
-            caption: Text::Fixed(caption),
+            name: Text::Borrowed(name),
+            title: Text::Borrowed(title),
+            caption: Text::Borrowed(caption),
             shape,
             alternative: None,
         }
     }
 
     pub const fn captioned(mut self, caption: &'static str) -> Self {
-        put(&mut self.caption, Text::Fixed(caption));
+        put(&mut self.caption, Text::Borrowed(caption));
         self
     }
 
     pub const fn alternative(mut self, group: &'static str, label: &'static str) -> Self {
-        put(&mut self.alternative, Some((Text::Fixed(group), Text::Fixed(label))));
+        put(&mut self.alternative, Some((Text::Borrowed(group), Text::Borrowed(label))));
         self
     }
 
@@ -264,8 +270,14 @@ impl LabSpec {
         self.shaped_by.iter().filter_map(|name| self.param(name)).find(|param| param.kind == Kind::File)
     }
 
+    /// The paragraph for a paper. `particulars` are sentences on this one run, which `link` names.
+    pub fn methods_of(&self, particulars: &[String], link: &str) -> String {
+        let origin = format!("Computed with homeolab {}, from the link {link}", env!("CARGO_PKG_VERSION"));
+        [&[self.methods.to_string()], particulars, &[origin]].concat().join(" ").trim_start().to_owned()
+    }
+
     pub fn param_names(&self) -> Vec<&str> {
-        self.params.iter().map(|param| param.name.as_str()).collect()
+        self.params.iter().map(|param| param.name.as_ref()).collect()
     }
 
     pub fn result(&self, name: &str) -> Option<&ResultSpec> {
@@ -275,7 +287,7 @@ impl LabSpec {
     pub fn preset(&self, name: &str) -> Result<&Preset, Error> {
         let name = number::lower_case(number::trim(name));
         self.presets.iter().find(|preset| preset.name == name).ok_or_else(|| {
-            let names: Vec<_> = self.presets.iter().map(|preset| preset.name.as_str()).collect();
+            let names: Vec<_> = self.presets.iter().map(|preset| preset.name.as_ref()).collect();
             if names.is_empty() {
                 return Error::new("preset", &format!("{} has no presets; leave this key out", self.name));
             }
@@ -292,8 +304,8 @@ impl Catalogue {
     /// The lab that a link's `lab` key names.
     pub fn lab(&self, name: Option<&str>) -> Result<&Arc<LabSpec>, Error> {
         let name = name.map(|name| number::trim(name).to_ascii_lowercase());
-        self.labs().find(|lab| Some(lab.name.as_str()) == name.as_deref()).ok_or_else(|| {
-            let names: Vec<_> = self.labs().map(|lab| lab.name.as_str()).collect();
+        self.labs().find(|lab| Some(lab.name.as_ref()) == name.as_deref()).ok_or_else(|| {
+            let names: Vec<_> = self.labs().map(|lab| lab.name.as_ref()).collect();
             match &name {
                 Some(name) => Error::unknown("lab", name, "lab", &names),
                 None => Error::new("lab", &format!("the link names no lab; allowed: {}", names.join(", "))),

@@ -5,7 +5,6 @@
 mod as_bytes;
 pub mod batch;
 mod datum;
-mod decimal;
 mod error;
 pub mod figure;
 pub mod human;
@@ -17,20 +16,26 @@ mod param;
 mod preview;
 mod result;
 mod samples;
-mod text;
+pub mod time;
 mod value;
 mod words;
 
 pub use datum::{Datum, Packed};
-pub use decimal::decimal;
 pub use error::{Error, Spot};
-pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks};
+pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks, texts};
 pub use link::Link;
 pub use outcome::{Outcome, Tone, Verdict, View};
 pub use param::{Kind, Param, Slider};
 pub use preview::{Download, Menu, Offer, Preview};
 pub use result::RESULT_VERSION;
 pub use samples::{SampleColumn, Samples};
-pub use text::{Text, is_letter, texts};
 pub use value::Value;
 pub use words::Words;
+
+/// A text of a description: written in the source, or made from what a reader has typed.
+pub type Text = std::borrow::Cow<'static, str>;
+
+/// Assigns in a `const fn`, which may drop nothing. Builders only replace borrowed texts, so nothing is leaked.
+const fn put<T>(slot: &mut T, value: T) {
+    std::mem::forget(std::mem::replace(slot, value));
+}

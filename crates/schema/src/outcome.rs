@@ -60,6 +60,8 @@ pub struct Outcome {
     /// If the link asks for them.
     pub samples: Option<Samples>,
     pub warnings: Vec<String>,
+    /// A paragraph for a paper.
+    pub methods: String,
     pub view: View,
 }
 

@@ -2,8 +2,8 @@
 
 use crate::figure::Scale;
 use crate::link::number::{write_number, write_time};
-use crate::text::{Text, put};
 use crate::words::Words;
+use crate::{Text, put};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,13 +64,13 @@ pub struct Param {
 impl Param {
     const fn new(kind: Kind, default: &'static str, min: f64, max: f64) -> Self {
         Self {
-            name: Text::EMPTY,
-            symbol: Text::EMPTY,
-            label: Text::EMPTY,
-            help: Text::EMPTY,
-            unit: Text::EMPTY,
+            name: Text::Borrowed(""),
+            symbol: Text::Borrowed(""),
+            label: Text::Borrowed(""),
+            help: Text::Borrowed(""),
+            unit: Text::Borrowed(""),
             kind,
-            default: Text::Fixed(default),
+            default: Text::Borrowed(default),
             min,
             max,
             above_min: false,
@@ -79,7 +79,7 @@ impl Param {
             auto: false,
             slider: None,
             only_if: None,
-            idle_if: Text::EMPTY,
+            idle_if: Text::Borrowed(""),
             live: false,
             added: false,
         }
@@ -123,25 +123,25 @@ impl Param {
     }
 
     pub const fn named(mut self, name: &'static str) -> Self {
-        put(&mut self.name, Text::Fixed(name));
+        put(&mut self.name, Text::Borrowed(name));
         self
     }
 
     /// `symbol` may be empty. `help` is one sentence.
     pub const fn about(mut self, symbol: &'static str, label: &'static str, help: &'static str) -> Self {
-        put(&mut self.symbol, Text::Fixed(symbol));
-        put(&mut self.label, Text::Fixed(label));
-        put(&mut self.help, Text::Fixed(help));
+        put(&mut self.symbol, Text::Borrowed(symbol));
+        put(&mut self.label, Text::Borrowed(label));
+        put(&mut self.help, Text::Borrowed(help));
         self
     }
 
     pub const fn default(mut self, default: &'static str) -> Self {
-        put(&mut self.default, Text::Fixed(default));
+        put(&mut self.default, Text::Borrowed(default));
         self
     }
 
     pub const fn unit(mut self, unit: &'static str) -> Self {
-        put(&mut self.unit, Text::Fixed(unit));
+        put(&mut self.unit, Text::Borrowed(unit));
         self
     }
 
@@ -179,12 +179,12 @@ impl Param {
     }
 
     pub const fn only_if(mut self, other: &'static str, values: &'static str) -> Self {
-        put(&mut self.only_if, Some((Text::Fixed(other), Text::Fixed(values))));
+        put(&mut self.only_if, Some((Text::Borrowed(other), Text::Borrowed(values))));
         self
     }
 
     pub const fn idle_if(mut self, cases: &'static str) -> Self {
-        put(&mut self.idle_if, Text::Fixed(cases));
+        put(&mut self.idle_if, Text::Borrowed(cases));
         self
     }
 

@@ -1,4 +1,4 @@
-//! The public form of an outcome: `{version, lab, link, values, series, warnings}`, and `samples` if asked for.
+//! The public form of an outcome: `{version, lab, link, values, series, warnings, methods}`, and `samples` if asked for.
 
 use crate::figure::{Column, Series};
 use crate::{Datum, Outcome, Packed, Samples};
@@ -56,6 +56,7 @@ impl Serialize for Public<'_, Outcome> {
             map.serialize_entry("samples", &self.part(samples))?;
         }
         map.serialize_entry("warnings", &self.0.warnings)?;
+        map.serialize_entry("methods", &self.0.methods)?;
         map.end()
     }
 }

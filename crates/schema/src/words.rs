@@ -1,7 +1,7 @@
 //! The words that a choice offers, or that a result can be.
 
+use crate::Text;
 use crate::figure::Ink;
-use crate::text::Text;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::sync::Arc;
 
@@ -29,7 +29,6 @@ impl Words {
     }
 
     /// The word at `index`, which must be below [`Words::len`].
-    #[inline]
     pub fn word(&self, index: usize) -> &str {
         match self {
             Self::Plain(words) => words[index],
@@ -59,7 +58,6 @@ impl Words {
         self.iter().collect()
     }
 
-    #[inline]
     pub fn position(&self, word: &str) -> Option<usize> {
         self.iter().position(|known| known == word)
     }

@@ -28,7 +28,7 @@ pub(crate) fn in_sentence(label: &str) -> String {
 /// Such as "τ₃ = 500 ms".
 pub(crate) fn setting(param: &Param, value: &Value) -> String {
     let label = in_sentence(&param.label);
-    let name = if param.symbol.is_empty() { &label } else { param.symbol.as_str() };
+    let name = if param.symbol.is_empty() { &label } else { param.symbol.as_ref() };
     match value {
         Value::Number(x) => format!("{name} = {}", human::quantity(*x, &param.unit)),
         Value::List(list) if list.len() == 1 => setting(param, &Value::Number(list[0])),

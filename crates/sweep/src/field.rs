@@ -4,7 +4,6 @@ use crate::{Cell, Grid};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::figure::Ink;
 use homeolab_schema::{Datum, ResultKind, ResultSpec, Words};
-use std::ops::Range;
 
 /// The samples of one grid, by cell, then repeat, then measure.
 pub(crate) struct Store {
@@ -15,19 +14,13 @@ pub(crate) struct Store {
 
 impl Store {
     /// `runs` count from the grid's first.
-    #[inline(never)]
     pub fn add(&mut self, grid: &Grid, runs: Runs, samples: &[f64]) {
-        let (width, kept, begun) = (grid.measures.len(), &mut self.samples[..], &mut self.begun[..]);
-        for index in 0..runs.count {
-            let (cell, repeat) = grid.locate(runs.at(index));
+        let width = grid.measures.len();
+        for (run, samples) in runs.iter().zip(samples.chunks_exact(width)) {
+            let (cell, repeat) = grid.locate(run);
             let cell = grid.index(cell);
-            let place = (cell * grid.repeats + repeat) * width;
-            if width == 1 {
-                kept[place] = samples[index];
-            } else {
-                kept[place..][..width].copy_from_slice(&samples[index * width..][..width]);
-            }
-            begun[cell] = true;
+            self.samples[(cell * grid.repeats + repeat) * width..][..width].copy_from_slice(samples);
+            self.begun[cell] = true;
         }
     }
 }
@@ -42,7 +35,6 @@ pub(crate) struct Field<'a> {
 }
 
 impl Field<'_> {
-    #[inline(always)]
     pub fn has(&self, cell: Cell) -> bool {
         self.store.begun[self.grid.index(cell)]
     }
@@ -56,7 +48,6 @@ impl Field<'_> {
             .filter(|x| !x.is_nan())
     }
 
-    #[inline(always)]
     pub fn value(&self, cell: Cell) -> f64 {
         self.value_at(self.grid.index(cell))
     }
@@ -67,7 +58,6 @@ impl Field<'_> {
     }
 
     /// The mean, or the commonest word (of a tie, the first that the lab declares). NaN if there is none.
-    #[inline(always)]
     pub fn value_at(&self, index: usize) -> f64 {
         if self.grid.repeats == 1 {
             self.store.samples[index * self.grid.measures.len() + self.measure]
@@ -113,7 +103,6 @@ impl Field<'_> {
     }
 
     /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
-    #[inline(always)]
     pub fn value_or_coarser(&self, cell: Cell) -> f64 {
         if self.has(cell) { self.value(cell) } else { self.coarser(cell) }
     }
@@ -130,16 +119,6 @@ impl Field<'_> {
             _ if !self.is_categorical() => Vec::new(),
             ResultKind::Switch => vec![false.into(), true.into()],
             _ => self.words().entries().map(|entry| Datum::Word(entry.0)).collect(),
-        }
-    }
-
-    /// Adds the values of these cells to a result's list.
-    #[inline(never)]
-    pub fn extend_list(&self, list: &mut Vec<f64>, indices: Range<usize>) {
-        if self.grid.repeats * self.grid.measures.len() == 1 {
-            list.extend_from_slice(&self.store.samples[indices]);
-        } else {
-            list.extend(indices.map(|index| self.value_at(index)));
         }
     }
 }

@@ -97,7 +97,6 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
 }
 
 /// The values of the shown cells of every layer, with a coarser cell's where one is still to come.
-#[inline(never)]
 fn shown_values(field: Field, is_complete: bool) -> Vec<f64> {
     let (columns, rows) = shown_axes(field.grid);
     let count = field.grid.layers() * rows.len() * columns.len();

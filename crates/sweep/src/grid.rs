@@ -44,7 +44,6 @@ pub struct Grid {
 }
 
 /// Each pass halves the stride, and visits the points that the passes before it left out.
-#[inline(never)]
 fn coarse_to_fine(columns: usize, rows: usize) -> Vec<(u16, u16)> {
     let mut order = Vec::with_capacity(columns * rows);
     order.push((0, 0));
@@ -75,12 +74,8 @@ impl Varied {
         Self { row, name, points: Vec::new(), values }
     }
 
-    #[inline(always)]
     fn value(&self, index: usize) -> Result<&Value, Error> {
-        match &self.values.as_slice()[index] {
-            Ok(value) => Ok(value),
-            Err(fault) => Err(fault.clone()),
-        }
+        self.values[index].as_ref().map_err(Error::clone)
     }
 }
 
@@ -166,12 +161,10 @@ impl Grid {
         self.counts.layer
     }
 
-    #[inline(always)]
     pub(crate) fn cell_count(&self) -> usize {
         self.order.len() * self.counts.layer
     }
 
-    #[inline(always)]
     pub fn run_count(&self) -> usize {
         self.cell_count() * self.repeats
     }
@@ -187,21 +180,15 @@ impl Grid {
     }
 
     /// The place of `cell` among [`Grid::cells`].
-    #[inline(always)]
     pub(crate) fn index(&self, cell: Cell) -> usize {
         (cell.layer * self.counts.y + cell.y) * self.counts.x + cell.x
     }
 
     /// The cell and the repeat of one of its runs.
-    #[inline(always)]
     pub fn locate(&self, run: usize) -> (Cell, usize) {
-        // A division takes as long as the rest of this, and a large map needs none.
-        let (mut place, mut layer, mut repeat) = (run, 0, 0);
-        if self.repeats * self.counts.layer > 1 {
-            let rest = run / self.repeats;
-            (place, layer, repeat) = (rest / self.counts.layer, rest % self.counts.layer, run % self.repeats);
-        }
-        let (x, y) = self.order.as_slice()[place];
+        let (rest, repeat) = (run / self.repeats, run % self.repeats);
+        let (place, layer) = (rest / self.counts.layer, rest % self.counts.layer);
+        let (x, y) = self.order[place];
         (Cell { x: x as usize, y: y as usize, layer }, repeat)
     }
 
@@ -212,7 +199,6 @@ impl Grid {
 
     /// Tells `change` the values of `cell`, but for those that are the same in the cell that it comes `from`.
     /// Refuses as a link with those values would be.
-    #[inline(always)]
     pub fn place(
         &self,
         from: Cell,

@@ -1,5 +1,6 @@
 //! What a sweep has collected, as an outcome.
 
+use crate::field::Field;
 use crate::{Collection, figures, verdict};
 use homeolab_schema::batch::Tally;
 use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
@@ -13,6 +14,7 @@ impl Collection {
             values: Vec::new(),
             samples: None,
             warnings: self.warnings(),
+            methods: self.plan().link.lab.methods_of(&[], &self.link),
             view: View { verdict: verdict::of(self), figures: figures::of(self), ..View::default() },
         }
     }
@@ -43,11 +45,8 @@ impl Collection {
                     && list.len() < grid.cell_count()
                 {
                     let end = grid.cell_count().min(list.len().saturating_add(most.div_ceil(grid.repeats)));
-                    if suffix.is_empty() {
-                        field.extend_list(list, list.len()..end);
-                    } else {
-                        list.extend((list.len()..end).map(|index| field.spread(index)));
-                    }
+                    let read = if suffix.is_empty() { Field::value_at } else { Field::spread };
+                    list.extend((list.len()..end).map(|index| read(&field, index)));
                     return false;
                 }
                 place += 1;

@@ -23,7 +23,6 @@ pub fn of(collection: &Collection) -> Verdict {
 }
 
 /// In how many cells each of so many words stands.
-#[inline(never)]
 fn count_each(field: Field, words: usize) -> Vec<usize> {
     let mut counts = vec![0; words];
     for index in 0..field.grid.cell_count() {

@@ -2,7 +2,6 @@
 //!
 //! A listener must own no node. The browser cannot see such a reference, and would never free either.
 
-use homeolab_schema::is_letter;
 use js_sys::{Array, Function, Object, Promise, Reflect};
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;
@@ -117,11 +116,11 @@ impl Node {
     /// Appends text in which `_` after a lone letter starts a subscript, as in `τ_syn`. No line breaks at `=`.
     pub fn prose(self, text: &str) -> Self {
         let text = text.replace(" = ", "\u{a0}=\u{a0}");
-        let (mut rest, is_in_word) = (text.as_str(), |c: char| is_letter(c) || c.is_ascii_digit());
+        let (mut rest, is_in_word) = (text.as_str(), |c: char| c.is_alphabetic() || c.is_ascii_digit());
         while let Some((before, after)) = rest.split_once('_') {
             let mut letters = before.chars().rev().take_while(|c| is_in_word(*c));
-            let is_symbol =
-                letters.next().is_some_and(is_letter) && letters.next().is_none_or(|c| !c.is_ascii());
+            let is_symbol = letters.next().is_some_and(char::is_alphabetic)
+                && letters.next().is_none_or(|c| !c.is_ascii());
             let end = after.find(|c: char| !is_in_word(c)).unwrap_or(after.len());
             self.append_with_str_1(before).ok();
             if is_symbol && end > 0 {

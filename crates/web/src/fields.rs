@@ -9,7 +9,7 @@ const ROUNDED_DIGITS: usize = 4;
 
 fn split_unit(item: &str) -> (&str, &str) {
     let item = item.trim();
-    item.split_at(item.trim_end_matches(homeolab_schema::is_letter).len())
+    item.split_at(item.trim_end_matches(char::is_alphabetic).len())
 }
 
 /// One number as a link writes it, with room to breathe: `10 ms`.

@@ -64,7 +64,6 @@ fn list(numbers: &[f64], meanings: &[Datum]) -> Array {
     list
 }
 
-#[inline(never)]
 fn stretch_ends(numbers: &[f64]) -> Vec<u32> {
     let (mut ends, mut end) = (Vec::new(), 0);
     while end < numbers.len() {

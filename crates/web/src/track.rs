@@ -1,6 +1,5 @@
 //! From a slider's or a handle's position to a value that reads well, and back.
 
-use homeolab_schema::decimal;
 use homeolab_schema::figure::Scale;
 use homeolab_schema::link::number::parse_time;
 use homeolab_schema::{Kind, Param, Slider, human};
@@ -45,7 +44,7 @@ impl Track {
 /// An allowed value near `x`, with no more digits than a hand can mean.
 pub fn snap(param: &Param, x: f64) -> f64 {
     let to_decimals =
-        |decimals: f64| decimal(&format!("{x:.*}", decimals.clamp(0.0, 15.0) as usize)).unwrap_or(x);
+        |decimals: f64| format!("{x:.*}", decimals.clamp(0.0, 15.0) as usize).parse::<f64>().unwrap_or(x);
     let rounded = match (param.kind, param.slider) {
         (Kind::Whole, _) => human::rounded(x, 3).round(),
         (Kind::Time, _) => {

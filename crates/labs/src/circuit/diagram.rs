@@ -1,6 +1,6 @@
 //! Pictures of the loop round a network, and round a curved f-I relation.
 
-use crate::feedback::diagram::{Homeostat, recurrence};
+use crate::common::homeostat::{Homeostat, recurrence};
 use crate::frame::prelude::*;
 
 /// The loop round the network that `matrix` or `kind` gives.

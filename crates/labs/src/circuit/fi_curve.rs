@@ -200,7 +200,7 @@ impl FiCurve {
                 point.envelope_input.map_or((0.0, 1.0), |knee| (-0.25 * knee, 1.3 * knee))
             }
             _ => {
-                let reach = crate::feedback::figures::round_up(2.0 * point.input.abs().max(3.0));
+                let reach = crate::common::axes::round_up(2.0 * point.input.abs().max(3.0));
                 (if point.input < 0.0 { -reach } else { -0.4 * reach }, reach)
             }
         };

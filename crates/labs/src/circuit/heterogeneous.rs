@@ -4,8 +4,8 @@ use homeolab_core::circuit::{self, Circuit, Draws, Pattern, critical_recurrence,
 use homeolab_core::stats::Moments;
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring, no_roots};
-use crate::feedback::figures::round_up;
-use crate::feedback::rows::{Neuron, TAU3};
+use crate::common::axes::round_up;
+use crate::common::rows::{Neuron, TAU3};
 use crate::frame::prelude::*;
 use homeolab_tables::counted;
 
@@ -36,12 +36,27 @@ params! {
 }
 
 const HOMOGENEOUS: ResultSpec =
-    ResultSpec::number("w_critical_homogeneous", "Critical recurrence of identical neurons", "")
-        .safe_below()
-        .capped_at(2.0);
+    ResultSpec::number("Critical recurrence of identical neurons", "").safe_below().capped_at(2.0);
 
-const RINGING: ResultSpec =
-    ResultSpec::number("w_ringing_homogeneous", "Identical neurons ring from w", "").safe_below();
+results! {
+    /// Of identical neurons.
+    struct Homogeneous {
+        w_critical_homogeneous: f64 = HOMOGENEOUS,
+        w_ringing_homogeneous: f64 = ResultSpec::number("Identical neurons ring from w", "").safe_below(),
+    }
+
+    struct Critical {
+        w_critical_mean: f64 = ResultSpec::number("Mean critical recurrence", "").beside("w_critical_homogeneous").headline(),
+        w_critical_sd: f64 = ResultSpec::number("Its standard deviation", "").headline(),
+        fraction_more_stable: f64 = ResultSpec::number("Share more stable than identical neurons", "").headline(),
+        fraction_unstable_alone: f64 = ResultSpec::number("Share unstable without recurrence", ""),
+    }
+
+    struct Ringing {
+        w_ringing_mean: f64 = ResultSpec::number("Mean recurrence at which ringing starts", "").beside("w_ringing_homogeneous"),
+        w_ringing_sd: f64 = ResultSpec::number("Its standard deviation over the draws", ""),
+    }
+}
 
 const HISTOGRAM: FigureSpec = FigureSpec::new(
     "histogram",
@@ -97,19 +112,7 @@ impl Lab for Heterogeneous {
                 "kind=symmetric&tau3=2s",
                 "With slower homeostasis there is a range without ringing, and unequal neurons do not widen it.",
             )],
-            results: vec![
-                HOMOGENEOUS,
-                ResultSpec::number("w_critical_mean", "Mean critical recurrence", "")
-                    .beside("w_critical_homogeneous")
-                    .headline(),
-                ResultSpec::number("w_critical_sd", "Its standard deviation", "").headline(),
-                ResultSpec::number("fraction_more_stable", "Share more stable than identical neurons", "")
-                    .headline(),
-                ResultSpec::number("fraction_unstable_alone", "Share unstable without recurrence", ""),
-                RINGING,
-                ResultSpec::number("w_ringing_mean", "Mean recurrence at which ringing starts", "").beside("w_ringing_homogeneous"),
-                ResultSpec::number("w_ringing_sd", "Its standard deviation over the draws", ""),
-            ],
+            results: [Homogeneous::specs(), Critical::specs(), Ringing::specs()].concat(),
             figures: vec![HISTOGRAM, SPREAD],
             equations: texts(&[
                 r"τ_{1,i} \frac{dr_i}{dt} = −r_i + w Σ_j V_{ij} r_j − α θ_i",
@@ -134,23 +137,22 @@ impl Lab for Heterogeneous {
             critical_recurrence(&circuit, wiring.spectrum.recurrence, neurons).map_err(no_roots)
         };
         let homogeneous = critical(&vec![mean; size])?;
-        cx.value("w_critical_homogeneous", homogeneous);
         let ringing = |neurons: &[_]| {
             ringing_recurrence(&circuit, wiring.spectrum.recurrence, neurons).map_err(no_roots)
         };
         let homogeneous_ringing = ringing(&vec![mean; size])?;
-        cx.value("w_ringing_homogeneous", homogeneous_ringing);
-        let wants_ringing = cx.wants(&["w_ringing_mean", "w_ringing_sd"]);
-        let of_trials =
-            ["w_critical_mean", "w_critical_sd", "fraction_more_stable", "fraction_unstable_alone"];
-        if !wants_ringing && !cx.wants(&of_trials) {
+        cx.report(Homogeneous {
+            w_critical_homogeneous: homogeneous,
+            w_ringing_homogeneous: homogeneous_ringing,
+        });
+        if !cx.needs::<Critical>() && !cx.needs::<Ringing>() {
             return Ok(());
         }
 
         let most_rounds = self.trials_a_point(size);
         let key = format!("{mean:?} {} {} {most_rounds} {}", self.neuron.alpha, self.seed, wiring.key);
         let known = cx.recall::<Spread>(&key);
-        let rounds = if known.is_none() && cx.wants_figures() { most_rounds } else { 0 };
+        let rounds = if known.is_none() && cx.needs_view() { most_rounds } else { 0 };
         let mut tally = Tally {
             homogeneous,
             critical: Vec::new(),
@@ -163,7 +165,7 @@ impl Lab for Heterogeneous {
         for done in 0..self.trials {
             let neurons = draws.trial(size);
             tally.critical.push(if self.cv == 0.0 { homogeneous } else { critical(&neurons)? });
-            if wants_ringing {
+            if cx.needs::<Ringing>() {
                 tally.ringing.add(if self.cv == 0.0 { homogeneous_ringing } else { ringing(&neurons)? });
             }
             cx.preview(|view| {
@@ -220,10 +222,12 @@ impl Heterogeneous {
         }
         let problem = "no eigenvalue of the weights has a positive real part, so the matrix cannot be rescaled to a \
                        recurrence; allowed: weights with an excitatory loop";
-        Err(match () {
-            () if self.matrix.is_some() => Error::new("matrix", problem),
-            () if !self.reading.inhibitory.is_empty() => Error::new("inhibitory", problem),
-            () => Error::new("seed", &format!("{problem}, as another seed or kind gives")).with("kind"),
+        Err(if self.matrix.is_some() {
+            Error::new("matrix", problem)
+        } else if !self.reading.inhibitory.is_empty() {
+            Error::new("inhibitory", problem)
+        } else {
+            Error::new("seed", &format!("{problem}, as another seed or kind gives")).with("kind")
         })
     }
 
@@ -268,14 +272,18 @@ impl Tally {
     }
 
     fn report(&self, cx: &Context) {
-        cx.value("w_critical_mean", self.moments().mean());
-        cx.value("w_critical_sd", self.moments().sample_sd());
+        cx.report(Critical {
+            w_critical_mean: self.moments().mean(),
+            w_critical_sd: self.moments().sample_sd(),
+            fraction_more_stable: self.share(|w| w > self.homogeneous + MARGIN),
+            fraction_unstable_alone: self.share(|w| w == 0.0),
+        });
         if self.ringing.count() > 0.0 {
-            cx.value("w_ringing_mean", self.ringing.mean());
-            cx.value("w_ringing_sd", self.ringing.sample_sd());
+            cx.report(Ringing {
+                w_ringing_mean: self.ringing.mean(),
+                w_ringing_sd: self.ringing.sample_sd(),
+            });
         }
-        cx.value("fraction_more_stable", self.share(|w| w > self.homogeneous + MARGIN));
-        cx.value("fraction_unstable_alone", self.share(|w| w == 0.0));
     }
 
     fn histogram(&self) -> Figure {

@@ -5,12 +5,11 @@ use homeolab_core::feedback::{Leading, Mode, Response};
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
 use homeolab_core::trace::Trace;
-use homeolab_schema::Datum;
 
-use super::fi_curve::{self, CurveChoice};
+use super::fi_curve::{self, CurveChoice, FiCurve};
+use crate::common::axes::{decade_above, decade_below, round_up, time_range};
+use crate::common::rows::{self, TAU1, TAU2, TAU3};
 use crate::editable::offer_nonlinear;
-use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
-use crate::feedback::rows::{self, TAU1, TAU2, TAU3};
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
 
@@ -43,6 +42,32 @@ params! {
             "Duration",
             "The length of each run. Its last tenth must stay within 1% of the goal to count as settled.",
         ),
+    }
+}
+
+results! {
+    struct Settling {
+        settles: bool = ResultSpec::switch("Settles"),
+        late_min: Option<f64> = ResultSpec::number("Lowest late rate", "Hz"),
+        late_max: Option<f64> = ResultSpec::number("Highest late rate", "Hz"),
+    }
+
+    struct SettlingBound {
+        tau3_empirical: Option<f64> = ResultSpec::number("τ₃ that settles this step within the duration", "s").safe_above().headline(),
+    }
+
+    struct Theory {
+        tau3_linear: f64 = ResultSpec::number("τ₃ for small steps", "s").safe_above().headline(),
+        tau3_envelope: Option<f64> = ResultSpec::number("τ₃ by the envelope", "s").safe_above().headline(),
+        tau3_proven: Option<f64> = ResultSpec::number("τ₃ proven for any step", "s").safe_above().headline(),
+        tau3_proven_network: Option<f64> = ResultSpec::number("τ₃ proven for any symmetric network", "s").safe_above(),
+        goal_used: f64 = ResultSpec::number("Target rate", "Hz"),
+        step_used: f64 = ResultSpec::number("Step of input", ""),
+        set_point: f64 = ResultSpec::number("Input at the set point", ""),
+        slope: f64 = ResultSpec::number("Slope α", ""),
+        envelope_slope: f64 = ResultSpec::number("Envelope slope β", ""),
+        input_unit: Option<String> = ResultSpec::text("Unit of input; the slopes are in Hz per this"),
+        w_envelope: f64 = ResultSpec::number("Recurrence along the envelope", ""),
     }
 }
 
@@ -88,26 +113,7 @@ impl Lab for Nonlinear {
                     "Linearly stable, yet a large step starts an oscillation that lasts; a step of 0.5 dies away.",
                 ),
             ],
-            results: vec![
-                ResultSpec::switch("settles", "Settles"),
-                ResultSpec::number("late_min", "Lowest late rate", "Hz"),
-                ResultSpec::number("late_max", "Highest late rate", "Hz"),
-                ResultSpec::number("tau3_linear", "τ₃ for small steps", "s").safe_above().headline(),
-                ResultSpec::number("tau3_empirical", "τ₃ that settles this step within the duration", "s")
-                    .safe_above()
-                    .headline(),
-                ResultSpec::number("tau3_envelope", "τ₃ by the envelope", "s").safe_above().headline(),
-                ResultSpec::number("tau3_proven", "τ₃ proven for any step", "s").safe_above().headline(),
-                ResultSpec::number("tau3_proven_network", "τ₃ proven for any symmetric network", "s")
-                    .safe_above(),
-                ResultSpec::number("goal_used", "Target rate", "Hz"),
-                ResultSpec::number("step_used", "Step of input", ""),
-                ResultSpec::number("set_point", "Input at the set point", ""),
-                ResultSpec::number("slope", "Slope α", ""),
-                ResultSpec::number("envelope_slope", "Envelope slope β", ""),
-                ResultSpec::text("input_unit", "Unit of input; the slopes are in Hz per this"),
-                ResultSpec::number("w_envelope", "Recurrence along the envelope", ""),
-            ],
+            results: [Settling::specs(), SettlingBound::specs(), Theory::specs()].concat(),
             figures: vec![fi_curve::FIGURE, LADDER, COURSE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + g(x_0 + u + \frac{w}{α} (r − \text{goal}) − θ)",
@@ -127,23 +133,37 @@ impl Lab for Nonlinear {
         Ok((1e-4 * periods).min(20.0))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let fi_curve = self.curve.curve(cx)?;
+        let model = self.model(&fi_curve)?;
+        cx.report(Theory {
+            tau3_linear: model.tau3_linear(),
+            tau3_envelope: model.tau3_envelope(),
+            tau3_proven: model.tau3_proven(),
+            tau3_proven_network: model.tau3_proven_network(),
+            goal_used: model.set_point.goal,
+            step_used: model.step,
+            set_point: model.set_point.input,
+            slope: model.set_point.slope,
+            envelope_slope: model.set_point.envelope_slope,
+            input_unit: fi_curve.input_unit().map(str::to_owned),
+            w_envelope: model.w_envelope(),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let fi_curve = self.curve.curve(cx)?;
-        let set_point = fi_curve.set_point(self.goal)?;
-        let step = self.step.unwrap_or(fi_curve.span().map_or(20.0, |(first, last)| 0.25 * (last - first)));
-        let Self { tau1, tau2, tau3, w, duration, .. } = *self;
-        let model = NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration };
-        report_theory(cx, &model);
-        cx.value("input_unit", fi_curve.input_unit().map(|unit| Datum::Word(unit.to_owned().into())));
+        let model @ NonlinearLoop { set_point, tau1, tau2, w, step, duration, .. } = self.model(&fi_curve)?;
 
         let (mut ending, mut course) = (None, None);
-        if cx.wants(&["settles", "late_min", "late_max"]) {
+        if cx.needs::<Settling>() {
             let step = cx.sample_step(duration, rows::VARIABLES.len())?;
             let samples = step.map(|step| Sampler::new(0.0, duration, step, rows::VARIABLES.len()));
             let (end, whole) = simulate(cx, model, samples).await;
             report_run(cx, end);
             ending = Some(end);
-            if cx.wants_figures() {
+            if cx.needs_view() {
                 course = Some(time_course(cx, model, whole).await);
             }
         }
@@ -158,7 +178,7 @@ impl Lab for Nonlinear {
             );
         };
 
-        if !cx.wants(&["tau3_empirical"]) {
+        if !cx.needs::<SettlingBound>() {
             return Ok(());
         }
         let key = format!("{:?} {}", [tau1, tau2, w, set_point.goal, step, duration], self.curve.key());
@@ -179,9 +199,18 @@ impl Lab for Nonlinear {
         if found.gave_up {
             cx.warn("The search for the τ₃ that settles was stopped after 20 million steps. Shorten the duration.");
         }
-        cx.value("tau3_empirical", found.tau3);
+        cx.report(SettlingBound { tau3_empirical: found.tau3 });
         cx.draw(|view| draw(view, found.tau3));
         Ok(())
+    }
+}
+
+impl Nonlinear {
+    fn model<'a>(&self, fi_curve: &'a FiCurve) -> Result<NonlinearLoop<'a>, Error> {
+        let set_point = fi_curve.set_point(self.goal)?;
+        let step = self.step.unwrap_or(fi_curve.span().map_or(20.0, |(first, last)| 0.25 * (last - first)));
+        let Self { tau1, tau2, tau3, w, duration, .. } = *self;
+        Ok(NonlinearLoop { curve: &fi_curve.curve, set_point, tau1, tau2, tau3, w, step, duration })
     }
 }
 
@@ -191,29 +220,17 @@ struct Found {
     gave_up: bool,
 }
 
-fn report_theory(cx: &Context, model: &NonlinearLoop) {
-    cx.value("goal_used", model.set_point.goal);
-    cx.value("step_used", model.step);
-    cx.value("set_point", model.set_point.input);
-    cx.value("slope", model.set_point.slope);
-    cx.value("envelope_slope", model.set_point.envelope_slope);
-    cx.value("w_envelope", model.w_envelope());
-    cx.value("tau3_linear", model.tau3_linear());
-    cx.value("tau3_envelope", model.tau3_envelope());
-    cx.value("tau3_proven", model.tau3_proven());
-    cx.value("tau3_proven_network", model.tau3_proven_network());
-}
-
 /// The last tenth of a run, or why it did not get there.
 type Outcome = Result<Late, Ending>;
 
 fn report_run(cx: &Context, outcome: Outcome) {
-    cx.value("settles", outcome.is_ok_and(|late| late.settles));
+    cx.report(Settling {
+        settles: outcome.is_ok_and(|late| late.settles),
+        late_min: outcome.ok().map(|late| late.min),
+        late_max: outcome.ok().map(|late| late.max),
+    });
     match outcome {
-        Ok(late) => {
-            cx.value("late_min", late.min);
-            cx.value("late_max", late.max);
-        }
+        Ok(_) => {}
         Err(Ending::Diverged) => cx.warn("The rate grew without bound, so the run was stopped."),
         Err(_) => cx.warn("The run was stopped after 5 million steps. Shorten the duration."),
     }

@@ -4,12 +4,12 @@ use super::course::{Timeline, predicted, statistic};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, THRESHOLD_END, THRESHOLD_MEAN};
 use super::rows::*;
 use super::schedule::{resolves, seconds};
-use super::streaming::{Halves, judge, stream};
+use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::calcium::{Cell, Integrator, KINASE, Pathway};
 use homeolab_core::dual_control::run::{Model, Run};
-use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, THRESHOLD};
+use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, RATE, THRESHOLD};
 use homeolab_core::random::Gaussian;
 use homeolab_core::stats::Moments;
 
@@ -69,27 +69,27 @@ const COURSE: FigureSpec = FigureSpec::new(
      while an integrating kinase stays shifted. That could tell the two designs apart in an experiment.",
 );
 
-const THEORY: &[ResultSpec] = &[
-    ResultSpec::number("kinase_target_mean", "Set point of the kinase's mean", ""),
-    ResultSpec::number("kinase_target_var", "Set point of the kinase's variance", ""),
-    ResultSpec::number("moment_target", "Set point of the mean of Cⁿ", ""),
-];
+results! {
+    struct Theory {
+        kinase_target_mean: Option<f64> = ResultSpec::number("Set point of the kinase's mean", ""),
+        kinase_target_var: Option<f64> = ResultSpec::number("Set point of the kinase's variance", ""),
+        moment_target: f64 = ResultSpec::number("Set point of the mean of Cⁿ", ""),
+    }
 
-const MEASURED: &[ResultSpec] = &[
-    RATE_MEAN,
-    RATE_VAR,
-    CORRELATION,
-    ResultSpec::number("correlation_mean", "Correlation over all epochs", ""),
-    ResultSpec::list("kinase_mean", "Kinase mean by epoch", "").beside("kinase_target_mean").headline(),
-    ResultSpec::list("kinase_var", "Kinase variance by epoch", "").beside("kinase_target_var").headline(),
-    G_MEAN,
-    THRESHOLD_MEAN,
-    G_END,
-    THRESHOLD_END,
-    ResultSpec::switch("g_saturated", "Gain at its limit"),
-    DIVERGED,
-    DIVERGED_AT,
-];
+    struct Simulated {
+        rate_mean: Vec<f64> = RATE_MEAN,
+        rate_var: Vec<f64> = RATE_VAR,
+        correlation: Vec<f64> = CORRELATION,
+        correlation_mean: f64 = ResultSpec::number("Correlation over all epochs", ""),
+        kinase_mean: Vec<f64> = ResultSpec::list("Kinase mean by epoch", "").beside("kinase_target_mean").headline(),
+        kinase_var: Vec<f64> = ResultSpec::list("Kinase variance by epoch", "").beside("kinase_target_var").headline(),
+        g_mean: Vec<f64> = G_MEAN,
+        threshold_mean: Vec<f64> = THRESHOLD_MEAN,
+        g_end: f64 = G_END,
+        threshold_end: f64 = THRESHOLD_END,
+        g_saturated: bool = ResultSpec::switch("Gain at its limit"),
+    }
+}
 
 impl Lab for Calcium {
     const SKETCH: Option<Sketch> = super::diagram::CALCIUM;
@@ -129,7 +129,7 @@ impl Lab for Calcium {
                     "The mean rate is held, but its variance follows the input.",
                 ),
             ],
-            results: [THEORY, MEASURED].concat(),
+            results: [Theory::specs(), Simulated::specs(), Divergence::specs()].concat(),
             figures: vec![OUTPUTS, COURSE],
             equations: texts(&[
                 RATE_EQUATION,
@@ -165,14 +165,21 @@ impl Lab for Calcium {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let target = self.pathway().kinase_target();
+        cx.report(Theory {
+            kinase_target_mean: target.map(|kinase| kinase.mean),
+            kinase_target_var: target.map(|kinase| kinase.variance),
+            moment_target: self.pathway().moment_target(),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((neuron, schedule), pathway) = (self.neuron.setup()?, self.pathway());
-        cx.value("kinase_target_mean", pathway.kinase_target().map(|kinase| kinase.mean));
-        cx.value("kinase_target_var", pathway.kinase_target().map(|kinase| kinase.variance));
-        cx.value("moment_target", pathway.moment_target());
         let mut runs =
             vec![Cell::new(&neuron, pathway, schedule.dt).into_run(schedule, Gaussian::new(self.seed, 0))];
-        stream(cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, |view, runs| {
             let (verdict, sentence) = self.verdict(&runs[0]);
             judge(view, verdict, &sentence, runs);
 
@@ -180,15 +187,20 @@ impl Lab for Calcium {
             view.figure(self.course(&runs[0], &neuron));
         })
         .await?;
-        if let Some(halves) = Halves::of(cx, &runs[0]) {
-            neuron::report(cx, &halves);
-            halves.report_means(&[("kinase_mean", KINASE)]);
-            halves.report_variance("kinase_var", KINASE);
-            cx.value(
-                "correlation_mean",
-                halves.epochs.iter().map(neuron::correlation).collect::<Moments>().mean(),
-            );
-            cx.value("g_saturated", halves.epochs.iter().any(|half| self.is_saturated(half.of(GAIN))));
+        if let Some(halves) = Halves::of(&runs[0]) {
+            cx.report(Simulated {
+                rate_mean: halves.means(RATE),
+                rate_var: halves.variances(RATE),
+                correlation: halves.each(neuron::correlation),
+                g_mean: halves.means(GAIN),
+                threshold_mean: halves.means(THRESHOLD),
+                g_end: halves.last[GAIN],
+                threshold_end: halves.last[THRESHOLD],
+                correlation_mean: halves.epochs.iter().map(neuron::correlation).collect::<Moments>().mean(),
+                kinase_mean: halves.means(KINASE),
+                kinase_var: halves.variances(KINASE),
+                g_saturated: halves.epochs.iter().any(|half| self.is_saturated(half.of(GAIN))),
+            });
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use super::evidence::{self, Doubt, Forecast, Measured};
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
 use super::rows::*;
 use super::schedule::{inputs, resolves, schedule, seconds, starts};
-use super::streaming::{Halves, Simulation, judge, stream};
+use super::streaming::{Divergence, Halves, Simulation, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
 use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};
@@ -171,32 +171,36 @@ const PRESETS: &[Preset] = &[
     ),
 ];
 
-const THEORY: &[ResultSpec] = &[
-    ResultSpec::word("verdict", "Verdict", &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("line", Ink::Rate)]),
-    ResultSpec::number("char_mean", "Characteristic mean", "Hz"),
-    ResultSpec::number("char_var", "Characteristic variance", "Hz²"),
-    ResultSpec::number("approx_var", "Variance to first order", "Hz²"),
-    ResultSpec::number("var_floor", "Variance at zero gain", "Hz²"),
-    ResultSpec::number("fixed_mean", "Mean at the fixed point", "Hz"),
-    ResultSpec::number("fixed_var", "Variance at the fixed point", "Hz²"),
-    X_FIXED,
-    G_FIXED,
-    ResultSpec::number("theorem2", "Stability condition of Theorem 2", ""),
-    ResultSpec::list("eigen_re", "Eigenvalues, real parts", "1/s"),
-    ResultSpec::number("eigen_im", "Eigenvalues, imaginary part", "1/s"),
-];
+results! {
+    struct Theory {
+        verdict: &'static str = ResultSpec::word("Verdict", &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("line", Ink::Rate)]),
+        char_mean: Option<f64> = ResultSpec::number("Characteristic mean", "Hz"),
+        char_var: Option<f64> = ResultSpec::number("Characteristic variance", "Hz²"),
+        approx_var: Option<f64> = ResultSpec::number("Variance to first order", "Hz²"),
+        var_floor: f64 = ResultSpec::number("Variance at zero gain", "Hz²"),
+        fixed_point: Option<FixedPoint>,
+    }
 
-const MEASURED: &[ResultSpec] = &[
-    RATE_MEAN.beside("fixed_mean"),
-    RATE_VAR.beside("fixed_var"),
-    X_MEAN,
-    G_MEAN.beside("g_fixed").headline(),
-    ResultSpec::list("g_sd", "Standard deviation of the gain", ""),
-    X_END,
-    G_END,
-    DIVERGED,
-    DIVERGED_AT,
-];
+    struct FixedPoint {
+        fixed_mean: f64 = ResultSpec::number("Mean at the fixed point", "Hz"),
+        fixed_var: f64 = ResultSpec::number("Variance at the fixed point", "Hz²"),
+        x_fixed: f64 = X_FIXED,
+        g_fixed: f64 = G_FIXED,
+        theorem2: f64 = ResultSpec::number("Stability condition of Theorem 2", ""),
+        eigen_re: Vec<f64> = ResultSpec::list("Eigenvalues, real parts", "1/s"),
+        eigen_im: f64 = ResultSpec::number("Eigenvalues, imaginary part", "1/s"),
+    }
+
+    struct Simulated {
+        rate_mean: Vec<f64> = RATE_MEAN.beside("fixed_mean"),
+        rate_var: Vec<f64> = RATE_VAR.beside("fixed_var"),
+        x_mean: Vec<f64> = X_MEAN,
+        g_mean: Vec<f64> = G_MEAN.beside("g_fixed").headline(),
+        g_sd: Vec<f64> = ResultSpec::list("Standard deviation of the gain", ""),
+        x_end: f64 = X_END,
+        g_end: f64 = G_END,
+    }
+}
 
 impl Lab for Dual {
     const SKETCH: Option<Sketch> = super::diagram::DUAL;
@@ -211,7 +215,7 @@ impl Lab for Dual {
                       other the variance. Drag r_g below r_x, or turn the noise off, to break the truce.".into(),
             featured: texts(&["r_x", "r_g", "sigma", "eta", "mode"]),
             presets: PRESETS.to_vec(),
-            results: [THEORY, MEASURED].concat(),
+            results: [Theory::specs(), Simulated::specs(), Divergence::specs()].concat(),
             figures: vec![PLANE, CONTROLLERS, MOMENTS],
             equations: texts(&[
                 r"τ_r \frac{dr}{dt} = −r + g I + x + η ξ",
@@ -230,12 +234,36 @@ impl Lab for Dual {
         Ok(self.schedule(&unit, &starts)?.map_or(0.02, |schedule| seconds(schedule, starts.len(), 4e-8)))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let systems = self.systems(&self.unit()?, self.pair(Rule::Dual));
+        let last = systems[systems.len() - 1];
+        cx.report(Theory {
+            verdict: last.verdict().word(),
+            char_mean: last.pair.characteristic().map(|rate| rate.mean),
+            char_var: last.pair.characteristic().map(|rate| rate.variance),
+            approx_var: last.pair.approximate_variance(),
+            var_floor: last.response.floor,
+            fixed_point: last.fixed_point().map(|fixed| FixedPoint {
+                fixed_mean: fixed.rate.mean,
+                fixed_var: fixed.rate.variance,
+                x_fixed: fixed.at.x,
+                g_fixed: fixed.at.g,
+                theorem2: fixed.theorem2,
+                eigen_re: fixed.eigen_re.to_vec(),
+                eigen_im: fixed.eigen_im,
+            }),
+        });
+        if self.rule != Rule::Dual {
+            cx.warn("The theory's results, with its verdict, describe both controllers together and not this run.");
+        }
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let (unit, starts) = (self.unit()?, starts(&self.x0, &self.g0)?);
         let schedule = self.schedule(&unit, &starts)?;
         let systems = self.systems(&unit, self.pair(Rule::Dual));
         let last = systems[systems.len() - 1];
-        report_theory(cx, &last);
         let portrait = Portrait {
             adapts: [self.rule != Rule::GOnly, self.rule != Rule::XOnly],
             verdict: last.verdict(),
@@ -247,30 +275,11 @@ impl Lab for Dual {
             in_hertz: true,
             headroom: if schedule.is_some() { 1.75 } else { 1.2 },
         };
-        if self.rule != Rule::Dual {
-            cx.warn("The theory's results, with its verdict, describe both controllers together and not this run.");
-        }
         match schedule {
             Some(schedule) => self.simulate(cx, &unit, schedule, &portrait).await,
             None => self.solve(cx, &unit, &portrait).await,
         }
     }
-}
-
-fn report_theory(cx: &Context, system: &Averaged) {
-    cx.value("verdict", system.verdict().word());
-    cx.value("char_mean", system.pair.characteristic().map(|rate| rate.mean));
-    cx.value("char_var", system.pair.characteristic().map(|rate| rate.variance));
-    cx.value("approx_var", system.pair.approximate_variance());
-    cx.value("var_floor", system.response.floor);
-    let fixed = system.fixed_point();
-    cx.value("fixed_mean", fixed.map(|fixed| fixed.rate.mean));
-    cx.value("fixed_var", fixed.map(|fixed| fixed.rate.variance));
-    cx.value("x_fixed", fixed.map(|fixed| fixed.at.x));
-    cx.value("g_fixed", fixed.map(|fixed| fixed.at.g));
-    cx.value("theorem2", fixed.map(|fixed| fixed.theorem2));
-    cx.value("eigen_re", fixed.map(|fixed| fixed.eigen_re.to_vec()));
-    cx.value("eigen_im", fixed.map(|fixed| fixed.eigen_im));
 }
 
 impl Dual {
@@ -316,7 +325,7 @@ impl Dual {
         let mut runs: Vec<_> = portrait.starts.iter().zip(0..).map(run).collect();
         evidence::check_step(cx, self.dt, self.pair(self.rule).speed(1.0));
         let doubts = |run: &_| self.doubts(portrait, Measured::of(run, RATE, G));
-        stream(cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, |view, runs| {
             let histories: Vec<_> =
                 runs.iter().zip(&portrait.starts).map(|(run, &start)| History::of(run, start)).collect();
             self.draw(view, portrait, &histories, runs);
@@ -324,12 +333,16 @@ impl Dual {
         })
         .await?;
         evidence::warn(cx, &doubts(&runs[0]));
-        if let Some(halves) = Halves::of(cx, &runs[0]) {
-            halves.report_means(&[("rate_mean", RATE), ("x_mean", X), ("g_mean", G)]);
-            halves.report_variance("rate_var", RATE);
-            halves.report("g_sd", &|half| half.of(G).sd());
-            cx.value("x_end", halves.last[X]);
-            cx.value("g_end", halves.last[G]);
+        if let Some(halves) = Halves::of(&runs[0]) {
+            cx.report(Simulated {
+                rate_mean: halves.means(RATE),
+                rate_var: halves.variances(RATE),
+                x_mean: halves.means(X),
+                g_mean: halves.means(G),
+                g_sd: halves.each(|half| half.of(G).sd()),
+                x_end: halves.last[X],
+                g_end: halves.last[G],
+            });
         }
         Ok(())
     }
@@ -356,21 +369,23 @@ impl Dual {
             let rates = systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
             Some(Measured { rates: rates.collect(), final_gain: ends.last()?.g })
         };
-        stream(cx, &mut paths, MEASURED, |view, paths| {
+        stream(cx, &mut paths, |view, paths| {
             self.draw(view, portrait, &paths.iter().map(history).collect::<Vec<_>>(), paths);
             evidence::qualify(view, &self.doubts(portrait, measured(&paths[0])));
         })
         .await?;
         evidence::warn(cx, &self.doubts(portrait, measured(&paths[0])));
-        let Some(ends) = paths[0].epoch_ends() else { return Ok(()) };
+        let Some(ends @ [.., last]) = paths[0].epoch_ends() else { return Ok(()) };
         let rates = || systems.iter().zip(ends).map(|(system, &at)| system.response.moments(at));
-        cx.value("rate_mean", rates().map(|rate| rate.mean).collect::<Vec<_>>());
-        cx.value("rate_var", rates().map(|rate| rate.variance).collect::<Vec<_>>());
-        cx.value("x_mean", ends.iter().map(|at| at.x).collect::<Vec<_>>());
-        cx.value("g_mean", ends.iter().map(|at| at.g).collect::<Vec<_>>());
-        cx.value("g_sd", vec![0.0; ends.len()]);
-        cx.value("x_end", ends.last().map(|at| at.x));
-        cx.value("g_end", ends.last().map(|at| at.g));
+        cx.report(Simulated {
+            rate_mean: rates().map(|rate| rate.mean).collect(),
+            rate_var: rates().map(|rate| rate.variance).collect(),
+            x_mean: ends.iter().map(|at| at.x).collect(),
+            g_mean: ends.iter().map(|at| at.g).collect(),
+            g_sd: vec![0.0; ends.len()],
+            x_end: last.x,
+            g_end: last.g,
+        });
         Ok(())
     }
 

@@ -22,6 +22,22 @@ params! {
     }
 }
 
+results! {
+    struct Transmission {
+        information: f64 = ResultSpec::number("Information", "nats").headline(),
+        information_bits: f64 = ResultSpec::number("Information in bits", "bits").headline(),
+        ceiling: f64 = ResultSpec::number("Information in the input", "nats"),
+        rate_mean: f64 = ResultSpec::number("Mean response", ""),
+        rate_var: f64 = ResultSpec::number("Variance of the response", ""),
+    }
+
+    struct Optimum {
+        best_gain: f64 = ResultSpec::number("Best gain", ""),
+        best_threshold: f64 = ResultSpec::number("Best threshold", ""),
+        best_information: f64 = ResultSpec::number("Most information", "nats").headline(),
+    }
+}
+
 const MAP: FigureSpec = FigureSpec::new(
     "map",
     "Information over gain and threshold",
@@ -99,16 +115,7 @@ impl Lab for Information {
                     "The levels are spread over the whole range of rates.",
                 ),
             ],
-            results: vec![
-                ResultSpec::number("information", "Information", "nats").headline(),
-                ResultSpec::number("information_bits", "Information in bits", "bits").headline(),
-                ResultSpec::number("ceiling", "Information in the input", "nats"),
-                ResultSpec::number("rate_mean", "Mean response", ""),
-                ResultSpec::number("rate_var", "Variance of the response", ""),
-                ResultSpec::number("best_gain", "Best gain", ""),
-                ResultSpec::number("best_threshold", "Best threshold", ""),
-                ResultSpec::number("best_information", "Most information", "nats").headline(),
-            ],
+            results: [Transmission::specs(), Optimum::specs()].concat(),
             figures: vec![MAP, CURVE, TRACE],
             equations: texts(&[
                 r"y = \frac{1}{1 + e^{T − g s}} + σ z",
@@ -129,22 +136,29 @@ impl Lab for Information {
         Ok(0.1)
     }
 
-    async fn run(&self, cx: &Context) -> Result<(), Error> {
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
         let (channel, tuning) = (self.channel(), self.tuning());
-        let (information, (mean, variance)) =
+        let (information, (rate_mean, rate_var)) =
             (channel.information(tuning, Accuracy::Full), channel.response_moments(tuning));
-        cx.value("information", information);
-        cx.value("information_bits", information / LN_2);
-        cx.value("ceiling", channel.ceiling());
-        cx.value("rate_mean", mean);
-        cx.value("rate_var", variance);
-        if cx.wants(&["best_gain", "best_threshold", "best_information"]) {
-            let survey = self.survey(cx, information).await;
-            cx.value("best_gain", survey.best.gain);
-            cx.value("best_threshold", survey.best.threshold);
-            cx.value("best_information", survey.most);
-            cx.draw(|view| self.draw(view, information, &survey));
-        }
+        cx.report(Transmission {
+            information,
+            information_bits: information / LN_2,
+            ceiling: channel.ceiling(),
+            rate_mean,
+            rate_var,
+        });
+        Ok(())
+    }
+
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
+        let information = self.channel().information(self.tuning(), Accuracy::Full);
+        let survey = self.survey(cx, information).await;
+        cx.report(Optimum {
+            best_gain: survey.best.gain,
+            best_threshold: survey.best.threshold,
+            best_information: survey.most,
+        });
+        cx.draw(|view| self.draw(view, information, &survey));
         Ok(())
     }
 }
@@ -161,14 +175,14 @@ impl Information {
 
     async fn survey(&self, cx: &Context, information: f64) -> Rc<Survey> {
         let channel = self.channel();
-        let key = format!("{channel:?} {}", cx.wants_figures());
+        let key = format!("{channel:?} {}", cx.needs_view());
         if let Some(survey) = cx.recall(&key) {
             return survey;
         }
         let map: Vec<f64> = channel.map(MAP_SIDE).collect();
         let (best, most) = channel.optimum(&map);
         let mut survey = Survey { side: MAP_SIDE, map, best, most };
-        if cx.wants_figures() {
+        if cx.needs_view() {
             let (mut fine, mut rest) = (Vec::new(), channel.map(FINE_SIDE));
             cx.preview(|view| self.draw(view, information, &survey));
             while fine.len() < FINE_SIDE * FINE_SIDE {
@@ -194,15 +208,18 @@ impl Information {
         let (low, high) = (tuning.response(self.input_min), tuning.response(self.input_max));
         let graded =
             self.channel().inputs().filter(|&input| (0.05..0.95).contains(&tuning.response(input))).count();
-        let (tone, state) = match () {
-            () if share >= 0.95 => (Tone::Good, "Well tuned"),
-            () if low > 0.9 => (Tone::Bad, "Saturated"),
-            () if high < 0.1 => (Tone::Bad, "Nearly silent"),
-            () if high - low < 0.5 => (Tone::Bad, "Too flat"),
-            () if self.gain > survey.best.gain && 4 * graded <= self.levels => {
-                (Tone::Caution, "Nearly binary")
-            }
-            () => (Tone::Caution, "Off the peak"),
+        let (tone, state) = if share >= 0.95 {
+            (Tone::Good, "Well tuned")
+        } else if low > 0.9 {
+            (Tone::Bad, "Saturated")
+        } else if high < 0.1 {
+            (Tone::Bad, "Nearly silent")
+        } else if high - low < 0.5 {
+            (Tone::Bad, "Too flat")
+        } else if self.gain > survey.best.gain && 4 * graded <= self.levels {
+            (Tone::Caution, "Nearly binary")
+        } else {
+            (Tone::Caution, "Off the peak")
         };
         let [nats, all, most] = [information, self.channel().ceiling(), survey.most]
             .map(|nats| human::number(if nats < 1e-4 { 0.0 } else { nats }));

@@ -4,7 +4,7 @@ use super::evidence::{self, Doubt};
 use super::integrator_figures::{FIGURES, Scene};
 use super::rows::*;
 use super::schedule::{resolves, schedule, seconds, starts};
-use super::streaming::{judge, stream};
+use super::streaming::{Divergence, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::NoisyNetwork;
 use homeolab_core::dual_control::integrator_theory::{Network, Targets, Tuned};
@@ -42,27 +42,27 @@ params! {
     }
 }
 
-const THEORY: &[ResultSpec] = &[
-    ResultSpec::word("verdict", "Verdict", &[STABLE, COLLAPSE]),
-    ResultSpec::number("char_mean", "Mean that the units ask for", "Hz"),
-    ResultSpec::number("char_var", "Variance that the units ask for", "Hz²"),
-    ResultSpec::number("var_floor", "A unit's variance at zero gain", "Hz²"),
-    X_FIXED,
-    G_FIXED,
-    ResultSpec::number("var_fixed", "Variance of the mean rate at rest", "Hz²"),
-    ResultSpec::number("tau_fixed", "Memory at rest", "s").headline(),
-    ResultSpec::number("retention_before", "Retention before tuning", "").headline(),
-];
+results! {
+    struct Theory {
+        verdict: &'static str = ResultSpec::word("Verdict", &[STABLE, COLLAPSE]),
+        char_mean: f64 = ResultSpec::number("Mean that the units ask for", "Hz"),
+        char_var: f64 = ResultSpec::number("Variance that the units ask for", "Hz²"),
+        var_floor: f64 = ResultSpec::number("A unit's variance at zero gain", "Hz²"),
+        x_fixed: Option<f64> = X_FIXED,
+        g_fixed: Option<f64> = G_FIXED,
+        var_fixed: Option<f64> = ResultSpec::number("Variance of the mean rate at rest", "Hz²"),
+        tau_fixed: Option<f64> = ResultSpec::number("Memory at rest", "s").headline(),
+        retention_before: f64 = ResultSpec::number("Retention before tuning", "").headline(),
+    }
 
-const MEASURED: &[ResultSpec] = &[
-    ResultSpec::number("rate_mean", "Mean rate", "Hz").beside("char_mean"),
-    ResultSpec::number("rate_var", "Variance of the mean rate", "Hz²").beside("var_fixed"),
-    ResultSpec::number("x_mean", "Mean excitability", "").beside("x_fixed"),
-    ResultSpec::number("g_mean", "Mean gain", "").beside("g_fixed").headline(),
-    ResultSpec::number("retention_after", "Retention after tuning", "").headline(),
-    DIVERGED,
-    DIVERGED_AT,
-];
+    struct Simulated {
+        rate_mean: f64 = ResultSpec::number("Mean rate", "Hz").beside("char_mean"),
+        rate_var: f64 = ResultSpec::number("Variance of the mean rate", "Hz²").beside("var_fixed"),
+        x_mean: f64 = ResultSpec::number("Mean excitability", "").beside("x_fixed"),
+        g_mean: f64 = ResultSpec::number("Mean gain", "").beside("g_fixed").headline(),
+        retention_after: f64 = ResultSpec::number("Retention after tuning", "").headline(),
+    }
+}
 
 impl Lab for Integrator {
     const SKETCH: Option<Sketch> = super::diagram::INTEGRATOR;
@@ -96,7 +96,7 @@ impl Lab for Integrator {
                     "Two hundred units with different targets tune their mean gain to just below 1.",
                 ),
             ],
-            results: [THEORY, MEASURED].concat(),
+            results: [Theory::specs(), Simulated::specs(), Divergence::specs()].concat(),
             figures: FIGURES.to_vec(),
             equations: texts(&[
                 r"τ_r \frac{dr_i}{dt} = −r_i + g_i (R + φ + σ ξ) + x_i + η ξ_i",
@@ -121,27 +121,33 @@ impl Lab for Integrator {
         Ok(seconds(schedule, starts.len(), 2e-8 + 7e-9 * f64::from(self.n)))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let network = self.network();
+        let tuned = network.tuned();
+        cx.report(Theory {
+            verdict: verdict(tuned).word(),
+            char_mean: network.demand().mean,
+            char_var: network.demand().variance,
+            var_floor: network.variance_floor(),
+            x_fixed: tuned.map(|tuned| tuned.at.x),
+            g_fixed: tuned.map(|tuned| tuned.at.g),
+            var_fixed: tuned.map(|tuned| tuned.variance),
+            tau_fixed: tuned.map(|tuned| tuned.memory),
+            retention_before: network.retention(self.g0[0], self.pulse_gap),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((starts, schedule), network) = (self.setup()?, self.network());
         let tuned = network.tuned();
-        let verdict = if tuned.is_some() { Verdict::Stable } else { Verdict::Collapse };
-        cx.value("verdict", verdict.word());
-        cx.value("char_mean", network.demand().mean);
-        cx.value("char_var", network.demand().variance);
-        cx.value("var_floor", network.variance_floor());
-        cx.value("x_fixed", tuned.map(|tuned| tuned.at.x));
-        cx.value("g_fixed", tuned.map(|tuned| tuned.at.g));
-        cx.value("var_fixed", tuned.map(|tuned| tuned.variance));
-        cx.value("tau_fixed", tuned.map(|tuned| tuned.memory));
-        cx.value("retention_before", network.retention(starts[0].g, self.pulse_gap));
-
         let run = |(&start, purpose): (&Point, u32)| {
             NoisyNetwork::new(&network, start, self.dt).into_run(schedule, Gaussian::new(self.seed, purpose))
         };
         self.check_step(cx, &network);
         let mut runs: Vec<_> = starts.iter().zip(0..).map(run).collect();
-        stream(cx, &mut runs, MEASURED, |view, runs| {
-            judge(view, verdict, &self.sentence(&network, tuned), runs);
+        stream(cx, &mut runs, |view, runs| {
+            judge(view, verdict(tuned), &self.sentence(&network, tuned), runs);
             evidence::qualify(view, self.doubt(tuned, &runs[0]).as_slice());
             let (pulse_gap, r_x, start_lengths) = (self.pulse_gap, self.r_x, [self.x0.len(), self.g0.len()]);
             Scene { pulse_gap, r_x, start_lengths, network: &network, tuned, starts: &starts, runs }
@@ -151,14 +157,20 @@ impl Lab for Integrator {
         evidence::warn(cx, self.doubt(tuned, &runs[0]).as_slice());
 
         if let Some([tail]) = runs[0].epoch_tails(4).as_deref() {
-            cx.value("rate_mean", tail.of(RATE).mean());
-            cx.value("rate_var", tail.of(RATE).variance());
-            cx.value("x_mean", tail.of(X).mean());
-            cx.value("g_mean", tail.of(G).mean());
-            cx.value("retention_after", network.retention(tail.of(G).mean(), self.pulse_gap));
+            cx.report(Simulated {
+                rate_mean: tail.of(RATE).mean(),
+                rate_var: tail.of(RATE).variance(),
+                x_mean: tail.of(X).mean(),
+                g_mean: tail.of(G).mean(),
+                retention_after: network.retention(tail.of(G).mean(), self.pulse_gap),
+            });
         }
         Ok(())
     }
+}
+
+fn verdict(tuned: Option<Tuned>) -> Verdict {
+    if tuned.is_some() { Verdict::Stable } else { Verdict::Collapse }
 }
 
 impl Integrator {

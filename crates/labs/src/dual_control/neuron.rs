@@ -3,11 +3,11 @@
 use super::course::{Timeline, predicted, states, statistic};
 use super::rows::*;
 use super::schedule::{inputs, schedule};
-use super::streaming::Halves;
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::RateMoments;
 use homeolab_core::dual_control::run::{Run, Schedule};
 use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, RATE, THRESHOLD};
+use homeolab_core::dual_control::sigmoid_theory::Drive;
 use homeolab_core::stats::{JointMoments, Moments};
 
 params! {
@@ -22,9 +22,9 @@ params! {
     }
 }
 
-pub const CORRELATION: ResultSpec = ResultSpec::list("correlation", "Correlation of rate and input", "");
-pub const THRESHOLD_MEAN: ResultSpec = ResultSpec::list("threshold_mean", "Mean threshold", "");
-pub const THRESHOLD_END: ResultSpec = ResultSpec::number("threshold_end", "Final threshold", "");
+pub const CORRELATION: ResultSpec = ResultSpec::list("Correlation of rate and input", "");
+pub const THRESHOLD_MEAN: ResultSpec = ResultSpec::list("Mean threshold", "");
+pub const THRESHOLD_END: ResultSpec = ResultSpec::number("Final threshold", "");
 
 pub const RATE_EQUATION: &str = r"r = \frac{r_{max}}{1 + e^{(T − g I)/w}}";
 
@@ -41,19 +41,19 @@ pub fn correlation<const N: usize>(half: &JointMoments<N>) -> f64 {
     if half.of(RATE).variance() < 1e-6 { 0.0 } else { half.correlation() }
 }
 
-pub fn report<const N: usize>(cx: &Context, halves: &Halves<N>) {
-    halves.report_means(&[("rate_mean", RATE), ("g_mean", GAIN), ("threshold_mean", THRESHOLD)]);
-    halves.report_variance("rate_var", RATE);
-    halves.report("correlation", &correlation);
-    cx.value("g_end", halves.last[GAIN]);
-    cx.value("threshold_end", halves.last[THRESHOLD]);
-}
-
 /// A fixed point: the rate's moments, and the gain and the threshold in each epoch.
 pub struct Resting {
     pub rate: RateMoments,
     pub gains: Vec<f64>,
     pub thresholds: Vec<f64>,
+}
+
+impl Resting {
+    pub fn at(drive: Drive, neuron: &Neuron) -> Self {
+        let (gains, thresholds) =
+            neuron.inputs.iter().map(|&input| drive.gain_and_threshold(input, neuron)).unzip();
+        Self { rate: drive.rate(neuron), gains, thresholds }
+    }
 }
 
 /// Input, mean rate, variance, gain and threshold, from the gain and the threshold of `start`.

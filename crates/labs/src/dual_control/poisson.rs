@@ -5,7 +5,7 @@ use super::evidence::{self, Forecast, Measured};
 use super::plane::{BACKGROUND, Background, PLANE, Portrait};
 use super::rows::*;
 use super::schedule::{MOST_WORK, inputs, resolves, schedule, seconds};
-use super::streaming::{Halves, judge, stream};
+use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Controller, Pair};
 use homeolab_core::dual_control::poisson::{CLIPPED, PoissonNeuron, SPIKES, SpikingUnit};
@@ -50,27 +50,27 @@ const EXCERPT: FigureSpec = FigureSpec::new(
      in between; it is all that the controllers see.",
 );
 
-const THEORY: &[ResultSpec] = &[
-    ResultSpec::word("verdict", "Verdict", &[STABLE, WIND_UP, COLLAPSE]),
-    ResultSpec::number("char_mean", "Characteristic mean", ""),
-    ResultSpec::number("char_var", "Characteristic variance", ""),
-    ResultSpec::number("var_floor", "Shot noise", ""),
-    X_FIXED,
-    G_FIXED,
-];
+results! {
+    struct Theory {
+        verdict: &'static str = ResultSpec::word("Verdict", &[STABLE, WIND_UP, COLLAPSE]),
+        char_mean: f64 = ResultSpec::number("Characteristic mean", ""),
+        char_var: f64 = ResultSpec::number("Characteristic variance", ""),
+        var_floor: f64 = ResultSpec::number("Shot noise", ""),
+        x_fixed: Option<f64> = X_FIXED,
+        g_fixed: Option<f64> = G_FIXED,
+    }
 
-const MEASURED: &[ResultSpec] = &[
-    ResultSpec::list("sensor_mean", "Sensor mean by epoch", "").beside("char_mean").headline(),
-    ResultSpec::list("sensor_var", "Sensor variance by epoch", "").beside("char_var").headline(),
-    ResultSpec::list("spike_rate", "Spike rate", "Hz"),
-    X_MEAN,
-    G_MEAN.beside("g_fixed").headline(),
-    ResultSpec::list("clipped", "Share of steps with a negative drive", ""),
-    X_END,
-    G_END,
-    DIVERGED,
-    DIVERGED_AT,
-];
+    struct Simulated {
+        sensor_mean: Vec<f64> = ResultSpec::list("Sensor mean by epoch", "").beside("char_mean").headline(),
+        sensor_var: Vec<f64> = ResultSpec::list("Sensor variance by epoch", "").beside("char_var").headline(),
+        spike_rate: Vec<f64> = ResultSpec::list("Spike rate", "Hz"),
+        x_mean: Vec<f64> = X_MEAN,
+        g_mean: Vec<f64> = G_MEAN.beside("g_fixed").headline(),
+        clipped: Vec<f64> = ResultSpec::list("Share of steps with a negative drive", ""),
+        x_end: f64 = X_END,
+        g_end: f64 = G_END,
+    }
+}
 
 impl Lab for Poisson {
     const SKETCH: Option<Sketch> = super::diagram::POISSON;
@@ -98,7 +98,7 @@ impl Lab for Poisson {
                     "The targets ask for less variance than the spikes alone make, and the gain collapses.",
                 ),
             ],
-            results: [THEORY, MEASURED].concat(),
+            results: [Theory::specs(), Simulated::specs(), Divergence::specs()].concat(),
             figures: vec![PLANE, CONTROLLERS, MOMENTS, EXCERPT],
             equations: texts(&[
                 r"λ = \text{max}(0, g I + x)",
@@ -123,18 +123,25 @@ impl Lab for Poisson {
         Ok(seconds(schedule, 1, 4e-8 + 4e-8 * self.spikes_per_step()))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let (neuron, schedule) = self.setup()?;
+        let input = neuron.inputs[schedule.epochs - 1];
+        let fixed = neuron.averaged(input).fixed_point().map(|fixed| fixed.at);
+        cx.report(Theory {
+            verdict: neuron.verdict(input).word(),
+            char_mean: self.r_x,
+            char_var: neuron.demanded_variance(),
+            var_floor: neuron.shot_noise(),
+            x_fixed: fixed.map(|at| at.x),
+            g_fixed: fixed.map(|at| at.g),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let (neuron, schedule) = self.setup()?;
         let (input, start) = (neuron.inputs[schedule.epochs - 1], Point { x: self.x0, g: self.g0 });
-        let (verdict, fixed) =
-            (neuron.verdict(input), neuron.averaged(input).fixed_point().map(|fixed| fixed.at));
-        cx.value("verdict", verdict.word());
-        cx.value("char_mean", self.r_x);
-        cx.value("char_var", neuron.demanded_variance());
-        cx.value("var_floor", neuron.shot_noise());
-        cx.value("x_fixed", fixed.map(|at| at.x));
-        cx.value("g_fixed", fixed.map(|at| at.g));
-
+        let verdict = neuron.verdict(input);
         let portrait = Portrait {
             systems: neuron.inputs.iter().map(|&input| neuron.averaged(input)).collect(),
             adapts: [true; 2],
@@ -156,7 +163,7 @@ impl Lab for Poisson {
         let mut noise = Gaussian::new(self.seed, 0);
         let mut runs =
             vec![SpikingUnit::new(&neuron, start, self.dt, &mut noise.random).into_run(schedule, noise)];
-        stream(cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, |view, runs| {
             judge(view, verdict, &sentence(&neuron, verdict), runs);
             evidence::qualify(view, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
             let histories = [History::of(&runs[0], start)];
@@ -172,12 +179,17 @@ impl Lab for Poisson {
         .await?;
         evidence::warn(cx, &forecast.doubts(Measured::of(&runs[0], RATE, G)));
 
-        let Some(halves) = Halves::of(cx, &runs[0]) else { return Ok(()) };
-        halves.report_means(&[("sensor_mean", RATE), ("x_mean", X), ("g_mean", G), ("clipped", CLIPPED)]);
-        halves.report_variance("sensor_var", RATE);
-        halves.report("spike_rate", &|half| half.of(SPIKES).mean() / self.dt);
-        cx.value("x_end", halves.last[X]);
-        cx.value("g_end", halves.last[G]);
+        let Some(halves) = Halves::of(&runs[0]) else { return Ok(()) };
+        cx.report(Simulated {
+            sensor_mean: halves.means(RATE),
+            sensor_var: halves.variances(RATE),
+            spike_rate: halves.each(|half| half.of(SPIKES).mean() / self.dt),
+            x_mean: halves.means(X),
+            g_mean: halves.means(G),
+            clipped: halves.means(CLIPPED),
+            x_end: halves.last[X],
+            g_end: halves.last[G],
+        });
         let clipped = halves.epochs.iter().map(|half| half.of(CLIPPED).mean()).fold(0.0, f64::max);
         if clipped > 0.01 {
             cx.warn(&format!(

@@ -5,12 +5,12 @@ use super::histogram::{self, HISTOGRAM, HISTORY};
 use super::neuron::{self, CORRELATION, NeuronRows, RATE_EQUATION, Resting, THRESHOLD_END, THRESHOLD_MEAN};
 use super::rows::*;
 use super::schedule::seconds;
-use super::streaming::{Halves, judge, stream};
+use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::run::Model;
 use homeolab_core::dual_control::sigmoid::{
-    self, ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, Rule,
+    self, ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, GAIN, Rule, THRESHOLD,
 };
 
 use homeolab_core::random::Gaussian;
@@ -52,31 +52,30 @@ const COURSE: FigureSpec = FigureSpec::new(
      moments of the rate back and then rest; ones that compete keep climbing or die.",
 );
 
-const THEORY: &[ResultSpec] = &[
-    ResultSpec::word(
-        "verdict",
-        "Verdict",
-        &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("marginal", Ink::Rate), ("single", Ink::Faint)],
-    ),
-    ResultSpec::list("g_fixed", "Gain at the fixed point", ""),
-    ResultSpec::list("threshold_fixed", "Threshold at the fixed point", ""),
-    ResultSpec::number("fixed_mean", "Mean at the fixed point", "Hz"),
-    ResultSpec::number("fixed_var", "Variance at the fixed point", "Hz²"),
-];
+results! {
+    struct Outlook {
+        verdict: &'static str = ResultSpec::word("Verdict", &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("marginal", Ink::Rate), ("single", Ink::Faint)]),
+    }
 
-const MEASURED: &[ResultSpec] = &[
-    RATE_MEAN.beside("fixed_mean"),
-    RATE_VAR.beside("fixed_var"),
-    CORRELATION,
-    G_MEAN.beside("g_fixed"),
-    THRESHOLD_MEAN.beside("threshold_fixed"),
-    ResultSpec::list("above_t", "Share of time above the threshold's switch", ""),
-    ResultSpec::list("above_g", "Share of time above the gain's switch", ""),
-    G_END,
-    THRESHOLD_END,
-    DIVERGED,
-    DIVERGED_AT,
-];
+    struct FixedPoint {
+        g_fixed: Vec<f64> = ResultSpec::list("Gain at the fixed point", ""),
+        threshold_fixed: Vec<f64> = ResultSpec::list("Threshold at the fixed point", ""),
+        fixed_mean: f64 = ResultSpec::number("Mean at the fixed point", "Hz"),
+        fixed_var: f64 = ResultSpec::number("Variance at the fixed point", "Hz²"),
+    }
+
+    struct Simulated {
+        rate_mean: Vec<f64> = RATE_MEAN.beside("fixed_mean"),
+        rate_var: Vec<f64> = RATE_VAR.beside("fixed_var"),
+        correlation: Vec<f64> = CORRELATION,
+        g_mean: Vec<f64> = G_MEAN.beside("g_fixed"),
+        threshold_mean: Vec<f64> = THRESHOLD_MEAN.beside("threshold_fixed"),
+        above_t: Vec<f64> = ResultSpec::list("Share of time above the threshold's switch", ""),
+        above_g: Vec<f64> = ResultSpec::list("Share of time above the gain's switch", ""),
+        g_end: f64 = G_END,
+        threshold_end: f64 = THRESHOLD_END,
+    }
+}
 
 const PRESETS: &[Preset] = &[
     Preset::new(
@@ -130,7 +129,7 @@ impl Lab for Sigmoid {
                       Exchange the powers or the targets to see it fail.".into(),
             featured: texts(&["rule", "r_t", "r_g", "power_t", "power_g"]),
             presets: PRESETS.to_vec(),
-            results: [THEORY, MEASURED].concat(),
+            results: [Outlook::specs(), FixedPoint::specs(), Simulated::specs(), Divergence::specs()].concat(),
             figures: vec![COURSE, HISTOGRAM, HISTORY],
             equations: texts(&[
                 RATE_EQUATION,
@@ -158,32 +157,37 @@ impl Lab for Sigmoid {
         Ok(seconds(self.neuron.setup()?.1, 1, 4e-8))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let (neuron, controls) = (self.neuron.setup()?.0, self.controls());
+        cx.report(Outlook { verdict: controls.verdict(&neuron).word() });
+        cx.compute(|| {
+            controls.fixed_drive(&neuron).map(|drive| {
+                let Resting { rate, gains, thresholds } = Resting::at(drive, &neuron);
+                FixedPoint {
+                    g_fixed: gains,
+                    threshold_fixed: thresholds,
+                    fixed_mean: rate.mean,
+                    fixed_var: rate.variance,
+                }
+            })
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let ((neuron, schedule), controls) = (self.neuron.setup()?, self.controls());
         let verdict = controls.verdict(&neuron);
-        let drive = cx
-            .wants(&["g_fixed", "threshold_fixed", "fixed_mean", "fixed_var"])
-            .then(|| controls.fixed_drive(&neuron))
-            .flatten();
-        let resting = drive.map(|drive| {
-            let (gains, thresholds) =
-                neuron.inputs.iter().map(|&input| drive.gain_and_threshold(input, &neuron)).unzip();
-            Resting { rate: drive.rate(&neuron), gains, thresholds }
-        });
+        let drive = controls.fixed_drive(&neuron);
+        let resting = drive.map(|drive| Resting::at(drive, &neuron));
         let resting = resting.as_ref();
-        cx.value("verdict", verdict.word());
-        cx.value("g_fixed", resting.map(|resting| resting.gains.clone()));
-        cx.value("threshold_fixed", resting.map(|resting| resting.thresholds.clone()));
-        cx.value("fixed_mean", resting.map(|resting| resting.rate.mean));
-        cx.value("fixed_var", resting.map(|resting| resting.rate.variance));
 
         let epochs = vec![(verdict, resting.map(|resting| resting.rate)); schedule.epochs];
         let forecast = Forecast { epochs, first_gain: self.g0, units: ["Hz", "Hz²"] };
-        let doubts = |run: &_| forecast.doubts(Measured::of(run, sigmoid::RATE, sigmoid::GAIN));
+        let doubts = |run: &_| forecast.doubts(Measured::of(run, sigmoid::RATE, GAIN));
         evidence::check_step(cx, schedule.dt, self.speed());
         let model = ControlledNeuron::new(&neuron, controls, self.g0, self.threshold0, schedule.dt);
         let mut runs = vec![model.into_run(schedule, Gaussian::new(self.seed, 0))];
-        stream(cx, &mut runs, MEASURED, |view, runs| {
+        stream(cx, &mut runs, |view, runs| {
             judge(view, verdict, &self.sentence(verdict, resting), runs);
             evidence::qualify(view, &doubts(&runs[0]));
             view.figure(COURSE.stacked(neuron::course_panels(
@@ -196,9 +200,18 @@ impl Lab for Sigmoid {
         })
         .await?;
         evidence::warn(cx, &doubts(&runs[0]));
-        if let Some(halves) = Halves::of(cx, &runs[0]) {
-            neuron::report(cx, &halves);
-            halves.report_means(&[("above_t", ABOVE_T), ("above_g", ABOVE_G)]);
+        if let Some(halves) = Halves::of(&runs[0]) {
+            cx.report(Simulated {
+                rate_mean: halves.means(sigmoid::RATE),
+                rate_var: halves.variances(sigmoid::RATE),
+                correlation: halves.each(neuron::correlation),
+                g_mean: halves.means(GAIN),
+                threshold_mean: halves.means(THRESHOLD),
+                g_end: halves.last[GAIN],
+                threshold_end: halves.last[THRESHOLD],
+                above_t: halves.means(ABOVE_T),
+                above_g: halves.means(ABOVE_G),
+            });
         }
         Ok(())
     }

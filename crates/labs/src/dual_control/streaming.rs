@@ -14,6 +14,13 @@ const SLICE: u32 = 100_000;
 /// A step of the averaged system costs about as much as this many of a noisy unit.
 const ADAPTIVE_COST: u32 = 25;
 
+results! {
+    pub struct Divergence {
+        diverged: bool = ResultSpec::switch("Diverged"),
+        diverged_at: Option<f64> = ResultSpec::number("Time of divergence", "s"),
+    }
+}
+
 /// Something that is computed in slices.
 pub trait Simulation {
     /// Does a `1/share` part of a slice, and returns the progress from 0 to 1.
@@ -58,17 +65,13 @@ impl Simulation for Trajectory {
 
 /// Runs one simulation for each start side by side, drawing as they go, and reports the first one's ending
 /// and samples.
-/// A sweep needs the first only, and none if it asks for nothing but `theory`.
+/// A sweep needs the first only.
 pub async fn stream<S: Simulation>(
     cx: &Context,
     simulations: &mut Vec<S>,
-    measured: &[ResultSpec],
     draw: impl Fn(&mut View, &[S]),
 ) -> Result<(), Error> {
-    if !cx.wants_figures() {
-        if !cx.wants_any(|name| measured.iter().any(|result| result.name == name)) {
-            return Ok(());
-        }
+    if !cx.needs_view() {
         simulations.truncate(1);
     }
     let (duration, variables, samples) = simulations[0].sampling();
@@ -86,9 +89,9 @@ pub async fn stream<S: Simulation>(
     }
     let columns: Vec<_> = variables.into_iter().map(|(name, unit, _)| (name, unit)).collect();
     report_samples(cx, simulations[0].sampling().2.take(), &columns);
-    let ending = simulations[0].ending();
-    cx.value("diverged", matches!(ending, Some((Ending::Diverged, _))));
-    cx.value("diverged_at", ending.filter(|ending| ending.0 == Ending::Diverged).map(|ending| ending.1));
+    let diverged_at =
+        simulations[0].ending().filter(|ending| ending.0 == Ending::Diverged).map(|ending| ending.1);
+    cx.report(Divergence { diverged: diverged_at.is_some(), diverged_at });
     for sentence in endings(simulations) {
         cx.warn(&sentence);
     }
@@ -130,30 +133,27 @@ pub fn judge<S: Simulation>(view: &mut View, verdict: Verdict, sentence: &str, s
 }
 
 /// The second half of each epoch of a run that has reached its end.
-pub struct Halves<'a, const N: usize> {
-    cx: &'a Context,
+pub struct Halves<const N: usize> {
     pub epochs: Vec<JointMoments<N>>,
     /// The run's last sample.
     pub last: [f64; N],
 }
 
-impl<'a, const N: usize> Halves<'a, N> {
-    pub fn of<M>(cx: &'a Context, run: &Run<M, N>) -> Option<Self> {
-        Some(Self { cx, epochs: run.epoch_tails(2)?, last: run.blocks().last()?.last })
+impl<const N: usize> Halves<N> {
+    pub fn of<M>(run: &Run<M, N>) -> Option<Self> {
+        Some(Self { epochs: run.epoch_tails(2)?, last: run.blocks().last()?.last })
     }
 
-    /// Reports a list with one entry for each epoch.
-    pub fn report(&self, name: &'static str, measure: &dyn Fn(&JointMoments<N>) -> f64) {
-        self.cx.value(name, self.epochs.iter().map(measure).collect::<Vec<_>>());
+    /// A list with one entry for each epoch.
+    pub fn each(&self, measure: impl Fn(&JointMoments<N>) -> f64) -> Vec<f64> {
+        self.epochs.iter().map(measure).collect()
     }
 
-    pub fn report_means(&self, names_and_quantities: &[(&'static str, usize)]) {
-        for &(name, quantity) in names_and_quantities {
-            self.report(name, &|half| half.of(quantity).mean());
-        }
+    pub fn means(&self, quantity: usize) -> Vec<f64> {
+        self.each(|half| half.of(quantity).mean())
     }
 
-    pub fn report_variance(&self, name: &'static str, quantity: usize) {
-        self.report(name, &|half| half.of(quantity).variance());
+    pub fn variances(&self, quantity: usize) -> Vec<f64> {
+        self.each(|half| half.of(quantity).variance())
     }
 }

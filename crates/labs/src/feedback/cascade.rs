@@ -1,8 +1,8 @@
 //! A feedback path of many stages.
 
 use super::family::Family;
-use super::verdict::{self, Integrator};
-use super::{figures, rows};
+use crate::common::verdict::{self, Integrator, Stability};
+use crate::common::{axes, figures, rows};
 use crate::editable::offer_cascade;
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Cascade, Complex64, Leading, Response, Stepped};
@@ -19,6 +19,22 @@ params! {
         stages: usize = Param::whole("10", 2.0, 50.0).only_if("family", "linear,linear_wide,constant,doubling,tripling").about(
             "K", "Number of stages", "How many stages the family has, with the rate and the integrator."),
         w: f64 = rows::W,
+    }
+}
+
+results! {
+    struct Bounds {
+        tau_last_stable: f64 = ResultSpec::number("Stable above τ_K", "s").safe_above().headline(),
+        tau_last_no_oscillation: f64 = ResultSpec::number("No ringing above τ_K", "s").safe_above().headline(),
+    }
+
+    struct Recurrence {
+        w_max: f64 = rows::W_MAX.headline(),
+        tau_last: f64 = ResultSpec::number("Integrator τ_K", "s"),
+    }
+
+    struct ByStages {
+        w_max_by_stages: Option<Vec<f64>> = ResultSpec::list("Stable below w, for 2 to K stages", "").safe_below().capped_at(1.0),
     }
 }
 
@@ -75,17 +91,7 @@ impl Lab for Stages {
                     "When each stage is three times slower than the last, a long cascade regains stability.",
                 ),
             ],
-            results: verdict::results_with(&[
-                ResultSpec::number("tau_last_stable", "Stable above τ_K", "s").safe_above().headline(),
-                ResultSpec::number("tau_last_no_oscillation", "No ringing above τ_K", "s")
-                    .safe_above()
-                    .headline(),
-                rows::W_MAX.headline(),
-                ResultSpec::number("tau_last", "Integrator τ_K", "s"),
-                ResultSpec::list("w_max_by_stages", "Stable below w, for 2 to K stages", "")
-                    .safe_below()
-                    .capped_at(1.0),
-            ]),
+            results: [Stability::specs(), Bounds::specs(), Recurrence::specs(), ByStages::specs()].concat(),
             figures: vec![ROOTS, RESPONSE, BY_STAGES, THIRD_STAGE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ)",
@@ -103,20 +109,33 @@ impl Lab for Stages {
         Ok(0.002)
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let lab = self.with_family_taus();
+        let model = lab.with(&lab.taus);
+        cx.compute(|| {
+            let leading = model.leading();
+            Stability::of(&leading, leading.verdict())
+        });
+        cx.compute(|| Bounds {
+            tau_last_stable: model.tau_last_stable(),
+            tau_last_no_oscillation: model.tau_last_no_oscillation(),
+        });
+        cx.compute(|| Recurrence { w_max: model.w_max(), tau_last: lab.taus[lab.taus.len() - 1] });
+        cx.compute(|| ByStages {
+            w_max_by_stages: (lab.family != Family::Custom)
+                .then(|| lab.w_max_by_stages(lab.family, lab.stages)),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let mut lab = self.clone();
-        if lab.family != Family::Custom {
-            lab.taus = lab.family.taus(lab.stages);
-        }
-        lab.report(cx);
-        if cx.wants_figures() {
-            let model = lab.with(&lab.taus);
-            let roots = model.roots();
-            let response = model.response(&roots);
-            apart(figures::sample_response(cx, Stepped::of_cascade(&model), &response)).await?;
-            let families = lab.families(cx)?;
-            cx.draw(|view| lab.draw(view, &roots, &response, &families));
-        }
+        let lab = self.with_family_taus();
+        let model = lab.with(&lab.taus);
+        let roots = model.roots();
+        let response = model.response(&roots);
+        figures::sample_response(cx, Stepped::of_cascade(&model), &response).await?;
+        let families = lab.families(cx)?;
+        cx.draw(|view| lab.draw(view, &roots, &response, &families));
         Ok(())
     }
 }
@@ -128,23 +147,10 @@ struct Families {
 }
 
 impl Stages {
-    fn report(&self, cx: &Context) {
-        if self.family != Family::Custom && cx.wants(&["w_max_by_stages"]) {
-            cx.value("w_max_by_stages", self.w_max_by_stages(self.family, self.stages));
-        }
-        let model = self.with(&self.taus);
-        cx.value("tau_last", self.taus.last().copied());
-        if cx.wants(&verdict::NAMES) {
-            let leading = model.leading();
-            verdict::report(cx, &leading, leading.verdict());
-        }
-        if cx.wants(&["tau_last_stable", "tau_last_no_oscillation"]) {
-            cx.value("tau_last_stable", model.tau_last_stable());
-            cx.value("tau_last_no_oscillation", model.tau_last_no_oscillation());
-        }
-        if cx.wants(&["w_max"]) {
-            cx.value("w_max", model.w_max());
-        }
+    fn with_family_taus(&self) -> Self {
+        let taus =
+            if self.family == Family::Custom { self.taus.clone() } else { self.family.taus(self.stages) };
+        Self { taus, ..*self }
     }
 
     fn with<'a>(&self, taus: &'a [f64]) -> Cascade<'a> {
@@ -203,7 +209,7 @@ impl Stages {
             _ => Layer::handle((count as f64, w_max), Some(Bind::to("stages")), None),
         };
         // Below 0 even a lone neuron is unstable, so the families that plunge may leave the panel.
-        let lowest = if w_max < -1.0 { -figures::round_up(-w_max) } else { -1.0 };
+        let lowest = if w_max < -1.0 { -axes::round_up(-w_max) } else { -1.0 };
         let panel = Panel::new(
             Axis::new("number of stages K", "").range(2.0, *most as f64),
             figures::w_max_axis().range(lowest, 1.05),
@@ -214,7 +220,7 @@ impl Stages {
     fn third_stage(&self) -> Figure {
         let (first, second) = (self.taus[0], self.taus[1]);
         let (from, to) =
-            (figures::decade_below(0.2 * first.min(second)), figures::decade_above(50.0 * first.max(second)));
+            (axes::decade_below(0.2 * first.min(second)), axes::decade_above(50.0 * first.max(second)));
         let curve = |ink, taus: &dyn Fn(f64) -> [f64; 3]| {
             Layer::line(ink, geomspace(from, to, 80).map(|x| (x, self.with(&taus(x)).w_max())).collect())
         };

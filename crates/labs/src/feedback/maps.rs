@@ -1,6 +1,6 @@
 //! Where a loop is unstable, rings or settles smoothly: τ₃ against one other parameter.
 
-use super::figures::{decade_above, decade_below, time_range};
+use crate::common::axes::{decade_above, decade_below, time_range};
 use crate::frame::prelude::*;
 use homeolab_core::{feedback::Loop, solve::linspace};
 

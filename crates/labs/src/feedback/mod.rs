@@ -1,15 +1,12 @@
 //! How slow must homeostasis be?
 
 mod cascade;
-pub mod diagram;
-pub(crate) mod family;
-pub mod figures;
+mod diagram;
+mod family;
 mod maps;
 mod noise;
 mod parallel;
-pub(crate) mod rows;
 mod single_loop;
-pub(crate) mod verdict;
 
 use crate::frame::{Entry, TopicEntry};
 

@@ -1,6 +1,6 @@
 //! The loop under a fluctuating input.
 
-use super::rows::{self, Neuron};
+use crate::common::rows::{self, Neuron};
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
 use homeolab_core::feedback::{Loop, NoiseRun, NoisyLoop};
@@ -22,6 +22,23 @@ params! {
         n: usize = Param::whole("1", 1.0, 1000.0).log_slider(1.0, 50.0).about(
             "N", "Neurons", "Each has a noise and a controller of its own, and hears the mean rate of all."),
         seed: u32 = Param::seed(),
+    }
+}
+
+results! {
+    struct Theory {
+        sd_open: f64 = ResultSpec::number("SD without homeostasis", "Hz"),
+        sd_exact: Option<f64> = ResultSpec::number("SD in linear theory", "Hz"),
+        amplification: Option<f64> = ResultSpec::number("Amplification by homeostasis", "").headline(),
+        w_max: Option<f64> = rows::W_MAX.headline(),
+    }
+
+    struct Measured {
+        mean_simulated: f64 = ResultSpec::number("Mean rate", "Hz"),
+        sd_simulated: f64 = ResultSpec::number("SD of the rate", "Hz").beside("sd_exact").headline(),
+        sd_noise_free: f64 = ResultSpec::number("SD without noise", "Hz"),
+        sd_neuron: f64 = ResultSpec::number("SD of one neuron's rate", "Hz"),
+        synchrony: f64 = ResultSpec::number("Synchrony: variance of the mean rate over one neuron's", ""),
     }
 }
 
@@ -47,7 +64,6 @@ const SCAN_POINTS: usize = 20;
 const SCAN_STEPS: f64 = 2e6;
 /// The share by which a run's standard deviation may differ from the theory's without remark.
 const CLOSE_TO_THEORY: f64 = 0.25;
-const RUN_RESULTS: [&str; 5] = ["mean_simulated", "sd_simulated", "sd_noise_free", "sd_neuron", "synchrony"];
 
 impl Lab for Noise {
     const SKETCH: Option<Sketch> = super::diagram::NOISE;
@@ -82,17 +98,7 @@ impl Lab for Noise {
                     "Fluctuations that are slower than the loop are cancelled, not amplified.",
                 ),
             ],
-            results: vec![
-                ResultSpec::number("sd_open", "SD without homeostasis", "Hz"),
-                ResultSpec::number("sd_exact", "SD in linear theory", "Hz"),
-                ResultSpec::number("amplification", "Amplification by homeostasis", "").headline(),
-                rows::W_MAX.headline(),
-                ResultSpec::number("mean_simulated", "Mean rate", "Hz"),
-                ResultSpec::number("sd_simulated", "SD of the rate", "Hz").beside("sd_exact").headline(),
-                ResultSpec::number("sd_noise_free", "SD without noise", "Hz"),
-                ResultSpec::number("sd_neuron", "SD of one neuron's rate", "Hz"),
-                ResultSpec::number("synchrony", "Synchrony: variance of the mean rate over one neuron's", ""),
-            ],
+            results: [Theory::specs(), Measured::specs()].concat(),
             figures: vec![SPREAD, COURSE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
@@ -111,16 +117,19 @@ impl Lab for Noise {
         Ok(if steps > MOST_STEPS { 0.001 } else { (steps + self.scan_steps()) * SECONDS_PER_STEP })
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        cx.report(Theory {
+            sd_open: self.sd_open(self.w),
+            sd_exact: self.sd_exact(self.w),
+            amplification: self.amplification(),
+            w_max: (!self.neurons_oscillate_alone()).then(|| self.w_max()),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let model = self.model(self.w);
-        cx.value("w_max", (!self.neurons_oscillate_alone()).then(|| self.w_max()));
-        cx.value("sd_open", self.sd_open(self.w));
-        cx.value("sd_exact", self.sd_exact(self.w));
-        cx.value("amplification", self.amplification());
         let (steps, mut scan) = (self.work(self.duration), Vec::new());
-        if !cx.wants(&RUN_RESULTS) {
-            return Ok(());
-        }
         if steps > MOST_STEPS {
             let longest = human::below(MOST_STEPS * model.time_step() / self.n as f64, "s");
             cx.warn(&format!("The simulation is skipped: it would take over 10⁸ steps. A duration under {longest} would fit."));
@@ -128,7 +137,7 @@ impl Lab for Noise {
             return Ok(());
         }
 
-        let share = if cx.wants_figures() { steps / (steps + self.scan_steps()) } else { 1.0 };
+        let share = if cx.needs_view() { steps / (steps + self.scan_steps()) } else { 1.0 };
         let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed).with_neurons(self.n);
         let columns = [&rows::VARIABLES[..], &[("input", "")]].concat();
         let step = cx.sample_step(self.duration, columns.len())?;
@@ -142,16 +151,15 @@ impl Lab for Noise {
             cx.warn("The simulated rate passes 10¹² Hz, so its results are left out.");
         } else {
             let [noisy, quiet] = run.moments;
-            let values = [
-                self.goal + noisy.mean(),
-                noisy.sd(),
-                quiet.sd(),
-                run.neuron_variance().max(0.0).sqrt(),
-                synchrony(&run),
-            ];
-            RUN_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
+            cx.report(Measured {
+                mean_simulated: self.goal + noisy.mean(),
+                sd_simulated: noisy.sd(),
+                sd_noise_free: quiet.sd(),
+                sd_neuron: run.neuron_variance().max(0.0).sqrt(),
+                synchrony: synchrony(&run),
+            });
         }
-        for (done, w) in self.recurrences(if cx.wants_figures() { SCAN_POINTS } else { 0 }).enumerate() {
+        for (done, w) in self.recurrences(if cx.needs_view() { SCAN_POINTS } else { 0 }).enumerate() {
             let model = self.model(w);
             let duration = (0.125 * self.duration).min(self.most_scan_steps() * model.time_step());
             let mut short = NoiseRun::new(model, duration, 0.0, self.seed).with_neurons(self.n);
@@ -216,7 +224,8 @@ impl Noise {
     /// The part of the run that is drawn: some fifteen periods of the loop at its instability.
     fn stretch(&self) -> f64 {
         let marginal = Loop::ideal(self.neuron.mode(self.w_max()), self.tau3).leading().frequency;
-        super::figures::round_up((12.0 / marginal).max(10.0 * self.tau_noise).min(1e12)).min(self.duration)
+        crate::common::axes::round_up((12.0 / marginal).max(10.0 * self.tau_noise).min(1e12))
+            .min(self.duration)
     }
 
     /// From a lone neuron, or the present `w`, to well past the instability.

@@ -1,6 +1,7 @@
 //! Several controllers on one rate.
 
-use super::{figures, rows, verdict};
+use crate::common::verdict::{self, Stability};
+use crate::common::{axes, figures, rows};
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Controller, Leading, Parallel, Response, Stepped};
 use homeolab_core::solve::geomspace;
@@ -14,6 +15,16 @@ params! {
         sensors: Vec<f64> = rows::time("50ms").list(1, 10).log_slider(1e-3, 100.0).about(
             "σ", "Sensors", "The time constant of the sensor that all controllers share, or one for each."),
         w: f64 = rows::W,
+    }
+}
+
+results! {
+    struct Theory {
+        stability: Stability,
+        w_max: f64 = rows::W_MAX.headline(),
+        w_max_first: f64 = ResultSpec::number("With the first controller alone", "").safe_below().capped_at(1.0).headline(),
+        tau3_effective: f64 = ResultSpec::number("Effective τ₃", "s").headline(),
+        shares: Vec<f64> = ResultSpec::list("Shares of a lasting correction", ""),
     }
 }
 
@@ -58,15 +69,7 @@ impl Lab for Controllers {
                     "The first controller alone would oscillate; a second with a quick sensor steadies it.",
                 ),
             ],
-            results: verdict::results_with(&[
-                rows::W_MAX.headline(),
-                ResultSpec::number("w_max_first", "With the first controller alone", "")
-                    .safe_below()
-                    .capped_at(1.0)
-                    .headline(),
-                ResultSpec::number("tau3_effective", "Effective τ₃", "s").headline(),
-                ResultSpec::list("shares", "Shares of a lasting correction", ""),
-            ]),
+            results: Theory::specs(),
             figures: vec![LIMIT, THRESHOLDS],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ_1 − θ_2 − ⋯)",
@@ -91,24 +94,27 @@ impl Lab for Controllers {
         Ok(0.001)
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        let controllers = self.controllers();
+        let model = self.model(&controllers);
+        let (leading, tau3_effective) = (Leading::of(model.roots()), model.tau3_effective());
+        cx.report(Theory {
+            stability: Stability::of(&leading, leading.strict_verdict()),
+            w_max: model.w_max(),
+            w_max_first: self.model(&controllers[..1]).w_max(),
+            tau3_effective,
+            shares: self.integrators.iter().map(|time| tau3_effective / time).collect(),
+        });
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let pairs = self.sensors.iter().cycle().zip(&self.integrators);
-        let controllers: Vec<_> =
-            pairs.map(|(&sensor, &integrator)| Controller { sensor, integrator }).collect();
-        let model = Parallel { tau1: self.tau1, alpha: self.alpha, w: self.w, controllers: &controllers };
+        let controllers = self.controllers();
+        let model = self.model(&controllers);
         let (leading, effective) = (Leading::of(model.roots()), model.tau3_effective());
-        verdict::report(cx, &leading, leading.strict_verdict());
-        let (w_max, w_max_first) =
-            (model.w_max(), Parallel { controllers: &controllers[..1], ..model }.w_max());
-        cx.value("w_max", w_max);
-        cx.value("w_max_first", w_max_first);
-        cx.value("tau3_effective", effective);
-        cx.value("shares", self.integrators.iter().map(|time| effective / time).collect::<Vec<_>>());
-        if !cx.wants_figures() {
-            return Ok(());
-        }
+        let (w_max, w_max_first) = (model.w_max(), self.model(&controllers[..1]).w_max());
         let responses = model.thresholds();
-        apart(figures::sample_response(cx, Stepped::of_parallel(&model), &responses[0])).await?;
+        figures::sample_response(cx, Stepped::of_parallel(&model), &responses[0]).await?;
         cx.draw(|view| {
             let verdict = leading.strict_verdict();
             let is_visible = model.roots().into_iter().any(verdict::rings_visibly);
@@ -129,15 +135,23 @@ impl Lab for Controllers {
     }
 }
 
+impl Controllers {
+    fn controllers(&self) -> Vec<Controller> {
+        let pairs = self.sensors.iter().cycle().zip(&self.integrators);
+        pairs.map(|(&sensor, &integrator)| Controller { sensor, integrator }).collect()
+    }
+
+    fn model<'a>(&self, controllers: &'a [Controller]) -> Parallel<'a> {
+        Parallel { tau1: self.tau1, alpha: self.alpha, w: self.w, controllers }
+    }
+}
+
 fn limit_figure(model: Parallel, w_max_first: f64) -> Figure {
     let (mut controllers, last) = (model.controllers.to_vec(), model.controllers.len() - 1);
     let present = controllers[last].integrator;
     let around = if last == 0 { 1.0 } else { controllers[0].integrator };
-    let (from, to) = figures::time_range(
-        figures::decade_below(0.2 * around),
-        figures::decade_above(100.0 * around),
-        present,
-    );
+    let (from, to) =
+        axes::time_range(axes::decade_below(0.2 * around), axes::decade_above(100.0 * around), present);
     let curve = geomspace(from, to, 100).map(|integrator| {
         controllers[last].integrator = integrator;
         (integrator, Parallel { controllers: &controllers, ..model }.w_max())

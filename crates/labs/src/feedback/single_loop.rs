@@ -1,8 +1,9 @@
 //! One neuron, or one mode of a network, under homeostasis.
 
-use super::rows::{self, DAY, Neuron};
-use super::verdict::{self, Integrator};
-use super::{figures, maps};
+use super::maps;
+use crate::common::figures;
+use crate::common::rows::{self, Neuron};
+use crate::common::verdict::{self, Integrator, Stability};
 use crate::editable::offer_loop;
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
@@ -10,6 +11,7 @@ use homeolab_core::feedback::course::{Course, MOST_STEPS, Protocol, Record};
 use homeolab_core::feedback::{Complex64, Loop};
 use homeolab_core::ode::Ending;
 use homeolab_core::solve::geomspace;
+use homeolab_schema::time::DAY;
 
 params! {
     pub struct SingleLoop {
@@ -29,6 +31,25 @@ params! {
             "u", "Input levels", "The input from each of those times on."),
         duration: f64 = rows::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
         rectify: bool = Param::switch(true).only_if("w_imag", "0").about("", "Rectify", "Keeps the rate from going negative."),
+    }
+}
+
+results! {
+    struct Bounds {
+        tau3_stable: Option<f64> = rows::TAU3_STABLE.headline(),
+        tau3_no_oscillation: Option<f64> = rows::TAU3_NO_OSCILLATION.headline(),
+    }
+
+    struct Recurrence {
+        w_max: f64 = rows::W_MAX.headline(),
+        tau_network: Option<f64> = ResultSpec::number("Network time constant", "s"),
+    }
+
+    struct Measured {
+        rate_min: f64 = ResultSpec::number("Lowest rate", "Hz"),
+        rate_max: f64 = ResultSpec::number("Highest rate", "Hz"),
+        rate_final: f64 = ResultSpec::number("Final rate", "Hz"),
+        threshold_final: f64 = ResultSpec::number("Final threshold", ""),
     }
 }
 
@@ -86,7 +107,6 @@ const PRESETS: [Preset; 6] = [
     ),
 ];
 
-const COURSE_RESULTS: [&str; 4] = ["rate_min", "rate_max", "rate_final", "threshold_final"];
 const IMAGINARY_PARTS: [(&str, &str); 3] =
     [("rate_imag", "Hz"), ("sensor_imag", "Hz"), ("threshold_imag", "")];
 const STEPS_PER_SWING: f64 = 60.0;
@@ -107,16 +127,7 @@ impl Lab for SingleLoop {
                       good. A larger τ₃ calms it again.".into(),
             featured: texts(&["tau3", "w", "tau2", "tau1", "duration"]),
             presets: PRESETS.to_vec(),
-            results: verdict::results_with(&[
-                rows::TAU3_STABLE.headline(),
-                rows::TAU3_NO_OSCILLATION.headline(),
-                rows::W_MAX.headline(),
-                ResultSpec::number("tau_network", "Network time constant", "s"),
-                ResultSpec::number("rate_min", "Lowest rate", "Hz"),
-                ResultSpec::number("rate_max", "Highest rate", "Hz"),
-                ResultSpec::number("rate_final", "Final rate", "Hz"),
-                ResultSpec::number("threshold_final", "Final threshold", ""),
-            ]),
+            results: [Stability::specs(), Bounds::specs(), Recurrence::specs(), Measured::specs()].concat(),
             figures: vec![COURSE, maps::BY_RECURRENCE, ROOTS, maps::BY_SENSOR, maps::BY_NETWORK_TIME],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [\text{goal} + w (r − \text{goal}) + α (u − θ)]_+",
@@ -148,59 +159,30 @@ impl Lab for SingleLoop {
         Ok(0.002 + if is_short { 0.0 } else { SECONDS_PER_STEP * self.steps() })
     }
 
-    async fn run(&self, cx: &Context) -> Result<(), Error> {
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
         let model = self.model();
-        if cx.wants(&verdict::NAMES) {
+        cx.compute(|| {
             let leading = model.leading();
-            verdict::report(cx, &leading, model.verdict(&leading));
-        }
-        if cx.wants(&["tau3_stable", "tau3_no_oscillation", "tau_network"]) {
-            cx.value("tau3_stable", model.tau3_stable());
-            cx.value("tau3_no_oscillation", model.tau3_no_oscillation());
-            cx.value("tau_network", (self.w < 1.0).then(|| self.neuron.tau1 / (1.0 - self.w)));
-        }
-        if cx.wants(&["w_max"]) {
-            cx.value("w_max", model.w_max());
-        }
-        if cx.wants(&COURSE_RESULTS) {
-            apart(self.simulate(cx)).await?;
-        }
+            Stability::of(&leading, model.verdict(&leading))
+        });
+        cx.compute(|| Bounds {
+            tau3_stable: model.tau3_stable(),
+            tau3_no_oscillation: model.tau3_no_oscillation(),
+        });
+        cx.compute(|| Recurrence {
+            w_max: model.w_max(),
+            tau_network: (self.w < 1.0).then(|| self.neuron.tau1 / (1.0 - self.w)),
+        });
         Ok(())
     }
-}
 
-impl SingleLoop {
-    fn model(&self) -> Loop {
-        let mode = self.neuron.mode(Complex64::new(self.w, self.w_imag));
-        Loop { mode, tau3: self.tau3, leak: self.leak, delay: self.delay }
-    }
-
-    /// Roughly those of the time course, which follows every swing until it has died or run away.
-    fn steps(&self) -> f64 {
-        // The e-foldings after which nothing is left, or the rate has passed its limit.
-        const LIFETIME: f64 = 25.0;
-        let is_bounded = self.rectify && self.w_imag == 0.0;
-        let swings = |root: &Complex64| {
-            let lasts = LIFETIME * self.input_times.len() as f64 / root.re.abs();
-            let alive = if root.re >= 0.0 && is_bounded { self.duration } else { lasts.min(self.duration) };
-            alive * root.im.abs() / std::f64::consts::TAU
-        };
-        (STEPS_PER_SWING * self.model().roots(3).iter().map(swings).fold(0.0, f64::max))
-            .min(MOST_STEPS as f64)
-    }
-
-    fn protocol(&self) -> Protocol {
-        let switches = self.input_times.iter().copied().zip(self.input_levels.iter().copied()).collect();
-        Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify }
-    }
-
-    async fn simulate(&self, cx: &Context) -> Result<(), Error> {
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
         let protocol = self.protocol();
         let columns =
             [&rows::VARIABLES[..], if self.w_imag == 0.0 { &[] } else { &IMAGINARY_PARTS }].concat();
         let mut course = Course::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
         let mut open = Course::new(self.model().without_homeostasis(), &protocol, None);
-        let mut is_open_done = !cx.wants_figures();
+        let mut is_open_done = !cx.needs_view();
         let ending = loop {
             is_open_done = is_open_done || open.advance(STEPS_PER_SLICE).is_some();
             if let Some(ending) = course.advance(STEPS_PER_SLICE) {
@@ -228,8 +210,8 @@ impl SingleLoop {
                 human::count(MOST_STEPS as usize)
             )),
             Ending::Finished => {
-                let values = [record.rate_min, record.rate_max, record.rate_final, record.threshold_final];
-                COURSE_RESULTS.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
+                let Record { rate_min, rate_max, rate_final, threshold_final, .. } = *record;
+                cx.report(Measured { rate_min, rate_max, rate_final, threshold_final });
             }
         }
         cx.draw(|view| {
@@ -237,6 +219,32 @@ impl SingleLoop {
             self.hold_against_run(view, record, ending);
         });
         Ok(())
+    }
+}
+
+impl SingleLoop {
+    fn model(&self) -> Loop {
+        let mode = self.neuron.mode(Complex64::new(self.w, self.w_imag));
+        Loop { mode, tau3: self.tau3, leak: self.leak, delay: self.delay }
+    }
+
+    /// Roughly those of the time course, which follows every swing until it has died or run away.
+    fn steps(&self) -> f64 {
+        // The e-foldings after which nothing is left, or the rate has passed its limit.
+        const LIFETIME: f64 = 25.0;
+        let is_bounded = self.rectify && self.w_imag == 0.0;
+        let swings = |root: &Complex64| {
+            let lasts = LIFETIME * self.input_times.len() as f64 / root.re.abs();
+            let alive = if root.re >= 0.0 && is_bounded { self.duration } else { lasts.min(self.duration) };
+            alive * root.im.abs() / std::f64::consts::TAU
+        };
+        (STEPS_PER_SWING * self.model().roots(3).iter().map(swings).fold(0.0, f64::max))
+            .min(MOST_STEPS as f64)
+    }
+
+    fn protocol(&self) -> Protocol {
+        let switches = self.input_times.iter().copied().zip(self.input_levels.iter().copied()).collect();
+        Protocol { goal: self.goal, switches, duration: self.duration, rectify: self.rectify }
     }
 
     /// The roots speak of small changes. A large input can silence the neuron for long, or start a lasting swing.

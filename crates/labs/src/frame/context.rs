@@ -1,11 +1,9 @@
 //! A running lab's line to its host.
 
-use super::Table;
 use super::cache::{Cache, Reader};
-use super::measures::{Measures, length_bit};
-use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, Samples, Text, View};
+use super::{Results, Table};
+use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, ResultSpec, Samples, View};
 use std::cell::{Cell, RefCell};
-use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Poll;
@@ -13,21 +11,20 @@ use std::task::Poll;
 pub enum Demand {
     Everything,
     /// These values, and no figure.
-    Values(Measures),
+    Values(Vec<ResultSpec>),
     Live,
 }
 
 pub(super) struct Shared {
     pub lab: Arc<LabSpec>,
     demand: Demand,
-    /// The [`length_bit`] of every name that is wanted.
-    lengths: u64,
     sample: Option<f64>,
     cache: Rc<Cache>,
-    pub values: RefCell<Vec<(Text, Datum)>>,
+    /// What has been reported of each result that is asked for.
+    pub values: RefCell<Vec<Option<Datum>>>,
     pub samples: RefCell<Option<Samples>>,
     pub warnings: RefCell<Vec<String>>,
-    has_warned: Cell<bool>,
+    pub methods: RefCell<Vec<String>>,
     pub view: RefCell<Option<View>>,
     pub file: RefCell<Option<Box<Preview>>>,
     /// Set by a sweep, whose values are not those of a lab.
@@ -42,16 +39,16 @@ pub struct Context(pub(super) Rc<Shared>);
 
 impl Context {
     pub(crate) fn new(link: &Link, demand: Demand, cache: Rc<Cache>) -> Self {
+        let asked = if let Demand::Values(measures) = &demand { measures } else { &link.lab.results }.len();
         Self(Rc::new(Shared {
             lab: Arc::clone(&link.lab),
             sample: link.sample.filter(|_| matches!(demand, Demand::Everything)),
-            lengths: if let Demand::Values(measures) = &demand { measures.lengths } else { u64::MAX },
             demand,
             cache,
-            values: RefCell::default(),
+            values: RefCell::new(vec![None; asked]),
             samples: RefCell::default(),
             warnings: RefCell::default(),
-            has_warned: Cell::default(),
+            methods: RefCell::default(),
             view: RefCell::default(),
             file: RefCell::default(),
             outcome: RefCell::default(),
@@ -61,33 +58,22 @@ impl Context {
         }))
     }
 
-    /// Whether any of these results is asked for. A sweep asks for few, so skip the costly rest.
-    #[inline(always)]
-    pub fn wants(&self, names: &[&'static str]) -> bool {
-        #[cfg(debug_assertions)]
-        names.iter().for_each(|name| self.check_declared(name));
-        match &self.0.demand {
-            Demand::Values(measures) => measures.holds_any(names),
-            Demand::Everything | Demand::Live => true,
-        }
+    fn asked(&self) -> &[ResultSpec] {
+        if let Demand::Values(measures) = &self.0.demand { measures } else { &self.0.lab.results }
     }
 
-    /// Every test that runs a lab thus finds a mistyped name.
-    #[inline(always)]
-    fn check_declared(&self, name: &str) {
-        debug_assert!(self.0.lab.result(name).is_some(), "{} does not declare {name}", self.0.lab.name);
+    /// Whether any of these results is asked for. A sweep asks for few, so skip a long stage that gives none.
+    pub fn needs<R: Results>(&self) -> bool {
+        self.needs_any(R::holds)
     }
 
-    /// The same for results whose names are not known in advance.
-    #[inline]
-    pub fn wants_any(&self, is_meant: impl Fn(&str) -> bool) -> bool {
-        match &self.0.demand {
-            Demand::Values(measures) => measures.names().any(is_meant),
-            Demand::Everything | Demand::Live => true,
-        }
+    /// The same for results that a text has added.
+    pub fn needs_any(&self, is_meant: impl Fn(&str) -> bool) -> bool {
+        self.needs_view() || self.asked().iter().any(|result| is_meant(&result.name))
     }
 
-    pub fn wants_figures(&self) -> bool {
+    /// False in a sweep.
+    pub fn needs_view(&self) -> bool {
         !matches!(self.0.demand, Demand::Values(_))
     }
 
@@ -95,29 +81,42 @@ impl Context {
         matches!(self.0.demand, Demand::Live)
     }
 
-    /// Reports a result; the last report counts. One that is never reported is `null`.
-    #[inline(always)]
-    pub fn value(&self, name: impl Into<Text> + Deref<Target = str>, value: impl Into<Datum>) {
-        self.check_declared(&name);
-        if self.0.lengths & length_bit(&name) != 0 {
-            self.keep(name, value);
+    /// The last report of a result counts. One that is never reported is `null`.
+    pub fn report<R: Results>(&self, results: R) {
+        debug_assert!(
+            !self.needs_view() || R::specs().iter().all(|result| self.0.lab.result(&result.name).is_some()),
+            "the description lacks {}",
+            std::any::type_name::<R>()
+        );
+        for (result, value) in self.asked().iter().zip(self.0.values.borrow_mut().iter_mut()) {
+            if let Some(new) = results.get(&result.name) {
+                *value = Some(new);
+            }
         }
     }
 
-    #[inline(never)]
-    fn keep(&self, name: impl Into<Text>, value: impl Into<Datum>) {
-        let (name, value) = (name.into(), value.into());
-        match &self.0.demand {
-            Demand::Values(measures) => measures.record(&name, &value),
-            Demand::Everything | Demand::Live => self.store(name, value),
+    /// Computes and reports these results, if any of them is asked for.
+    pub fn compute<R: Results>(&self, compute: impl FnOnce() -> R) {
+        if self.needs::<R>() {
+            self.report(compute());
         }
     }
 
-    fn store(&self, name: Text, value: Datum) {
-        let mut values = self.0.values.borrow_mut();
-        match values.iter_mut().find(|(known, _)| *known == name) {
-            Some(entry) => entry.1 = value,
-            None => values.push((name, value)),
+    /// Reports results that [`Lab::shape`](super::Lab::shape) has added, whose names come from a text.
+    pub fn report_added<N: AsRef<str>, V: Into<Datum>>(&self, results: impl IntoIterator<Item = (N, V)>) {
+        for (name, value) in results {
+            let name = name.as_ref();
+            debug_assert!(self.0.lab.result(name).is_some(), "the description lacks {name}");
+            if let Some(place) = self.asked().iter().position(|result| result.name == name) {
+                self.0.values.borrow_mut()[place] = Some(value.into());
+            }
+        }
+    }
+
+    /// Adds to the description's `methods` what holds for this run alone, such as the test that the data called for.
+    pub fn methods(&self, sentences: impl FnOnce() -> String) {
+        if self.needs_view() {
+            self.0.methods.borrow_mut().push(sentences());
         }
     }
 
@@ -131,7 +130,6 @@ impl Context {
     }
 
     pub fn warn(&self, sentence: &str) {
-        self.0.has_warned.set(true);
         let mut warnings = self.0.warnings.borrow_mut();
         if !warnings.iter().any(|known| known == sentence) {
             warnings.push(sentence.to_owned());
@@ -149,7 +147,7 @@ impl Context {
 
     /// Draws the whole view anew, unless this is a sweep.
     pub fn draw(&self, draw: impl FnOnce(&mut View)) {
-        if self.wants_figures() {
+        if self.needs_view() {
             let mut view = View::default();
             draw(&mut view);
             self.0.view.replace(Some(view));
@@ -198,22 +196,21 @@ impl Context {
 
 /// What a sweep needs, and no lab.
 impl Context {
-    /// Writes the measures of a run that has ended from `start` on, and says where they end.
-    #[inline(always)]
-    pub(super) fn move_measures(&self, samples: &mut [f64], start: usize) -> usize {
-        self.0.progress.set(0.0);
-        if let Demand::Values(measures) = &self.0.demand { measures.move_into(samples, start) } else { start }
+    /// Whether this is a sweep, and all that it asks for has been reported.
+    pub(super) fn is_answered(&self) -> bool {
+        !self.needs_view() && self.0.values.borrow().iter().all(Option::is_some)
     }
 
-    #[inline(always)]
-    pub(super) fn has_warned(&self) -> bool {
-        self.0.has_warned.get()
+    /// Hands over each measure of a run that has ended, and is then ready for the next.
+    pub(super) fn take_measures(&self, mut take: impl FnMut(&ResultSpec, Datum)) {
+        self.0.progress.set(0.0);
+        for (result, value) in self.asked().iter().zip(self.0.values.borrow_mut().iter_mut()) {
+            take(result, value.take().unwrap_or_default());
+        }
     }
 
     /// The first warning. It forgets them all.
-    #[inline(never)]
     pub(super) fn take_warning(&self) -> Option<String> {
-        self.0.has_warned.set(false);
         self.0.warnings.take().into_iter().next()
     }
 

@@ -1,6 +1,6 @@
 //! A lab with its type hidden, so that the catalogue can list it and a host can run it.
 
-use super::ledger::{Ledger, Next};
+use super::run_queue::{Next, RunQueue};
 use super::{Context, Lab, Sketch};
 use homeolab_schema::{Error, LabSpec, Link};
 use std::cell::RefCell;
@@ -15,8 +15,10 @@ pub trait Setting {
     /// [`Lab::plan`].
     fn estimate(&self) -> Result<f64, Error>;
     fn sketch(&self) -> Option<Sketch>;
-    /// The work, not yet begun: one run or, for a sweep, all that `ledger` hands out.
-    fn start(self: Box<Self>, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Work;
+    /// One run, not yet begun.
+    fn start(self: Box<Self>, cx: Context) -> Work;
+    /// All the runs that `queue` hands out. They share one lab, of which they change the parameters that vary.
+    fn sweep(self: Box<Self>, cx: Context, queue: Rc<RefCell<RunQueue>>) -> Work;
 }
 
 impl<L: Lab> Setting for L {
@@ -32,44 +34,46 @@ impl<L: Lab> Setting for L {
         L::SKETCH
     }
 
-    fn start(self: Box<Self>, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Work {
-        if cx.is_live() { Box::pin(self.live(cx)) } else { Box::pin(work(*self, cx, ledger)) }
+    fn start(self: Box<Self>, cx: Context) -> Work {
+        if cx.is_live() {
+            Box::pin(self.live(cx))
+        } else {
+            Box::pin(async move { stages(&*self, &cx).await })
+        }
+    }
+
+    fn sweep(mut self: Box<Self>, cx: Context, queue: Rc<RefCell<RunQueue>>) -> Work {
+        Box::pin(async move {
+            loop {
+                let next = queue.borrow_mut().next(&mut *self);
+                match next {
+                    Next::Run => {
+                        let ending = stages(&*self, &cx).await;
+                        queue.borrow_mut().end_run(ending);
+                    }
+                    Next::Refused(fault) => queue.borrow_mut().end_run(Err(fault)),
+                    Next::Wait => cx.pause(0.0).await,
+                    Next::Done => return Ok(()),
+                }
+            }
+        })
     }
 }
 
-/// The runs of a sweep share one lab, of which they change the few parameters that vary.
-async fn work(mut lab: impl Lab, cx: Context, ledger: Option<Rc<RefCell<Ledger>>>) -> Result<(), Error> {
-    loop {
-        let next = match &ledger {
-            Some(ledger) => ledger.borrow_mut().next(&mut lab),
-            None => Next::Run(Ok(())),
-        };
-        let ending = match next {
-            Next::Run(Ok(())) => match lab.plan() {
-                Ok(_) => lab.run(&cx).await,
-                Err(fault) => Err(fault),
-            },
-            Next::Run(refusal) => refusal,
-            Next::Wait => {
-                cx.pause(0.0).await;
-                continue;
-            }
-            Next::Done => return Ok(()),
-        };
-        match &ledger {
-            Some(ledger) => ledger.borrow_mut().end_run(ending),
-            None => return ending,
-        }
-    }
+/// Runs the stages of a lab until all that is asked for has been reported.
+async fn stages(lab: &impl Lab, cx: &Context) -> Result<(), Error> {
+    lab.plan()?;
+    lab.theory(cx)?;
+    if cx.is_answered() { Ok(()) } else { lab.run(cx).await }
 }
 
 /// Reads a lab's parameters from a link. All of the lab's code hangs on this one function.
-pub type Model = fn(&Link) -> Box<dyn Setting>;
+pub type Loader = fn(&Link) -> Box<dyn Setting>;
 
 /// A lab's line in the catalogue.
 pub struct Entry {
     pub describe: fn() -> LabSpec,
-    pub model: Model,
+    pub model: Loader,
 }
 
 impl Entry {

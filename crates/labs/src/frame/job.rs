@@ -1,11 +1,11 @@
 //! A run that advances in slices.
 
-use super::{Context, Facts, Model, Work};
+use super::{Context, Facts, Loader, Work};
 use homeolab_schema::{Error, Link, Outcome, View};
 use std::task::{Poll, Waker};
 
 pub struct Job {
-    model: Model,
+    model: Loader,
     link: Link,
     seconds: f64,
     work: Work,
@@ -22,7 +22,7 @@ pub fn advance(work: &mut Work) -> Result<bool, Error> {
 
 impl Job {
     /// `work` reports to `cx`, and is estimated at so many `seconds`.
-    pub(crate) fn new(model: Model, link: &Link, seconds: f64, work: Work, cx: Context) -> Self {
+    pub(crate) fn new(model: Loader, link: &Link, seconds: f64, work: Work, cx: Context) -> Self {
         Self { model, link: link.clone(), seconds, work, cx }
     }
 
@@ -81,18 +81,19 @@ impl Job {
 
     fn outcome(&self, mut view: View, finished: bool) -> Outcome {
         let reported = self.cx.0.values.borrow();
-        let values = self.cx.0.lab.results.iter().filter_map(|result| {
-            let value =
-                reported.iter().find(|(name, _)| *name == result.name).map(|(_, value)| value.clone());
-            (finished || value.is_some()).then(|| (result.name.to_string(), value.unwrap_or_default()))
-        });
+        let results = self.cx.0.lab.results.iter().zip(reported.iter());
+        let values = results
+            .filter(|(_, value)| finished || value.is_some())
+            .map(|(result, value)| (result.name.to_string(), value.clone().unwrap_or_default()));
         let values: Vec<_> = values.collect();
         if let Some(sketch) = (self.model)(&self.link).sketch().filter(|_| !view.figures.is_empty()) {
             view.figures.insert(0, sketch.figure(&Facts { link: &self.link, results: &values }));
         }
+        let link = self.link.to_string();
         Outcome {
             lab: self.cx.0.lab.name.to_string(),
-            link: self.link.to_string(),
+            methods: self.cx.0.lab.methods_of(&self.cx.0.methods.borrow(), &link),
+            link,
             values,
             samples: if finished { self.cx.0.samples.take() } else { None },
             warnings: self.cx.0.warnings.borrow().clone(),

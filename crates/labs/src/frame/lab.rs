@@ -2,7 +2,6 @@
 
 use super::{Context, Sketch, Table};
 use homeolab_schema::{Error, LabSpec};
-use std::pin::Pin;
 
 /// It is implemented by the struct that `params!` makes of the lab's table.
 pub trait Lab: Table + 'static {
@@ -21,18 +20,17 @@ pub trait Lab: Table + 'static {
     /// Checks the rules between parameters and the limit on work, at once. Gives a rough time in a browser, in s.
     fn plan(&self) -> Result<f64, Error>;
 
-    /// Reports values, samples and figures to `cx`, and pauses every few ms.
+    /// The first stage: reports what is known at once. A sweep that asks for nothing else ends here.
+    fn theory(&self, _cx: &Context) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The second stage: reports the other results and the samples, and pauses every few ms. It hands the third, the
+    /// view, to [`Context::draw`].
     async fn run(&self, cx: &Context) -> Result<(), Error>;
 
     /// Runs without end, for a lab with `live` parameters. Each pause reports the model's time in s.
     async fn live(self, _cx: Context) -> Result<(), Error> {
         Err(Error::new("lab", "this lab has no live mode"))
     }
-}
-
-/// Keeps a long stage that most sweeps skip, such as a simulation, out of the code and the state of [`Lab::run`]. A
-/// browser optimises whole functions, and a small one sooner.
-#[inline(never)]
-pub fn apart<'a, T>(stage: impl Future<Output = T> + 'a) -> Pin<Box<dyn Future<Output = T> + 'a>> {
-    Box::pin(stage)
 }

@@ -27,12 +27,11 @@ impl Mover {
             let row = link.lab.params.iter().position(|param| param.name == name)?;
             Some((row, number(&link.values[row])))
         };
-        let trials = row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&link.lab.name.as_str()));
+        let trials = row("trials").filter(|_| TRIALS_TAKE_SEEDS.contains(&link.lab.name.as_ref()));
         let seeds = row("seed").filter(|_| grid.repeats > 1).map(|first| Seeds { first, trials });
         Self { cell: Cell::NOWHERE, seeds }
     }
 
-    #[inline(always)]
     pub fn move_to(&mut self, grid: &Grid, run: usize, lab: &mut impl Table) -> Result<(), Error> {
         let ((cell, repeat), from) = (grid.locate(run), self.cell);
         let placed = grid.place(from, cell, |varied, value| lab.set(&varied.name, value));
@@ -45,7 +44,6 @@ impl Mover {
 }
 
 impl Seeds {
-    #[inline(never)]
     fn of(&mut self, grid: &Grid, cell: Cell, repeat: usize) -> Result<Value, Error> {
         grid.place(Cell::NOWHERE, cell, |varied, value| {
             let rows = [Some(&mut self.first), self.trials.as_mut()].into_iter().flatten();

@@ -89,8 +89,7 @@ macro_rules! params {
     };
     (@read $link:ident, $field:ident) => { $crate::frame::Table::read($link) };
     (@set $place:expr, $name:ident, $value:ident, $field:ident, $row:expr) => {
-        // A build for size would call a function even to find that the lengths differ.
-        if $name.len() == stringify!($field).len() && $name == stringify!($field) {
+        if $name == stringify!($field) {
             $place = $crate::frame::Field::read($value);
             return;
         }
@@ -139,7 +138,6 @@ impl InputFile {
 macro_rules! fields {
     ($($type:ty: $($pattern:pat => $value:expr),*;)*) => {$(
         impl Field for $type {
-            #[inline]
             fn read(value: &Value) -> Self {
                 match value {
                     $($pattern => $value,)*

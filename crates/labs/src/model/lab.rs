@@ -1,6 +1,6 @@
 //! The lab `model`.
 
-use super::analysis::{self, Findings, Request, Run};
+use super::analysis::{self, Findings, Request, RunSummary};
 use super::examples::{EXAMPLES, Example, NAMES};
 use super::setup::{Setup, Timing};
 use super::typed::Typed;
@@ -48,7 +48,7 @@ name: "model".into(),
                 .into(),
             featured: texts(&["equations", "example", "duration"]),
             presets: EXAMPLES.iter().map(preset).collect(),
-            results: simulation::RESULTS.to_vec(),
+            results: simulation::CourseResults::specs(),
             figures: vec![diagram::FIGURE, time_course::FIGURE],
             sampled: true,
             shaped_by: texts(&["equations", "example"]),
@@ -78,15 +78,38 @@ name: "model".into(),
         Ok(0.005)
     }
 
-    async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let mut setup = Setup::new(self.typed(cx)?, &self.timing, &self.added);
-        setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
-        setup.check_delays()?;
-        if analysis::answer_at_once(cx, &self.analysis, &mut setup) {
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        if analysis::asks_only_for_nearest_point(cx, &self.analysis) {
+            let mut setup = self.setup(cx)?;
+            analysis::report_nearest_point(cx, &mut setup);
             setup.typed.spare.set(Some(setup.system));
+        }
+        Ok(())
+    }
+
+    async fn run(&self, cx: &Context) -> Result<(), Error> {
+        let mut setup = self.setup(cx)?;
+        let request = Request::new(cx, &self.analysis, &mut setup, self.added.lab()).await?;
+        if !simulation::is_wanted(cx, &setup.typed) && request.answer_without_run().await {
             return Ok(());
         }
-        apart(self.run_in_full(cx, setup)).await
+        let mut watch = request.watch();
+        let draw_course = |view: &mut View, course: &Course| self.draw_course(view, &setup, course, &request);
+        let course = simulation::simulate(cx, &setup, &mut watch, draw_course).await?;
+        let run = RunSummary {
+            path: watch.path(),
+            states: watch.states,
+            period: simulation::period(&setup.typed, &course),
+            stop: simulation::stop_sentence(&setup.typed, &course),
+            event_count: course.driver().event_count(),
+        };
+        let draw = |view: &mut View, findings: &Findings| {
+            draw_course(view, &course);
+            request.draw(view, &run, findings);
+        };
+        let findings = request.analyse(&run, &draw).await;
+        cx.draw(|view| draw(view, &findings));
+        Ok(())
     }
 }
 
@@ -104,32 +127,15 @@ impl OwnModel {
         cx.cached(key, || {
             let mut own_rows = Vec::new();
             Self::rows(&mut own_rows);
-            Typed::read(text, &own_rows.iter().map(|row| row.name.as_str()).collect::<Vec<_>>())
+            Typed::read(text, &own_rows.iter().map(|row| row.name.as_ref()).collect::<Vec<_>>())
         })
     }
 
-    async fn run_in_full(&self, cx: &Context, mut setup: Setup) -> Result<(), Error> {
-        let request = Request::new(cx, &self.analysis, &mut setup, self.added.lab()).await?;
-        if !simulation::is_wanted(cx, &setup.typed) && request.answer_without_run().await {
-            return Ok(());
-        }
-        let mut watch = request.watch();
-        let draw_course = |view: &mut View, course: &Course| self.draw_course(view, &setup, course, &request);
-        let course = simulation::simulate(cx, &setup, &mut watch, draw_course).await?;
-        let run = Run {
-            path: watch.path(),
-            states: watch.states,
-            period: simulation::period(&setup.typed, &course),
-            stop: simulation::stop_sentence(&setup.typed, &course),
-            event_count: course.driver().event_count(),
-        };
-        let draw = |view: &mut View, findings: &Findings| {
-            draw_course(view, &course);
-            request.draw(view, &run, findings);
-        };
-        let findings = request.analyse(&run, &draw).await;
-        cx.draw(|view| draw(view, &findings));
-        Ok(())
+    fn setup(&self, cx: &Context) -> Result<Setup, Error> {
+        let setup = Setup::new(self.typed(cx)?, &self.timing, &self.added);
+        setup.typed.model.warnings.iter().for_each(|warning| cx.warn(warning));
+        setup.check_delays()?;
+        Ok(setup)
     }
 
     fn draw_course(&self, view: &mut View, setup: &Setup, course: &Course, request: &Request) {

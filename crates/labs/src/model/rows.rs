@@ -1,7 +1,7 @@
 //! What a text adds to the lab's description: controls, results, presets and typeset equations.
 
 use super::typed::{MEASURES, START_TIME, Typed, has_start_time};
-use crate::feedback::figures::{decade_above, decade_below, round_up};
+use crate::common::axes::{decade_above, decade_below, round_up};
 use crate::frame::prelude::*;
 use homeolab_equations::{LONGEST_TIME, Parameter, Range, Symbol, Time};
 use homeolab_schema::link::Keys;
@@ -40,7 +40,7 @@ pub fn add_to(lab: &mut LabSpec, typed: &Typed) {
         lab.results.extend(curve.results.iter().zip(MEASURES).map(|(name, (_, label))| ResultSpec {
             name: name.clone(),
             label: format!("{label} {}", curve.symbol.plain()).into(),
-            ..ResultSpec::number("", "", "")
+            ..ResultSpec::number("", "")
         }));
     }
     let presets: Vec<Preset> = model.presets.iter().map(|preset| preset_of(preset, typed, lab)).collect();
@@ -64,7 +64,7 @@ fn set_time(row: &mut Param, typed: &Typed, default: Option<&Time>) {
 fn fit_times(lab: &mut LabSpec, typed: &Typed) {
     let (options, total) = (&typed.model.options, typed.model.total());
     for row in &mut lab.params {
-        let (default, otherwise) = match row.name.as_str() {
+        let (default, otherwise) = match row.name.as_ref() {
             "duration" => (options.total.as_ref(), total),
             "dt" => (options.dt.as_ref(), 1e-4 * total),
             _ => continue,

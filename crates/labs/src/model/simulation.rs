@@ -11,16 +11,18 @@ use homeolab_schema::Samples;
 /// In operations: a few ms.
 const SLICE: f64 = 5e6;
 
-pub const RESULTS: [ResultSpec; 3] = [
-    ResultSpec::number("period", "Period", "s"),
-    ResultSpec::number("event_count", "Events", ""),
-    ResultSpec::switch("diverged", "Diverged"),
-];
+results! {
+    pub struct CourseResults {
+        period: Option<f64> = ResultSpec::number("Period", "s"),
+        event_count: Option<usize> = ResultSpec::number("Events", ""),
+        diverged: bool = ResultSpec::switch("Diverged"),
+    }
+}
 
 /// Whether any result of the time course is asked for.
 pub fn is_wanted(cx: &Context, typed: &Typed) -> bool {
-    cx.wants_any(|name| {
-        RESULTS.iter().any(|result| result.name == name)
+    cx.needs_any(|name| {
+        CourseResults::holds(name)
             || typed.curves.iter().any(|curve| curve.results.iter().any(|result| result == name))
     })
 }
@@ -50,21 +52,25 @@ pub fn period(typed: &Typed, course: &Course) -> Option<f64> {
 
 fn report(cx: &Context, typed: &Typed, course: &Course) {
     report_samples(cx, typed, course);
-    cx.value("diverged", course.ending() == Some(Ending::Diverged));
+    let diverged = course.ending() == Some(Ending::Diverged);
     if let Some(why) = stop_sentence(typed, course) {
+        cx.report(CourseResults { period: None, event_count: None, diverged });
         return cx.warn(&format!("{why} Its results are left out."));
     }
-    cx.value("period", period(typed, course));
-    cx.value("event_count", course.event_count());
+    cx.report(CourseResults {
+        period: period(typed, course),
+        event_count: Some(course.event_count()),
+        diverged,
+    });
     for (index, curve) in typed.curves.iter().enumerate() {
         let (last, summary) =
             (Some(course.last(index)).filter(|last| last.is_finite()), course.summary(index));
         let [final_name, others @ ..] = &curve.results;
-        cx.value(final_name.clone(), last);
+        cx.report_added([(final_name, last)]);
         match summary {
             Some(summary) => {
                 let values = [summary.min, summary.max, summary.mean, summary.sd];
-                others.iter().zip(values).for_each(|(name, value)| cx.value(name.clone(), value));
+                cx.report_added(others.iter().zip(values));
             }
             None => cx
                 .warn(&format!("{} is not always a finite number, so its results are left out.", curve.name)),

@@ -48,7 +48,6 @@ pub struct Typed {
 
 impl Typed {
     /// `own_keys` are the lab's own, which no parameter of the text may take.
-    #[inline(never)]
     pub fn read(text: &[u8], own_keys: &[&str]) -> Result<Self, Error> {
         let model = Rc::new(Model::read(&homeolab_tables::decode(text)).map_err(refused)?);
         let start_keys: Vec<String> =

@@ -1,6 +1,6 @@
 //! Pictures of the models that are fitted to recordings, with what the fits have found.
 
-use crate::feedback::diagram::sensor;
+use crate::common::homeostat::sensor;
 use crate::frame::prelude::*;
 use Effect::{Feeds, Inhibits};
 use Row::{Lower, Upper};

@@ -1,26 +1,26 @@
 //! A number with its interval: as three results, in a sentence, and as a figure's marks.
 
 use homeolab_recordings::Estimate;
+use homeolab_schema::Datum;
 
+use crate::frame::Quantity;
 use crate::frame::prelude::*;
 
-/// `result`, and then the ends of its interval as `NAME_low` and `NAME_high`.
-pub fn with_interval(result: ResultSpec) -> [ResultSpec; 3] {
-    let end = |suffix: &str, side: &str| ResultSpec {
-        name: format!("{}_{suffix}", result.name).into(),
-        label: format!("{}, {side} end of its 95% interval", result.label).into(),
-        headline: false,
-        ..result.clone()
-    };
-    let (low, high) = (end("low", "lower"), end("high", "upper"));
-    [result, low, high]
-}
+/// A result `NAME`, and the ends of its interval as `NAME_low` and `NAME_high`.
+pub struct WithInterval(pub Option<Estimate>);
 
-pub fn report(cx: &Context, name: &'static str, estimate: Option<Estimate>) {
-    let Some(estimate) = estimate else { return };
-    cx.value(name, estimate.value);
-    cx.value(format!("{name}_low"), estimate.low());
-    cx.value(format!("{name}_high"), estimate.high());
+impl Quantity for WithInterval {
+    const PARTS: &[(&str, &str)] =
+        &[("_low", "lower end of its 95% interval"), ("_high", "upper end of its 95% interval")];
+
+    fn part(&self, suffix: &str) -> Datum {
+        let part = |estimate: Estimate| match suffix {
+            "_low" => estimate.low(),
+            "_high" => estimate.high(),
+            _ => Some(estimate.value),
+        };
+        self.0.and_then(part).into()
+    }
 }
 
 /// `11.4 h (9.67 h to 13.4 h)`. `lead` stands first in the brackets.

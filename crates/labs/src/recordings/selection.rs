@@ -247,11 +247,12 @@ impl Parts {
         };
         let others = listed(&mut self.values.iter().copied().filter(|&other| other != column));
         // The key that gives up the column's present part.
-        let release = match () {
-            () if holds(self.series) => Some(("series_column", "none")),
-            () if holds(self.condition) && kind.has_conditions => Some(("condition_column", "none")),
-            () if is_value => Some(("y_column", if others.is_empty() { "auto" } else { &others })),
-            () => None,
+        let release = if holds(self.series) {
+            Some(("series_column", "none"))
+        } else if holds(self.condition) && kind.has_conditions {
+            Some(("condition_column", "none"))
+        } else {
+            is_value.then_some(("y_column", if others.is_empty() { "auto" } else { &others }))
         };
         let mut offer = |part: &str, keys: &[(&str, &str)], is_chosen: bool| {
             let keys = release.iter().chain(keys).copied().filter(|_| !is_chosen);

@@ -1,5 +1,6 @@
 //! The figures of a network's activity, for a whole run or for a scrolling window.
 
+use super::results::RhythmResults;
 use crate::frame::prelude::*;
 use crate::recording::traced;
 use homeolab_core::spiking::measures::{Rhythm, Verdict};
@@ -142,11 +143,12 @@ pub fn word(verdict: Verdict) -> &'static str {
     }
 }
 
-/// Reports the measures of a rhythm, or that there are none.
-pub fn report_rhythm(cx: &Context, rhythm: Option<&Rhythm>) {
-    cx.value("oscillation", rhythm.map(|rhythm| rhythm.spectrum.oscillation()));
-    cx.value("frequency", rhythm.map(|rhythm| rhythm.spectrum.frequency()));
-    cx.value("noise_floor", rhythm.map(|rhythm| rhythm.noise_floor));
+pub fn rhythm_results(Rhythm { spectrum, noise_floor }: &Rhythm) -> RhythmResults {
+    RhythmResults {
+        oscillation: spectrum.oscillation(),
+        frequency: spectrum.frequency(),
+        noise_floor: *noise_floor,
+    }
 }
 
 /// The tone and the words for a rhythm, if it stands out from chance.

@@ -1,6 +1,6 @@
 //! The picture of the spiking network under homeostasis.
 
-use crate::feedback::diagram::{Homeostat, recurrence};
+use crate::common::homeostat::{Homeostat, recurrence};
 use crate::frame::prelude::*;
 
 pub const SPIKING: Option<Sketch> = Sketch::new(

@@ -1,19 +1,11 @@
 //! The lab `spiking`: its presets and results, and which experiment it runs.
 
 use super::parameters::{Mode, Spiking};
-use super::{activity, lag, live, step, theory};
+use super::{activity, lag, live, results, step, theory};
 use crate::frame::prelude::*;
 
 /// At two bytes each, 100 MB.
 const MOST_SYNAPSES: u32 = 50_000_000;
-
-const VERDICTS: &[(&str, Ink)] = &[
-    ("stable", Ink::Good),
-    ("damped", Ink::Rate),
-    ("edge", Ink::Caution),
-    ("oscillating", Ink::Bad),
-    ("silent", Ink::Faint),
-];
 
 #[rustfmt::skip]
 const PRESETS: &[Preset] = &[
@@ -37,31 +29,6 @@ const PRESETS: &[Preset] = &[
         "A single controller that is too fast gives the oscillation of the rate theory."),
 ];
 
-const RESULTS: &[ResultSpec] = &[
-    ResultSpec::word("verdict", "Verdict", VERDICTS),
-    ResultSpec::number("rate", "Late rate", "Hz").headline(),
-    ResultSpec::number("rate_before", "Rate before the step", "Hz"),
-    ResultSpec::number("rate_peak", "Peak rate", "Hz").beside("rate_peak_theory").headline(),
-    ResultSpec::number("r3_shift", "Shift of r₃", "Hz"),
-    ResultSpec::number("overshoot", "Overshoot of r₃", ""),
-    ResultSpec::number("oscillation", "Rhythm over mean rate", "").headline(),
-    ResultSpec::number("frequency", "Frequency of the rhythm", "Hz").beside("frequency_theory"),
-    ResultSpec::number("noise_floor", "Rhythm that may be chance", ""),
-    ResultSpec::list("tau_network", "Network time constant", "s"),
-    ResultSpec::list("slope_network", "Network f-I slope", "Hz/pA"),
-    ResultSpec::number("tau1_fit", "Fitted τ₁", "s"),
-    ResultSpec::number("drive", "Constant drive", "pA"),
-    ResultSpec::number("weight", "Synaptic weight", "nS"),
-    ResultSpec::number("slope", "f-I slope at the goal", "Hz/pA"),
-    ResultSpec::number("gain", "Loop gain", ""),
-    ResultSpec::number("envelope_slope", "Slope of the f-I envelope", "Hz/pA"),
-    ResultSpec::number("tau3_stable", "Linear bound on τ₃", "s").safe_above(),
-    ResultSpec::number("tau3_envelope", "Envelope bound on τ₃", "s").safe_above().headline(),
-    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s").safe_above(),
-    ResultSpec::number("frequency_theory", "Frequency at the linear bound", "Hz"),
-    ResultSpec::number("rate_peak_theory", "Peak rate of the rate model", "Hz"),
-];
-
 impl Lab for Spiking {
     const SKETCH: Option<Sketch> = super::diagram::SPIKING;
 
@@ -76,7 +43,7 @@ impl Lab for Spiking {
                       well before linear theory expects it.".into(),
             featured: texts(&["tau3", "w", "step", "n", "homeostasis"]),
             presets: PRESETS.to_vec(),
-            results: RESULTS.to_vec(),
+            results: results::specs(),
             figures: vec![
                 activity::COURSE,
                 theory::BOUNDS,
@@ -115,6 +82,11 @@ impl Lab for Spiking {
         }
         let runs = if self.mode == Mode::Lag { self.ws.len() as f64 } else { 1.0 };
         Ok(self.wiring_seconds() + runs * self.run_seconds())
+    }
+
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        theory::Theory::new(self, cx).report(self, cx);
+        Ok(())
     }
 
     async fn run(&self, cx: &Context) -> Result<(), Error> {

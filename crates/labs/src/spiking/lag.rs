@@ -1,6 +1,7 @@
 //! Mode `lag`: how far the network trails a square wave, at each of several recurrences.
 
 use super::parameters::Spiking;
+use super::results::LagResults;
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
@@ -11,7 +12,6 @@ use homeolab_core::spiking::measures::{CYCLE, Lag, cycle_average, square_wave};
 use homeolab_core::spiking::neuron::SetPoint;
 use homeolab_core::spiking::{BIN, Bin};
 use homeolab_core::stats::Moments;
-use homeolab_schema::Datum;
 
 pub const TIME_CONSTANT: FigureSpec = FigureSpec::new(
     "tau_network",
@@ -30,7 +30,7 @@ pub const CYCLES: FigureSpec = FigureSpec::new(
 );
 
 /// One network, finished or under way.
-struct Run {
+struct Trial {
     w: f64,
     cycle: Option<[f64; CYCLE]>,
     lag: Option<Lag>,
@@ -43,13 +43,13 @@ pub fn wave_amplitude(step: f64, w: f64) -> f64 {
 
 pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
     let sample = cx.sample_step(lab.duration, lab.ws.len())?;
-    let theory = Theory::report(lab, cx);
-    if !cx.wants(&["tau_network", "slope_network", "tau1_fit"]) {
+    let theory = Theory::new(lab, cx);
+    if !cx.needs::<LagResults>() {
         return Ok(());
     }
     let (length, count) = (lab.bins() / CYCLE * CYCLE, lab.ws.len() as f64);
     let wired = lab.wiring_seconds() / (lab.wiring_seconds() + count * lab.run_seconds());
-    let mut runs: Vec<Run> = lab.ws.iter().map(|&w| Run { w, cycle: None, lag: None }).collect();
+    let mut runs: Vec<Trial> = lab.ws.iter().map(|&w| Trial { w, cycle: None, lag: None }).collect();
     let wiring = lab.wiring(cx, lab.ws.iter().any(|&w| w > 0.0), |done| {
         cx.preview(|view| draw(lab, &theory, &runs, view));
         done * wired
@@ -78,7 +78,7 @@ pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
             }
         }
         let cycle = cycle_average(&bins);
-        runs[index] = Run { w, cycle, lag: cycle.and_then(|cycle| Lag::of(&cycle, amplitude)) };
+        runs[index] = Trial { w, cycle, lag: cycle.and_then(|cycle| Lag::of(&cycle, amplitude)) };
         match (&mut samples, network.spike_counts) {
             (Some(samples), Some(counts)) => samples.columns.extend(counts.columns),
             (_, counts) => samples = counts,
@@ -91,11 +91,13 @@ pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
         &columns,
     );
 
-    let list = |of: fn(Lag) -> f64| Datum::List(runs.iter().map(|run| run.lag.map(of).into()).collect());
+    let list = |of: fn(Lag) -> f64| runs.iter().map(|run| run.lag.map(of)).collect();
     let fit = tau1_fit(&runs).filter(|_| runs.iter().all(|run| run.lag.is_some()));
-    cx.value("tau_network", list(|lag| lag.tau));
-    cx.value("slope_network", list(|lag| lag.slope));
-    cx.value("tau1_fit", fit);
+    cx.report(LagResults {
+        tau_network: list(|lag| lag.tau),
+        slope_network: list(|lag| lag.slope),
+        tau1_fit: fit,
+    });
     cx.draw(|view| {
         draw(lab, &theory, &runs, view);
         conclude(lab, &theory, fit, view);
@@ -104,7 +106,7 @@ pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
 }
 
 /// The mean of `τ (1 − w)` over the finished runs.
-fn tau1_fit(runs: &[Run]) -> Option<f64> {
+fn tau1_fit(runs: &[Trial]) -> Option<f64> {
     let fits: Moments = runs.iter().filter_map(|run| Some(run.lag?.tau * (1.0 - run.w))).collect();
     (fits.count() > 0.0).then(|| fits.mean())
 }
@@ -132,7 +134,7 @@ fn conclude(lab: &Spiking, theory: &Theory, fit: Option<f64>, view: &mut View) {
     }
 }
 
-fn draw(lab: &Spiking, theory: &Theory, runs: &[Run], view: &mut View) {
+fn draw(lab: &Spiking, theory: &Theory, runs: &[Trial], view: &mut View) {
     view.verdict(Tone::Neutral, &format!("Measuring the lag of {} neurons.", human::count(lab.n as usize)));
     let widest = lab.ws.iter().fold(0.5, |a: f64, &b| a.max(b)) + 0.05;
     let law =

@@ -1,8 +1,9 @@
 //! Live mode: a run without end, on which τ₃, the recurrence and the input act at once.
 
-use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure, word};
+use super::activity::{Activity, COURSE, describe_rhythm, hertz, rhythm_results, spectrum_figure, word};
 use super::lag::wave_amplitude;
 use super::parameters::{Mode, Spiking};
+use super::results::State;
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
@@ -28,7 +29,8 @@ struct Show {
 
 /// Runs until a parameter changes that cannot act on a running network, and returns the new parameters.
 pub async fn run(lab: Spiking, cx: &Context) -> Spiking {
-    let theory = Theory::report(&lab, cx);
+    let theory = Theory::new(&lab, cx);
+    theory.report(&lab, cx);
     let mut network = lab.network(lab.wiring(cx, true, |_| 0.0).await, theory.linear.set_point);
     let mut model = RateModel::new(lab.tau1);
     let mut show = Show { lab, theory, activity: Activity::default(), tau3: Vec::new() };
@@ -37,7 +39,8 @@ pub async fn run(lab: Spiking, cx: &Context) -> Spiking {
             if !is_same_network(&show.lab, &new) {
                 return new;
             }
-            show.theory = Theory::report(&new, cx);
+            show.theory = Theory::new(&new, cx);
+            show.theory.report(&new, cx);
             network.set_recurrence(show.theory.linear.set_point);
             network.set_tau3(new.tau3);
             show.lab = new;
@@ -80,9 +83,11 @@ impl Show {
         let rhythm = last.and_then(rhythm_of);
         if let Some(last) = last {
             let rate = mean(last, |bin| bin.rate);
-            cx.value("rate", rate);
-            cx.value("verdict", word(rhythm.as_ref().map_or(Verdict::Silent, Rhythm::verdict)));
-            report_rhythm(cx, rhythm.as_ref());
+            cx.report(State {
+                verdict: word(rhythm.as_ref().map_or(Verdict::Silent, Rhythm::verdict)),
+                rate,
+            });
+            cx.report(rhythm.as_ref().map(rhythm_results));
             let (tone, finding) = self.judge(rate, rhythm.as_ref(), earlier.and_then(rhythm_of).as_ref());
             view.verdict(tone, &finding);
         } else {

@@ -6,6 +6,7 @@ mod lab;
 mod lag;
 mod live;
 mod parameters;
+mod results;
 mod simulation;
 mod step;
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Mode `step`: the network and the rate model answer one step of input.
 
-use super::activity::{Activity, COURSE, describe_rhythm, hertz, report_rhythm, spectrum_figure, word};
+use super::activity::{Activity, COURSE, describe_rhythm, hertz, rhythm_results, spectrum_figure, word};
 use super::parameters::{Sensing, Spiking, Start};
+use super::results::{RateModelResults, State, StepResults};
 use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
@@ -22,17 +23,6 @@ pub const CLOSE_UP: FigureSpec = FigureSpec::new(
 /// The close-up shows this many bins before the step, and after it.
 const CLOSE_BINS: (usize, usize) = (25, 200);
 
-pub const MEASURED: &[&str] = &[
-    "verdict",
-    "rate",
-    "rate_before",
-    "rate_peak",
-    "r3_shift",
-    "overshoot",
-    "oscillation",
-    "frequency",
-    "noise_floor",
-];
 const COLUMNS: [(&str, &str); 2] = [("rate", "Hz"), ("r3", "Hz")];
 const MODEL_BINS_PER_SLICE: usize = 2000;
 
@@ -45,14 +35,14 @@ struct Experiment<'a> {
 
 pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
     let sample = cx.sample_step(lab.duration, COLUMNS.len())?;
-    let (theory, at) = (Theory::report(lab, cx), Windows::new(lab.bins()));
+    let (theory, at) = (Theory::new(lab, cx), Windows::new(lab.bins()));
     let mut experiment = Experiment { lab, theory, at, activity: Activity::default() };
-    if cx.wants_figures() || cx.wants(&["rate_peak_theory"]) {
+    if cx.needs::<RateModelResults>() {
         experiment.predict(cx).await;
     }
-    if cx.wants(MEASURED) {
+    if cx.needs::<StepResults>() {
         let response = experiment.simulate(cx, sample).await;
-        response.iter().for_each(|response| report(cx, response));
+        cx.report(response.as_ref().map(results));
         cx.draw(|view| {
             experiment.draw(view, response.as_ref());
             experiment.conclude(view, response.as_ref());
@@ -61,14 +51,11 @@ pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
     Ok(())
 }
 
-fn report(cx: &Context, response: &StepResponse) {
-    cx.value("verdict", word(response.verdict));
-    cx.value("rate", response.rate);
-    cx.value("rate_before", response.rate_before);
-    cx.value("rate_peak", response.rate_peak);
-    cx.value("r3_shift", response.r3_shift);
-    cx.value("overshoot", response.overshoot);
-    report_rhythm(cx, response.rhythm.as_ref());
+fn results(response: &StepResponse) -> StepResults {
+    let StepResponse { rate, rate_before, rate_peak, r3_shift, overshoot, verdict, .. } = *response;
+    let (state, rhythm) =
+        (State { verdict: word(verdict), rate }, response.rhythm.as_ref().map(rhythm_results));
+    StepResults { state, rate_before, rate_peak, r3_shift, overshoot, rhythm }
 }
 
 impl Experiment<'_> {
@@ -78,13 +65,15 @@ impl Experiment<'_> {
 
     async fn predict(&mut self, cx: &Context) {
         let (mut model, controller) = (RateModel::new(self.lab.tau1), self.lab.controller());
-        for bin in 0..if cx.wants_figures() { self.at.end } else { self.at.late } {
+        for bin in 0..if cx.needs_view() { self.at.end } else { self.at.late } {
             self.activity.model.push(model.next_bin(self.theory.curve(), &controller, self.stimulus(bin)));
             if (bin + 1).is_multiple_of(MODEL_BINS_PER_SLICE) {
                 cx.pause(0.0).await;
             }
         }
-        cx.value("rate_peak_theory", peak_rate(&self.activity.model[self.at.step..self.at.late]));
+        cx.report(RateModelResults {
+            rate_peak_theory: peak_rate(&self.activity.model[self.at.step..self.at.late]),
+        });
     }
 
     /// `None` if the run went past the limit on work.

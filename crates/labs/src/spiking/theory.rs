@@ -1,6 +1,7 @@
 //! The rate theory's results and figures, which need no simulation.
 
 use super::parameters::Spiking;
+use super::results::{EnvelopeResults, LinearResults};
 use crate::frame::prelude::*;
 use homeolab_core::solve::linspace;
 use homeolab_core::spiking::neuron::SetPoint;
@@ -37,8 +38,8 @@ pub struct Theory {
 }
 
 impl Theory {
-    /// Calibrates the network, and reports the theory's results.
-    pub fn report(lab: &Spiking, cx: &Context) -> Self {
+    /// Calibrates the network.
+    pub fn new(lab: &Spiking, cx: &Context) -> Self {
         let key = format!("{} {} {}", lab.goal, lab.w, lab.sigma);
         let calibration = cx.recall(&key).unwrap_or_else(|| {
             let set_point = SetPoint::calibrate(lab.goal, lab.w, lab.sigma);
@@ -46,19 +47,24 @@ impl Theory {
         });
         let set_point = calibration.set_point;
         let linear = LinearLoop { set_point, tau1: lab.tau1, tau2: lab.tau2, h: lab.h };
-        let theory = Self { linear, calibration };
-        cx.value("drive", set_point.drive);
-        cx.value("weight", set_point.weight(lab.inputs(), lab.tau_syn));
-        cx.value("slope", set_point.slope);
-        cx.value("gain", linear.gain());
-        cx.value("tau3_stable", theory.tau3_stable());
-        cx.value("tau3_no_oscillation", linear.at_set_point().tau3_no_oscillation());
-        cx.value("frequency_theory", linear.frequency());
-        if cx.wants(&["envelope_slope", "tau3_envelope"]) {
-            cx.value("envelope_slope", theory.curve().envelope().1);
-            cx.value("tau3_envelope", theory.tau3_envelope());
-        }
-        theory
+        Self { linear, calibration }
+    }
+
+    pub fn report(&self, lab: &Spiking, cx: &Context) {
+        let set_point = self.linear.set_point;
+        cx.report(LinearResults {
+            drive: set_point.drive,
+            weight: set_point.weight(lab.inputs(), lab.tau_syn),
+            slope: set_point.slope,
+            gain: self.linear.gain(),
+            tau3_stable: self.tau3_stable(),
+            tau3_no_oscillation: self.linear.at_set_point().tau3_no_oscillation(),
+            frequency_theory: self.linear.frequency(),
+        });
+        cx.compute(|| EnvelopeResults {
+            envelope_slope: self.curve().envelope().1,
+            tau3_envelope: self.tau3_envelope(),
+        });
     }
 
     pub fn curve(&self) -> &FiCurve {

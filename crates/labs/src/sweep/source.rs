@@ -1,6 +1,6 @@
 //! What the runs of a sweep are made from.
 
-use crate::frame::{Cache, Context, Demand, Ledger, Measures, Model};
+use crate::frame::{Cache, Context, Demand, Loader, RunQueue};
 use homeolab_schema::Error;
 use homeolab_sweep::Plan;
 use std::cell::RefCell;
@@ -14,7 +14,7 @@ const PROBES: usize = 16;
 pub struct Source {
     pub plan: Arc<Plan>,
     /// One for each grid. A worker may lack that of the contours' lab, or hold only that one.
-    pub models: Vec<Result<Model, Error>>,
+    pub models: Vec<Result<Loader, Error>>,
     pub cache: Rc<Cache>,
 }
 
@@ -31,21 +31,17 @@ impl Source {
         seconds.sum::<f64>() * count as f64 / probes as f64
     }
 
-    /// Does all the runs of the ledger's batch, grid by grid.
-    pub async fn work(self, ledger: Rc<RefCell<Ledger>>) -> Result<(), Error> {
-        let all = ledger.borrow().batch.runs;
+    /// Does all the runs of the queue's batch, grid by grid.
+    pub async fn work(self, queue: Rc<RefCell<RunQueue>>) -> Result<(), Error> {
+        let all = queue.borrow().batch.runs;
         for (index, (first, runs)) in self.plan.split(all).enumerate().filter(|(_, (_, runs))| runs.count > 0)
         {
             let grid = &self.plan.grids[index];
-            let cx = Context::new(
-                &grid.base,
-                Demand::Values(Measures::new(&grid.measures)),
-                Rc::clone(&self.cache),
-            );
-            ledger.borrow_mut().begin_leg(Arc::clone(grid), first, runs.count, cx.clone());
+            let cx = Context::new(&grid.base, Demand::Values(grid.measures.clone()), Rc::clone(&self.cache));
+            queue.borrow_mut().begin_grid(Arc::clone(grid), first, runs.count, cx.clone());
             match &self.models[index] {
-                Ok(model) => model(&grid.base).start(cx, Some(Rc::clone(&ledger))).await?,
-                Err(fault) => ledger.borrow_mut().refuse_leg(fault),
+                Ok(model) => model(&grid.base).sweep(cx, Rc::clone(&queue)).await?,
+                Err(fault) => queue.borrow_mut().refuse_grid(fault),
             }
         }
         Ok(())

@@ -21,7 +21,7 @@ fn check_names(what: &str, names: Vec<&str>, reserved: &[&str]) -> Result<(), St
 
 #[test]
 fn names_are_unique_and_leave_the_reserved_ones_free() {
-    check_names("lab", catalogue().labs().map(|lab| lab.name.as_str()).collect(), &[]).unwrap();
+    check_names("lab", catalogue().labs().map(|lab| lab.name.as_ref()).collect(), &[]).unwrap();
     check_all(&every_lab(), |lab| {
         check_names(
             "parameter",
@@ -30,13 +30,13 @@ fn names_are_unique_and_leave_the_reserved_ones_free() {
         )?;
         check_names(
             "result",
-            lab.results.iter().map(|result| result.name.as_str()).collect(),
+            lab.results.iter().map(|result| result.name.as_ref()).collect(),
             &["x", "y", "overlay", "none"],
         )?;
-        check_names("preset", lab.presets.iter().map(|preset| preset.name.as_str()).collect(), &[])?;
+        check_names("preset", lab.presets.iter().map(|preset| preset.name.as_ref()).collect(), &[])?;
         check_names(
             "figure",
-            lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
+            lab.figures.iter().map(|figure| figure.name.as_ref()).collect(),
             &[&SECTIONS[..], &["none"]].concat(),
         )
     });
@@ -113,7 +113,7 @@ fn a_preset_is_titled_for_what_it_shows() {
 fn defaults_and_presets_are_accepted_and_expand() {
     let links = catalogue().labs().flat_map(|lab| {
         let presets =
-            lab.presets.iter().map(|preset| (format!("preset={}", preset.name), preset.link.as_str()));
+            lab.presets.iter().map(|preset| (format!("preset={}", preset.name), preset.link.as_ref()));
         presets.chain([(String::new(), "")]).map(|(key, expanded)| {
             let [short, long] = [&key, expanded].map(|keys| format!("lab={}&{keys}", lab.name));
             (short.clone(), (short, long))

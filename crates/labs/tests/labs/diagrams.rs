@@ -21,7 +21,7 @@ fn every_lab_opens_with_a_diagram_of_its_own_controls_and_series() {
         let is_plotted = |name: &String| {
             figures.iter().flat_map(|figure| figure.series()).any(|series| series.name == name)
         };
-        if parts.flat_map(|part| &part.level).any(is_plotted) == TIMELESS.contains(&lab.name.as_str()) {
+        if parts.flat_map(|part| &part.level).any(is_plotted) == TIMELESS.contains(&lab.name.as_ref()) {
             return Err("no part shows a plotted series".into());
         }
         Ok(())

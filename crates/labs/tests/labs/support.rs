@@ -111,7 +111,7 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
         }
     }
     let declared = link.sweep.as_ref().map_or_else(
-        || link.lab.figures.iter().map(|figure| figure.name.as_str()).collect(),
+        || link.lab.figures.iter().map(|figure| figure.name.as_ref()).collect(),
         |sweep| sweep.figure_names(),
     );
     let drawn: Vec<_> = view.figures.iter().map(|figure| figure.name.as_str()).collect();

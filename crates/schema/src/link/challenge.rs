@@ -34,8 +34,8 @@ pub struct Condition {
 /// The names that a condition may use.
 pub fn names(lab: &LabSpec) -> Vec<&str> {
     let params = lab.params.iter().filter(|param| !matches!(param.kind, Kind::File | Kind::Text));
-    let params = params.map(|param| param.name.as_str()).filter(|name| lab.result(name).is_none());
-    lab.results.iter().map(|result| result.name.as_str()).chain(params).collect()
+    let params = params.map(|param| param.name.as_ref()).filter(|name| lab.result(name).is_none());
+    lab.results.iter().map(|result| result.name.as_ref()).chain(params).collect()
 }
 
 /// The words that `name` is compared with. A number has none.
@@ -86,14 +86,11 @@ impl Condition {
             if !matches!(comparison, "=" | "!=") || !quantity.words.iter().any(|word| word == right) {
                 return Err(refuse(
                     "compares a word wrongly",
-                    &format!(
-                        "= or != with {}",
-                        quantity.words.iter().map(Text::as_str).collect::<Vec<_>>().join(", ")
-                    ),
+                    &format!("= or != with {}", quantity.words.join(", ")),
                 ));
             }
             Target::Word(right.to_owned())
-        } else if right.contains('*') || right.starts_with(crate::is_letter) {
+        } else if right.contains('*') || right.starts_with(char::is_alphabetic) {
             let (factor, name) = right.split_once('*').unwrap_or(("1", right));
             let (factor, other) = (parse_number(factor), Quantity::find(name, lab)?);
             if other.name == quantity.name {

@@ -44,7 +44,7 @@ impl Display {
         match key {
             "controls" => self.controls = Some(parse_names(key, text, "parameter", &lab.param_names())?),
             "show" => {
-                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name.as_str()).collect();
+                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name.as_ref()).collect();
                 known.extend(sweep.map(Sweep::figure_names).unwrap_or_default());
                 known.extend(SECTIONS);
                 self.show = Some(parse_names(key, text, "figure", &known)?);

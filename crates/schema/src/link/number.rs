@@ -1,18 +1,6 @@
 //! Numbers and times as people type them, and as canonical links write them.
 
-use crate::is_letter;
-
-/// Each unit of time is `factor · 10^power` s.
-const UNITS: [(&str, u32, i64); 8] = [
-    ("us", 1, -6),
-    ("µs", 1, -6),
-    ("μs", 1, -6),
-    ("ms", 1, -3),
-    ("s", 1, 0),
-    ("min", 60, 0),
-    ("h", 3600, 0),
-    ("d", 86400, 0),
-];
+use crate::time::{TIME_UNITS, TimeUnit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -66,8 +54,8 @@ impl Decimal {
             carry /= 10;
         }
         let digits: String = reversed.into_iter().rev().collect();
-        let size =
-            crate::decimal(&format!("{carry}{digits}e{}", self.power + power)).ok_or(Fault::NotANumber)?;
+        let size: f64 =
+            format!("{carry}{digits}e{}", self.power + power).parse().map_err(|_| Fault::NotANumber)?;
         // Adding 0 turns −0 into 0.
         size.is_finite().then_some(if self.negative { -size + 0.0 } else { size }).ok_or(Fault::NotFinite)
     }
@@ -105,7 +93,7 @@ fn split_number(text: &str) -> Result<(Decimal, String), Fault> {
             rest = after;
         }
     }
-    if trim(rest).starts_with(|c: char| !is_letter(c)) {
+    if trim(rest).starts_with(|c: char| !c.is_alphabetic()) {
         return Err(Fault::NotANumber);
     }
     let digits = whole.bytes().chain(fraction.bytes()).collect();
@@ -121,15 +109,15 @@ pub fn parse_number(text: &str) -> Result<f64, Fault> {
 pub fn parse_time(text: &str, bare_unit: &str) -> Result<f64, Fault> {
     let (decimal, unit) = split_number(text)?;
     let unit = if unit.is_empty() { bare_unit } else { &unit };
-    let &(_, factor, power) = UNITS.iter().find(|known| known.0 == unit).ok_or(Fault::UnknownUnit)?;
-    decimal.times(factor, power)
+    let unit = TimeUnit::named(unit).ok_or(Fault::UnknownUnit)?;
+    decimal.times(unit.factor, unit.power.into())
 }
 
 /// The unit that a default such as `10ms,50ms` is written in.
 pub fn unit_of(default: &str) -> &str {
     let first = default.split(',').next().unwrap_or_default();
-    let unit = first.trim_start_matches(|c: char| !is_letter(c));
-    if UNITS.iter().any(|known| known.0 == unit) { unit } else { "s" }
+    let unit = first.trim_start_matches(|c: char| !c.is_alphabetic());
+    if TimeUnit::named(unit).is_some() { unit } else { "s" }
 }
 
 /// The shortest digits that read back as `x`, with the decimal point moved `shift` places to the right.
@@ -159,9 +147,9 @@ pub fn write_time(seconds: f64) -> String {
         let (unit, shift) = if seconds.abs() < 1e-3 { ("us", 6) } else { ("ms", 3) };
         return format!("{}{unit}", write_shifted(seconds, shift));
     }
-    let larger = UNITS.iter().rev().filter(|unit| unit.1 > 1 && seconds >= f64::from(unit.1));
-    let mut spellings = larger.map(|&(unit, factor, _)| {
-        format!("{}{unit}", write_number((seconds / f64::from(factor) * 100.0).round() / 100.0))
+    let larger = TIME_UNITS.iter().rev().filter(|unit| unit.factor > 1 && seconds >= unit.seconds());
+    let mut spellings = larger.map(|unit| {
+        format!("{}{}", write_number((seconds / unit.seconds() * 100.0).round() / 100.0), unit.key)
     });
     let plain = format!("{}s", write_number(seconds));
     spellings.find(|text| text.len() <= plain.len() && parse_time(text, "s") == Ok(seconds)).unwrap_or(plain)

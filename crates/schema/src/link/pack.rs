@@ -49,7 +49,6 @@ impl File {
         Ok(Self { token: token.into(), bytes: Some(Arc::new(bytes)) })
     }
 
-    #[inline(never)]
     pub(crate) fn from_token(key: &str, token: &str) -> Result<Self, Error> {
         // The punctuation of a sentence that ends with the link is no part of the file.
         let token = token.trim_end_matches(['.', ',', ';', ':', '!', '?', ')', ']', '>', '"', '\'']);

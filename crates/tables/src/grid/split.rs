@@ -1,7 +1,6 @@
 //! From lines to cells.
 
 use csv::{ReaderBuilder, StringRecord};
-use homeolab_schema::is_letter;
 
 use super::number::Numeral;
 use crate::text;
@@ -80,7 +79,7 @@ fn with_units_joined(words: &StringRecord) -> StringRecord {
     let mut cells: Vec<String> = Vec::new();
     for word in words.iter().filter(|word| !word.is_empty()) {
         match cells.last_mut() {
-            Some(name) if word.starts_with(['(', '[']) && name.starts_with(is_letter) => {
+            Some(name) if word.starts_with(['(', '[']) && name.starts_with(char::is_alphabetic) => {
                 *name += &format!(" {word}")
             }
             _ => cells.push(word.to_owned()),

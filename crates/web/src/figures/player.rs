@@ -3,7 +3,6 @@
 use super::clock::Clock;
 use super::input::{Input, Line};
 use crate::dom::{Node, el};
-use homeolab_schema::decimal;
 use homeolab_schema::human;
 
 const SLIDER_STEPS: f64 = 500.0;
@@ -27,7 +26,7 @@ impl Player {
 
     /// Where the slider stands, from 0 to 1.
     pub fn share(&self) -> f64 {
-        decimal(&self.slider.value()).unwrap_or(0.0) / SLIDER_STEPS
+        self.slider.value().parse::<f64>().unwrap_or(0.0) / SLIDER_STEPS
     }
 
     /// A typed model may count time in bare numbers, and not `in_seconds`.

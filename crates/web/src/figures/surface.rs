@@ -2,7 +2,6 @@
 
 use crate::dom::{Node, el, window};
 use homeolab_plot::{Style, Theme};
-use homeolab_schema::decimal;
 use web_sys::MouseEvent;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,7 +72,8 @@ impl Surface {
     pub fn measure(&self, look: Look, paired: bool) -> Option<Frame> {
         let width = Some(f64::from(self.plot.offset_width())).filter(|&width| width >= 40.0)?;
         let style = window().get_computed_style(&self.plot).ok()??;
-        let pixels = |property| decimal(style.get_property_value(property).ok()?.trim_end_matches("px"));
+        let pixels =
+            |property| style.get_property_value(property).ok()?.trim_end_matches("px").parse::<f64>().ok();
         Some(Frame {
             look,
             width,

@@ -2,7 +2,6 @@
 
 use crate::dom::{Node, el, window};
 use homeolab_plot::Theme;
-use homeolab_schema::decimal;
 use std::rc::Rc;
 use wasm_bindgen::JsCast;
 use web_sys::{KeyboardEvent, ShadowRoot};
@@ -87,7 +86,7 @@ impl Layout {
     pub fn follow_theme(&self) -> Theme {
         let has_light_text = || {
             let colour = self.host.computed("color");
-            let mut parts = colour.split(['(', ',', ' ', ')']).filter_map(decimal);
+            let mut parts = colour.split(['(', ',', ' ', ')']).filter_map(|part| part.parse::<f64>().ok());
             let first = parts.next()?;
             Some(match colour.split('(').next()? {
                 "rgb" | "rgba" => 0.3 * first + 0.6 * parts.next()? + 0.1 * parts.next()? > 150.0,

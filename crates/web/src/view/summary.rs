@@ -4,7 +4,6 @@ use super::uploads::picker;
 use crate::action::{Action, Playback, Sender};
 use crate::dom::{Node, el, labelled, option};
 use crate::state::{Activity, State};
-use homeolab_schema::decimal;
 use homeolab_schema::{Text, Tone, Verdict, human};
 
 const SPEEDS: [&str; 6] = ["0.1", "0.25", "0.5", "1", "2", "5"];
@@ -152,7 +151,7 @@ impl LiveBar {
         let speeds = SPEEDS.iter().map(|speed| option(speed, &format!("{speed} × real time")));
         let speed = el("select").with_all(speeds);
         sender.on(&speed, "change", |menu| {
-            Action::Live(Playback::Speed(decimal(&menu.value()).unwrap_or(1.0)))
+            Action::Live(Playback::Speed(menu.value().parse::<f64>().unwrap_or(1.0)))
         });
         let pause = slot.child(sender.button("Pause", || Action::Live(Playback::Pause)));
         slot.add(&sender.button("Restart", || Action::Live(Playback::Restart)));

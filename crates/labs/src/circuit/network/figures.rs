@@ -7,7 +7,7 @@ use homeolab_core::feedback::{Complex64, Mode};
 use homeolab_core::solve::{bisect, linspace};
 
 use super::study::Study;
-use crate::feedback::figures::{decade_above, decade_below, round_up, time_range};
+use crate::common::axes::{decade_above, decade_below, round_up, time_range};
 use crate::frame::prelude::*;
 
 const EIGENVALUES: FigureSpec = FigureSpec::new(

@@ -4,8 +4,8 @@ use homeolab_core::circuit::{Loss, Rule};
 use homeolab_core::feedback::{Complex64, Leading, Verdict};
 
 use super::study::{Simulated, Study};
-use crate::feedback::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
-use crate::feedback::verdict;
+use crate::common::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
+use crate::common::verdict::{self, Stability};
 use crate::frame::prelude::*;
 
 const DIAGNOSES: &[(&str, Ink)] = &[
@@ -23,33 +23,55 @@ enum Diagnosis {
     SlowingNeverHelps,
 }
 
-const RESULTS: [ResultSpec; 20] = [
-    ResultSpec::number("swing_frequency", "Ringing frequency", "Hz"),
-    ResultSpec::word("diagnosis", "Diagnosis", DIAGNOSES),
-    TAU3_STABLE.headline(),
-    ResultSpec::number("tau3_real_only", "Bound on τ₃ from real parts alone", "s").safe_above(),
-    ResultSpec::number("tau3_sufficient", "τ₃ that holds any such recurrence", "s").safe_above(),
-    TAU3_NO_OSCILLATION,
-    ResultSpec::number("learning_rate_stable", "Stable below learning rate", "1/s").safe_below().headline(),
-    ResultSpec::number("learning_rate_real_only", "Learning rate from real parts alone", "1/s").safe_below(),
-    ResultSpec::number("learning_rate_sufficient", "Learning rate that holds any such recurrence", "1/s")
-        .safe_below(),
-    ResultSpec::number("learning_rate_no_oscillation", "No ringing below learning rate", "1/s").safe_below(),
-    ResultSpec::number("scale_max", "Stable below scale", "").safe_below().headline(),
-    ResultSpec::number("limiting_w", "Limiting eigenvalue, real part", ""),
-    ResultSpec::number("limiting_w_imag", "Limiting eigenvalue, imaginary part", ""),
-    ResultSpec::number("recurrence", "Recurrence", ""),
-    ResultSpec::number("raw_recurrence", "Recurrence before scaling", ""),
-    ResultSpec::number("gain_min", "Least gain of a neuron", ""),
-    ResultSpec::number("gain_max", "Greatest gain of a neuron", ""),
-    ResultSpec::number("size", "Neurons", ""),
-    ResultSpec::number("connections", "Connections", ""),
-    ResultSpec::number("inhibitory_count", "Inhibitory neurons", ""),
-];
+results! {
+    pub struct RootResults {
+        stability: Stability,
+        swing_frequency: Option<f64> = ResultSpec::number("Ringing frequency", "Hz"),
+    }
 
-/// Those of the roots, and then these.
+    /// A learning rate is that of `θ += η (y − goal)` every Δt, which has `η/Δt = 1/τ₃`.
+    pub struct SafeBound {
+        diagnosis: Option<&'static str> = ResultSpec::word("Diagnosis", DIAGNOSES),
+        tau3_stable: Option<f64> = TAU3_STABLE.headline(),
+        learning_rate_stable: Option<f64> = ResultSpec::number("Stable below learning rate", "1/s").safe_below().headline(),
+    }
+
+    pub struct ScaleLimit {
+        scale_max: Option<f64> = ResultSpec::number("Stable below scale", "").safe_below().headline(),
+    }
+
+    /// Only equal gains have one.
+    pub struct LimitingMode {
+        limiting_w: f64 = ResultSpec::number("Limiting eigenvalue, real part", ""),
+        limiting_w_imag: f64 = ResultSpec::number("Limiting eigenvalue, imaginary part", ""),
+        tau3_real_only: Option<f64> = ResultSpec::number("Bound on τ₃ from real parts alone", "s").safe_above(),
+        tau3_sufficient: f64 = ResultSpec::number("τ₃ that holds any such recurrence", "s").safe_above(),
+        tau3_no_oscillation: Option<f64> = TAU3_NO_OSCILLATION,
+        learning_rate_real_only: Option<f64> = ResultSpec::number("Learning rate from real parts alone", "1/s").safe_below(),
+        learning_rate_sufficient: f64 = ResultSpec::number("Learning rate that holds any such recurrence", "1/s").safe_below(),
+        learning_rate_no_oscillation: Option<f64> = ResultSpec::number("No ringing below learning rate", "1/s").safe_below(),
+    }
+
+    pub struct Structure {
+        recurrence: f64 = ResultSpec::number("Recurrence", ""),
+        raw_recurrence: f64 = ResultSpec::number("Recurrence before scaling", ""),
+        gain_min: f64 = ResultSpec::number("Least gain of a neuron", ""),
+        gain_max: f64 = ResultSpec::number("Greatest gain of a neuron", ""),
+        size: usize = ResultSpec::number("Neurons", ""),
+        connections: usize = ResultSpec::number("Connections", ""),
+        inhibitory_count: usize = ResultSpec::number("Inhibitory neurons", ""),
+    }
+}
+
 pub fn results() -> Vec<ResultSpec> {
-    let mut results = verdict::results_with(&RESULTS);
+    let mut results = [
+        RootResults::specs(),
+        SafeBound::specs(),
+        ScaleLimit::specs(),
+        LimitingMode::specs(),
+        Structure::specs(),
+    ]
+    .concat();
     // Among many roots, that one need not be the ringing that one sees.
     for result in results.iter_mut().filter(|result| &*result.name == "ringing_frequency") {
         result.label = "Frequency of the complex root that dies last".into();
@@ -57,17 +79,14 @@ pub fn results() -> Vec<ResultSpec> {
     results
 }
 
-/// Reports a bound on τ₃ and its learning rate: `θ += η (y − goal)` every Δt has `η/Δt = 1/τ₃`.
-pub fn report_bound(cx: &Context, [time, rate]: [&'static str; 2], bound: Option<f64>) {
-    cx.value(time, bound);
-    cx.value(rate, bound.map(f64::recip));
-}
-
-pub fn report_scale_max(cx: &Context, loss: Loss) {
-    match loss {
-        Loss::AtStart => cx.value("scale_max", 0.0),
-        Loss::At(scale) => cx.value("scale_max", scale),
-        Loss::Never => {}
+impl ScaleLimit {
+    pub fn of(loss: Loss) -> Self {
+        let scale_max = match loss {
+            Loss::AtStart => Some(0.0),
+            Loss::At(scale) => Some(scale),
+            Loss::Never => None,
+        };
+        Self { scale_max }
     }
 }
 
@@ -75,12 +94,14 @@ pub fn report_scale_max(cx: &Context, loss: Loss) {
 pub fn judge(cx: &Context, roots: &mut [Complex64]) -> Judged {
     roots.iter_mut().filter(|root| root.im.abs() <= 1e-6 * root.re.abs()).for_each(|root| root.im = 0.0);
     let leading = Leading::of(roots.iter().copied());
-    verdict::report(cx, &leading, leading.strict_verdict());
     // The complex root that dies last may do so within a hundredth of its period. One sees the one with the most swings.
     let swings = |root: &&Complex64| (root.im / root.re).abs();
     let plainest = Leading::of(roots.iter().max_by(|a, b| swings(a).total_cmp(&swings(b))).copied());
     let ringing_frequency = if leading.is_stable() { plainest } else { leading }.ringing_frequency;
-    cx.value("swing_frequency", ringing_frequency);
+    cx.report(RootResults {
+        stability: Stability::of(&leading, leading.strict_verdict()),
+        swing_frequency: ringing_frequency,
+    });
     Judged {
         verdict: leading.strict_verdict(),
         rings_visibly: roots.iter().copied().any(verdict::rings_visibly),
@@ -135,8 +156,11 @@ impl Findings {
     }
 
     pub fn report(&self, cx: &Context, study: &Study) {
-        cx.value("diagnosis", self.diagnosis(study).map(|diagnosis| DIAGNOSES[diagnosis as usize].0));
-        report_bound(cx, ["tau3_stable", "learning_rate_stable"], self.tau3_stable());
+        cx.report(SafeBound {
+            diagnosis: self.diagnosis(study).map(|diagnosis| DIAGNOSES[diagnosis as usize].0),
+            tau3_stable: self.tau3_stable(),
+            learning_rate_stable: self.tau3_stable().map(f64::recip),
+        });
     }
 
     /// The verdict, with the simulation's part and its figures.

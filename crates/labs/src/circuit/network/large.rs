@@ -4,12 +4,11 @@ use homeolab_core::circuit::{Block, BoundSearch, NoConvergence, Probe, Weights, 
 use homeolab_core::feedback::Complex64;
 
 use super::figures;
-use super::findings::{Bound, Findings, judge};
+use super::findings::{Bound, Findings, RootResults, SafeBound, judge};
 use super::study::Study;
 use super::unequal::{Coupled, MOST_SEARCHED_WHOLE};
 use crate::circuit::wiring::no_roots;
-use crate::feedback::figures::root_plane;
-use crate::feedback::verdict;
+use crate::common::figures::root_plane;
 use crate::frame::prelude::*;
 
 /// Up to this size, a full eigenproblem takes a few seconds.
@@ -63,7 +62,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
 
     let key = format!("{} {}", lab.scale, search.network.key);
     let found = match cx.recall::<Found>(&key) {
-        _ if !cx.wants(&["tau3_stable", "learning_rate_stable", "diagnosis"]) => None,
+        _ if !cx.needs::<SafeBound>() => None,
         Some(known) => Some(*known),
         None => Some(*cx.remember(&key, search.quickly().await?)),
     };
@@ -75,7 +74,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
             findings.report(cx, study);
             search.show(|view| draw(view, &findings, &[])).await;
         }
-        if cx.wants(&verdict::NAMES) || cx.wants(&["swing_frequency"]) || found.is_some() {
+        if cx.needs::<RootResults>() || found.is_some() {
             roots = search.roots(lab.tau3)?;
             findings.roots = Some(judge(cx, &mut roots));
         }

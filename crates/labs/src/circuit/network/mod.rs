@@ -14,7 +14,7 @@ mod unequal;
 use homeolab_core::circuit::Rule;
 use homeolab_tables::MOST_NEURONS;
 
-use crate::feedback::rows;
+use crate::common::rows;
 use crate::frame::prelude::*;
 pub use parameters::Network;
 use parameters::{Kind, MOST_COUPLED, are_equal, too_many_unequal};
@@ -58,7 +58,7 @@ impl Lab for Network {
                     "A loss of drive halves the rate, and synaptic scaling brings it back in about two days.",
                 ),
             ],
-            results: [findings::results(), simulation::RESULTS.to_vec()].concat(),
+            results: [findings::results(), simulation::results()].concat(),
             figures: [&[simulation_figures::COURSE, simulation_figures::SCALING], &figures::ALL[..]].concat(),
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + [s W^+ r + W^− r + x + b − α θ]_+",
@@ -103,15 +103,17 @@ impl Lab for Network {
         let rescaled = self.rescaling(cx, &wiring);
         let mut study = Study::new(self, &wiring, rescaled, speeds);
         study.gains.check(cx, self.scale)?;
-        cx.value("size", wiring.size());
-        cx.value("connections", wiring.connections);
-        cx.value("inhibitory_count", wiring.inhibitory_count());
-        cx.value("raw_recurrence", wiring.spectrum.recurrence);
-        cx.value("recurrence", study.recurrence());
         let (is_equal, (least, greatest)) =
             (study.gains.are_equal(self.scale), study.gains.range(self.scale));
-        cx.value("gain_min", least);
-        cx.value("gain_max", greatest);
+        cx.report(findings::Structure {
+            recurrence: study.recurrence(),
+            raw_recurrence: wiring.spectrum.recurrence,
+            gain_min: least,
+            gain_max: greatest,
+            size: wiring.size(),
+            connections: wiring.connections,
+            inhibitory_count: wiring.inhibitory_count(),
+        });
         if !is_equal && wiring.size() > MOST_COUPLED {
             return Err(Error::new("rule", &too_many_unequal("gains under scaling", wiring.size())));
         }

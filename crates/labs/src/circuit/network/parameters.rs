@@ -5,8 +5,9 @@ use homeolab_tables::{MOST_NEURONS, counted};
 
 use super::gains::RuleRows;
 use crate::circuit::wiring::{Generated, MATRIX, Reading, Wiring};
-use crate::feedback::rows::{self, DAY, Neuron, TAU3};
+use crate::common::rows::{self, Neuron, TAU3};
 use crate::frame::prelude::*;
+use homeolab_schema::time::DAY;
 
 /// The most neurons that may have unequal gains, or be simulated.
 pub const MOST_COUPLED: usize = 1000;

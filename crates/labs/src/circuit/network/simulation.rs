@@ -13,23 +13,36 @@ use crate::recording::report_samples;
 /// A rate has come to rest if its last tenth swings by less than this share of its whole range.
 const STILL: f64 = 0.1;
 
-pub const RESULTS: [ResultSpec; 10] = [
-    ResultSpec::number("rate_min", "Lowest mean rate", "Hz"),
-    ResultSpec::number("rate_max", "Highest mean rate", "Hz"),
-    ResultSpec::number("rate_final", "Final mean rate", "Hz"),
-    ResultSpec::number("rate_swing", "Range of the mean rate in the last tenth", "Hz"),
-    ResultSpec::number("settling_time", "Nine tenths recovered after", "s").headline(),
-    ResultSpec::list("rates_final", "Final rate of each neuron", "Hz"),
-    ResultSpec::list("thresholds_final", "Final threshold of each neuron", ""),
-    ResultSpec::list("factors_final", "Final scaling factor of each neuron", ""),
-    ResultSpec::number("weight_ratio", "Excitatory weights, after over before", ""),
-    ResultSpec::number("recurrence_final", "Final recurrence", ""),
-];
+results! {
+    struct Recovery {
+        rate_min: f64 = ResultSpec::number("Lowest mean rate", "Hz"),
+        rate_max: f64 = ResultSpec::number("Highest mean rate", "Hz"),
+        rate_final: f64 = ResultSpec::number("Final mean rate", "Hz"),
+        rate_swing: f64 = ResultSpec::number("Range of the mean rate in the last tenth", "Hz"),
+        settling_time: Option<f64> = ResultSpec::number("Nine tenths recovered after", "s").headline(),
+        rates_final: Vec<f64> = ResultSpec::list("Final rate of each neuron", "Hz"),
+        thresholds_final: Option<Vec<f64>> = ResultSpec::list("Final threshold of each neuron", ""),
+        factors_final: Option<Vec<f64>> = ResultSpec::list("Final scaling factor of each neuron", ""),
+    }
+
+    struct WeightRatio {
+        weight_ratio: Option<f64> = ResultSpec::number("Excitatory weights, after over before", ""),
+    }
+
+    struct FinalRecurrence {
+        recurrence_final: f64 = ResultSpec::number("Final recurrence", ""),
+    }
+}
+
+pub fn results() -> Vec<ResultSpec> {
+    [Recovery::specs(), WeightRatio::specs(), FinalRecurrence::specs()].concat()
+}
 
 pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, Error> {
     let (lab, size, rows) = (study.lab, study.wiring.size(), &study.lab.simulation);
     let sample = cx.sample_step(rows.duration, 1 + 3 * size);
-    if !rows.simulate || !cx.wants_any(|name| RESULTS.iter().any(|result| result.name == name)) {
+    let is_needed = cx.needs::<Recovery>() || cx.needs::<WeightRatio>() || cx.needs::<FinalRecurrence>();
+    if !rows.simulate || !is_needed {
         return match sample {
             Ok(None) => Ok(None),
             _ => Err(Error::new("sample", "there is no time course to sample; allowed: with simulate=true")
@@ -53,7 +66,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, E
         cx.pause(run.record.now.0 / rows.duration).await;
     };
 
-    let mut figures: Vec<_> = cx.wants_figures().then(|| course(&run)).into_iter().collect();
+    let mut figures: Vec<_> = cx.needs_view().then(|| course(&run)).into_iter().collect();
     match ending {
         Ending::Finished => report(cx, &run, plasticity.rule),
         Ending::Diverged => warn_of_stop(cx, &run, "where a rate passes 10¹² Hz"),
@@ -80,13 +93,16 @@ fn warn_of_stop(cx: &Context, run: &Deprivation, why: &str) {
 
 fn report(cx: &Context, run: &Deprivation, rule: Rule) {
     let record = &run.record;
-    cx.value("rate_min", record.range.0);
-    cx.value("rate_max", record.range.1);
-    cx.value("rate_final", record.now.1);
-    cx.value("rate_swing", record.late_range.1 - record.late_range.0);
-    cx.value("settling_time", record.settled_at);
-    cx.value("rates_final", run.rates());
-    cx.value(if rule == Rule::Scaling { "factors_final" } else { "thresholds_final" }, run.controllers());
+    cx.report(Recovery {
+        rate_min: record.range.0,
+        rate_max: record.range.1,
+        rate_final: record.now.1,
+        rate_swing: record.late_range.1 - record.late_range.0,
+        settling_time: record.settled_at,
+        rates_final: run.rates(),
+        thresholds_final: (rule == Rule::Threshold).then(|| run.controllers()),
+        factors_final: (rule == Rule::Scaling).then(|| run.controllers()),
+    });
 }
 
 /// Reports what scaling by these `factors` has made of the weights, and gives their figure.
@@ -97,13 +113,13 @@ fn report_weights(cx: &Context, before: &Weights, factors: &[f64]) -> Result<Opt
     });
     let total = |weights: &Weights| weights.excitation().iter().sum::<f64>();
     let ratio = Some(total(&after) / total(before)).filter(|ratio| ratio.is_finite());
-    cx.value("weight_ratio", ratio);
+    cx.report(WeightRatio { weight_ratio: ratio });
     let figure = ratio
-        .filter(|_| cx.wants_figures())
+        .filter(|_| cx.needs_view())
         .and_then(|ratio| simulation_figures::scaling(before, &after, ratio));
-    if cx.wants(&["recurrence_final"]) && after.largest() < 1e100 {
+    if cx.needs::<FinalRecurrence>() && after.largest() < 1e100 {
         let recurrence = Spectrum::new(after).map_err(no_roots)?.recurrence;
-        cx.value("recurrence_final", recurrence);
+        cx.report(FinalRecurrence { recurrence_final: recurrence });
         if recurrence >= 1.0 {
             cx.warn(
                 "Scaling has raised the recurrence to 1 or more, where the network cannot rest. The simulation's long \

@@ -4,7 +4,7 @@ use homeolab_core::circuit::{Record, Weights};
 use homeolab_core::solve::{geomspace, linspace};
 use libm::log;
 
-use crate::feedback::figures::round_up;
+use crate::common::axes::round_up;
 use crate::frame::prelude::*;
 
 pub const COURSE: FigureSpec = FigureSpec::new(

@@ -4,10 +4,11 @@ use homeolab_core::circuit::{Circuit, Crossing, Loss, Neuron, NoConvergence, Ste
 use homeolab_core::feedback::{Complex64, Leading, Mode, Response};
 
 use super::figures;
-use super::findings::{Bound, Findings, judge, report_scale_max};
+use super::findings::{Bound, Findings, SafeBound, ScaleLimit, judge};
 use super::study::Study;
 use crate::circuit::wiring::no_roots;
-use crate::feedback::figures::{root_plane, round_up};
+use crate::common::axes::round_up;
+use crate::common::figures::root_plane;
 use crate::frame::prelude::*;
 
 /// Up to this size, every step of a search can afford the eigenvalues of a matrix three times as large.
@@ -31,7 +32,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
     let mut roots = network.roots(lab.scale, lab.tau3)?;
     let judged = judge(cx, &mut roots);
     let (leading, mut findings) = (judged.leading, Findings { roots: Some(judged), bound: Bound::Unknown });
-    if cx.wants(&["tau3_stable", "learning_rate_stable", "diagnosis"]) {
+    if cx.needs::<SafeBound>() {
         let key = format!("{} {}", lab.scale, network.key);
         findings.bound = match cx.recall::<Bound>(&key) {
             Some(known) => *known,
@@ -39,7 +40,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         };
         findings.report(cx, study);
     }
-    let response = if cx.wants_figures() { Some(network.response(&roots, &leading).await) } else { None };
+    let response = if cx.needs_view() { Some(network.response(&roots, &leading).await) } else { None };
     let draw = |view: &mut View, bounds: &Bounds| {
         let fastest = Mode { alpha: study.gains.range(lab.scale).1, ..lab.neuron.mode(0.0) };
         findings.tell(view, study);
@@ -56,10 +57,10 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
     let known = cx.recall::<Bounds>(&curve_key);
     let mut bounds = Bounds(known.as_ref().map_or_else(Vec::new, |known| known.0.clone()));
     cx.preview(|view| draw(view, &bounds));
-    if cx.wants(&["scale_max"]) {
-        report_scale_max(cx, network.scale_max().await?);
+    if cx.needs::<ScaleLimit>() {
+        cx.report(ScaleLimit::of(network.scale_max().await?));
     }
-    if cx.wants_figures() && known.is_none() {
+    if cx.needs_view() && known.is_none() {
         for (done, &scale) in scales.iter().enumerate() {
             let progress = 0.4 + 0.6 * done as f64 / scales.len() as f64;
             bounds.0.push((scale, network.tau3_stable(scale, progress).await?));

@@ -1,7 +1,7 @@
 //! The bifurcation diagram, and what it leaves out.
 
 use super::subject::Subject;
-use crate::feedback::figures::decade_below;
+use crate::common::axes::decade_below;
 use crate::frame::prelude::*;
 use homeolab_analysis::{Cycle, CycleEnd, Diagram, Direction, FixedPoint, Kind, Rest, Special};
 

@@ -1,7 +1,7 @@
 //! The Bode plot of the opened loop, with its margins.
 
 use super::subject::Subject;
-use crate::feedback::figures::round_up;
+use crate::common::axes::round_up;
 use crate::frame::prelude::*;
 use homeolab_analysis::{Margins, OpenLoop, Response};
 use std::f64::consts::{PI, TAU};

@@ -1,6 +1,6 @@
 //! How the run ends, seen from the fixed points.
 
-use super::findings::{Findings, Run};
+use super::findings::{Findings, RunSummary};
 use homeolab_analysis::FixedPoint;
 
 /// The run is at a point once it stays within this share of its own farthest distance from it.
@@ -19,7 +19,7 @@ pub enum Fate {
 }
 
 impl Fate {
-    pub fn of(run: &Run, findings: &Findings) -> Self {
+    pub fn of(run: &RunSummary, findings: &Findings) -> Self {
         let scale = findings.found.as_ref().map_or(&[][..], |found| &found.scale);
         let nearest = findings.found.as_ref().and_then(|found| found.nearest(run.states.last()?));
         let rest = nearest
@@ -44,7 +44,7 @@ struct Gaps {
     rounding: f64,
 }
 
-fn gaps(run: &Run, point: &FixedPoint, scale: &[f64]) -> impl Iterator<Item = Gaps> {
+fn gaps(run: &RunSummary, point: &FixedPoint, scale: &[f64]) -> impl Iterator<Item = Gaps> {
     point.state.iter().zip(scale).enumerate().map(move |(i, (rest, scale))| Gaps {
         backwards: run.states.iter().rev().map(|state| (state[i] - rest).abs()).collect(),
         size: run.states.first().map_or(0.0, |start| start[i].abs()).max(rest.abs()),

@@ -9,7 +9,7 @@ pub const MOST_FOR_POINTS: usize = 100;
 const MOST_FOR_CYCLES: usize = 20;
 
 /// What the analysis needs to know of the time course.
-pub struct Run {
+pub struct RunSummary {
     /// At even times, to the end or until it stopped.
     pub states: Vec<Vec<f64>>,
     /// In the phase plane.

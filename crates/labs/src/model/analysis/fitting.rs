@@ -10,11 +10,20 @@ use homeolab_equations::System;
 use homeolab_schema::link::Keys;
 use homeolab_schema::link::number::{write_number, write_time};
 
-pub const RESULTS: [ResultSpec; 3] = [
-    ResultSpec::number("rss", "Sum of squared residuals", ""),
-    ResultSpec::switch("converged", "Fit converged"),
-    ResultSpec::number("unresolved_count", "Values that the data cannot separate", ""),
-];
+results! {
+    struct Misfit {
+        rss: Option<f64> = ResultSpec::number("Sum of squared residuals", ""),
+    }
+
+    struct Convergence {
+        converged: bool = ResultSpec::switch("Fit converged"),
+        unresolved_count: Option<usize> = ResultSpec::number("Values that the data cannot separate", ""),
+    }
+}
+
+pub fn specs() -> Vec<ResultSpec> {
+    [Misfit::specs(), Convergence::specs()].concat()
+}
 
 pub fn estimate_specs(typed: &Typed, unknowns: &[Unknown]) -> Vec<ResultSpec> {
     let specs_of = |unknown: &Unknown| {
@@ -22,7 +31,7 @@ pub fn estimate_specs(typed: &Typed, unknowns: &[Unknown]) -> Vec<ResultSpec> {
         [("", "Fitted"), ("_se", "Standard error of")].map(|(suffix, words)| ResultSpec {
             name: format!("fit_{name}{suffix}").into(),
             label: format!("{words} {name}").into(),
-            ..ResultSpec::number("", "", unknown.unit(&typed.model))
+            ..ResultSpec::number("", unknown.unit(&typed.model))
         })
     };
     unknowns.iter().flat_map(specs_of).collect()
@@ -46,8 +55,10 @@ fn assign(system: &mut System, unknowns: &[Unknown], values: impl IntoIterator<I
 
 pub fn report_misfit(cx: &Context, data: &Data, system: &System, span: (f64, f64)) {
     let mut misfit = vec![0.0; data.0.len()];
-    if cx.wants(&["rss"]) && data.misfit(&mut system.clone(), span, Fit::TOLERANCE, &mut misfit) {
-        cx.value("rss", Some(misfit.iter().map(|gap| gap * gap).sum::<f64>()).filter(|sum| sum.is_finite()));
+    if cx.needs::<Misfit>() && data.misfit(&mut system.clone(), span, Fit::TOLERANCE, &mut misfit) {
+        cx.report(Misfit {
+            rss: Some(misfit.iter().map(|gap| gap * gap).sum::<f64>()).filter(|sum| sum.is_finite()),
+        });
     }
 }
 
@@ -105,16 +116,19 @@ impl Fitting {
     }
 
     fn report(&self, cx: &Context, typed: &Typed) {
-        cx.value("converged", self.fitted.is_some());
-        let Some(fitted) = &self.fitted else { return };
-        cx.value("rss", fitted.sum_of_squares);
+        let Some(fitted) = &self.fitted else {
+            return cx.report(Convergence { converged: false, unresolved_count: None });
+        };
+        cx.report(Misfit { rss: Some(fitted.sum_of_squares) });
         for (unknown, estimate) in self.estimates() {
             let name = unknown.name(typed);
-            cx.value(format!("fit_{name}"), estimate.standard_error.map(|_| estimate.value));
-            cx.value(format!("fit_{name}_se"), estimate.standard_error);
+            cx.report_added([
+                (format!("fit_{name}"), estimate.standard_error.map(|_| estimate.value)),
+                (format!("fit_{name}_se"), estimate.standard_error),
+            ]);
         }
         let unresolved = self.names_where(typed, |estimate| estimate.standard_error.is_none());
-        cx.value("unresolved_count", unresolved.len());
+        cx.report(Convergence { converged: true, unresolved_count: Some(unresolved.len()) });
         if !unresolved.is_empty() {
             cx.warn(&format!(
                 "fit: the data cannot separate {}, since other values give the same curve. Fit fewer, start elsewhere, or measure more.",

@@ -14,6 +14,6 @@ mod sentence;
 mod study;
 mod subject;
 
-pub use findings::{Findings, Run};
+pub use findings::{Findings, RunSummary};
 pub use options::Options;
-pub use request::{Request, answer_at_once, describe, shape};
+pub use request::{Request, asks_only_for_nearest_point, describe, report_nearest_point, shape};

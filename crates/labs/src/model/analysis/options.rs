@@ -102,7 +102,7 @@ impl Options {
         let ranges: Vec<String> = (0..model.parameters.len()).filter_map(range_of).collect();
         let variables = || model.variables.iter().map(|variable| variable.name.clone());
         for param in &mut lab.params {
-            param.words = match param.name.as_str() {
+            param.words = match param.name.as_ref() {
                 "vary" => ranges.iter().cloned().collect(),
                 "fit" => Unknown::all(model).map(|unknown| unknown.name(typed)).collect(),
                 "cut" | "plane_x" | "plane_y" => {

@@ -1,8 +1,9 @@
 //! The phase plane, or for one variable the phase line, and the plane of the roots.
 
-use super::findings::{Findings, Run};
+use super::findings::{Findings, RunSummary};
 use super::subject::Subject;
-use crate::feedback::figures::{root_plane, round_up};
+use crate::common::axes::round_up;
+use crate::common::figures::root_plane;
 use crate::frame::prelude::*;
 use homeolab_analysis::{FixedPoint, Frozen};
 use homeolab_core::solve::linspace;
@@ -30,7 +31,12 @@ const MOST_DELAY_ROOTS: usize = 13;
 
 type Range = (f64, f64);
 
-pub fn phase_plane(subject: &Subject, run: &Run, findings: &Findings, [x, y]: [usize; 2]) -> Option<Figure> {
+pub fn phase_plane(
+    subject: &Subject,
+    run: &RunSummary,
+    findings: &Findings,
+    [x, y]: [usize; 2],
+) -> Option<Figure> {
     let size = subject.start.len();
     if size < 2 {
         return (size == 1).then(|| phase_line(subject, run, findings));
@@ -63,7 +69,7 @@ pub fn phase_plane(subject: &Subject, run: &Run, findings: &Findings, [x, y]: [u
     Some(spec.single(panel))
 }
 
-fn phase_line(subject: &Subject, run: &Run, findings: &Findings) -> Figure {
+fn phase_line(subject: &Subject, run: &RunSummary, findings: &Findings) -> Figure {
     let shown = if run.stop.is_some() { &[][..] } else { &run.path };
     let (low, high) = range(subject, findings, 0, shown.iter().map(|point| point.0));
     let mut system = subject.system.clone();

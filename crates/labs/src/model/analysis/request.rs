@@ -3,7 +3,7 @@
 use super::super::setup::Setup;
 use super::super::typed::Typed;
 use super::data::Data;
-use super::findings::{Findings, MOST_FOR_POINTS, Run};
+use super::findings::{Findings, MOST_FOR_POINTS, RunSummary};
 use super::fitting::{self, Fitting};
 use super::options::Options;
 use super::study::{self, Study};
@@ -15,7 +15,7 @@ use homeolab_analysis::{Frozen, Span, Watch, sole_point_nearby};
 /// Adds what does not depend on the text.
 pub fn describe(lab: &mut LabSpec) {
     lab.results.splice(..0, results::specs(Units::SECONDS, ""));
-    lab.results.extend(fitting::RESULTS);
+    lab.results.extend(fitting::specs());
     lab.figures.extend([plane::PLANE, plane::ROOTS, bifurcation::BIFURCATION, bode::BODE]);
     lab.featured.extend(texts(&["vary", "cut", "data", "fit"]));
     // These name results, and give them their units.
@@ -33,17 +33,21 @@ pub fn shape(lab: &mut LabSpec, typed: &Typed, options: &Options) {
     lab.results.extend(fitting::estimate_specs(typed, &options.unknowns(typed).unwrap_or_default()));
 }
 
-/// Answers a sweep that asks only about the fixed point nearest the start, if that point is plain to see.
-pub fn answer_at_once(cx: &Context, options: &Options, setup: &mut Setup) -> bool {
+/// Whether this is a sweep that asks only about the fixed point nearest the start.
+pub fn asks_only_for_nearest_point(cx: &Context, options: &Options) -> bool {
     let is_plain = options.fixed_point.is_none() && options.data.is_none() && options.fit.is_empty();
-    if !is_plain || cx.wants_any(|name| !results::OF_POINT.contains(&name)) {
-        return false;
-    }
+    is_plain && !cx.needs_any(|name| !results::PointResults::holds(name))
+}
+
+/// Reports that point, if it is plain to see without a run or a search.
+pub fn report_nearest_point(cx: &Context, setup: &mut Setup) {
     let (start, end) = (setup.system.start(), setup.end_time());
     let point = (1..=MOST_FOR_POINTS)
         .contains(&start.len())
         .then(|| sole_point_nearby(&mut Frozen::new(&mut setup.system, end), &start));
-    point.flatten().map(|point| results::report_point(cx, &point)).is_some()
+    if let Some(point) = point.flatten() {
+        cx.report(results::of_point(&point));
+    }
 }
 
 pub struct Request<'a> {
@@ -97,8 +101,8 @@ impl<'a> Request<'a> {
     /// Answers a sweep with no simulation, unless a run must pick the fixed point or may lead to one.
     pub async fn answer_without_run(&self) -> bool {
         let (cx, subject) = (self.cx, &self.subject);
-        let wants_all_points = cx.wants_any(results::is_of_all_points);
-        if !wants_all_points && !cx.wants_any(results::is_of_chosen_point) {
+        let wants_all_points = cx.needs_any(results::is_of_all_points);
+        if !wants_all_points && !cx.needs_any(results::is_of_chosen_point) {
             return true;
         }
         if wants_all_points || !(1..=MOST_FOR_POINTS).contains(&subject.start.len()) {
@@ -117,14 +121,14 @@ impl<'a> Request<'a> {
     }
 
     /// `preview` draws the whole view of what has been found so far.
-    pub async fn analyse(&self, run: &Run, preview: &dyn Fn(&mut View, &Findings)) -> Findings {
+    pub async fn analyse(&self, run: &RunSummary, preview: &dyn Fn(&mut View, &Findings)) -> Findings {
         let (cx, subject) = (self.cx, &self.subject);
         if subject.start.len() > MOST_FOR_POINTS {
             cx.warn(&format!(
                 "Fixed points, bifurcations and margins are left out beyond {MOST_FOR_POINTS} variables."
             ));
         }
-        let is_wanted = cx.wants_any(results::is_of_chosen_point) || cx.wants_any(results::is_of_all_points);
+        let is_wanted = cx.needs_any(results::is_of_chosen_point) || cx.needs_any(results::is_of_all_points);
         if !is_wanted || !(1..=MOST_FOR_POINTS).contains(&subject.start.len()) {
             return Findings::default();
         }
@@ -140,7 +144,7 @@ impl<'a> Request<'a> {
     }
 
     /// Adds to a view that holds the time course.
-    pub fn draw(&self, view: &mut View, run: &Run, findings: &Findings) {
+    pub fn draw(&self, view: &mut View, run: &RunSummary, findings: &Findings) {
         let subject = &self.subject;
         sentence::write(view, subject, run, findings);
         if let Some((diagram, point)) = findings.diagram.as_ref().zip(findings.point()) {

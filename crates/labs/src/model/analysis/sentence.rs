@@ -1,16 +1,16 @@
 //! The verdict in words: what the roots say, what the run beside them does, and what was assumed.
 
 use super::fate::Fate;
-use super::findings::{Findings, MOST_FOR_POINTS, Run};
+use super::findings::{Findings, MOST_FOR_POINTS, RunSummary};
 use super::results::verdict_of;
 use super::subject::Subject;
-use crate::feedback::verdict::{rings_visibly, tone};
+use crate::common::verdict::{rings_visibly, tone};
 use crate::frame::prelude::*;
 use homeolab_analysis::{Diagram, FixedPoint, Rest};
 use homeolab_core::feedback::Verdict;
 use std::f64::consts::TAU;
 
-pub fn write(view: &mut View, subject: &Subject, run: &Run, findings: &Findings) {
+pub fn write(view: &mut View, subject: &Subject, run: &RunSummary, findings: &Findings) {
     let fate = Fate::of(run, findings);
     let (tone, mut sentences) = match findings.point().and_then(|point| Some((point, verdict_of(point)?))) {
         Some((point, verdict)) => with_roots(subject, findings, point, verdict, fate),

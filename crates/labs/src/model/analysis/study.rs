@@ -1,9 +1,10 @@
 //! Runs the analyses that a link asks for, with pauses.
 
+use super::bifurcation;
 use super::findings::Findings;
 use super::options::Options;
+use super::results::{BranchResults, CycleResults, MarginResults};
 use super::subject::Subject;
-use super::{bifurcation, results};
 use crate::frame::prelude::*;
 use homeolab_analysis::{Diagram, Found, Frozen, OpenLoop, Search, Span};
 use std::rc::Rc;
@@ -13,7 +14,10 @@ const AFTER_RUN: f64 = 0.5;
 
 /// How many short steps fit between two pauses. Each factorises a matrix.
 fn steps_per_pause(size: usize) -> usize {
-    (4000 / (size * size * size + 40)).max(1)
+    // In the operations of a factorisation, which grow as the cube of the size.
+    const WORK_PER_PAUSE: usize = 4000;
+    const WORK_OF_ANY_STEP: usize = 40;
+    (WORK_PER_PAUSE / (size.pow(3) + WORK_OF_ANY_STEP)).max(1)
 }
 
 pub async fn search(cx: &Context, subject: &Subject, course: &[Vec<f64>]) -> Found {
@@ -66,15 +70,15 @@ impl Study<'_> {
             cx.warn("The fixed point lies on a kink of the equations, and its roots hold for one side of it only.");
         }
         let steps = steps_per_pause(scale.len());
-        if let Some(cut) = self.options.cut.0.filter(|_| cx.wants(&results::OF_LOOP)) {
+        if let Some(cut) = self.options.cut.0.filter(|_| cx.needs::<MarginResults>()) {
             let mut open = OpenLoop::new(&mut frozen, &point, cut);
             while (0..8 * steps).all(|_| open.advance()) {
                 cx.pause(AFTER_RUN).await;
             }
             findings.open_loop = Some(open);
         }
-        let wants_cycles = cx.wants(&results::OF_CYCLES);
-        if let Some(span) = self.span.filter(|_| wants_cycles || cx.wants(&results::OF_BRANCH)) {
+        let wants_cycles = cx.needs::<CycleResults>();
+        if let Some(span) = self.span.filter(|_| wants_cycles || cx.needs::<BranchResults>()) {
             let cycles = wants_cycles && findings.without_cycles(subject).is_none();
             let diagram = Diagram::new(&mut frozen, &point, &scale, span, cycles);
             self.follow(&mut frozen, diagram, &mut findings, preview).await;

@@ -4,10 +4,9 @@ mod experiment;
 mod figures;
 
 use homeolab_recordings::fi_change::{Change, FEWEST};
-use homeolab_schema::Datum;
 use homeolab_tables::some_of;
 
-use super::estimates::{self, with_interval, worded};
+use super::estimates::{self, WithInterval, worded};
 use super::selection::{COLUMN, Selection};
 use crate::frame::prelude::*;
 use experiment::{Experiment, Pairing};
@@ -43,24 +42,20 @@ const VERDICTS: &[(&str, Ink)] = &[
     ("too_few", Ink::Faint),
 ];
 
-fn results() -> Vec<ResultSpec> {
-    let effects = [
-        ResultSpec::number("shift", "Shift of the rheobase", "").headline(),
-        ResultSpec::number("gain_ratio", "Ratio of the gains", "").headline(),
-        ResultSpec::number("rate_change", "Change of the mean rate", "").headline(),
-    ];
-    let mut results = vec![ResultSpec::word("verdict", "Verdict", VERDICTS)];
-    results.extend(effects.into_iter().flat_map(with_interval));
-    results.extend([
-        ResultSpec::list("rheobase", "Mean rheobase of each condition", ""),
-        ResultSpec::list("gain", "Typical gain of each condition", ""),
-        ResultSpec::list("cell_counts", "Cells fitted in each condition", ""),
-        ResultSpec::list("left_out", "Cells left out of each condition", ""),
-        ResultSpec::switch("is_paired", "Cells are paired"),
-        ResultSpec::number("window_used", "Current fitted above first firing", ""),
-        ResultSpec::switch("made_up", "The data are made up"),
-    ]);
-    results
+results! {
+    struct FiResults {
+        verdict: &'static str = ResultSpec::word("Verdict", VERDICTS),
+        shift: WithInterval = ResultSpec::number("Shift of the rheobase", "").headline(),
+        gain_ratio: WithInterval = ResultSpec::number("Ratio of the gains", "").headline(),
+        rate_change: WithInterval = ResultSpec::number("Change of the mean rate", "").headline(),
+        rheobase: Vec<Option<f64>> = ResultSpec::list("Mean rheobase of each condition", ""),
+        gain: Vec<Option<f64>> = ResultSpec::list("Typical gain of each condition", ""),
+        cell_counts: Vec<usize> = ResultSpec::list("Cells fitted in each condition", ""),
+        left_out: Vec<usize> = ResultSpec::list("Cells left out of each condition", ""),
+        is_paired: bool = ResultSpec::switch("Cells are paired"),
+        window_used: Option<f64> = ResultSpec::number("Current fitted above first firing", ""),
+        made_up: bool = ResultSpec::switch("The data are made up"),
+    }
 }
 
 impl Lab for FiChange {
@@ -76,7 +71,7 @@ impl Lab for FiChange {
                       shows made-up data, whose table you can download to see the layout."
                 .into(),
             featured: texts(&["data", "window"]),
-            results: results(),
+            results: FiResults::specs(),
             figures: figures::ALL.to_vec(),
             equations: texts(&[r"\text{rate} = \text{gain} · \text{max}(I − \text{rheobase}, 0)"]),
             ..LabSpec::default()
@@ -103,8 +98,7 @@ impl Lab for FiChange {
             .each_ref()
             .map(|cells| cells.iter().map(|cell| &cell.points[..]).collect::<Vec<_>>());
         let change = Change::of([&first, &second], experiment.is_paired, self.window);
-        report(cx, &experiment, &change);
-        cx.value("made_up", self.selection.data.is_none());
+        report(cx, &experiment, &change, self.selection.data.is_none());
         cx.draw(|view| {
             tell(view, &experiment, &change);
             view.figures.extend(figures::of(&experiment, &change));
@@ -121,7 +115,7 @@ fn fitted_counts(change: &Change) -> [usize; 2] {
     change.lines.each_ref().map(|lines| lines.iter().flatten().count())
 }
 
-fn report(cx: &Context, experiment: &Experiment, change: &Change) {
+fn report(cx: &Context, experiment: &Experiment, change: &Change, made_up: bool) {
     let verdict = match change.shown() {
         None => "too_few",
         Some([true, true]) => "both",
@@ -129,18 +123,21 @@ fn report(cx: &Context, experiment: &Experiment, change: &Change) {
         Some([false, true]) => "gain",
         Some([false, false]) => "unclear",
     };
-    cx.value("verdict", verdict);
-    estimates::report(cx, "shift", change.effects.map(|effects| effects[0]));
-    estimates::report(cx, "gain_ratio", change.effects.map(|effects| effects[1]));
-    estimates::report(cx, "rate_change", change.rate_change);
     let counts = fitted_counts(change);
     let left_out = [0, 1].map(|side| experiment.cells[side].len() + experiment.unpaired[side] - counts[side]);
-    cx.value("rheobase", Datum::List(change.rheobase.map(Datum::from).into()));
-    cx.value("gain", Datum::List(change.gain.map(Datum::from).into()));
-    cx.value("cell_counts", Datum::List(counts.map(Datum::from).into()));
-    cx.value("left_out", Datum::List(left_out.map(Datum::from).into()));
-    cx.value("is_paired", experiment.is_paired);
-    cx.value("window_used", change.window);
+    cx.report(FiResults {
+        verdict,
+        shift: WithInterval(change.effects.map(|effects| effects[0])),
+        gain_ratio: WithInterval(change.effects.map(|effects| effects[1])),
+        rate_change: WithInterval(change.rate_change),
+        rheobase: change.rheobase.into(),
+        gain: change.gain.into(),
+        cell_counts: counts.into(),
+        left_out: left_out.into(),
+        is_paired: experiment.is_paired,
+        window_used: change.window,
+        made_up,
+    });
 
     let unfitted = |side: usize| {
         let cells = experiment.cells[side].iter().zip(&change.lines[side]);

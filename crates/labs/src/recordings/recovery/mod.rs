@@ -8,10 +8,10 @@ use homeolab_recordings::recovery::{self, Culture, FEWEST_POINTS, Measured, Mode
 use homeolab_schema::link::number::{write_number, write_time};
 use homeolab_tables::some_of;
 
-use super::estimates::{self, with_interval};
+use super::estimates::{self, WithInterval};
 use super::selection::Selection;
-use crate::feedback::rows::DAY;
 use crate::frame::prelude::*;
+use homeolab_schema::time::DAY;
 use recording::{Recording, TimeUnit};
 
 choices!(Model { FirstOrder = "first_order", Loop = "loop" });
@@ -53,37 +53,26 @@ const VERDICTS: &[(&str, Ink)] = &[
     ("too_short", Ink::Rate),
 ];
 
-fn results() -> Vec<ResultSpec> {
-    let mut results = vec![ResultSpec::word("verdict", "Verdict", VERDICTS)];
-    results.extend(
-        [
-            ResultSpec::number("tau", "Time constant τh", "s").headline(),
-            ResultSpec::number("half_time", "Time to half recovery", "s").headline(),
-            ResultSpec::number("final_ratio", "Final level over baseline", "").headline(),
-            ResultSpec::number("overshoot", "Overshoot over the first deviation", "").headline(),
-        ]
-        .into_iter()
-        .flat_map(with_interval),
-    );
-    results.extend([
-        ResultSpec::word(
-            "overshoots",
-            "Overshoots by over 5%",
-            &[("no", Ink::Good), ("unclear", Ink::Faint), ("yes", Ink::Caution)],
-        ),
-        ResultSpec::number("tau_sensor", "Sensor's time constant τs", "s"),
-        ResultSpec::list("tau_each", "Each culture's τh", "s"),
-        ResultSpec::number("series_count", "Cultures measured", ""),
-        ResultSpec::word(
-            "model",
-            "Curve that fits better",
-            &[("first_order", Ink::Rate), ("loop", Ink::Threshold)],
-        ),
-        ResultSpec::number("delta_aicc", "Evidence for the loop, ΔAICc", ""),
-        ResultSpec::text("loop_link", "Link to the loop that draws this curve"),
-        ResultSpec::switch("made_up", "The data are made up"),
-    ]);
-    results
+results! {
+    struct RecoveryResults {
+        verdict: &'static str = ResultSpec::word("Verdict", VERDICTS),
+        measures: Option<Measures>,
+        model: Option<&'static str> = ResultSpec::word("Curve that fits better", &[("first_order", Ink::Rate), ("loop", Ink::Threshold)]),
+        delta_aicc: Option<f64> = ResultSpec::number("Evidence for the loop, ΔAICc", ""),
+        made_up: bool = ResultSpec::switch("The data are made up"),
+    }
+
+    struct Measures {
+        tau: WithInterval = ResultSpec::number("Time constant τh", "s").headline(),
+        half_time: WithInterval = ResultSpec::number("Time to half recovery", "s").headline(),
+        final_ratio: WithInterval = ResultSpec::number("Final level over baseline", "").headline(),
+        overshoot: WithInterval = ResultSpec::number("Overshoot over the first deviation", "").headline(),
+        overshoots: &'static str = ResultSpec::word("Overshoots by over 5%", &[("no", Ink::Good), ("unclear", Ink::Faint), ("yes", Ink::Caution)]),
+        tau_sensor: Option<f64> = ResultSpec::number("Sensor's time constant τs", "s"),
+        tau_each: Vec<f64> = ResultSpec::list("Each culture's τh", "s"),
+        series_count: usize = ResultSpec::number("Cultures measured", ""),
+        loop_link: Option<String> = ResultSpec::text("Link to the loop that draws this curve"),
+    }
 }
 
 /// A culture that had enough points, with its place among the recording's series.
@@ -102,7 +91,7 @@ impl Lab for Recovery {
                       the lab shows made-up data, whose table you can download to see the layout."
                 .into(),
             featured: texts(&["data", "onset", "skip"]),
-            results: results(),
+            results: RecoveryResults::specs(),
             figures: figures::ALL.to_vec(),
             equations: texts(&[
                 r"\text{value} = \text{plateau} + (\text{start} − \text{plateau}) g(t)",
@@ -127,8 +116,7 @@ impl Lab for Recovery {
         };
         let (places, cultures): (Vec<_>, Vec<_>) = self.fit_each(cx, &recording).await.into_iter().unzip();
         let found = recovery::Recovery::of(&cultures);
-        report(cx, &found);
-        cx.value("made_up", self.selection.data.is_none());
+        cx.report(results(&found, self.selection.data.is_none()));
 
         let names = |test: &dyn Fn(&Culture) -> bool| {
             let fitting = places.iter().zip(&cultures).filter(|(_, culture)| test(culture));
@@ -198,9 +186,7 @@ impl Recovery {
     }
 }
 
-fn report(cx: &Context, found: &recovery::Recovery) {
-    cx.value("delta_aicc", found.delta_aicc);
-    cx.value("model", found.delta_aicc.map(|_| found.model.word()));
+fn results(found: &recovery::Recovery, made_up: bool) -> RecoveryResults {
     let verdict = match &found.finding {
         Ok(_) => "measured",
         Err(Obstacle::TooFew) => "too_few",
@@ -210,23 +196,25 @@ fn report(cx: &Context, found: &recovery::Recovery) {
         Err(Obstacle::TooSparse { .. }) => "too_sparse",
         Err(Obstacle::TooShort { .. }) => "too_short",
     };
-    cx.value("verdict", verdict);
-    let Ok(measured) = &found.finding else { return };
-    estimates::report(cx, "tau", Some(measured.tau));
-    estimates::report(cx, "half_time", Some(measured.half_time));
-    estimates::report(cx, "final_ratio", measured.final_ratio);
-    estimates::report(cx, "overshoot", Some(measured.overshoot));
-    cx.value("overshoots", measured.overshoots.map_or("unclear", |does| if does { "yes" } else { "no" }));
-    cx.value("tau_sensor", measured.tau_sensor);
-    cx.value("tau_each", measured.tau_each.clone());
-    cx.value("series_count", measured.tau_each.len());
-    cx.value("loop_link", loop_link(measured).map(|link| homeolab_schema::Datum::Word(link.into())));
+    let measures = found.finding.as_ref().ok().map(|measured| Measures {
+        tau: WithInterval(Some(measured.tau)),
+        half_time: WithInterval(Some(measured.half_time)),
+        final_ratio: WithInterval(measured.final_ratio),
+        overshoot: WithInterval(Some(measured.overshoot)),
+        overshoots: measured.overshoots.map_or("unclear", |does| if does { "yes" } else { "no" }),
+        tau_sensor: measured.tau_sensor,
+        tau_each: measured.tau_each.clone(),
+        series_count: measured.tau_each.len(),
+        loop_link: loop_link(measured),
+    });
+    let model = found.delta_aicc.map(|_| found.model.word());
+    RecoveryResults { verdict, measures, model, delta_aicc: found.delta_aicc, made_up }
 }
 
 /// The lab `loop` with a rate that follows at once draws the mean curve, in units of its plateau.
 fn loop_link(measured: &Measured) -> Option<String> {
     const DIGITS: usize = 5;
-    let limits = crate::feedback::rows::time("1s");
+    let limits = crate::common::rows::time("1s");
     let times = [measured.tau_sensor.unwrap_or(0.0).max(limits.min), measured.tau.value, measured.last_time];
     let [sensor, tau, duration] = times.map(|time| write_time(human::rounded(time, DIGITS)));
     let step = write_number(human::rounded(measured.step, DIGITS));

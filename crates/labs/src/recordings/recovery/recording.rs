@@ -1,6 +1,7 @@
 //! The time courses of the lab `recovery`, from a file or made up.
 
-use homeolab_recordings::made_up::{self, HOUR};
+use homeolab_recordings::made_up;
+use homeolab_schema::time::{HOUR, TIME_UNITS};
 use homeolab_schema::{Download, Menu};
 use homeolab_tables::{Column, some_of};
 
@@ -20,15 +21,6 @@ pub enum TimeUnit {
 }
 
 choices!(TimeUnit { Auto = "auto", Millisecond = "ms", Second = "s", Minute = "min", Hour = "h", Day = "d" });
-
-/// Each with its name and its size in s.
-const UNITS: [(TimeUnit, &str, f64); 5] = [
-    (TimeUnit::Millisecond, "milliseconds", 1e-3),
-    (TimeUnit::Second, "seconds", 1.0),
-    (TimeUnit::Minute, "minutes", 60.0),
-    (TimeUnit::Hour, "hours", HOUR),
-    (TimeUnit::Day, "days", 24.0 * HOUR),
-];
 
 const KIND: Kind = Kind {
     x_part: "time",
@@ -56,13 +48,14 @@ impl Recording {
     ) -> Result<Self, Error> {
         let table = files::table(cx, "data", file, &selection.sheet)?;
         let parts = selection.parts(&table, &KIND, "auto");
-        let given = UNITS.iter().find(|known| known.0 == unit).map(|known| known.2);
+        let offered = || TIME_UNITS.into_iter().filter(|known| TimeUnit::WORDS.contains(&known.key));
+        let given = offered().find(|known| known.key == unit.word()).map(|known| known.seconds());
         let written = parts.x.and_then(|x| table.columns[x].seconds());
         let seconds = given.or(written);
 
         let (mut preview, mut menu) = (parts.preview(&table, &KIND), Menu::new("Time is in"));
-        for (unit, name, size) in UNITS {
-            menu.add(name, &[("time_unit", unit.word())], seconds == Some(size));
+        for unit in offered() {
+            menu.add(unit.plural, &[("time_unit", unit.key)], seconds == Some(unit.seconds()));
         }
         preview.settings.push(menu);
         cx.show_file(preview);

@@ -50,45 +50,54 @@ const PRESETS: [Preset; 5] = [
     ),
 ];
 
-const RESULTS: [ResultSpec; 37] = [
-    ResultSpec::number("rate_e", "Excitatory rate", "Hz").headline(),
-    ResultSpec::number("rate_i", "Inhibitory rate", "Hz"),
-    ResultSpec::number("rate", "Mean rate", "Hz"),
-    ResultSpec::number("rate_intact", "Rate when intact", "Hz").headline(),
-    ResultSpec::switch("silent", "Silent"),
-    ResultSpec::switch("held", "Rate held by homeostasis"),
-    ResultSpec::switch("capped", "Scaling at its limit"),
-    ResultSpec::switch("stable", "Linearly stable"),
-    ResultSpec::number("fixed_points", "Fixed points", ""),
-    ResultSpec::list("fixed_rates_e", "E rates of the fixed points", "Hz"),
-    ResultSpec::list("fixed_rates_i", "I rates of the fixed points", "Hz"),
-    ResultSpec::number("k_ee", "EE inputs left", ""),
-    ResultSpec::number("scale", "Scale c", ""),
-    ResultSpec::number("j_ee", "EE weight", "mV").headline(),
-    ResultSpec::number("tsca", "Relative EE contact area", ""),
-    ResultSpec::number("mu_e", "Mean input μ_E", "mV"),
-    ResultSpec::number("sigma_e", "Input spread σ_E", "mV"),
-    ResultSpec::number("y_reset_e", "Scaled reset y_r of E", ""),
-    ResultSpec::number("y_theta_e", "Scaled threshold y_θ of E", ""),
-    ResultSpec::number("eta_e", "Susceptibility η_E", ""),
-    ResultSpec::number("mu_i", "Mean input μ_I", "mV"),
-    ResultSpec::number("sigma_i", "Input spread σ_I", "mV"),
-    ResultSpec::number("y_reset_i", "Scaled reset y_r of I", ""),
-    ResultSpec::number("y_theta_i", "Scaled threshold y_θ of I", ""),
-    ResultSpec::number("eta_i", "Susceptibility η_I", ""),
-    ResultSpec::number("w_ee", "Effective weight of E on E", ""),
-    ResultSpec::number("w_ei", "Effective weight of I on E", ""),
-    ResultSpec::number("w_ie", "Effective weight of E on I", ""),
-    ResultSpec::number("w_ii", "Effective weight of I on I", ""),
-    ResultSpec::number("radius", "Spectral radius ρ", "").headline(),
-    ResultSpec::number("radius_approx", "Shortcut for ρ", ""),
-    ResultSpec::number("drive_ee", "Summed EE weight", "mV"),
-    ResultSpec::number("square_ee", "Summed squared EE weight", "mV²"),
-    ResultSpec::number("square_e", "Summed squared weight onto E", "mV²"),
-    ResultSpec::number("variance_e", "Input variance of E", "mV²"),
-    ResultSpec::number("variance_ratio", "Weight variance over input variance", ""),
-    ResultSpec::number("radius_intact", "Spectral radius when intact", ""),
-];
+results! {
+    struct Rates {
+        rate_e: f64 = ResultSpec::number("Excitatory rate", "Hz").headline(),
+        rate_i: f64 = ResultSpec::number("Inhibitory rate", "Hz"),
+        rate: f64 = ResultSpec::number("Mean rate", "Hz"),
+        silent: bool = ResultSpec::switch("Silent"),
+        stable: bool = ResultSpec::switch("Linearly stable"),
+    }
+
+    /// What needs no working point.
+    struct Repair {
+        rate_intact: Option<f64> = ResultSpec::number("Rate when intact", "Hz").headline(),
+        radius_intact: Option<f64> = ResultSpec::number("Spectral radius when intact", ""),
+        held: bool = ResultSpec::switch("Rate held by homeostasis"),
+        capped: bool = ResultSpec::switch("Scaling at its limit"),
+        fixed_points: usize = ResultSpec::number("Fixed points", ""),
+        fixed_rates_e: Vec<f64> = ResultSpec::list("E rates of the fixed points", "Hz"),
+        fixed_rates_i: Vec<f64> = ResultSpec::list("I rates of the fixed points", "Hz"),
+        k_ee: f64 = ResultSpec::number("EE inputs left", ""),
+        scale: f64 = ResultSpec::number("Scale c", ""),
+        j_ee: f64 = ResultSpec::number("EE weight", "mV").headline(),
+        tsca: f64 = ResultSpec::number("Relative EE contact area", ""),
+        drive_ee: f64 = ResultSpec::number("Summed EE weight", "mV"),
+        square_ee: f64 = ResultSpec::number("Summed squared EE weight", "mV²"),
+        square_e: f64 = ResultSpec::number("Summed squared weight onto E", "mV²"),
+    }
+
+    struct Linearisation {
+        mu_e: f64 = ResultSpec::number("Mean input μ_E", "mV"),
+        sigma_e: f64 = ResultSpec::number("Input spread σ_E", "mV"),
+        y_reset_e: f64 = ResultSpec::number("Scaled reset y_r of E", ""),
+        y_theta_e: f64 = ResultSpec::number("Scaled threshold y_θ of E", ""),
+        eta_e: f64 = ResultSpec::number("Susceptibility η_E", ""),
+        mu_i: f64 = ResultSpec::number("Mean input μ_I", "mV"),
+        sigma_i: f64 = ResultSpec::number("Input spread σ_I", "mV"),
+        y_reset_i: f64 = ResultSpec::number("Scaled reset y_r of I", ""),
+        y_theta_i: f64 = ResultSpec::number("Scaled threshold y_θ of I", ""),
+        eta_i: f64 = ResultSpec::number("Susceptibility η_I", ""),
+        w_ee: f64 = ResultSpec::number("Effective weight of E on E", ""),
+        w_ei: f64 = ResultSpec::number("Effective weight of I on E", ""),
+        w_ie: f64 = ResultSpec::number("Effective weight of E on I", ""),
+        w_ii: f64 = ResultSpec::number("Effective weight of I on I", ""),
+        radius: f64 = ResultSpec::number("Spectral radius ρ", "").headline(),
+        radius_approx: f64 = ResultSpec::number("Shortcut for ρ", ""),
+        variance_e: f64 = ResultSpec::number("Input variance of E", "mV²"),
+        variance_ratio: f64 = ResultSpec::number("Weight variance over input variance", ""),
+    }
+}
 
 impl Lab for MeanField {
     const SKETCH: Option<Sketch> = crate::synapse_loss::diagram::NETWORK;
@@ -103,7 +112,7 @@ impl Lab for MeanField {
                       eigenvalues shrink; then switch homeostasis on and see it hold its size.".into(),
             featured: texts(&["j", "loss", "homeostasis", "limit", "loss_type"]),
             presets: PRESETS.into(),
-            results: RESULTS.into(),
+            results: [Rates::specs(), Repair::specs(), Linearisation::specs()].concat(),
             figures: view::FIGURES.into(),
             equations: texts(&[
                 r"μ_p = τ_m Σ_q K_{pq} Ĵ_{pq} ν_q \quad σ_p^2 = τ_m Σ_q K_{pq} Ĵ_{pq}^2 ν_q \quad q = E, I, x",
@@ -139,62 +148,59 @@ impl Lab for MeanField {
     }
 }
 
-/// What does not need a working point.
 fn report(cx: &Context, prediction: &Prediction) {
     let (model, onto_e) = (&prediction.theory.model, &prediction.theory.transfers[E]);
-    cx.value("rate_intact", prediction.intact.map(|point| point.rates[E]));
-    cx.value("radius_intact", prediction.intact.map(|point| point.radius));
-    cx.value("held", prediction.held);
-    cx.value("capped", prediction.capped);
-    cx.value("fixed_points", prediction.fixed_points.len());
-    for (name, population) in [("fixed_rates_e", E), ("fixed_rates_i", I)] {
-        cx.value(name, prediction.fixed_points.iter().map(|rates| rates[population]).collect::<Vec<_>>());
-    }
-    for (name, value) in [
-        ("k_ee", model.in_degree(E, E)),
-        ("scale", prediction.scale),
-        ("j_ee", prediction.scale * model.j),
-        ("tsca", prediction.scale * (1.0 - model.loss)),
-        ("drive_ee", onto_e.drive(E)),
-        ("square_ee", onto_e.square(E)),
-        ("square_e", onto_e.square(E) + onto_e.square(I)),
-    ] {
-        cx.value(name, value);
-    }
+    let fixed_rates =
+        |population: usize| prediction.fixed_points.iter().map(|rates| rates[population]).collect();
+    cx.report(Repair {
+        rate_intact: prediction.intact.map(|point| point.rates[E]),
+        radius_intact: prediction.intact.map(|point| point.radius),
+        held: prediction.held,
+        capped: prediction.capped,
+        fixed_points: prediction.fixed_points.len(),
+        fixed_rates_e: fixed_rates(E),
+        fixed_rates_i: fixed_rates(I),
+        k_ee: model.in_degree(E, E),
+        scale: prediction.scale,
+        j_ee: prediction.scale * model.j,
+        tsca: prediction.scale * (1.0 - model.loss),
+        drive_ee: onto_e.drive(E),
+        square_ee: onto_e.square(E),
+        square_e: onto_e.square(E) + onto_e.square(I),
+    });
 }
 
 fn report_working_point(cx: &Context, prediction: &Prediction, point: &WorkingPoint) {
-    cx.value("silent", point.rates[E] < SILENT_RATE);
-    cx.value("stable", point.radius < 1.0);
-    for (p, names) in [
-        (E, ["rate_e", "mu_e", "sigma_e", "y_reset_e", "y_theta_e", "eta_e", "w_ee", "w_ei"]),
-        (I, ["rate_i", "mu_i", "sigma_i", "y_reset_i", "y_theta_i", "eta_i", "w_ie", "w_ii"]),
-    ] {
-        let (input, [from_e, from_i]) = (point.responses[p], point.weights[p]);
-        // Adding 0 turns the −0 of a silent inhibitory weight into 0.
-        let values = [
-            point.rates[p],
-            input.mu,
-            input.sigma,
-            input.y_reset,
-            input.y_theta,
-            point.etas[p],
-            from_e,
-            from_i + 0.0,
-        ];
-        names.into_iter().zip(values).for_each(|(name, value)| cx.value(name, value));
-    }
-
     let (model, onto_e) = (&prediction.theory.model, &prediction.theory.transfers[E]);
-    let (spikes_per_tau, variance) =
-        (point.rates[E] * model.neuron.tau_m, point.responses[E].sigma * point.responses[E].sigma);
-    for (name, value) in [
-        ("rate", model.mean_rate(point.rates)),
-        ("radius", point.radius),
-        ("radius_approx", if spikes_per_tau > 0.0 { point.etas[E] / spikes_per_tau.sqrt() } else { 0.0 }),
-        ("variance_e", variance),
-        ("variance_ratio", spikes_per_tau * (onto_e.square(E) + onto_e.square(I)) / variance),
-    ] {
-        cx.value(name, value);
-    }
+    let WorkingPoint {
+        rates, responses: [e, i], etas, weights: [[w_ee, w_ei], [w_ie, w_ii]], radius, ..
+    } = *point;
+    cx.report(Rates {
+        rate_e: rates[E],
+        rate_i: rates[I],
+        rate: model.mean_rate(rates),
+        silent: rates[E] < SILENT_RATE,
+        stable: radius < 1.0,
+    });
+    let (spikes_per_tau, variance_e) = (rates[E] * model.neuron.tau_m, e.sigma * e.sigma);
+    cx.report(Linearisation {
+        mu_e: e.mu,
+        sigma_e: e.sigma,
+        y_reset_e: e.y_reset,
+        y_theta_e: e.y_theta,
+        eta_e: etas[E],
+        mu_i: i.mu,
+        sigma_i: i.sigma,
+        y_reset_i: i.y_reset,
+        y_theta_i: i.y_theta,
+        eta_i: etas[I],
+        w_ee,
+        w_ei,
+        w_ie,
+        w_ii,
+        radius,
+        radius_approx: if spikes_per_tau > 0.0 { etas[E] / spikes_per_tau.sqrt() } else { 0.0 },
+        variance_e,
+        variance_ratio: spikes_per_tau * (onto_e.square(E) + onto_e.square(I)) / variance_e,
+    });
 }

@@ -287,8 +287,12 @@ pub fn recovery(study: &Study) -> Figure {
     RECOVERY.single(
         Panel::new(kinds, Axis::new("relative to intact", "").include(0.0).include(1.2))
             .with(
-                Layer::bars(ink, 0.5, placed([study.averages.rate_ratio(), study.averages.mean("tsca")]))
-                    .named("recovery"),
+                Layer::bars(
+                    ink,
+                    0.5,
+                    placed([study.averages.rate_ratio(), study.averages.repair().map(|repair| repair.tsca)]),
+                )
+                .named("recovery"),
             )
             .with(Layer::horizontal(INTACT_INK, 1.0).dashed().label("intact"))
             .with(

@@ -62,9 +62,14 @@ impl Lab for SynapseLoss {
         Ok(trials * (2e-8 * synapses + 6e-10 * steps_per_second * simulated + 5e-9 * events))
     }
 
+    fn theory(&self, cx: &Context) -> Result<(), Error> {
+        cx.compute(|| results::theory(self));
+        Ok(())
+    }
+
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let sample = cx.sample_step(self.duration, COLUMNS.len())?;
-        let prediction = results::report_theory(cx, self);
+        let prediction = cx.needs_view().then(|| Prediction::new(&self.model(), self.scaling()));
         let mut study = Study {
             lab: self,
             cx,
@@ -76,7 +81,7 @@ impl Lab for SynapseLoss {
         for number in 0..self.trials {
             let mut realisation = Realisation::new(&study, number);
             realisation.run(&mut study).await;
-            if number == 0 && cx.wants_figures() {
+            if number == 0 && cx.needs_view() {
                 study.first_figures = Some(figures::draw(&study, &realisation));
                 report_samples(cx, sample.map(|step| realisation.rates(self.duration, step)), &COLUMNS);
             }

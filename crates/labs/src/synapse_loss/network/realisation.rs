@@ -2,7 +2,7 @@
 //! measured one if nothing is lost, trials of the search are continued, and the twin starts at its perturbation.
 
 use super::parameters::SynapseLoss;
-use super::results::{Averages, OF_INTACT, OF_RUN, OF_SCALE, OF_TWIN};
+use super::results::{Averages, Intervals, Phase, Synchrony};
 use crate::frame::prelude::*;
 use homeolab_core::samples::Sampler;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
@@ -65,7 +65,7 @@ pub struct Realisation {
 impl Realisation {
     pub fn new(study: &Study, number: u32) -> Self {
         let (lab, model) = (study.lab, study.lab.model());
-        let is_drawn = number == 0 && study.cx.wants_figures();
+        let is_drawn = number == 0 && study.cx.needs_view();
         Self {
             number,
             model,
@@ -112,32 +112,33 @@ impl Realisation {
     /// Simulates what is asked for and adds its results to the averages.
     pub async fn run(&mut self, study: &mut Study<'_>) {
         let (lab, cx) = (study.lab, study.cx);
-        let needs_twin = lab.twin && study.averages.needs(cx, OF_TWIN);
-        let needs_run = needs_twin || study.averages.needs(cx, OF_RUN);
+        let needs_twin = lab.twin && study.averages.needs(cx, Phase::Twin);
+        let needs_run = needs_twin || study.averages.needs(cx, Phase::Measured);
 
-        if study.averages.needs(cx, OF_INTACT) {
+        if study.averages.needs(cx, Phase::Intact) {
             match self.complete_intact(study).await {
                 Ok(spikes) => study
                     .averages
-                    .add("rate_intact", spikes.len() as f64 / (lab.model().size() as f64 * lab.duration)),
-                Err(Exhausted) => study.averages.give_up(OF_INTACT),
+                    .rate_intact
+                    .add(spikes.len() as f64 / (lab.model().size() as f64 * lab.duration)),
+                Err(Exhausted) => study.averages.give_up(&[Phase::Intact]),
             }
         }
-        if !(needs_run || study.averages.needs(cx, OF_SCALE)) {
+        if !(needs_run || study.averages.needs(cx, Phase::Scale)) {
             return;
         }
         if self.choose_scale(study).await.is_err() {
-            return study.averages.give_up(&[OF_SCALE, OF_RUN, OF_TWIN].concat());
+            return study.averages.give_up(&[Phase::Scale, Phase::Measured, Phase::Twin]);
         }
         if !needs_run {
             return;
         }
         match self.complete(study, self.role_at(self.scale)).await {
             Ok(spikes) => measure(study, spikes),
-            Err(Exhausted) => return study.averages.give_up(&[OF_RUN, OF_TWIN].concat()),
+            Err(Exhausted) => return study.averages.give_up(&[Phase::Measured, Phase::Twin]),
         }
         if needs_twin && self.compare_with_twin(study).await.is_err() {
-            study.averages.give_up(OF_TWIN);
+            study.averages.give_up(&[Phase::Twin]);
         }
         if self.divergence.is_some() {
             // The unrepaired network is only drawn, and the figures show as much of it as there is.
@@ -154,13 +155,13 @@ impl Realisation {
                 (self.scale, self.runs[Role::Scaled as usize]) = (limit, None);
             }
             self.is_settled = true;
-            study.averages.add("matched_fraction", f64::from(matches && !is_capped));
+            study.averages.matched.add(f64::from(matches && !is_capped));
         }
         let surviving_share = self.model.surviving(E, E) as f64 / self.model.in_degrees[E] as f64;
-        study.averages.add("capped_fraction", f64::from(is_capped));
-        study.averages.add("scale", self.scale);
-        study.averages.add("j_ee", self.scale * self.model.j);
-        study.averages.add("tsca", self.scale * surviving_share);
+        study.averages.capped.add(f64::from(is_capped));
+        study.averages.scale.add(self.scale);
+        study.averages.j_ee.add(self.scale * self.model.j);
+        study.averages.tsca.add(self.scale * surviving_share);
         Ok(())
     }
 
@@ -191,8 +192,8 @@ impl Realisation {
         self.complete(study, Role::Twin).await?;
         let runs = [measured, Role::Twin].map(|role| self.record(role, lab.duration).0);
         let sensitivity = measures::sensitivity(runs, self.model.size(), lab.tau_filter, lab.duration);
-        study.averages.add("sensitivity", sensitivity);
-        study.averages.add("sensitive_fraction", f64::from(sensitivity > PARTED));
+        study.averages.sensitivity.add(sensitivity);
+        study.averages.parted.add(f64::from(sensitivity > PARTED));
         Ok(())
     }
 
@@ -283,15 +284,19 @@ fn measure(study: &mut Study, spikes: &[Spike]) {
     let (lab, model, averages) = (study.lab, study.lab.model(), &mut study.averages);
     let rate = |count: usize, neurons: usize| count as f64 / (neurons as f64 * lab.duration);
     let counts = measures::counts_by_population(spikes, model.sizes[E]);
-    averages.add("rate", rate(spikes.len(), model.size()));
-    averages.add("rate_e", rate(counts[E], model.sizes[E]));
-    averages.add("rate_i", rate(counts[I], model.sizes[I]));
-    if study.cx.wants(&["cv", "cv_fraction"]) {
+    averages.rate.add(rate(spikes.len(), model.size()));
+    averages.rate_e.add(rate(counts[E], model.sizes[E]));
+    averages.rate_i.add(rate(counts[I], model.sizes[I]));
+    if study.cx.needs::<Intervals>() {
         let cvs = measures::interval_cvs(spikes, model.size());
-        averages.add("cv", (cvs.count() > 0.0).then(|| cvs.mean()));
-        averages.add("cv_fraction", cvs.count() / model.size() as f64);
+        if cvs.count() > 0.0 {
+            averages.cv.add(cvs.mean());
+        }
+        averages.cv_fraction.add(cvs.count() / model.size() as f64);
     }
-    if study.cx.wants(&["fano"]) {
-        averages.add("fano", measures::fano_factor(spikes, lab.fano_bin, lab.duration));
+    if study.cx.needs::<Synchrony>()
+        && let Some(fano) = measures::fano_factor(spikes, lab.fano_bin, lab.duration)
+    {
+        averages.fano.add(fano);
     }
 }

@@ -78,35 +78,6 @@ const PRESETS: [Preset; 12] = [
     ),
 ];
 
-const RESULTS: [ResultSpec; 26] = [
-    ResultSpec::number("rate", "Mean rate", "Hz").beside("rate_theory").headline(),
-    ResultSpec::number("rate_e", "Excitatory rate", "Hz").beside("rate_e_theory"),
-    ResultSpec::number("rate_i", "Inhibitory rate", "Hz").beside("rate_i_theory"),
-    ResultSpec::number("rate_intact", "Rate when intact", "Hz").beside("rate_intact_theory"),
-    ResultSpec::number("rate_ratio", "Rate relative to intact", "").beside("rate_ratio_theory").headline(),
-    ResultSpec::number("k_ee", "EE inputs left", "").beside("k_ee_theory"),
-    ResultSpec::number("scale", "Scale c", "").beside("scale_theory"),
-    ResultSpec::number("j_ee", "EE weight", "mV").beside("j_ee_theory").headline(),
-    ResultSpec::number("tsca", "Relative EE contact area", "").beside("tsca_theory"),
-    ResultSpec::number("matched_fraction", "Share of searches that matched", ""),
-    ResultSpec::number("capped_fraction", "Share of networks at the limit", ""),
-    ResultSpec::number("cv", "CV of the intervals", ""),
-    ResultSpec::number("cv_fraction", "Share of neurons with a CV", ""),
-    ResultSpec::number("fano", "Population Fano factor", ""),
-    ResultSpec::number("sensitivity", "Sensitivity S", "").headline(),
-    ResultSpec::number("sensitive_fraction", "Share of twins that parted", ""),
-    ResultSpec::number("rate_theory", "Mean rate in theory", "Hz"),
-    ResultSpec::number("rate_e_theory", "Excitatory rate in theory", "Hz"),
-    ResultSpec::number("rate_i_theory", "Inhibitory rate in theory", "Hz"),
-    ResultSpec::number("rate_intact_theory", "Intact rate in theory", "Hz"),
-    ResultSpec::number("rate_ratio_theory", "Relative rate in theory", ""),
-    ResultSpec::number("k_ee_theory", "EE inputs left, not rounded", ""),
-    ResultSpec::number("scale_theory", "Scale in theory", ""),
-    ResultSpec::number("j_ee_theory", "EE weight in theory", "mV"),
-    ResultSpec::number("tsca_theory", "Contact area in theory", ""),
-    ResultSpec::number("radius_theory", "Spectral radius ρ in theory", ""),
-];
-
 pub fn describe() -> LabSpec {
     LabSpec {
         name: "synapse_loss".into(),
@@ -117,7 +88,7 @@ pub fn describe() -> LabSpec {
                   surviving synapses until the rate is back.".into(),
         featured: texts(&["j", "loss", "homeostasis", "limit", "manual_j_ee", "twin"]),
         presets: PRESETS.into(),
-        results: RESULTS.into(),
+        results: super::results::specs(),
         figures: FIGURES.into(),
         equations: texts(&[
             r"τ_m \frac{dV}{dt} = −V + u \quad τ_s \frac{du}{dt} = −u + κ τ_m Σ_k J_k δ(t − t_k − d)",

@@ -2,19 +2,22 @@
 
 use super::super::story::{damage_in_words, hertz, offer_next_step};
 use super::realisation::Study;
+use super::results::{Rates, Repair};
 use crate::frame::prelude::*;
 
 pub fn explain(view: &mut View, study: &Study) {
     let (lab, model, averages) = (study.lab, study.lab.model(), &study.averages);
-    let Some((rate, scale)) = averages.mean("rate").zip(averages.mean("scale")) else {
+    let Some((Rates { rate, .. }, Repair { scale, capped_fraction, .. })) =
+        averages.rates().zip(averages.repair())
+    else {
         return view.verdict(Tone::Bad, "This network is too active to be simulated for so long.");
     };
     let activity = if rate == 0.0 { "is silent".into() } else { format!("fires at {}", hertz(rate)) };
-    let before = averages.mean("rate_intact").filter(|_| model.loss > 0.0 || scale != 1.0);
+    let before = averages.intact().filter(|_| model.loss > 0.0 || scale != 1.0);
     let before = before.map_or_else(String::new, |rate| format!(" ({} when intact)", hertz(rate)));
     let late_spike = format!("One input spike that comes {} late", human::time(lab.perturb_shift));
     let reaction =
-        match averages.mean("sensitive_fraction").map(|share| (share * f64::from(lab.trials)).round()) {
+        match averages.twins().map(|twins| (twins.sensitive_fraction * f64::from(lab.trials)).round()) {
             None => String::new(),
             Some(parted) if lab.trials > 1 => {
                 format!(" {late_spike} changes the course of {parted} of {} networks.", lab.trials)
@@ -41,7 +44,7 @@ pub fn explain(view: &mut View, study: &Study) {
         &format!("{} the network {activity}{before}.{shortfall}{reaction}", damage_in_words(&model, scale)),
     );
 
-    if averages.mean("capped_fraction").is_some_and(|share| share > 0.0) {
+    if capped_fraction > 0.0 {
         view.note("The synapses reached their limit before the rate was back.");
     }
     if lab.trials > 1 {

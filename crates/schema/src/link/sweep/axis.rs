@@ -42,7 +42,7 @@ pub(super) fn find_param(
     let name = number::lower_case(number::trim(given));
     lab.params.iter().position(|param| param.name == name && fit(param)).ok_or_else(|| {
         let names: Vec<_> =
-            lab.params.iter().filter(|param| fit(param)).map(|param| param.name.as_str()).collect();
+            lab.params.iter().filter(|param| fit(param)).map(|param| param.name.as_ref()).collect();
         match lab.param(&name) {
             Some(_) => Error::new(key, &format!("{name} is not a {what}; allowed: {}", names.join(", "))),
             None => Error::unknown(key, &name, &format!("parameter of {}", lab.name), &names),

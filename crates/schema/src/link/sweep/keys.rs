@@ -15,7 +15,7 @@ fn find_result(key: &str, given: &str, lab: &LabSpec, numeric: bool) -> Result<u
     let fit = |kind| kind != ResultKind::Text && (!numeric || kind != ResultKind::Word);
     lab.results.iter().position(|result| result.name == name && fit(result.kind)).ok_or_else(|| {
         let names: Vec<_> =
-            lab.results.iter().filter(|result| fit(result.kind)).map(|result| result.name.as_str()).collect();
+            lab.results.iter().filter(|result| fit(result.kind)).map(|result| result.name.as_ref()).collect();
         let what = format!("{}result of {}", if numeric { "numeric " } else { "" }, lab.name);
         Error::unknown(key, &name, &what, &names)
     })
@@ -34,7 +34,7 @@ fn parse_measures(text: &str, lab: &LabSpec) -> Result<Vec<usize>, Error> {
         }
     }
     if rows.is_empty() {
-        let names: Vec<_> = lab.results.iter().map(|result| result.name.as_str()).collect();
+        let names: Vec<_> = lab.results.iter().map(|result| result.name.as_ref()).collect();
         return Err(Error::new(
             "measure",
             &format!("a sweep needs a result to measure; allowed: {}", names.join(", ")),
@@ -238,7 +238,7 @@ impl Sweep {
     }
 
     pub fn write(&self, keys: &mut Keys) {
-        let name = |row: &usize| self.lab.results[*row].name.as_str();
+        let name = |row: &usize| self.lab.results[*row].name.as_ref();
         keys.set("sweep_x", &self.x.write());
         if let Some(y) = &self.y {
             keys.set("sweep_y", &y.write());

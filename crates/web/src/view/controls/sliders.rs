@@ -4,7 +4,6 @@ use crate::action::{Action, Sender};
 use crate::dom::{Node, el};
 use crate::edits;
 use crate::track::Track;
-use homeolab_schema::decimal;
 use homeolab_schema::{Param, Value, human};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -120,5 +119,5 @@ impl Sliders {
 }
 
 fn position(slider: &Node) -> f64 {
-    decimal(&slider.value()).unwrap_or(0.0)
+    slider.value().parse::<f64>().unwrap_or(0.0)
 }

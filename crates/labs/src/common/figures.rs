@@ -1,27 +1,12 @@
 //! The panels that several rate-model labs draw.
 
+use super::axes::{decade_above, decade_below, round_up};
 use crate::frame::prelude::*;
 use crate::recording::sample_course;
 use homeolab_core::feedback::{Complex64, Mode, Response, Stepped};
-use libm::{exp10, log10};
 
 /// Of more filters than this, only the first and the last are drawn.
 pub const MOST_FILTERS: usize = 3;
-
-/// The power of ten at or below `x`. Axes that move in such steps hold still under a slider.
-pub fn decade_below(x: f64) -> f64 {
-    exp10(log10(x).floor())
-}
-
-pub fn decade_above(x: f64) -> f64 {
-    exp10(log10(x).ceil())
-}
-
-/// The least of 1, 2 and 5 times a power of ten that reaches `x`.
-pub fn round_up(x: f64) -> f64 {
-    let decade = decade_below(x);
-    decade * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= x).unwrap_or(10.0)
-}
 
 /// The linear response of one mode to a unit step of input.
 pub fn mode_step_response(mode: Mode, tau3: f64) -> Vec<Panel> {
@@ -95,12 +80,6 @@ pub fn root_plane(roots: &[Complex64], path: &[Complex64]) -> Panel {
         )
         .with(Layer::points(Ink::Rate, Marker::Dot, coordinates(roots)).named("roots").key("roots"))
         .with(Layer::points(Ink::Contrast, Marker::Ring, coordinates(&leading)).label("leading"))
-}
-
-/// A logarithmic axis of time over at least `from` to `to`, widened by decades to hold `value`.
-pub fn time_range(from: f64, to: f64, value: f64) -> (f64, f64) {
-    // The slack keeps a handle that is dragged to an end from pushing the end away.
-    (from.min(decade_below(1.001 * value)), to.max(decade_above(0.999 * value)))
 }
 
 /// The axis for a largest stable recurrence.

@@ -2,8 +2,7 @@
 
 use crate::frame::prelude::*;
 use homeolab_core::feedback::{Complex64, Mode};
-
-pub const DAY: f64 = 86400.0;
+use homeolab_schema::time::DAY;
 
 /// A time from 1 µs to 10,000 days.
 pub const fn time(default: &'static str) -> Param {
@@ -39,10 +38,9 @@ pub const GOAL: Param = Param::number("1", 0.001, 1000.0).unit("Hz").log_slider(
     "The rate that homeostasis tries to hold.",
 );
 
-pub const W_MAX: ResultSpec = ResultSpec::number("w_max", "Stable below w", "").safe_below().capped_at(1.0);
-pub const TAU3_STABLE: ResultSpec = ResultSpec::number("tau3_stable", "Stable above τ₃", "s").safe_above();
-pub const TAU3_NO_OSCILLATION: ResultSpec =
-    ResultSpec::number("tau3_no_oscillation", "No ringing above τ₃", "s").safe_above();
+pub const W_MAX: ResultSpec = ResultSpec::number("Stable below w", "").safe_below().capped_at(1.0);
+pub const TAU3_STABLE: ResultSpec = ResultSpec::number("Stable above τ₃", "s").safe_above();
+pub const TAU3_NO_OSCILLATION: ResultSpec = ResultSpec::number("No ringing above τ₃", "s").safe_above();
 
 /// The loop's variables with their units, as columns of samples.
 pub const VARIABLES: [(&str, &str); 3] = [("rate", "Hz"), ("sensor", "Hz"), ("threshold", "")];

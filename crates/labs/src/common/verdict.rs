@@ -6,33 +6,34 @@ use std::f64::consts::TAU;
 
 const WORDS: &[(&str, Ink)] = &[("monotone", Ink::Good), ("damped", Ink::Caution), ("unstable", Ink::Bad)];
 
-/// What [`report`] reports.
-pub const RESULTS: [ResultSpec; 5] = [
-    ResultSpec::word("verdict", "Verdict", WORDS),
-    ResultSpec::number("growth_rate", "Growth rate", "1/s"),
-    ResultSpec::number("frequency", "Frequency of the leading root", "Hz"),
-    ResultSpec::number("recovery_time", "Recovery time", "s").headline(),
-    ResultSpec::number("ringing_frequency", "Ringing frequency", "Hz"),
-];
+pub const VERDICT: ResultSpec = ResultSpec::word("Verdict", WORDS);
 
-/// For `Context::wants`.
-pub const NAMES: [&str; 5] = ["verdict", "growth_rate", "frequency", "recovery_time", "ringing_frequency"];
-
-/// [`RESULTS`], then the lab's own.
-pub fn results_with(own: &[ResultSpec]) -> Vec<ResultSpec> {
-    [&RESULTS, own].concat()
+results! {
+    /// What the leading root says.
+    pub struct Stability {
+        verdict: &'static str = VERDICT,
+        growth_rate: f64 = ResultSpec::number("Growth rate", "1/s"),
+        frequency: f64 = ResultSpec::number("Frequency of the leading root", "Hz"),
+        recovery_time: Option<f64> = ResultSpec::number("Recovery time", "s").headline(),
+        ringing_frequency: Option<f64> = ResultSpec::number("Ringing frequency", "Hz"),
+    }
 }
 
-pub fn report_word(cx: &Context, verdict: Verdict) {
-    cx.value("verdict", WORDS[verdict as usize].0);
+impl Stability {
+    pub fn of(leading: &Leading, verdict: Verdict) -> Self {
+        let Leading { growth_rate, frequency, ringing_frequency } = *leading;
+        Self {
+            verdict: word(verdict),
+            growth_rate,
+            frequency,
+            recovery_time: leading.recovery_time(),
+            ringing_frequency,
+        }
+    }
 }
 
-pub fn report(cx: &Context, leading: &Leading, verdict: Verdict) {
-    report_word(cx, verdict);
-    cx.value("growth_rate", leading.growth_rate);
-    cx.value("frequency", leading.frequency);
-    cx.value("recovery_time", leading.recovery_time());
-    cx.value("ringing_frequency", leading.ringing_frequency);
+pub fn word(verdict: Verdict) -> &'static str {
+    WORDS[verdict as usize].0
 }
 
 pub fn tone(verdict: Verdict) -> Tone {
@@ -86,18 +87,20 @@ impl Integrator<'_> {
 /// `is_visible` says whether any ringing can be seen.
 pub fn behaviour(leading: &Leading, verdict: Verdict, is_visible: bool, symbol: &str, tau: f64) -> String {
     let setting = format!("with {symbol} = {}", human::time(tau));
-    let pace = human::time(1.0 / leading.growth_rate.abs());
+    let recovery = human::time(1.0 / leading.growth_rate.abs());
     let pitch = leading.ringing_frequency.map(rhythm).unwrap_or_default();
     match (verdict, leading.frequency > 0.0) {
         (Verdict::Monotone, _) => {
-            format!("Stable and smooth: {setting} the rate recovers with a time constant of {pace}.")
+            format!("Stable and smooth: {setting} the rate recovers with a time constant of {recovery}.")
         }
         (Verdict::Damped, _) if !is_visible => {
-            format!("Stable and all but smooth: {setting} the rate recovers with a time constant of {pace}.")
+            format!(
+                "Stable and all but smooth: {setting} the rate recovers with a time constant of {recovery}."
+            )
         }
         (Verdict::Damped, _) => format!(
             "Stable, but it rings{pitch}, swinging back and forth: {setting} the rate recovers with a time constant \
-             of {pace}."
+             of {recovery}."
         ),
         (Verdict::Unstable, true) => {
             format!("Unstable: {setting} the rate breaks into an oscillation{pitch}.")

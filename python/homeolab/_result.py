@@ -28,6 +28,8 @@ class Result:
         self.verdict = outcome.verdict
         """The answer in a sentence."""
         self.warnings = outcome.warnings
+        self.methods = outcome.methods
+        """A paragraph for a paper: the model, the numerical method, the sources, the version and the link."""
 
     @cached_property
     def units(self) -> dict[str, str]:

@@ -54,7 +54,7 @@ pub struct Args {
 pub enum Command {
     /// Run a link: a single run or a sweep
     #[command(after_help = RUN_EXAMPLES)]
-    Run(Run),
+    Run(RunArgs),
     /// List the labs, or describe one
     Labs {
         /// The lab to describe
@@ -92,7 +92,7 @@ pub struct Check {
 }
 
 #[derive(clap::Args)]
-pub struct Run {
+pub struct RunArgs {
     /// A link such as 'lab=loop&w=0.8', a whole URL, or an exported .json or .svg file
     pub link: String,
     /// Give the file parameter NAME; may be repeated

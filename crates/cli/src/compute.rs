@@ -73,23 +73,23 @@ pub(crate) fn batches(
     let threads = threads.min(runs.count).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|cause| Failure::System(format!("cannot start {threads} threads: {cause}")))?;
-    let crew = Crew { plan, steps_done: AtomicU64::new(0), is_stopped: AtomicBool::new(false) };
+    let workers = Workers { plan, steps_done: AtomicU64::new(0), is_stopped: AtomicBool::new(false) };
     let all_steps = plan.own_count(runs).max(1) as f64 * STEPS;
     let (sender, receiver) = mpsc::channel();
     let mut batches = Vec::new();
     pool.in_place_scope(|scope| {
-        crew.offer(scope, runs, threads, &sender);
+        workers.offer(scope, runs, threads, &sender);
         drop(sender);
-        while !crew.is_stopped.load(Relaxed) {
+        while !workers.is_stopped.load(Relaxed) {
             match receiver.recv_timeout(REPORT_GAP) {
                 Err(RecvTimeoutError::Disconnected) => break,
                 batch => batches.extend(batch),
             }
-            let done = crew.steps_done.load(Relaxed) as f64 / all_steps;
-            crew.is_stopped.store(watch(done.min(1.0)).is_break(), Relaxed);
+            let done = workers.steps_done.load(Relaxed) as f64 / all_steps;
+            workers.is_stopped.store(watch(done.min(1.0)).is_break(), Relaxed);
         }
     });
-    if crew.is_stopped.into_inner() {
+    if workers.is_stopped.into_inner() {
         return Err(Failure::Stopped);
     }
     batches.sort_by_key(|batch| batch.runs.first);
@@ -97,13 +97,13 @@ pub(crate) fn batches(
 }
 
 /// What the threads of a sweep share.
-struct Crew<'a> {
+struct Workers<'a> {
     plan: &'a Arc<Plan>,
     steps_done: AtomicU64,
     is_stopped: AtomicBool,
 }
 
-impl Crew<'_> {
+impl Workers<'_> {
     fn offer<'s>(&'s self, scope: &Scope<'s>, mut rest: Runs, pieces: usize, results: &Sender<Batch>) {
         let size = rest.count.div_ceil(pieces);
         while let Some(runs) = rest.take(size) {

@@ -20,7 +20,7 @@ pub use figures::svgs;
 pub use labs::labs_json;
 pub use summary::of as summary;
 
-use args::{Args, Command, Run};
+use args::{Args, Command, RunArgs};
 use clap::Parser;
 use homeolab_labs::host::Session;
 use homeolab_sweep::Plan;
@@ -28,7 +28,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 
-fn run(args: &Run) -> Result<(), Failure> {
+fn run(args: &RunArgs) -> Result<(), Failure> {
     let mut session = Session::default();
     let link = session.read(&input::link(&args.link)?, input::files(&args.files)?)?;
     if let Some(shard) = args.shard {

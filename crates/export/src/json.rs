@@ -6,8 +6,3 @@ use homeolab_schema::Outcome;
 pub fn result_json(outcome: &Outcome) -> String {
     serde_json::to_string(&outcome.result()).expect("results serialise")
 }
-
-/// The same for [`Outcome::outline`].
-pub fn outline_json(outcome: &Outcome) -> String {
-    serde_json::to_string(&outcome.outline()).expect("results serialise")
-}

@@ -6,6 +6,6 @@ mod tidy;
 mod wide;
 
 pub use field::text as csv_field;
-pub use json::{outline_json, result_json};
+pub use json::result_json;
 pub use tidy::tidy_csv;
 pub use wide::samples_csv;

@@ -23,7 +23,7 @@ fn read(quantity: &Quantity, link: &Link, outcome: &Outcome) -> Datum {
 /// A value that does not exist meets no condition.
 pub fn holds(condition: &Condition, link: &Link, outcome: &Outcome) -> bool {
     let order = match (read(&condition.quantity, link, outcome), &condition.target) {
-        (Datum::Word(word), Target::Word(wanted)) => Some(word.as_ref().cmp(wanted)),
+        (Datum::Word(word), Target::Word(wanted)) => Some(str::cmp(&word, wanted)),
         (Datum::Number(x), Target::Number(wanted)) => x.partial_cmp(wanted),
         (Datum::Number(x), Target::Multiple(factor, other)) => {
             read(other, link, outcome).number().and_then(|y| x.partial_cmp(&(factor * y)))

@@ -10,7 +10,7 @@ pub fn time_axis(figure: &Figure, panel: usize) -> Option<&Axis> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct TimeSeries<'a> {
     pub x: &'a [f64],
     pub y: &'a [f64],
     pub ink: Ink,
@@ -18,7 +18,7 @@ pub struct Course<'a> {
     pub span: Option<(f64, f64)>,
 }
 
-impl<'a> Course<'a> {
+impl<'a> TimeSeries<'a> {
     pub fn of(layer: &'a Layer, time: Option<&Axis>) -> Option<Self> {
         let Mark::Line { x, y } = &layer.mark else { return None };
         let count = x.len().min(y.len());

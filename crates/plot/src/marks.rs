@@ -33,27 +33,27 @@ pub fn is_raster(layer: &Layer) -> bool {
 }
 
 /// Points spread evenly along lines, cheapest at `favourite`, a share of the way along.
-fn stations(runs: &[Vec<Point>], favourite: f64) -> Vec<(Point, f64)> {
-    // Steep stretches count for little, or a noisy trace would get all its stations in its bursts.
+fn anchors(runs: &[Vec<Point>], favourite: f64) -> Vec<(Point, f64)> {
+    // Steep stretches count for little, or a noisy trace would get all its anchors in its bursts.
     let measure = |pair: &[Point]| (pair[1].0 - pair[0].0).abs() + 0.25 * (pair[1].1 - pair[0].1).abs();
     let segments = || runs.iter().flat_map(|run| run.windows(2));
     let total: f64 = segments().map(measure).sum();
-    let (mut stations, mut passed) = (Vec::new(), 0.0);
+    let (mut anchors, mut passed) = (Vec::new(), 0.0);
     for pair in segments() {
         let step = measure(pair);
-        while stations.len() < 24 && step > 0.0 {
-            let share = (stations.len() as f64 + 0.5) / 24.0;
+        while anchors.len() < 24 && step > 0.0 {
+            let share = (anchors.len() as f64 + 0.5) / 24.0;
             if share * total > passed + step {
                 break;
             }
-            stations.push((
+            anchors.push((
                 between(pair[0], pair[1], (share * total - passed) / step),
                 8.0 * (share - favourite).abs(),
             ));
         }
         passed += step;
     }
-    stations
+    anchors
 }
 
 impl Painter<'_> {
@@ -166,7 +166,7 @@ impl Painter<'_> {
         let lone: Vec<Point> =
             (0..points.len()).filter(is_lone).map(|i| points[i]).take(MOST_MARKERS).collect();
         draw_markers((&lone, None), Marker::SmallDot, pen.width, pen.colour, self.picture);
-        self.beside(if layer.label.is_empty() { Vec::new() } else { stations(&runs, favourite) }, 0.5)
+        self.beside(if layer.label.is_empty() { Vec::new() } else { anchors(&runs, favourite) }, 0.5)
     }
 
     fn points(&mut self, layer: &Layer, x: &[f64], y: &[f64], marker: Marker) -> Option<Target> {
@@ -228,7 +228,7 @@ impl Painter<'_> {
         for edge in &edges {
             self.occupancy.mark_line(edge, PALE);
         }
-        self.beside(stations(&edges, 0.7), 0.0)
+        self.beside(anchors(&edges, 0.7), 0.0)
     }
 
     fn error_bars(&mut self, layer: &Layer, x: &[f64], low: &[f64], high: &[f64]) -> Option<Target> {

@@ -4,6 +4,7 @@ use crate::range::Ruler;
 use crate::text::{Text, block_size};
 use homeolab_schema::figure::{Axis, Scale};
 use homeolab_schema::human;
+use homeolab_schema::time::{DAY, HOUR, TIME_UNITS};
 use libm::{exp10, log10};
 
 pub struct Tick {
@@ -29,8 +30,6 @@ pub struct Room {
 }
 
 const MINUTE: f64 = 60.0;
-const HOUR: f64 = 3600.0;
-const DAY: f64 = 86400.0;
 
 /// Times for a logarithmic axis, from dense to sparse.
 const TIME_LADDERS: [&[f64]; 4] = [
@@ -104,10 +103,10 @@ fn number(value: f64) -> String {
 }
 
 fn time(seconds: f64) -> String {
-    let whole = [("d", DAY), ("h", HOUR), ("min", MINUTE)].into_iter().find(|unit| seconds % unit.1 == 0.0);
+    let whole = TIME_UNITS.into_iter().rfind(|unit| unit.factor > 1 && seconds % unit.seconds() == 0.0);
     match whole {
         _ if seconds == 0.0 => "0".to_owned(),
-        Some((unit, size)) if seconds.abs() < 1e9 => format!("{} {unit}", number(seconds / size)),
+        Some(unit) if seconds.abs() < 1e9 => format!("{} {}", number(seconds / unit.seconds()), unit.symbol),
         _ if seconds.abs() < 1e-6 || seconds.abs() >= 100.0 => format!("{} s", number(seconds)),
         _ => human::time(seconds),
     }

@@ -1,6 +1,6 @@
 //! The time cursor, which runs through a diagram and all plots against time.
 
-use crate::course::{Course, time_axis};
+use crate::course::{TimeSeries, time_axis};
 use crate::scene::{Scene, shown};
 use homeolab_schema::figure::{Figure, Ink};
 
@@ -17,7 +17,7 @@ pub struct TimeCursor {
 /// The stretch of time over which the parts of a run's diagram have levels.
 pub fn played_span(run: &[Figure]) -> Option<(f64, f64)> {
     let parts = run.iter().flat_map(|figure| &figure.diagram).flat_map(|diagram| &diagram.parts);
-    let spans = parts.filter_map(|part| Course::find(run, part.level.as_ref()?)?.0.span);
+    let spans = parts.filter_map(|part| TimeSeries::find(run, part.level.as_ref()?)?.0.span);
     spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
@@ -31,7 +31,7 @@ impl Scene {
                 shown(panel, self.hide_spoilers).filter(|layer| !layer.name.is_empty() && !layer.light);
             let dots = main
                 .filter_map(|layer| {
-                    Some((frame.y.pixel(Course::of(layer, Some(axis))?.at(time)?), layer.ink))
+                    Some((frame.y.pixel(TimeSeries::of(layer, Some(axis))?.at(time)?), layer.ink))
                 })
                 .filter(|&(y, _)| frame.shows((x, y)));
             let (top, bottom) = (rect.top, rect.bottom);

@@ -30,7 +30,7 @@ fn object<'py>(py: Python<'py>, datum: &Datum) -> PyResult<Bound<'py, PyAny>> {
         Datum::Null => Ok(py.None().into_bound(py)),
         Datum::Number(x) if f64::from(*x as i32) == *x => (*x as i32).into_bound_py_any(py),
         Datum::Number(x) => x.is_finite().then_some(x).into_bound_py_any(py),
-        Datum::Word(word) => word.as_ref().into_bound_py_any(py),
+        Datum::Word(word) => (**word).into_bound_py_any(py),
         Datum::Switch(on) => on.into_bound_py_any(py),
         Datum::List(_) | Datum::Packed(_) => {
             let items = datum.items().unwrap_or_default();
@@ -109,6 +109,11 @@ impl Outcome {
     #[getter]
     fn warnings(&self) -> Vec<String> {
         self.outcome.warnings.clone()
+    }
+
+    #[getter]
+    fn methods(&self) -> &str {
+        &self.outcome.methods
     }
 
     fn values<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {

@@ -9,39 +9,11 @@ pub const RESULT_VERSION: u32 = 1;
 impl Outcome {
     /// Serialises to the same document in the shell (JSON) and in a script (an object).
     pub fn result(&self) -> impl Serialize + '_ {
-        Public(self, Lists::Full)
-    }
-
-    /// The same with every packed list and every column left empty, for a host that fills them in more quickly.
-    pub fn outline(&self) -> impl Serialize + '_ {
-        Public(self, Lists::Empty)
+        Public(self)
     }
 }
 
-impl Datum {
-    /// Serialises as it stands in a result's `values`.
-    pub fn public(&self) -> impl Serialize + '_ {
-        Public(self, Lists::Full)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Lists {
-    Full,
-    Empty,
-}
-
-struct Public<'a, T: ?Sized>(&'a T, Lists);
-
-impl<T: ?Sized> Public<'_, T> {
-    fn part<'p, P: ?Sized>(&self, part: &'p P) -> Public<'p, P> {
-        Public(part, self.1)
-    }
-
-    fn listed<'n>(&self, numbers: &'n [f64]) -> &'n [f64] {
-        if self.1 == Lists::Full { numbers } else { &[] }
-    }
-}
+struct Public<'a, T: ?Sized>(&'a T);
 
 impl Serialize for Public<'_, Outcome> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -50,10 +22,10 @@ impl Serialize for Public<'_, Outcome> {
         map.serialize_entry("version", &RESULT_VERSION)?;
         map.serialize_entry("lab", &self.0.lab)?;
         map.serialize_entry("link", &self.0.link)?;
-        map.serialize_entry("values", &self.part(&self.0.values[..]))?;
-        map.serialize_entry("series", &self.part(&series[..]))?;
+        map.serialize_entry("values", &Public(&self.0.values[..]))?;
+        map.serialize_entry("series", &Public(&series[..]))?;
         if let Some(samples) = &self.0.samples {
-            map.serialize_entry("samples", &self.part(samples))?;
+            map.serialize_entry("samples", &Public(samples))?;
         }
         map.serialize_entry("warnings", &self.0.warnings)?;
         map.serialize_entry("methods", &self.0.methods)?;
@@ -63,7 +35,7 @@ impl Serialize for Public<'_, Outcome> {
 
 impl Serialize for Public<'_, [(String, Datum)]> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, datum)| (name, self.part(datum))))
+        serializer.collect_map(self.0.iter().map(|(name, datum)| (name, Public(datum))))
     }
 }
 
@@ -71,23 +43,23 @@ impl Serialize for Public<'_, Datum> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0 {
             Datum::Null => serializer.serialize_none(),
-            Datum::Number(x) => self.part(x).serialize(serializer),
+            Datum::Number(x) => Public(x).serialize(serializer),
             Datum::Word(word) => serializer.serialize_str(word),
             Datum::Switch(on) => serializer.serialize_bool(*on),
-            Datum::Packed(packed) => self.part(&**packed).serialize(serializer),
-            Datum::List(items) => serializer.collect_seq(items.iter().map(|item| self.part(item))),
+            Datum::Packed(packed) => Public(&**packed).serialize(serializer),
+            Datum::List(items) => serializer.collect_seq(items.iter().map(Public)),
         }
     }
 }
 
 impl Serialize for Public<'_, Packed> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let numbers = self.listed(&self.0.numbers);
+        let numbers = &self.0.numbers;
         let mut list = serializer.serialize_seq(Some(numbers.len()))?;
         for x in numbers {
             match self.0.meaning(*x) {
-                Some(meaning) => list.serialize_element(&self.part(meaning))?,
-                None => list.serialize_element(&self.part(x))?,
+                Some(meaning) => list.serialize_element(&Public(meaning))?,
+                None => list.serialize_element(&Public(x))?,
             }
         }
         list.end()
@@ -106,13 +78,13 @@ impl Serialize for Public<'_, f64> {
 
 impl Serialize for Public<'_, [f64]> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.listed(self.0).iter().map(|x| self.part(x)))
+        serializer.collect_seq(self.0.iter().map(Public))
     }
 }
 
 impl Serialize for Public<'_, [Series<'_>]> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|series| (series.name, self.part(series))))
+        serializer.collect_map(self.0.iter().map(|series| (series.name, Public(series))))
     }
 }
 
@@ -121,7 +93,7 @@ impl Serialize for Public<'_, Series<'_>> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("figure", self.0.figure)?;
         map.serialize_entry("label", self.0.label)?;
-        map.serialize_entry("units", &self.part(&self.0.columns[..]))?;
+        map.serialize_entry("units", &Public(&self.0.columns[..]))?;
         if self.0.thinned {
             map.serialize_entry("thinned", &true)?;
         }
@@ -133,7 +105,7 @@ impl Serialize for Public<'_, Series<'_>> {
             map.serialize_entry("names", &Entries(names))?;
         }
         for column in &self.0.columns {
-            map.serialize_entry(column.name, &self.part(column.values))?;
+            map.serialize_entry(column.name, &Public(column.values))?;
         }
         map.end()
     }
@@ -152,7 +124,7 @@ impl Serialize for Public<'_, Samples> {
         map.serialize_entry("units", &Entries(columns.clone().map(|column| (&column.name, &column.unit))))?;
         map.serialize_entry(
             "columns",
-            &Entries(columns.map(|column| (&column.name, self.part(&column.values[..])))),
+            &Entries(columns.map(|column| (&column.name, Public(&column.values[..])))),
         )?;
         map.end()
     }

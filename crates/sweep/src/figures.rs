@@ -97,14 +97,9 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
 }
 
 /// The values of the shown cells of every layer, with a coarser cell's where one is still to come.
-fn shown_values(field: Field, is_complete: bool) -> Vec<f64> {
+fn shown_values(field: Field) -> Vec<f64> {
     let (columns, rows) = shown_axes(field.grid);
-    let count = field.grid.layers() * rows.len() * columns.len();
-    let mut values = Vec::with_capacity(count);
-    if is_complete && count == field.grid.cell_count() && (columns[0], rows[0]) == (0, 0) {
-        field.extend_list(&mut values, 0..count);
-        return values;
-    }
+    let mut values = Vec::new();
     for layer in 0..field.grid.layers() {
         for &y in &rows {
             values.extend(columns.iter().map(|&x| field.value_or_coarser(Cell { x, y, layer })));
@@ -176,7 +171,7 @@ fn curve(collection: &Collection, field: Field, layer: usize, points: Vec<(f64, 
 
 fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
     let (plan, (columns, rows)) = (collection.plan(), shown_axes(field.grid));
-    let mut values = shown_values(field, collection.is_complete());
+    let mut values = shown_values(field);
     let (axis, palette) = colours(field, &values);
     let draw = |layer: usize| {
         let later = values.split_off(columns.len() * rows.len());
@@ -219,7 +214,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
 /// Words along one axis, with a row for each overlaid value.
 fn strip(collection: &Collection, field: Field) -> Panel {
     let (plan, layers) = (collection.plan(), field.grid.layers());
-    let z = shown_values(field, collection.is_complete());
+    let z = shown_values(field);
     let ((axis, palette), x) = (colours(field, &z), pick(field.grid.xs(), &shown_axes(field.grid).0));
     let rows = match plan.sweep.overlay {
         Some(_) => Axis::categories("", (0..layers).map(|layer| plan.layer_name(layer)).collect()),

@@ -8,7 +8,7 @@ use homeolab_schema::link::sweep::{Overlay, Sweep};
 use homeolab_schema::{Error, Link, Value};
 use std::sync::Arc;
 
-/// What a worker is offered while its pace is not known.
+/// What a worker is offered while its speed is not known.
 pub const FEW_RUNS: usize = 4;
 /// Among so many runs, the wait for one does not count.
 const MANY_RUNS: usize = 1000;

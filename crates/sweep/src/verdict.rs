@@ -25,12 +25,10 @@ pub fn of(collection: &Collection) -> Verdict {
 /// In how many cells each of so many words stands.
 fn count_each(field: Field, words: usize) -> Vec<usize> {
     let mut counts = vec![0; words];
-    for index in 0..field.grid.cell_count() {
-        let word = field.value_at(index);
-        if word >= 0.0 && (word as u32 as usize) < words {
-            counts[word as u32 as usize] += 1;
-        }
-    }
+    field
+        .values()
+        .filter(|word| (0.0..words as f64).contains(word))
+        .for_each(|word| counts[word as usize] += 1);
     counts
 }
 

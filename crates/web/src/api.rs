@@ -1,16 +1,17 @@
 //! What `homeolab.js` calls.
 
 use crate::action::{Action, Sender};
-use crate::dom::{Node, object};
+use crate::dom::{Node, to_js};
 use crate::element::{Element, Published};
 use crate::host::{self, Host, catalogue};
 use crate::mailbox::Mailbox;
 use crate::pool::{self, Listener};
-use crate::pool::{Manner, Run};
+use crate::pool::{Handle, RunOptions};
 use crate::run;
-use homeolab_schema::Error;
 use homeolab_schema::message::{Event, Task};
+use homeolab_schema::{Error, LabSpec, Topic};
 use js_sys::{Array, Function};
+use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
@@ -30,34 +31,43 @@ pub fn boot(host: Host, catalogue: Vec<u8>) {
     host::set_catalogue(catalogue);
 }
 
+#[derive(Serialize)]
+struct TopicCard {
+    question: &'static str,
+    paper: &'static str,
+    doi: &'static str,
+    labs: Vec<LabCard>,
+}
+
+#[derive(Serialize)]
+struct LabCard {
+    name: &'static str,
+    title: &'static str,
+    question: &'static str,
+    summary: &'static str,
+}
+
 #[wasm_bindgen]
-pub fn topics() -> Array {
-    let catalogue = catalogue();
-    let topics = catalogue.topics.iter().map(|topic| {
-        let labs = topic.labs.iter().map(|lab| {
-            let texts = [
-                ("name", &lab.name),
-                ("title", &lab.title),
-                ("question", &lab.question),
-                ("summary", &lab.summary),
-            ];
-            object(&texts.map(|(key, text)| (key, text.as_str().into())))
-        });
-        let labs = labs.collect::<Array>().into();
-        object(&[
-            ("question", topic.question.as_str().into()),
-            ("paper", topic.paper.as_str().into()),
-            ("doi", topic.doi.as_str().into()),
-            ("labs", labs),
-        ])
-    });
-    topics.collect()
+pub fn topics() -> JsValue {
+    let lab = |LabSpec { name, title, question, summary, .. }: &'static LabSpec| LabCard {
+        name,
+        title,
+        question,
+        summary,
+    };
+    let topic = |Topic { question, paper, doi, labs }: &'static Topic| TopicCard {
+        question,
+        paper,
+        doi,
+        labs: labs.iter().map(|spec| lab(spec)).collect(),
+    };
+    to_js(&catalogue().topics.iter().map(topic).collect::<Vec<_>>())
 }
 
 /// Work that a script has asked for. Freeing it stops the work.
 #[wasm_bindgen]
 pub struct Running {
-    _stage: Rc<RefCell<Option<Run>>>,
+    _stage: Rc<RefCell<Option<Handle>>>,
 }
 
 /// Tells a script how its work goes and ends.
@@ -66,7 +76,7 @@ fn teller(report: Function, resolve: Function, reject: Function) -> Listener {
         Event::Progress(fraction) => call(&report, &fraction.into()),
         Event::Done(outcome) => {
             call(&report, &1.0.into());
-            call(&resolve, &crate::result_object::of(&outcome));
+            call(&resolve, &to_js(&outcome.result()));
         }
         Event::Failed(fault) => call(&reject, &js_error(&fault)),
         _ => {}
@@ -84,27 +94,27 @@ fn named(files: &Array) -> pool::Files {
 pub fn mark(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
     // Any lab but the first leads to the module that has every lab, and the marking.
     let lab = catalogue().labs().last().map(|lab| &**lab);
-    let (seat, listener) = (pool::least_busy_seat(), teller(report, resolve, reject));
-    let ticket = pool::start_with_model(lab, seat, link, &Task::Mark, named(files), listener);
+    let (worker_id, listener) = (pool::least_busy_worker(), teller(report, resolve, reject));
+    let ticket = pool::start_with_model(lab, worker_id, link, &Task::Mark, named(files), listener);
     Running { _stage: Rc::new(RefCell::new(Some(Box::new(ticket)))) }
 }
 
 #[wasm_bindgen]
 pub fn run_link(link: &str, files: &Array, report: Function, resolve: Function, reject: Function) -> Running {
-    let (seat, finish) = (pool::least_busy_seat(), teller(report, resolve, reject));
-    let manner = Manner { ask_first: false, previews: false };
-    let stage: Rc<RefCell<Option<Run>>> = Rc::default();
-    let first: Run = if files.length() == 0 {
-        run::start(seat, link, manner, finish)
+    let (worker_id, finish) = (pool::least_busy_worker(), teller(report, resolve, reject));
+    let options = RunOptions { ask_first: false, previews: false };
+    let stage: Rc<RefCell<Option<Handle>>> = Rc::default();
+    let first: Handle = if files.length() == 0 {
+        run::start(worker_id, link, options, finish)
     } else {
         let later = Rc::downgrade(&stage);
         let attached = move |event| match (event, later.upgrade()) {
             (Event::Attached(link, _), Some(stage)) => {
-                stage.replace(Some(run::start(seat, &link, manner, finish.clone())));
+                stage.replace(Some(run::start(worker_id, &link, options, finish.clone())));
             }
             (event, _) => finish(event),
         };
-        Box::new(pool::start(seat, link, &Task::Attach, named(files), Rc::new(attached)))
+        Box::new(pool::start(worker_id, link, &Task::Attach, named(files), Rc::new(attached)))
     };
     stage.replace(Some(first));
     Running { _stage: stage }

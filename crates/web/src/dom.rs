@@ -2,7 +2,8 @@
 //!
 //! A listener must own no node. The browser cannot see such a reference, and would never free either.
 
-use js_sys::{Array, Function, Object, Promise, Reflect};
+use js_sys::{Array, Function, Promise, Reflect};
+use serde::Serialize;
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;
 use web_sys::{CustomEvent, CustomEventInit, Document, Event, FocusOptions, HtmlElement, Window};
@@ -17,18 +18,12 @@ fn document() -> Document {
 
 /// A JavaScript function of one argument, freed when JavaScript lets go of it.
 pub fn callback(action: impl FnMut(JsValue) + 'static) -> JsValue {
-    fn wrap(action: Box<dyn FnMut(JsValue)>) -> JsValue {
-        Closure::wrap(action).into_js_value()
-    }
-    wrap(Box::new(action))
+    Closure::<dyn FnMut(JsValue)>::new(action).into_js_value()
 }
 
-pub fn object(fields: &[(&str, JsValue)]) -> JsValue {
-    let object = Object::new();
-    for (name, value) in fields {
-        Reflect::set(&object, &(*name).into(), value).ok();
-    }
-    object.into()
+/// A plain object or array, as `JSON.parse` would give.
+pub fn to_js(value: &impl Serialize) -> JsValue {
+    value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).expect("all keys are texts")
 }
 
 /// Calls `action` with the promise's value, or with `None` if it is rejected.

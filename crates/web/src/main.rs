@@ -4,7 +4,7 @@
 
 mod action;
 mod api;
-mod crew;
+mod dispatcher;
 mod dom;
 mod edits;
 mod element;
@@ -14,7 +14,6 @@ mod figures;
 mod host;
 mod mailbox;
 mod pool;
-mod result_object;
 mod run;
 mod state;
 mod sweep_edits;

@@ -14,8 +14,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 
-/// Figures share this many workers at most. Only a sweep takes seats beyond them.
-const SHARED_SEATS: usize = 4;
+/// Figures share this many workers at most. Only a sweep uses more.
+const SHARED_WORKERS: usize = 4;
 /// A worker that has not answered a cancel by then is replaced.
 const PATIENCE_MS: i32 = 200;
 /// Files too large for a link, kept to hand to new workers.
@@ -25,10 +25,10 @@ pub type Listener = Rc<dyn Fn(Event)>;
 pub type Files = Vec<(String, Uint8Array)>;
 
 /// Work in progress. Dropping it stops the work.
-pub type Run = Box<dyn Any>;
+pub type Handle = Box<dyn Any>;
 
 #[derive(Clone, Copy)]
-pub struct Manner {
+pub struct RunOptions {
     /// Whether a long run answers `TooLong` and waits.
     pub ask_first: bool,
     pub previews: bool,
@@ -45,7 +45,7 @@ struct Worker {
 /// A worker, and the module in it.
 #[derive(Clone, Copy)]
 struct Place {
-    seat: usize,
+    worker_id: usize,
     module: usize,
 }
 
@@ -65,7 +65,7 @@ struct Pool {
     jobs: Vec<Job>,
     files_by_token: Files,
     last_id: u32,
-    seats_given: usize,
+    elements_served: usize,
 }
 
 thread_local! {
@@ -80,30 +80,30 @@ pub fn cores() -> usize {
 }
 
 /// The worker that a new element keeps to, so that its caches serve.
-pub fn next_seat() -> usize {
+pub fn next_worker() -> usize {
     POOL.with_borrow_mut(|pool| {
-        pool.seats_given += 1;
-        (pool.seats_given - 1) % cores().min(SHARED_SEATS)
+        pool.elements_served += 1;
+        (pool.elements_served - 1) % cores().min(SHARED_WORKERS)
     })
 }
 
-pub fn least_busy_seat() -> usize {
-    let load = |seat: &usize| {
-        POOL.with_borrow(|pool| pool.jobs.iter().filter(|job| job.place.seat == *seat).count())
+pub fn least_busy_worker() -> usize {
+    let load = |worker_id: &usize| {
+        POOL.with_borrow(|pool| pool.jobs.iter().filter(|job| job.place.worker_id == *worker_id).count())
     };
-    (0..cores().min(SHARED_SEATS)).min_by_key(load).unwrap_or(0)
+    (0..cores().min(SHARED_WORKERS)).min_by_key(load).unwrap_or(0)
 }
 
-/// Any `seat` below [`cores`] may be used.
-pub fn start(seat: usize, link: &str, task: &Task, files: Files, listener: Listener) -> Ticket {
+/// Any `worker_id` below [`cores`] may be used.
+pub fn start(worker_id: usize, link: &str, task: &Task, files: Files, listener: Listener) -> Ticket {
     let lab = catalogue().lab(Keys::parse(link, |_| false).get("lab")).ok();
-    start_with_model(lab.map(|lab| &**lab), seat, link, task, files, listener)
+    start_with_model(lab.map(|lab| &**lab), worker_id, link, task, files, listener)
 }
 
 /// Starts a job in the module that holds the model of `lab`. Any module can refuse a link that names none.
 pub fn start_with_model(
     lab: Option<&LabSpec>,
-    seat: usize,
+    worker_id: usize,
     link: &str,
     task: &Task,
     files: Files,
@@ -111,7 +111,7 @@ pub fn start_with_model(
 ) -> Ticket {
     // Module 0 holds the first lab alone, and module 1 all of them.
     let is_first = lab.zip(catalogue().labs().next()).is_none_or(|(lab, first)| lab.name == first.name);
-    let place = Place { seat, module: usize::from(!is_first) };
+    let place = Place { worker_id, module: usize::from(!is_first) };
     POOL.with_borrow_mut(|pool| {
         pool.last_id += 1;
         let id = pool.last_id;
@@ -160,7 +160,7 @@ impl Drop for Ticket {
             let job = pool.job(id)?;
             let (place, listener) = (job.place, job.listener.take());
             pool.post(place, &Request::Cancel { id }, &[]);
-            pool.watch_cancelled(place.seat);
+            pool.watch_cancelled(place.worker_id);
             listener
         });
     }
@@ -171,15 +171,21 @@ impl Pool {
         self.jobs.iter_mut().find(|job| job.id == id)
     }
 
-    fn post(&mut self, Place { seat, module }: Place, request: &Request, files: &[(String, Uint8Array)]) {
-        if self.workers.len() <= seat {
-            self.workers.resize_with(seat + 1, || None);
+    fn post(
+        &mut self,
+        Place { worker_id, module }: Place,
+        request: &Request,
+        files: &[(String, Uint8Array)],
+    ) {
+        if self.workers.len() <= worker_id {
+            self.workers.resize_with(worker_id + 1, || None);
         }
-        let worker = self.workers[seat].get_or_insert_with(|| {
+        let worker = self.workers[worker_id].get_or_insert_with(|| {
             self.last_id += 1;
             let serial = self.last_id;
-            let on_message = callback(move |message| receive(seat, serial, &message));
-            let on_crash = callback(move |cause| crash(seat, serial, &cause.as_string().unwrap_or_default()));
+            let on_message = callback(move |message| receive(worker_id, serial, &message));
+            let on_crash =
+                callback(move |cause| crash(worker_id, serial, &cause.as_string().unwrap_or_default()));
             Worker { port: host().spawn(&on_message, &on_crash), serial, modules: Vec::new() }
         });
         let bytes = Uint8Array::from(&postcard::to_allocvec(request).expect("requests encode")[..]);
@@ -187,25 +193,27 @@ impl Pool {
         worker.port.post(module, &bytes, &files);
     }
 
-    fn worker(&mut self, seat: usize, serial: u32) -> Option<&mut Worker> {
-        self.workers.get_mut(seat)?.as_mut().filter(|worker| worker.serial == serial)
+    fn worker(&mut self, worker_id: usize, serial: u32) -> Option<&mut Worker> {
+        self.workers.get_mut(worker_id)?.as_mut().filter(|worker| worker.serial == serial)
     }
 
-    fn watch_cancelled(&mut self, seat: usize) {
-        let Some(worker) = &self.workers[seat] else { return };
-        for job in self.jobs.iter_mut().filter(|job| job.place.seat == seat && job.listener.is_none()) {
+    fn watch_cancelled(&mut self, worker_id: usize) {
+        let Some(worker) = &self.workers[worker_id] else { return };
+        for job in
+            self.jobs.iter_mut().filter(|job| job.place.worker_id == worker_id && job.listener.is_none())
+        {
             if worker.modules.contains(&job.place.module) {
-                job.watchdog.get_or_insert_with(|| Timer::after(PATIENCE_MS, move || replace(seat)));
+                job.watchdog.get_or_insert_with(|| Timer::after(PATIENCE_MS, move || replace(worker_id)));
             }
         }
     }
 
     /// Ends the worker and hands back its jobs.
-    fn dismiss(&mut self, seat: usize) -> Vec<Job> {
-        if let Some(worker) = self.workers[seat].take() {
+    fn dismiss(&mut self, worker_id: usize) -> Vec<Job> {
+        if let Some(worker) = self.workers[worker_id].take() {
             worker.port.stop();
         }
-        self.jobs.extract_if(.., |job| job.place.seat == seat).collect()
+        self.jobs.extract_if(.., |job| job.place.worker_id == worker_id).collect()
     }
 
     /// Sends a job again with the large file that its worker has not seen, if the page has it.
@@ -255,12 +263,12 @@ impl Pool {
     }
 }
 
-fn receive(seat: usize, serial: u32, message: &JsValue) {
+fn receive(worker_id: usize, serial: u32, message: &JsValue) {
     let heard = POOL.with_borrow_mut(|pool| {
-        let worker = pool.worker(seat, serial)?;
+        let worker = pool.worker(worker_id, serial)?;
         let Some(bytes) = message.dyn_ref::<Uint8Array>() else {
             worker.modules.push(message.as_f64()? as usize);
-            pool.watch_cancelled(seat);
+            pool.watch_cancelled(worker_id);
             return None;
         };
         let (id, event): (JobId, Event) = postcard::from_bytes(&bytes.to_vec()).ok()?;
@@ -270,16 +278,16 @@ fn receive(seat: usize, serial: u32, message: &JsValue) {
         listener(event);
     }
     POOL.with_borrow_mut(|pool| {
-        if seat >= SHARED_SEATS && pool.jobs.iter().all(|job| job.place.seat != seat) {
-            pool.dismiss(seat);
+        if worker_id >= SHARED_WORKERS && pool.jobs.iter().all(|job| job.place.worker_id != worker_id) {
+            pool.dismiss(worker_id);
         }
     });
 }
 
 /// Starts a deaf worker's other jobs again in a new one.
-fn replace(seat: usize) {
+fn replace(worker_id: usize) {
     POOL.with_borrow_mut(|pool| {
-        for job in pool.dismiss(seat).into_iter().filter(|job| job.listener.is_some()) {
+        for job in pool.dismiss(worker_id).into_iter().filter(|job| job.listener.is_some()) {
             pool.post(job.place, &job.request, &job.files);
             if matches!(job.request, Request::Start { task: Task::Live, .. }) {
                 pool.post(job.place, &Request::Update { id: job.id, link: None, until: 0.0 }, &[]);
@@ -289,8 +297,9 @@ fn replace(seat: usize) {
     });
 }
 
-fn crash(seat: usize, serial: u32, problem: &str) {
-    let jobs = POOL.with_borrow_mut(|pool| pool.worker(seat, serial).is_some().then(|| pool.dismiss(seat)));
+fn crash(worker_id: usize, serial: u32, problem: &str) {
+    let jobs = POOL
+        .with_borrow_mut(|pool| pool.worker(worker_id, serial).is_some().then(|| pool.dismiss(worker_id)));
     for listener in jobs.into_iter().flatten().filter_map(|job| job.listener) {
         listener(Event::Failed(Error::new("worker", problem)));
     }

@@ -1,8 +1,8 @@
 //! Runs a link, be it one run or a sweep.
 
-use crate::crew::Crew;
+use crate::dispatcher::Dispatcher;
 use crate::host::catalogue;
-use crate::pool::{self, Listener, Manner, Run, Ticket};
+use crate::pool::{self, Handle, Listener, RunOptions, Ticket};
 use homeolab_schema::message::{Event, Task};
 use homeolab_schema::{Error, LabSpec, Link};
 use homeolab_sweep::Plan;
@@ -10,16 +10,16 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// One worker has the run, until it finds a sweep and a crew takes over.
+/// One worker has the run, until it finds a sweep and a dispatcher takes over.
 #[derive(Default)]
 struct Stage {
     ticket: Cell<Option<Ticket>>,
-    crew: Cell<Option<Run>>,
+    dispatcher: Cell<Option<Handle>>,
 }
 
 /// `listener` hears `Progress` and `Preview`, then one of `TooLong`, `Done` and `Failed`. It is never called
 /// before this returns.
-pub fn start(seat: usize, link: &str, manner: Manner, listener: Listener) -> Run {
+pub fn start(worker_id: usize, link: &str, options: RunOptions, listener: Listener) -> Handle {
     let stage = Rc::<Stage>::default();
     let (later, text) = (Rc::downgrade(&stage), link.to_owned());
     let hear = move |event| {
@@ -28,11 +28,18 @@ pub fn start(seat: usize, link: &str, manner: Manner, listener: Listener) -> Run
         if let (Ok(plan), Some(stage)) = (plan(&text, lab), later.upgrade())
             && let Some(ticket) = stage.ticket.take()
         {
-            stage.crew.set(Some(Crew::start(seat, ticket, text.clone(), plan, manner, listener.clone())));
+            stage.dispatcher.set(Some(Dispatcher::start(
+                worker_id,
+                ticket,
+                text.clone(),
+                plan,
+                options,
+                listener.clone(),
+            )));
         }
     };
-    let task = Task::Run { ask_first: manner.ask_first, previews: manner.previews };
-    stage.ticket.set(Some(pool::start(seat, link, &task, Vec::new(), Rc::new(hear))));
+    let task = Task::Run { ask_first: options.ask_first, previews: options.previews };
+    stage.ticket.set(Some(pool::start(worker_id, link, &task, Vec::new(), Rc::new(hear))));
     Box::new(stage)
 }
 

@@ -13,7 +13,7 @@ const FIRST_REPORT: f64 = 25.0;
 /// A live run that cannot keep up shows what it has after this long.
 const LIVE_FRAME: f64 = 30.0;
 
-enum Pace {
+enum Mode {
     /// Runs to the end, and reports at this time.
     Batch { next_report: f64, previews: bool },
     /// Runs to the model time in the first number, or the clock time in the second. Rests without them.
@@ -23,7 +23,7 @@ enum Pace {
 struct Running {
     id: JobId,
     job: Job,
-    pace: Pace,
+    mode: Mode,
 }
 
 /// Starts the marking of homework. The front page's module does without, to stay small.
@@ -64,7 +64,7 @@ impl Scheduler {
         files: Vec<(String, Vec<u8>)>,
     ) -> Result<Option<Event>, Error> {
         let session = &mut self.session;
-        let (job, pace) = match *task {
+        let (job, mode) = match *task {
             Task::Attach => {
                 let link = session.read(link, files)?;
                 return Ok(Some(Event::Attached(link.to_string(), link.lab)));
@@ -85,11 +85,11 @@ impl Scheduler {
             }
             Task::Mark => {
                 let marker = self.marker.expect("the page sends homework to a module that marks it");
-                (marker(session, link, files)?, Pace::Batch { next_report: now(), previews: false })
+                (marker(session, link, files)?, Mode::Batch { next_report: now(), previews: false })
             }
             Task::Live => {
                 let link = session.read(link, files)?;
-                (session.start_single(&link, true)?, Pace::Live(None))
+                (session.start_single(&link, true)?, Mode::Live(None))
             }
             Task::Run { ask_first, previews } => {
                 let (text, link) = (link, session.read(link, files)?);
@@ -104,22 +104,22 @@ impl Scheduler {
                 if previews && job.estimate() > 0.1 {
                     job.request_preview();
                 }
-                (job, Pace::Batch { next_report: now() + FIRST_REPORT, previews })
+                (job, Mode::Batch { next_report: now() + FIRST_REPORT, previews })
             }
         };
-        self.jobs.insert(0, Running { id, job, pace });
+        self.jobs.insert(0, Running { id, job, mode });
         Ok(None)
     }
 
     fn update(&mut self, id: JobId, link: Option<String>, until: f64) -> Result<(), Error> {
         let Some(running) = self.jobs.iter_mut().find(|running| running.id == id) else { return Ok(()) };
-        running.pace = Pace::Live(Some((until, now() + LIVE_FRAME)));
+        running.mode = Mode::Live(Some((until, now() + LIVE_FRAME)));
         link.map_or(Ok(()), |link| running.job.update(&self.session.read(&link, Vec::new())?))
     }
 
     /// True while there is more to do.
     pub fn work(&mut self) -> bool {
-        let is_awake = |running: &Running| !matches!(running.pace, Pace::Live(None));
+        let is_awake = |running: &Running| !matches!(running.mode, Mode::Live(None));
         if let Some(index) = self.jobs.iter().position(is_awake) {
             let mut running = self.jobs.remove(index);
             match running.slice() {
@@ -142,19 +142,19 @@ impl Running {
         let end = now() + SLICE;
         loop {
             let (time, progress) = (now(), self.job.progress());
-            match &mut self.pace {
+            match &mut self.mode {
                 _ if time >= end => return Ok(false),
-                Pace::Batch { next_report, previews } if time >= *next_report => {
+                Mode::Batch { next_report, previews } if time >= *next_report => {
                     *next_report = time + REPORT_GAP;
                     reply(self.id, &Event::Progress(progress));
                     if *previews {
                         self.job.request_preview();
                     }
                 }
-                Pace::Live(Some((until, deadline))) if progress >= *until || time >= *deadline => {
+                Mode::Live(Some((until, deadline))) if progress >= *until || time >= *deadline => {
                     self.job.request_preview();
                 }
-                Pace::Live(None) => return Ok(false),
+                Mode::Live(None) => return Ok(false),
                 _ => {}
             }
             if self.job.advance()? {
@@ -162,10 +162,10 @@ impl Running {
             }
             if let Some(outcome) = self.job.take_preview() {
                 reply(self.id, &Event::Preview(outcome, self.job.progress()));
-                match &mut self.pace {
-                    Pace::Live(target) => *target = None,
+                match &mut self.mode {
+                    Mode::Live(target) => *target = None,
                     // Pictures may take a tenth of the time at most.
-                    Pace::Batch { next_report, .. } => {
+                    Mode::Batch { next_report, .. } => {
                         *next_report = now() + (10.0 * (now() - time)).clamp(REPORT_GAP, 400.0)
                     }
                 }

@@ -12,7 +12,7 @@ const DORMANT: [&str; 6] = ["rectify", "all_roots", "loss_type", "homeostasis", 
 /// All that a reader gets, but for the link and the diagram, which show the settings themselves.
 fn seen(mut run: Run) -> String {
     run.outcome.view.figures.retain(|figure| figure.shape != Shape::Diagram);
-    format!("{:?}", Outcome { link: String::new(), ..run.outcome })
+    format!("{:?}", Outcome { link: String::new(), methods: String::new(), ..run.outcome })
 }
 
 /// Whether some value of `param` changes what `link` gives. `None` if no other value could be tried.

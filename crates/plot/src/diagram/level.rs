@@ -1,6 +1,6 @@
 //! The state of a part at one moment, read from the run's plotted series.
 
-use crate::course::Course;
+use crate::course::TimeSeries;
 use crate::geometry::limited;
 use homeolab_schema::figure::{Figure, Glyph, Ink, Part};
 
@@ -14,7 +14,7 @@ pub struct Moment<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct Level<'a> {
-    pub course: Option<Course<'a>>,
+    pub course: Option<TimeSeries<'a>>,
     /// The time, if its series runs over time.
     pub time: Option<f64>,
     /// The value to write, if a moment has been chosen.
@@ -31,14 +31,14 @@ pub struct Level<'a> {
 
 impl<'a> Level<'a> {
     pub fn of(part: &Part, moment: Moment<'a>) -> Self {
-        let find = |name: &Option<String>| Course::find(moment.run, name.as_ref()?);
+        let find = |name: &Option<String>| TimeSeries::find(moment.run, name.as_ref()?);
         let Some((course, panel)) = find(&part.level) else { return Self::default() };
         let chased = find(&part.against).map(|(chased, _)| chased);
         // Vessels whose curves share a panel share its scale, so that their levels can be compared.
         let is_vessel = matches!(part.glyph, Glyph::Integrator | Glyph::Pool);
         let siblings =
             panel.layers.iter().filter(|layer| is_vessel && !layer.name.is_empty() && !layer.light);
-        let others = siblings.filter_map(|layer| Course::of(layer, None)).chain(chased);
+        let others = siblings.filter_map(|layer| TimeSeries::of(layer, None)).chain(chased);
         let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
         let range = others.map(|other| other.extremes()).fold(course.extremes(), widen);
         let mut level = Self { course: Some(course), range, ..Self::default() };
@@ -47,7 +47,7 @@ impl<'a> Level<'a> {
         // Averages start a little after their run, and end a little before it.
         let time = limited(moment.time.unwrap_or(end), start, end);
         let slack = 0.02 * (end - start);
-        let read = |course: Course| {
+        let read = |course: TimeSeries| {
             let nearest = limited(time, course.x[0], course.x[course.x.len() - 1]);
             course.at(nearest).filter(|_| moment.time.is_none() || (nearest - time).abs() <= slack)
         };

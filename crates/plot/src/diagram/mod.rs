@@ -81,8 +81,8 @@ fn draw_caption(part: &Part, diagram: &Diagram, grid: &Grid, picture: &mut Pictu
 pub fn draw(diagram: &Diagram, width: f64, moment: Moment, picture: &mut Picture) -> Vec<Spot> {
     let grid = Grid::new(diagram, width, picture.zoom);
     let levels: Vec<Level> = diagram.parts.iter().map(|part| Level::of(part, moment)).collect();
-    // A part without a series passes on the pace of the last that has one.
-    let pace = levels.iter().rev().find(|level| level.time.is_some()).map_or(0.0, |level| level.travel);
+    // A part without a series passes on the speed of the last that has one.
+    let speed = levels.iter().rev().find(|level| level.time.is_some()).map_or(0.0, |level| level.travel);
     let routes: Vec<_> = diagram
         .wires
         .iter()
@@ -91,7 +91,7 @@ pub fn draw(diagram: &Diagram, width: f64, moment: Moment, picture: &mut Picture
     for (wire, route) in &routes {
         let source = &levels[wire.from];
         route.draw(
-            moment.flowing.then_some(source.time.map_or(pace, |_| source.travel)),
+            moment.flowing.then_some(source.time.map_or(speed, |_| source.travel)),
             source.activity(),
             picture,
         );

@@ -30,8 +30,9 @@ fn shaping_values(link: &Link) -> Vec<Value> {
 }
 
 impl Describer {
-    pub fn ask(&mut self, sender: &Sender, seat: usize, link: &str, purpose: Purpose) {
-        let ticket = pool::start(seat, link, &Task::Describe, Vec::new(), sender.listener(Job::Describe));
+    pub fn ask(&mut self, sender: &Sender, worker_id: usize, link: &str, purpose: Purpose) {
+        let ticket =
+            pool::start(worker_id, link, &Task::Describe, Vec::new(), sender.listener(Job::Describe));
         self.asking = Some((ticket, purpose));
     }
 

@@ -2,7 +2,7 @@
 
 use crate::action::{Action, Job, Sender, Upload};
 use crate::host::catalogue;
-use crate::pool::{Manner, Run};
+use crate::pool::{Handle, RunOptions};
 use crate::run;
 use crate::state::{Activity, Candidate, State};
 use crate::{edits, exported, pool};
@@ -16,15 +16,15 @@ const MODEL_ENDING: &str = ".ode";
 
 pub struct Intake {
     sender: Sender,
-    seat: usize,
-    job: Option<Run>,
+    worker_id: usize,
+    job: Option<Handle>,
     /// The file, until its lab is known.
     upload: Option<Upload>,
 }
 
 impl Intake {
-    pub fn new(sender: &Sender, seat: usize) -> Self {
-        Self { sender: sender.clone(), seat, job: None, upload: None }
+    pub fn new(sender: &Sender, worker_id: usize) -> Self {
+        Self { sender: sender.clone(), worker_id, job: None, upload: None }
     }
 
     pub fn dismiss(&mut self, state: &mut State) {
@@ -48,8 +48,13 @@ impl Intake {
         } else {
             let files = vec![("file".to_owned(), upload.bytes.clone())];
             let listener = self.sender.listener(Job::File);
-            self.job =
-                Some(Box::new(pool::start(self.seat, &link.to_string(), &Task::Identify, files, listener)));
+            self.job = Some(Box::new(pool::start(
+                self.worker_id,
+                &link.to_string(),
+                &Task::Identify,
+                files,
+                listener,
+            )));
             state.candidate = Some(Candidate { name: upload.name.clone(), link: None, refusal: None });
             self.upload = Some(upload);
         }
@@ -111,7 +116,8 @@ impl Intake {
     /// A worker packs or hashes the file, which may take too long for the page.
     fn attach(&mut self, state: &mut State, link: &Link, param: Text, upload: Upload) {
         let (files, listener) = (vec![(param.to_string(), upload.bytes)], self.sender.listener(Job::File));
-        self.job = Some(Box::new(pool::start(self.seat, &link.to_string(), &Task::Attach, files, listener)));
+        self.job =
+            Some(Box::new(pool::start(self.worker_id, &link.to_string(), &Task::Attach, files, listener)));
         state.candidate = Some(Candidate { name: upload.name, link: None, refusal: None });
     }
 
@@ -127,9 +133,10 @@ impl Intake {
 
     fn try_out(&mut self, state: &mut State, link: Link) {
         let Some(candidate) = &mut state.candidate else { return };
-        let (single, manner) =
-            (Link { sweep: None, ..link.clone() }, Manner { ask_first: true, previews: true });
-        self.job = Some(run::start(self.seat, &single.to_string(), manner, self.sender.listener(Job::File)));
+        let (single, options) =
+            (Link { sweep: None, ..link.clone() }, RunOptions { ask_first: true, previews: true });
+        self.job =
+            Some(run::start(self.worker_id, &single.to_string(), options, self.sender.listener(Job::File)));
         (candidate.link, candidate.refusal) = (Some(Rc::new(link)), None);
     }
 

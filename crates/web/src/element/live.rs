@@ -24,11 +24,17 @@ pub struct LiveRun {
 
 impl LiveRun {
     /// `None` unless the state is in live mode.
-    pub fn start(sender: &Sender, seat: usize, state: &mut State) -> Option<Self> {
+    pub fn start(sender: &Sender, worker_id: usize, state: &mut State) -> Option<Self> {
         let (live, link) = (state.live.as_mut()?, state.link.clone()?);
         (live.is_paused, live.reached, live.lags) = (false, 0.0, false);
         Some(Self {
-            ticket: pool::start(seat, &link.to_string(), &Task::Live, Vec::new(), sender.listener(Job::Live)),
+            ticket: pool::start(
+                worker_id,
+                &link.to_string(),
+                &Task::Live,
+                Vec::new(),
+                sender.listener(Job::Live),
+            ),
             sender: sender.clone(),
             told: link,
             awaits_frame: false,
@@ -43,7 +49,7 @@ impl LiveRun {
     }
 
     /// Asks for the next frame, if the run should go on.
-    pub fn pace(&mut self, state: &mut State, is_visible: bool) {
+    pub fn schedule_frame(&mut self, state: &mut State, is_visible: bool) {
         let plays = is_visible && state.live.as_ref().is_some_and(|live| !live.is_paused);
         let sender = self.sender.clone();
         self.frame = (plays && !self.awaits_frame)

@@ -1,8 +1,9 @@
 //! What an element tells the page around it: its events, and the properties `link` and `result`.
 
-use crate::dom::{Node, object};
-use crate::result_object;
+use crate::dom::{Node, to_js};
 use crate::state::{Shown, State};
+use homeolab_schema::LabSpec;
+use serde::Serialize;
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::JsValue;
@@ -19,8 +20,19 @@ impl Published {
     /// Made on first use, since most results of a drag are never read.
     pub fn result(&mut self) -> JsValue {
         let Some(Shown { outcome, .. }) = &self.run else { return JsValue::NULL };
-        self.result.get_or_insert_with(|| result_object::of(outcome)).clone()
+        self.result.get_or_insert_with(|| to_js(&outcome.result())).clone()
     }
+}
+
+/// The detail of the event `linkchange`.
+#[derive(Serialize)]
+struct LinkChange<'a> {
+    link: &'a str,
+    lab: &'a str,
+    question: &'a str,
+    summary: &'a str,
+    gesture: u32,
+    settled: bool,
 }
 
 pub struct Publisher {
@@ -71,15 +83,16 @@ impl Publisher {
     pub fn link(&self, state: &State, text: String) {
         let Some(link) = &state.link else { return };
         self.published.borrow_mut().link = Some(text.clone());
-        let detail = [
-            ("link", text.into()),
-            ("lab", (*link.lab.name).into()),
-            ("question", (*link.lab.question).into()),
-            ("summary", (*link.lab.summary).into()),
-            ("gesture", self.gesture.into()),
-            ("settled", self.source.is_none().into()),
-        ];
-        self.host.emit("linkchange", &object(&detail));
+        let LabSpec { name: lab, question, summary, .. } = &*link.lab;
+        let detail = LinkChange {
+            link: &text,
+            lab,
+            question,
+            summary,
+            gesture: self.gesture,
+            settled: self.source.is_none(),
+        };
+        self.host.emit("linkchange", &to_js(&detail));
     }
 
     /// False if that is the result already.

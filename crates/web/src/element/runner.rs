@@ -1,7 +1,7 @@
 //! When an element runs. The newest link wins, and at most one waits behind the run under way.
 
 use crate::action::{Action, Job, Sender};
-use crate::pool::{Manner, Run};
+use crate::pool::{Handle, RunOptions};
 use crate::run;
 use crate::state::{Activity, Shown, State};
 use crate::timer::{Timer, now};
@@ -15,7 +15,7 @@ const GRACE_MS: i32 = 150;
 const SECONDS_BEFORE_GUESSING: f64 = 1.5;
 
 struct UnderWay {
-    _run: Run,
+    _run: Handle,
     link: Rc<Link>,
     /// Whether the element's link has changed since it began.
     is_behind: bool,
@@ -28,21 +28,29 @@ struct UnderWay {
 
 pub struct Runner {
     sender: Sender,
-    seat: usize,
+    worker_id: usize,
     under_way: Option<UnderWay>,
     /// The last finished sweep, so that the way back from one of its cells costs nothing.
     last_sweep: Option<Rc<Outcome>>,
     /// The key `pin` that [`State::pinned`] answers, and its run while that lasts.
     pin: Option<String>,
-    pin_run: Option<(Run, Rc<Link>)>,
+    pin_run: Option<(Handle, Rc<Link>)>,
     /// How long the last single run took.
     pub seconds_a_run: f64,
 }
 
 impl Runner {
-    pub fn new(sender: &Sender, seat: usize) -> Self {
+    pub fn new(sender: &Sender, worker_id: usize) -> Self {
         let sender = sender.clone();
-        Self { sender, seat, under_way: None, last_sweep: None, pin: None, pin_run: None, seconds_a_run: 1.0 }
+        Self {
+            sender,
+            worker_id,
+            under_way: None,
+            last_sweep: None,
+            pin: None,
+            pin_run: None,
+            seconds_a_run: 1.0,
+        }
     }
 
     /// Runs the state's link as soon as that makes sense.
@@ -68,9 +76,9 @@ impl Runner {
             state.activity = Activity::Done;
             return;
         }
-        let manner = Manner { ask_first, previews: true };
+        let options = RunOptions { ask_first, previews: true };
         self.under_way = Some(UnderWay {
-            _run: run::start(self.seat, &link.to_string(), manner, self.sender.listener(Job::Run)),
+            _run: run::start(self.worker_id, &link.to_string(), options, self.sender.listener(Job::Run)),
             link,
             is_behind: false,
             has_drawn: false,
@@ -147,9 +155,9 @@ impl Runner {
         };
         (self.pin, state.pinned) = (pin, state.shown.clone().filter(is_wanted));
         self.pin_run = wanted.filter(|_| state.pinned.is_none()).map(|wanted| {
-            let manner = Manner { ask_first: false, previews: false };
+            let options = RunOptions { ask_first: false, previews: false };
             (
-                run::start(self.seat, &wanted.to_string(), manner, self.sender.listener(Job::Pin)),
+                run::start(self.worker_id, &wanted.to_string(), options, self.sender.listener(Job::Pin)),
                 Rc::new(wanted),
             )
         });

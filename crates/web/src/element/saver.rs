@@ -3,7 +3,7 @@
 use crate::action::{Export, Job, Sender};
 use crate::host::{host, save_csv};
 use crate::pool;
-use crate::pool::{Manner, Run, Ticket};
+use crate::pool::{Handle, RunOptions, Ticket};
 use crate::run;
 use crate::state::{Shown, State};
 use homeolab_export::{samples_csv, tidy_csv};
@@ -13,16 +13,16 @@ use std::collections::VecDeque;
 
 pub struct Saver {
     sender: Sender,
-    seat: usize,
+    worker_id: usize,
     /// The same run again, to take its samples.
-    sampling: Option<Run>,
+    sampling: Option<Handle>,
     /// The pictures that a worker is writing, in order, each with its file's name and media type.
     pictures: VecDeque<(Ticket, String, &'static str)>,
 }
 
 impl Saver {
-    pub fn new(sender: &Sender, seat: usize) -> Self {
-        Self { sender: sender.clone(), seat, sampling: None, pictures: VecDeque::new() }
+    pub fn new(sender: &Sender, worker_id: usize) -> Self {
+        Self { sender: sender.clone(), worker_id, sampling: None, pictures: VecDeque::new() }
     }
 
     pub fn save(&mut self, state: &mut State, export: Export) -> Result<(), Error> {
@@ -46,11 +46,11 @@ impl Saver {
                 if sampled.sample == link.sample {
                     return save_samples(outcome);
                 }
-                let manner = Manner { ask_first: false, previews: false };
+                let options = RunOptions { ask_first: false, previews: false };
                 self.sampling = Some(run::start(
-                    self.seat,
+                    self.worker_id,
                     &sampled.to_string(),
-                    manner,
+                    options,
                     self.sender.listener(Job::Samples),
                 ));
                 state.is_sampling = true;
@@ -63,7 +63,7 @@ impl Saver {
         let (files, listener) =
             (vec![("order".to_owned(), order.into())], self.sender.listener(Job::Picture));
         self.pictures.push_back((
-            pool::start(self.seat, "", &Task::Picture, files, listener),
+            pool::start(self.worker_id, "", &Task::Picture, files, listener),
             name,
             media_type,
         ));

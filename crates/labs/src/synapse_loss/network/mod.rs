@@ -11,6 +11,7 @@ use crate::frame::prelude::*;
 use crate::recording::report_samples;
 use homeolab_core::synapse_loss::mean_field::Prediction;
 use homeolab_core::synapse_loss::{E, I, MAX_EVENTS, window};
+use homeolab_tables::counted;
 pub use parameters::SynapseLoss;
 use realisation::{Realisation, Study};
 use results::Averages;
@@ -70,6 +71,13 @@ impl Lab for SynapseLoss {
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let sample = cx.sample_step(self.duration, COLUMNS.len())?;
         let prediction = cx.needs_view().then(|| Prediction::new(&self.model(), self.scaling()));
+        cx.methods(|| {
+            format!(
+                "Results are means over {} of {} each.",
+                counted(self.trials as usize, "random network"),
+                human::time(self.duration)
+            )
+        });
         let mut study = Study {
             lab: self,
             cx,

@@ -32,7 +32,7 @@ pub struct Element {
     host: Node,
     sender: Sender,
     /// The worker that it keeps to.
-    seat: usize,
+    worker_id: usize,
     is_visible: bool,
     /// A link that needs a worker to be read, and waits until the element is seen.
     unread: Option<String>,
@@ -72,15 +72,15 @@ impl Recipient for Element {
 
 impl Element {
     pub fn new(sender: Sender, host: Node, root: &ShadowRoot, published: Rc<RefCell<Published>>) -> Self {
-        let (is_page, seat) = (host.has_attribute("page"), pool::next_seat());
+        let (is_page, worker_id) = (host.has_attribute("page"), pool::next_worker());
         Self {
             state: State { is_page, ..State::default() },
             screen: Screen::new(&sender, &host, root),
             publisher: Publisher::new(&host, published),
             describer: Describer::default(),
-            runner: Runner::new(&sender, seat),
-            intake: Intake::new(&sender, seat),
-            saver: Saver::new(&sender, seat),
+            runner: Runner::new(&sender, worker_id),
+            intake: Intake::new(&sender, worker_id),
+            saver: Saver::new(&sender, worker_id),
             is_visible: is_page,
             unread: None,
             excuses_faults: false,
@@ -89,7 +89,7 @@ impl Element {
             announcement: None,
             host,
             sender,
-            seat,
+            worker_id,
         }
     }
 
@@ -209,7 +209,7 @@ impl Element {
             self.run();
         } else {
             self.runner.halt();
-            self.describer.ask(&self.sender, self.seat, &text, Purpose::Reshape);
+            self.describer.ask(&self.sender, self.worker_id, &text, Purpose::Reshape);
             self.state.activity = Activity::STARTED;
         }
     }
@@ -314,7 +314,7 @@ impl Element {
                 live.get_or_insert(Live { is_paused: false, speed: 1.0, reached: 0.0, lags: false });
                 self.halt();
                 self.screen.forget_axes();
-                self.live = LiveRun::start(&self.sender, self.seat, &mut self.state);
+                self.live = LiveRun::start(&self.sender, self.worker_id, &mut self.state);
             }
             (Playback::Pause, Some(live)) => live.is_paused = !live.is_paused,
             (Playback::Speed(speed), Some(live)) => live.speed = speed,
@@ -328,7 +328,7 @@ impl Element {
     fn with_live(&mut self, action: impl FnOnce(&mut LiveRun, &mut State)) {
         if let Some(live) = &mut self.live {
             action(live, &mut self.state);
-            live.pace(&mut self.state, self.is_visible);
+            live.schedule_frame(&mut self.state, self.is_visible);
         }
     }
 

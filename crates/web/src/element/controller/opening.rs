@@ -58,7 +58,7 @@ impl Element {
         if listed.shaped_by.is_empty() {
             self.take(text, listed);
         } else if self.is_visible {
-            self.describer.ask(&self.sender, self.seat, text, Purpose::Read(text.to_owned()));
+            self.describer.ask(&self.sender, self.worker_id, text, Purpose::Read(text.to_owned()));
             self.state.activity = Activity::STARTED;
         } else {
             (self.unread, self.state.activity) = (Some(text.to_owned()), Activity::Idle);

@@ -3,6 +3,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { analysis } from "./analysis.js";
+import { download } from "./download.js";
 import { equations } from "./equations.js";
 import { parallel, scaling } from "./growth.js";
 import { ownRule } from "./own-rule.js";
@@ -29,6 +30,7 @@ const BENCHMARKS = {
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],
   "main-thread": ["The longest task on the page's main thread", mainThread],
+  download: ["Downloads, gzipped", download],
   python: ["A call from Python", python],
 };
 

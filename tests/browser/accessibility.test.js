@@ -1,32 +1,10 @@
 // WCAG 2.2 AA by axe-core on every page, and what axe-core cannot see.
 import assert from "node:assert/strict";
 import { readdir } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { test } from "node:test";
+import { checkAccess, checkArticleAccess, violations } from "./support/axe.js";
 import { currentResult, DIST, drag, inkOf, labs, linkOf, open, resultOf, sliderOf } from "./support/index.js";
-
-const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
-const RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
-
-async function violations(page) {
-  if (await page.evaluate(() => !window.axe)) await page.addScriptTag({ path: AXE });
-  const { violations } = await page.evaluate((runOnly) => window.axe.run({ runOnly, resultTypes: ["violations"] }), RULES);
-  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
-}
-
-/** Checks the page as it stands, light on a desktop and dark on a phone, and that nothing juts out of a phone's screen. */
-async function check(page) {
-  for (const [colorScheme, viewport] of [["light", { width: 1280, height: 900 }], ["dark", { width: 360, height: 640 }]]) {
-    await page.setViewportSize(viewport);
-    await page.emulateMedia({ colorScheme });
-    await page.locator(`.lab[data-theme]:not([data-theme=${colorScheme}])`).first().waitFor({ state: "detached" });
-    assert.deepEqual(await violations(page), [], colorScheme);
-  }
-  await page.setViewportSize({ width: 320, height: 700 });
-  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
-  assert.deepEqual(page.errors, []);
-}
 
 test("axe-core notices a fault inside the element", async (t) => {
   const page = await open(t, "embed.html?lab=loop");
@@ -46,23 +24,20 @@ for (const address of runs) {
     const page = await open(t, address);
     await resultOf(page);
     await page.locator("homeo-lab details").evaluateAll((folds) => folds.forEach((fold) => (fold.open = true)));
-    await check(page);
+    await checkAccess(page);
   });
 }
 
-const articles = (await readdir(join(DIST, "lessons"))).map((name) => `lessons/${name}`);
+// The numbered lessons are checked where they are solved.
+const articles = (await readdir(join(DIST, "lessons"))).filter((name) => !/^\d/.test(name)).map((name) => `lessons/${name}`);
 for (const address of [...articles, "gallery.html", "mark.html", "manual/index.html", "manual/equations/language.html"]) {
   test(address, async (t) => {
     const page = await open(t, address);
-    for (const choice of await page.locator(".predict [value=wrong]").all()) await choice.check();
     for (const figure of await page.locator("article > homeo-lab").all()) {
       await figure.scrollIntoViewIfNeeded();
       await figure.and(page.locator("[state=ready]")).waitFor({ timeout: 60_000 });
     }
-    // axe looks at all figures at once. The dock of one that is still below the window lies over its top, where no
-    // reader meets it. The labs above are checked with their docks.
-    await page.locator("homeo-lab .body").evaluateAll((bodies) => bodies.forEach((body) => body.style.setProperty("--docking", "relative")));
-    await check(page);
+    await checkArticleAccess(page);
   });
 }
 
@@ -74,7 +49,7 @@ test("the share dialog and a data table", async (t) => {
   assert.deepEqual(await violations(page), []);
   await page.getByRole("button", { name: "Share" }).press("Enter");
   await page.locator(".preview homeo-lab[state=ready]").waitFor();
-  await check(page);
+  await checkAccess(page);
   await page.keyboard.press("Escape");
   await page.locator("button:focus", { hasText: "Share" }).waitFor();
 });

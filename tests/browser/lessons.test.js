@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
+import { checkArticleAccess } from "./support/axe.js";
 import { DIST, homeolab, open, resultOf } from "./support/index.js";
 
 const lessons = (await readdir(join(DIST, "lessons"))).filter((name) => /^\d/.test(name));
@@ -37,7 +38,7 @@ test("the front page leads to nine lessons and the gallery", async (t) => {
 });
 
 for (const name of lessons) {
-  test(`${name}: its figures run, and its challenges start unsolved and can be solved`, async (t) => {
+  test(`${name}: its figures run, its challenges start unsolved and can be solved, and it is accessible`, async (t) => {
     const page = await open(t, `lessons/${name}`);
     assert.ok((await page.locator("article math").count()) > 0);
     const prediction = page.locator(".predict").first();
@@ -60,7 +61,7 @@ for (const name of lessons) {
       solved++;
     }
     assert.ok(solved > 0);
-    assert.deepEqual(page.errors, []);
+    await checkArticleAccess(page);
   });
 }
 

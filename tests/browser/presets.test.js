@@ -1,34 +1,58 @@
-// Every preset of every lab, as a reader meets it.
+// Every preset of every lab. The shell runs and draws them all, and the page shows a run and a sweep of each lab.
 import assert from "node:assert/strict";
+import { mkdtemp, readdir, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { test } from "node:test";
-import { inkOf, labs, open, resultOf, unfoldFigures } from "./support/index.js";
+import { homeolab, inkOf, labs, open, resultOf, unfoldFigures } from "./support/index.js";
+
+const NO_NUMBER = /\bNaN\b|\binf\b|undefined/;
 
 /** The same sweep on two points an axis, run once. */
 const coarse = (link) => link.replace(/(sweep_[xy]=[^:]+:[^:]+:[^:]+):\d+/g, "$1:2").replace(/&repeats=\d+/, "");
 
+async function checkInShell(t, link) {
+  const folder = await mkdtemp(join(tmpdir(), "homeolab-figures-"));
+  t.after(() => rm(folder, { recursive: true }));
+  const summary = await homeolab(["run", link, "--svg", folder]);
+  assert.notEqual(summary.trim(), "");
+  assert.doesNotMatch(summary, NO_NUMBER);
+  const figures = await readdir(folder);
+  assert.ok(figures.length > 0);
+  for (const name of figures) {
+    const picture = await readFile(join(folder, name), "utf8");
+    assert.match(picture, /<(polyline|path|polygon|circle|image)\b/, name);
+    assert.doesNotMatch(picture.replace(/base64,[^"]*/g, ""), NO_NUMBER, name);
+  }
+}
+
+async function checkInPage(page, link) {
+  await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), link);
+  const run = page.getByRole("button", { name: "Run", exact: true });
+  await run.or(page.locator("homeo-lab:is([state=ready], [state=error])")).first().waitFor({ timeout: 120_000 });
+  if (await run.isVisible()) await run.click();
+  await resultOf(page, { timeout: 120_000 });
+  assert.equal(await page.locator("[role=alert]").textContent(), "");
+  assert.doesNotMatch(await page.locator(".lab").innerText(), NO_NUMBER);
+  assert.notEqual(await page.locator(".verdict").innerText(), "");
+  await unfoldFigures(page);
+  const canvases = await page.locator("figure canvas").all();
+  assert.ok(canvases.length > 0);
+  for (const canvas of canvases) {
+    await page.waitForFunction((node) => node.width > 300, await canvas.elementHandle());
+    assert.ok((await inkOf(canvas)) > 0.005);
+  }
+  assert.deepEqual(page.errors, []);
+}
+
 for (const lab of await labs()) {
   test(lab.name, async (t) => {
     const page = await open(t, `index.html?lab=${lab.name}`);
-    await resultOf(page);
+    await page.locator("homeo-lab .lab").waitFor();
+    const shown = [false, true].map((isSweep) => lab.presets.find(({ link }) => link.includes("sweep_x") === isSweep));
     for (const preset of lab.presets) {
-      await t.test(preset.name, async () => {
-        await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), `lab=${lab.name}&${coarse(preset.link)}`);
-        const run = page.getByRole("button", { name: "Run", exact: true });
-        await run.or(page.locator("homeo-lab:is([state=ready], [state=error])")).first().waitFor({ timeout: 120_000 });
-        if (await run.isVisible()) await run.click();
-        await resultOf(page, { timeout: 120_000 });
-        assert.equal(await page.locator("[role=alert]").textContent(), "");
-        assert.doesNotMatch(await page.locator(".lab").innerText(), /\bNaN\b|\binf\b|undefined/);
-        assert.notEqual(await page.locator(".verdict").innerText(), "");
-        await unfoldFigures(page);
-        const canvases = await page.locator("figure canvas").all();
-        assert.ok(canvases.length > 0);
-        for (const canvas of canvases) {
-          await page.waitForFunction((node) => node.width > 300, await canvas.elementHandle());
-          assert.ok((await inkOf(canvas)) > 0.005);
-        }
-        assert.deepEqual(page.errors, []);
-      });
+      const link = `lab=${lab.name}&${coarse(preset.link)}`;
+      await t.test(preset.name, (t) => (shown.includes(preset) ? checkInPage(page, link) : checkInShell(t, link)));
     }
   });
 }

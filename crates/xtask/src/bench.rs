@@ -48,6 +48,8 @@ enum Benchmark {
     Scaling,
     /// The longest task on the page's main thread
     MainThread,
+    /// What the front page downloads, and what comes later
+    Download,
     /// What a call from Python adds to a run
     Python,
 }

@@ -12,7 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-const PACKAGES: &str = "-p homeolab-web -p homeolab-worker";
+pub const SITE_PACKAGES: &str = "-p homeolab-web -p homeolab-worker";
 
 /// The time between two reports.
 const REPORT_GAP: Duration = Duration::from_secs(15);
@@ -64,7 +64,7 @@ impl Progress {
 /// The file of each module.
 pub fn modules(effort: &Effort) -> Result<Vec<PathBuf>> {
     let rust = WasmRust::get()?;
-    let selection = format!("{PACKAGES} --target {WASM_TARGET}");
+    let selection = format!("{SITE_PACKAGES} --target {WASM_TARGET}");
     let tree = rust.cargo(&format!("tree {selection} --edges normal,build --prefix none"))?.read()?;
     let left = tree.lines().filter_map(|line| line.split(' ').next()).map(str::to_owned).collect();
     let mut progress = Progress { left, compiled_weight: 0.0, usual_pace: effort.seconds_per_weight };

@@ -2,10 +2,12 @@
 
 mod articles;
 mod bench;
+mod clippy;
 mod compiling;
 mod files;
 mod generate;
 mod library;
+mod no_std;
 mod package;
 mod process;
 mod serve;
@@ -73,13 +75,14 @@ enum Task {
 fn perform(task: Task) -> Result<()> {
     std::env::set_current_dir(files::root())?;
     match task {
-        Task::Build { quick } => site::build(Profile::new(quick)).map(drop),
+        Task::Build { quick } => site::build(Profile::new(quick))?.write(site::DIST.as_ref()).map(drop),
         Task::Serve { watch: true, port } => {
             WasmRust::get()?.trunk()?.arg("serve").args(port.map(|port| format!("--port={port}"))).run()
         }
         Task::Serve { watch: false, port } => {
-            site::build(Profile::Quick)?;
-            serve::serve(site::DIST.as_ref(), port)
+            let folder = files::target().join("served");
+            site::build(Profile::Quick)?.write(&folder)?;
+            serve::serve(&folder, port)
         }
         Task::Assemble => site::assemble_staged(),
         Task::Test(options) => test::run(&options),

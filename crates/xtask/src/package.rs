@@ -17,7 +17,7 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 type Tree = BTreeMap<String, Vec<u8>>;
 
 pub fn run(no_wheel: bool) -> Result<()> {
-    let site = site::build(Profile::Optimised)?;
+    let site = site::build(Profile::Optimised)?.write(site::DIST.as_ref())?;
     write(&site)?;
     if !no_wheel {
         let python = Python::get("maturin", "crates/python/requirements.txt")?;

@@ -3,29 +3,36 @@
 use anyhow::{Context, Result, ensure};
 use std::env;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
 /// Runs a command so that its failure is an error which quotes it.
 pub trait Run {
     /// Runs it with its output on the terminal.
     fn run(&mut self) -> Result<()>;
     /// Runs it and returns its standard output.
-    fn read(&mut self) -> Result<String>;
+    fn read(&mut self) -> Result<String> {
+        self.read_to_end().and_then(|(output, ending)| ending.map(|()| output))
+    }
+    /// Its standard output, also if it fails, and how it ended.
+    fn read_to_end(&mut self) -> Result<(String, Result<()>)>;
 }
 
 impl Run for Command {
     fn run(&mut self) -> Result<()> {
         let status = self.status().with_context(|| format!("cannot start `{}`", quoted(self)))?;
-        ensure!(status.success(), "`{}` failed ({status})", quoted(self));
-        Ok(())
+        succeeded(self, status)
     }
 
-    fn read(&mut self) -> Result<String> {
+    fn read_to_end(&mut self) -> Result<(String, Result<()>)> {
         let output = self.stderr(Stdio::inherit()).output();
         let output = output.with_context(|| format!("cannot start `{}`", quoted(self)))?;
-        ensure!(output.status.success(), "`{}` failed ({})", quoted(self), output.status);
-        Ok(String::from_utf8(output.stdout)?)
+        Ok((String::from_utf8(output.stdout)?, succeeded(self, output.status)))
     }
+}
+
+fn succeeded(command: &Command, status: ExitStatus) -> Result<()> {
+    ensure!(status.success(), "`{}` failed ({status})", quoted(command));
+    Ok(())
 }
 
 fn quoted(command: &Command) -> String {

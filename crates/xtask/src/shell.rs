@@ -1,5 +1,6 @@
 //! The `homeolab` binary, from which the chores learn about labs and results.
 
+use crate::clippy::WORKSPACE;
 use crate::files;
 use crate::process::{Run, cargo};
 use anyhow::{Result, ensure};
@@ -16,9 +17,9 @@ impl Shell {
         Self::build("", "debug")
     }
 
-    /// Built with the features that `cargo test --workspace` picks, so that nothing compiles twice.
+    /// Built with the features that the tests of the workspace pick, so that nothing compiles twice.
     pub fn beside_tests() -> Result<Self> {
-        Self::build("--workspace --tests", "debug")
+        Self::build(&format!("{WORKSPACE} --tests"), "debug")
     }
 
     pub fn release() -> Result<Self> {

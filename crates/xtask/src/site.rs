@@ -18,10 +18,10 @@ pub struct Site {
     pub files: BTreeMap<String, Vec<u8>>,
 }
 
-/// Writes the site to `dist/`. Only the optimised one needs the shell, for its catalogue.
+/// Only the optimised site needs the shell, for its catalogue.
 pub fn build(profile: Profile) -> Result<Site> {
     let modules = wasm::compile(profile)?;
-    Site::new(front_page()?, modules, shell_for(profile)?.as_ref())?.write(DIST.as_ref())
+    Site::new(front_page()?, modules, shell_for(profile)?.as_ref())
 }
 
 /// Trunk's hook: turns the folder that Trunk has staged into the site.

@@ -1,19 +1,19 @@
 //! `cargo xtask test`: every lint and test, as steps that can be picked by name.
 
+use crate::clippy::{self, WORKSPACE};
 use crate::process::{Run, cargo, prepend_path};
 use crate::shell::Shell;
 use crate::site::Site;
 use crate::test_tools::{Node, Python, actionlint, gnu_parallel, other_browsers};
-use crate::tools::{WASM_TARGET, WasmRust};
 use crate::wasm::Profile;
-use crate::{articles, files, generate, package, site, wasm, wheel};
-use anyhow::{Context, Result, ensure};
+use crate::{articles, files, generate, no_std, package, site, wasm, wheel};
+use anyhow::{Result, anyhow, ensure};
 use clap::{Args, ValueEnum};
-use serde_json::Value;
-use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
-use std::time::Instant;
+use std::sync::OnceLock;
+use std::thread;
+use std::time::{Duration, Instant};
 
 #[derive(Args)]
 pub struct Options {
@@ -26,12 +26,20 @@ pub struct Options {
     #[arg(long)]
     optimised: bool,
     #[arg(skip)]
-    site: OnceCell<Site>,
+    shell: Shared<Shell>,
     #[arg(skip)]
-    wheel: OnceCell<PathBuf>,
+    node: Shared<Node>,
+    #[arg(skip)]
+    python: Shared<Python>,
+    #[arg(skip)]
+    chromium: Shared<PathBuf>,
+    #[arg(skip)]
+    site: Shared<Site>,
+    #[arg(skip)]
+    wheel: Shared<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 enum Step {
     /// rustfmt
     Fmt,
@@ -55,7 +63,7 @@ enum Step {
     Generated,
     /// The numbers in the lessons, and the gallery's quick numbers and thumbnails, are current
     Articles,
-    /// The site builds within its download budget
+    /// The site builds
     Site,
     /// tests/browser, in Chromium
     Browser,
@@ -83,32 +91,43 @@ impl std::fmt::Display for Skipped {
 
 impl std::error::Error for Skipped {}
 
-/// Runs every chosen step, also after one has failed.
-pub fn run(options: &Options) -> Result<()> {
-    let mut report = String::new();
-    let mut failed = Vec::new();
-    for step in Step::value_variants().iter().filter(|step| options.includes(**step)) {
-        let name = step.to_possible_value().context("a step has no name")?.get_name().to_owned();
-        println!("\n==== {name}");
-        let started = Instant::now();
-        let word = match options.perform(*step) {
-            Ok(()) => "ok",
-            Err(error) if error.is::<Skipped>() => {
-                eprintln!("skipped: {error}");
-                "skipped"
-            }
-            Err(error) => {
-                eprintln!("error: {error:#}");
-                failed.push(name.clone());
-                "FAILED"
-            }
-        };
-        report += &format!("{name:<11} {word:<7} {:4.0} s\n", started.elapsed().as_secs_f64());
+impl Step {
+    fn name(self) -> String {
+        self.to_possible_value().expect("no step is hidden").get_name().to_owned()
     }
-    print!("\n{report}");
+
+    fn drives_browsers(self) -> bool {
+        matches!(self, Self::Site | Self::Browser | Self::Packages | Self::Engines)
+    }
+}
+
+/// Runs every chosen step, also after one has failed. Few steps can keep two cores busy, so those that drive
+/// browsers run beside the others.
+pub fn run(options: &Options) -> Result<()> {
+    clippy::stand_in_for_rustc();
+    let chosen = Step::value_variants().iter().filter(|step| options.includes(**step));
+    let (browsers, others): (Vec<Step>, Vec<Step>) = chosen.partition(|step| step.drives_browsers());
+    let in_turn = |steps: &[Step]| steps.iter().map(|step| options.report(*step)).collect::<Vec<_>>();
+    let mut reports = thread::scope(|scope| {
+        if options.includes(Step::Browser) {
+            // Downloads need no core. A failure shows in the steps that need the tool.
+            scope.spawn(|| (options.chromium().is_ok(), options.python().is_ok()));
+        }
+        let beside = scope.spawn(|| in_turn(&browsers));
+        [in_turn(&others), beside.join().expect("steps do not panic")].concat()
+    });
+    reports.sort();
+    println!();
+    for (step, word, time) in &reports {
+        println!("{:<11} {word:<7} {:4.0} s", step.name(), time.as_secs_f64());
+    }
+    let failed: Vec<_> =
+        reports.iter().filter(|(_, word, _)| *word == FAILED).map(|(step, ..)| step.name()).collect();
     ensure!(failed.is_empty(), "some steps failed; repeat them by `cargo xtask test {}`", failed.join(" "));
     Ok(())
 }
+
+const FAILED: &str = "FAILED";
 
 impl Options {
     fn includes(&self, step: Step) -> bool {
@@ -116,25 +135,28 @@ impl Options {
         named || (self.all_browsers && step == Step::Engines)
     }
 
-    /// Each step builds what it needs. That takes a moment when an earlier step has done so.
+    /// How a step ended, and how long it took.
+    fn report(&self, step: Step) -> (Step, &'static str, Duration) {
+        println!("==== {}", step.name());
+        let started = Instant::now();
+        let ending = self.perform(step).inspect_err(|error| eprintln!("==== {}: {error:#}", step.name()));
+        let word =
+            ending.map_or_else(|error| if error.is::<Skipped>() { "skipped" } else { FAILED }, |()| "ok");
+        (step, word, started.elapsed())
+    }
+
     fn perform(&self, step: Step) -> Result<()> {
         match step {
             Step::Fmt => cargo("fmt --all --check").run(),
-            Step::Clippy => {
-                cargo("clippy --workspace --all-targets --keep-going -- -D warnings").run()?;
-                let crates = "-p homeolab-web -p homeolab-worker";
-                WasmRust::get()?
-                    .cargo(&format!("clippy {crates} --target {WASM_TARGET} -- -D warnings"))?
-                    .run()
-            }
-            Step::NoStd => check_no_std(),
-            Step::Eslint => Node::get()?.node("node_modules/eslint/bin/eslint.js --max-warnings 0")?.run(),
-            Step::Tsc => Node::get()?.node("node_modules/typescript/bin/tsc")?.run(),
+            Step::Clippy => clippy::deny_warnings(),
+            Step::NoStd => no_std::check(),
+            Step::Eslint => self.node()?.node("node_modules/eslint/bin/eslint.js --max-warnings 0")?.run(),
+            Step::Tsc => self.node()?.node("node_modules/typescript/bin/tsc")?.run(),
             Step::Ruff => {
-                python()?.module("ruff check").run()?;
-                python()?.module("ruff format --diff").run()
+                self.python()?.module("ruff check").run()?;
+                self.python()?.module("ruff format --diff").run()
             }
-            Step::Mypy => python()?.module("mypy").run(),
+            Step::Mypy => self.python()?.module("mypy").run(),
             Step::Workflows => match actionlint() {
                 Ok(program) => Command::new(program).args(files::list(".github/workflows")?).run(),
                 // Only a change of the workflows needs it, so it is no condition for a plain run.
@@ -142,19 +164,19 @@ impl Options {
                 Err(error) => Err(error),
             },
             Step::Rust => {
-                let mut tests = cargo("test --workspace --no-fail-fast");
+                let mut tests = cargo(&format!("test {WORKSPACE} --no-fail-fast --quiet"));
                 // The one test that needs it says that it was skipped.
                 let parallel = gnu_parallel().inspect_err(|error| eprintln!("note: {error:#}"));
                 prepend_path(&mut tests, parallel.ok().as_slice())?;
                 tests.run()
             }
-            Step::Generated => generate::check(&self.shell()?),
-            Step::Articles => articles::check(&self.shell()?),
+            Step::Generated => generate::check(self.shell()?),
+            Step::Articles => articles::check(self.shell()?),
             Step::Site => self.site().map(drop),
             Step::Browser => self.site().and_then(|_| self.node_tests("tests/browser")),
             Step::Python => {
                 self.wheel()?;
-                python()?.module("pytest --quiet").env("HOMEOLAB_BIN", self.shell()?.path).run()
+                self.python()?.module("pytest --quiet").env("HOMEOLAB_BIN", &self.shell()?.path).run()
             }
             Step::Packages => {
                 package::write(self.site()?)?;
@@ -165,24 +187,36 @@ impl Options {
                 other_browsers()?;
                 self.site().and_then(|_| self.node_tests("tests/engines"))
             }
-            Step::Install => check_install(&self.shell()?),
+            Step::Install => check_install(self.shell()?),
             Step::PipInstall => self.node_tests("tests/install"),
         }
     }
 
     fn site(&self) -> Result<&Site> {
-        once(&self.site, || {
+        self.site.get(|| {
             let modules = wasm::compile(Profile::new(!self.optimised))?;
-            Site::new(site::front_page()?, modules, Some(&self.shell()?))?.write(site::DIST.as_ref())
+            Site::new(site::front_page()?, modules, Some(self.shell()?))?.write(site::DIST.as_ref())
         })
     }
 
     fn wheel(&self) -> Result<&PathBuf> {
-        once(&self.wheel, || wheel::install(&python()?, self.site()?, "dev"))
+        self.wheel.get(|| wheel::install(self.python()?, self.site()?, "dev"))
     }
 
-    fn shell(&self) -> Result<Shell> {
-        if self.includes(Step::Rust) { Shell::beside_tests() } else { Shell::debug() }
+    fn shell(&self) -> Result<&Shell> {
+        self.shell.get(if self.includes(Step::Rust) { Shell::beside_tests } else { Shell::debug })
+    }
+
+    fn node(&self) -> Result<&Node> {
+        self.node.get(Node::get)
+    }
+
+    fn python(&self) -> Result<&Python> {
+        self.python.get(|| Python::get("tests", "tests/requirements.txt"))
+    }
+
+    fn chromium(&self) -> Result<&PathBuf> {
+        self.chromium.get(|| self.node()?.chromium())
     }
 
     /// Runs a folder's `*.test.js`, with the tests' Python environment on their PATH.
@@ -190,55 +224,29 @@ impl Options {
         let mut tests = files::list(folder)?;
         tests.retain(|path| path.to_string_lossy().ends_with(".test.js"));
         ensure!(!tests.is_empty(), "{folder} holds no test");
-        let mut node = Node::get()?;
-        node.path.insert(0, python()?.bin);
-        let flags = "--test --test-reporter=spec --test-timeout=1200000";
-        let mut command = node.with_browser(flags, &self.shell()?.path)?;
-        command.envs(self.wheel.get().map(|wheel| ("HOMEOLAB_WHEEL", wheel))).args(tests).run()
+        self.chromium()?;
+        let node = Node { path: [&[self.python()?.bin.clone()], &self.node()?.path[..]].concat() };
+        let cores = thread::available_parallelism()?;
+        let flags = format!("--test --test-reporter=spec --test-timeout=1200000 --test-concurrency={cores}");
+        let mut command = node.with_browser(&flags, &self.shell()?.path)?;
+        let wheel = self.wheel.0.get().into_iter().flatten();
+        command.envs(wheel.map(|wheel| ("HOMEOLAB_WHEEL", wheel))).args(tests).run()
     }
 }
 
-/// What several steps need is built by the first.
-fn once<T>(cell: &OnceCell<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(built) => Ok(built),
-        None => build().map(|built| cell.get_or_init(|| built)),
+/// What several steps need. The first builds it, and the others wait for that.
+struct Shared<T>(OnceLock<Result<T>>);
+
+impl<T> Default for Shared<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
     }
 }
 
-fn python() -> Result<Python> {
-    Python::get("tests", "tests/requirements.txt")
-}
-
-/// A crate may define the panic handler only if nothing that it depends on brings in std.
-const PROBE: &str = "#![no_std]
-extern crate homeolab_core;
-#[cfg(with_std)]
-extern crate std;
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! { loop {} }
-";
-
-fn check_no_std() -> Result<()> {
-    let messages = cargo("check -p homeolab-core --message-format json-render-diagnostics").read()?;
-    let artifact = (messages.lines().flat_map(serde_json::from_str::<Value>))
-        .find(|message| message["target"]["name"] == "homeolab_core");
-    let core = artifact.as_ref().and_then(|artifact| artifact["filenames"][0].as_str());
-    let core = core.context("cargo did not name its output for homeolab-core")?;
-    let folder = files::target().join("no-std");
-    files::write(folder.join("probe.rs"), PROBE)?;
-    let probe = || {
-        let mut rustc = Command::new("rustc");
-        rustc.args(["probe.rs", "--crate-type=lib", "--emit=metadata", "--extern"]);
-        rustc.arg(format!("homeolab_core={core}")).arg("-L").args(Path::new(core).parent());
-        rustc.current_dir(&folder);
-        rustc
-    };
-    probe().run().context("homeolab-core or one of its dependencies needs std")?;
-    let control = probe().arg("--cfg=with_std").output()?;
-    let noticed = String::from_utf8_lossy(&control.stderr).contains("duplicate lang item");
-    ensure!(noticed, "the probe no longer notices std when it is there");
-    Ok(())
+impl<T> Shared<T> {
+    fn get(&self, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+        self.0.get_or_init(build).as_ref().map_err(|error| anyhow!("{error:#}"))
+    }
 }
 
 /// Installs the last commit outside the checkout, and runs the main job with it.

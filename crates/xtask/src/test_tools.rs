@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 /// A program that the tests need, and the packages that hold it.
 struct Tool {
@@ -47,6 +48,8 @@ impl Tool {
 
 /// Installs system packages, but only for root, as in a container: a user is never asked for a password.
 fn apt_install(packages: &[&str]) -> Result<()> {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock();
     let advice = || format!("install them, on Debian by `sudo apt-get install {}`", packages.join(" "));
     let is_root = Command::new("id").arg("-u").read().is_ok_and(|id| id.trim() == "0");
     ensure!(is_root && on_path("apt-get").is_some(), "programs are missing: {}", advice());
@@ -165,7 +168,7 @@ impl Node {
         Ok(command)
     }
 
-    fn chromium(&self) -> Result<PathBuf> {
+    pub fn chromium(&self) -> Result<PathBuf> {
         let installed = || {
             let mac = PathBuf::from("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome");
             (env::var_os("HOMEOLAB_CHROMIUM").map(PathBuf::from))

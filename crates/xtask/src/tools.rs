@@ -5,7 +5,7 @@ use crate::process::{Run, cargo, forget_package, on_path, prepend_path, program_
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 use std::{env, fs};
 
 pub const WASM_TARGET: &str = "wasm32-unknown-unknown";
@@ -51,6 +51,8 @@ pub struct WasmRust {
 impl WasmRust {
     /// Takes the user's toolchain if it has or can get the target, and conda-forge's otherwise.
     pub fn get() -> Result<Self> {
+        static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+        let _turn = ONE_AT_A_TIME.lock();
         let cached = program_in(&cache()?.join("conda-rust/bin"), "cargo").is_some();
         if has_wasm_target() || (!cached && add_wasm_target()) {
             return Ok(Self { conda: None });

@@ -24,7 +24,6 @@ fn thumbnails(shell: &Shell, only_quick: bool) -> Result<Vec<(PathBuf, Vec<u8>)>
         }
         let link = format!("{}&show={}", fields.need("link")?, fields.need("show")?);
         let width = if fields.get("shape") == Some("wide") { "780" } else { "380" };
-        println!("{link}");
         shell.call(&["run", &link, "--width", width, "--svg", &scratch.to_string_lossy()])?;
         pictures.push((
             Path::new(THUMBNAILS).join(format!("{}.svg", fields.need("name")?)),

@@ -9,7 +9,7 @@ runs:
         path: ~/.cache/homeolab
         key: tools-${{ runner.os }}-${{ hashFiles('Cargo.lock', 'crates/xtask/src/tools.rs') }}
         restore-keys: tools-${{ runner.os }}-
-    - name: Get micromamba, which fetches Trunk and binaryen
+    - name: Get micromamba, which fetches binaryen
       uses: mamba-org/setup-micromamba@v2
       with:
         init-shell: none

@@ -48,19 +48,18 @@ test("a refused table opens once its columns are chosen, and the next file start
   assert.deepEqual(page.errors, []);
 });
 
-test("the readers are downloaded when a file arrives, and that of workbooks when a workbook does", async (t) => {
+test("the reader of workbooks is downloaded only when a workbook arrives", async (t) => {
   const page = await open(t, "index.html?lab=network");
   const fetched = [];
-  page.context().on("request", (request) => fetched.push(.../\/(readers|workbooks)-/.exec(request.url())?.slice(1) ?? []));
+  page.context().on("request", (request) => fetched.push(.../\/(workbooks)-/.exec(request.url())?.slice(1) ?? []));
   await resultOf(page);
-  assert.deepEqual(fetched, []);
   await drop(page, "weights.npz", await fixture("weights-csr.npz"));
   const { values, link } = await accepted(page, "matrix");
-  assert.deepEqual(fetched, ["readers"]);
+  assert.deepEqual(fetched, []);
   await drop(page, "weights.ods", await fixture("weights.ods"));
   await page.waitForFunction((link) => document.querySelector("homeo-lab").link !== link, link);
   assert.equal((await currentResult(page)).values.raw_recurrence, values.raw_recurrence);
-  assert.deepEqual(fetched, ["readers", "workbooks"]);
+  assert.deepEqual(fetched, ["workbooks"]);
 });
 
 for (const lab of ["recovery", "fi_change"]) {

@@ -2,10 +2,13 @@
 
 from datetime import timedelta
 
+import brian2
 import homeolab
 import numpy as np
 import pandas as pd
+import pint
 import pytest
+import quantities
 from scipy import sparse
 
 W = np.random.default_rng(1).uniform(0, 0.3, (5, 5)) * (1 - np.eye(5))
@@ -35,6 +38,20 @@ def test_a_list_of_times_is_in_seconds():
     )
 
 
+@pytest.mark.parametrize("units", [brian2, quantities, pint.UnitRegistry()])
+def test_a_unit_is_converted_or_refused(units):
+    given = homeolab.run("network", tau3=250 * units.ms, goal=0.5 * units.kHz)
+    assert given.link == homeolab.run("lab=network&tau3=250ms&goal=500").link
+    for key, value in [("tau3", 5 * units.Hz), ("w", 1 * units.ms), ("goal", 5 * units.mV), ("matrix", W * units.mV)]:
+        with pytest.raises(ValueError, match=f"^{key}: "):
+            homeolab.run("network", **{key: value})
+
+
+def test_an_array_of_timedeltas_holds_times():
+    taus = np.array([10**7, 5 * 10**7, 10**9], dtype="timedelta64[ns]")
+    assert homeolab.run("cascade", taus=taus).link == homeolab.run("lab=cascade&taus=10ms,50ms,1s").link
+
+
 def test_keywords_win_over_a_link_and_keep_its_file():
     first = homeolab.run("network", matrix=W, tau3=1)
     again = homeolab.run(f"https://example.edu/index.html?{first.link}", tau3=2)
@@ -56,6 +73,7 @@ FORMS = {
     "plain frame": pd.DataFrame(W),
     "labelled frame": pd.DataFrame(W, index=NAMES, columns=NAMES).iloc[::-1],
     "numbered frame": pd.DataFrame(W, index=range(1, 6), columns=range(1, 6)),
+    "sparse frame": pd.DataFrame(W, index=NAMES, columns=NAMES).iloc[::-1].astype(pd.SparseDtype(float, 0)),
     "filtered edges": EDGES[EDGES.weight > 0],
     "indexed edges": EDGES.set_index(["source", "target"]).weight,
 }
@@ -75,6 +93,23 @@ def test_a_row_holds_a_neurons_inputs(form):
         homeolab.run("network", matrix=form(np.array([[0.5, -0.4], [0.3, -0.1]]))).values["inhibitory_count"]
         == 1
     )
+
+
+SIGNED = pd.DataFrame({"pre": list("eeii"), "post": list("eiei"), "weight": [0.5, 0.3, -0.4, -0.5]})
+PIVOTS = [
+    SIGNED.pivot(index="pre", columns="post", values="weight"),
+    SIGNED.pivot(index="post", columns="pre", values="weight"),
+    SIGNED.pivot(index="pre", columns="post"),
+    SIGNED.pivot(index="pre", columns="post", values="weight").rename_axis(index=None),
+    SIGNED.pivot(index="pre", columns="post", values="weight").astype(pd.SparseDtype(float, 0)),
+]
+
+
+@pytest.mark.parametrize("pivot", PIVOTS)
+def test_a_pivot_is_read_by_the_names_of_its_axes(pivot):
+    # Under scaling, a neuron's gain is the sum of its excitatory inputs.
+    values = homeolab.run("network", matrix=pivot, rule="scaling", goal=1).values
+    assert (values["gain_min"], values["gain_max"]) == (0.3, 0.5)
 
 
 def test_a_path_gives_the_shells_result(shell, tmp_path):
@@ -111,7 +146,7 @@ def test_bad_input_has_the_shells_message(shell, link, keys, same):
 
 
 @pytest.mark.parametrize(
-    "matrix", [W * 1j, W[:2], "no-such-file.csv", {"a": 1}, [[1, 2], [3]], sparse.eye(10**5)]
+    "matrix", [W * 1j, W[:2], "no-such-file.csv", {"a": 1}, [[1, 2], [3]], sparse.eye(10**6)]
 )
 def test_a_bad_matrix_is_refused_by_name(matrix):
     with pytest.raises(ValueError, match="^matrix: "):

@@ -3,7 +3,9 @@
 use crate::frame::Reader;
 use crate::frame::prelude::*;
 use homeolab_schema::Preview;
-use homeolab_tables::{Content, Curve, Matrix, MatrixKeys, Reply, Request, Subject, Table, Wanted};
+use homeolab_tables::{
+    Content, Curve, Matrix, MatrixKeys, Reply, Request, Subject, Table, Wanted, is_workbook, read_matrix,
+};
 use std::rc::Rc;
 
 /// A program that does not name this function links none of the readers' libraries.
@@ -39,37 +41,63 @@ struct Reading<T> {
     preview: Preview,
 }
 
-fn read<T: 'static>(
-    cx: &Context,
-    request: &Request,
-    file: &InputFile,
-    take: fn(Content, &Preview) -> Option<T>,
-) -> Result<Rc<T>, Error> {
-    let key = format!("{request:?} {}", file.key());
-    let reading = cx.cached(&key, || {
-        let Reply { content, warnings, preview } = cx.reader()(request, file.bytes());
+/// Picks what was asked for out of a reply.
+type Take<T> = fn(Content, &Preview) -> Option<T>;
+
+impl<T> Reading<T> {
+    fn of(Reply { content, warnings, preview }: Reply, take: Take<T>) -> Result<Self, Error> {
         // Without a preview the reader may only have failed to download, which is worth another try.
         if let (Err(fault), true) = (&content, preview == Preview::default()) {
             return Err(fault.clone());
         }
         let content =
             content.map(|content| take(content, &preview).expect("a reply fits its request").into());
-        Ok(Reading { content, warnings, preview })
-    })?;
-    reading.warnings.iter().for_each(|warning| cx.warn(warning));
-    if cx.needs_view() {
-        cx.show_file(reading.preview.clone());
+        Ok(Self { content, warnings, preview })
     }
-    reading.content.clone()
+
+    fn shown(&self, cx: &Context) -> Result<Rc<T>, Error> {
+        self.warnings.iter().for_each(|warning| cx.warn(warning));
+        if cx.needs_view() {
+            cx.show_file(self.preview.clone());
+        }
+        self.content.clone()
+    }
+}
+
+fn read<T: 'static>(
+    cx: &Context,
+    request: &Request,
+    file: &InputFile,
+    take: Take<T>,
+) -> Result<Rc<T>, Error> {
+    let key = format!("{request:?} {}", file.key());
+    cx.cached(&key, || Reading::of(cx.reader()(request, file.bytes()), take))?.shown(cx)
 }
 
 fn request(param: &str, sheet: &str, wanted: Wanted) -> Request {
     Request { param: param.to_owned(), sheet: sheet.to_owned(), wanted }
 }
 
-pub fn matrix(cx: &Context, file: &InputFile, sheet: &str, keys: MatrixKeys) -> Result<Rc<Matrix>, Error> {
+/// The share of a run's progress that the reading of a long file takes.
+pub const READING_SHARE: f64 = 0.5;
+
+pub async fn matrix(
+    cx: &Context,
+    file: &InputFile,
+    sheet: &str,
+    keys: MatrixKeys,
+) -> Result<Rc<Matrix>, Error> {
     let take = |content, _: &Preview| if let Content::Matrix(matrix) = content { Some(matrix) } else { None };
-    read(cx, &request("matrix", sheet, Wanted::Matrix(keys)), file, take)
+    if is_workbook(file.bytes()) {
+        return read(cx, &request("matrix", sheet, Wanted::Matrix(keys)), file, take);
+    }
+    let key = format!("{sheet:?} {keys:?} {}", file.key());
+    if let Some(known) = cx.recall::<Reading<Matrix>>(&key) {
+        return known.shown(cx);
+    }
+    let pause = async |share| cx.pause(READING_SHARE * share).await;
+    let reply = read_matrix("matrix", sheet, &keys, file.bytes(), pause).await;
+    cx.remember(&key, Reading::of(reply, take)?).shown(cx)
 }
 
 /// `columns` holds `fi_x` and `fi_y`.

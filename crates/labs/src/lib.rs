@@ -35,7 +35,7 @@ pub use run::{run, run_with};
 #[doc(hidden)]
 pub mod host {
     pub use crate::catalogue::{Models, catalogue, site_catalogue};
-    pub use crate::frame::Job;
+    pub use crate::frame::{Job, Reader};
     pub use crate::marking::{Marking, marking_job};
     pub use crate::session::Session;
     pub use crate::sweep::{Share, steady_clock};

@@ -24,7 +24,9 @@ pub fn join(
 ) -> Result<String, Error> {
     let with_keywords = |lab: &LabSpec| {
         let mut keys = Keys::of_lab(link, lab);
-        keywords.iter().for_each(|(key, text)| keys.set(key, &with_units(lab, key, text)));
+        keywords
+            .iter()
+            .for_each(|(key, text)| keys.set(key, &with_units(lab, key, &without_own_unit(lab, key, text))));
         keys.write()
     };
     let lab = Link::lab_in(link, catalogue())?;
@@ -33,6 +35,23 @@ pub fn join(
         return Ok(text);
     }
     Ok(with_keywords(&*session.describe(&text, files.to_vec())?))
+}
+
+/// A quantity arrives as `5Hz`, and a link writes it as `5`. Any other unit than the parameter's stays, to be refused.
+fn without_own_unit(lab: &LabSpec, key: &str, text: &str) -> String {
+    let is_axis = matches!(key, "sweep_x" | "sweep_y" | "overlay");
+    let name = if is_axis { text.split(':').next().unwrap_or_default() } else { key };
+    let Some(param) = lab.param(name).filter(|param| param.kind == Kind::Number) else {
+        return text.to_owned();
+    };
+    let bare = |item: &str| {
+        item.strip_suffix(&*param.unit)
+            .filter(|number| parse_number(number).is_ok())
+            .unwrap_or(item)
+            .to_owned()
+    };
+    let list = |part: &str| part.split(',').map(bare).collect::<Vec<_>>().join(",");
+    text.split(':').map(list).collect::<Vec<_>>().join(":")
 }
 
 fn with_units(lab: &LabSpec, key: &str, text: &str) -> String {

@@ -12,6 +12,8 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Blame {
     File,
+    /// It may well hold what is wanted, in a form or a size that is not read. No other part may stand in for it.
+    Unread,
     /// The file can be read once this key is set.
     Choice(&'static str),
     /// This key's value does not fit the file.
@@ -28,13 +30,17 @@ impl Fault {
         Self { blame: Blame::Choice(key), ..self }
     }
 
+    pub fn unread(self) -> Self {
+        Self { blame: Blame::Unread, ..self }
+    }
+
     pub fn at(self, place: &str) -> Self {
         Self { problem: format!("{place}: {}", self.problem), ..self }
     }
 
     pub fn into_error(self, param: &str) -> Error {
         match self.blame {
-            Blame::File => Error::new(param, &self.problem),
+            Blame::File | Blame::Unread => Error::new(param, &self.problem),
             Blame::Choice(key) => Error::new(param, &self.problem).with(key),
             Blame::Key(key) => Error::new(key, &self.problem),
         }

@@ -23,6 +23,9 @@ pub enum Subject {
 /// `None` unless the file says so plainly.
 pub fn subject(parts: &[Part]) -> Option<Subject> {
     parts.iter().find_map(|part| {
+        if matrix::long::begins(part) {
+            return Some(Subject::Network);
+        }
         let table = part.load().and_then(|data| table::read(data, &mut Report::new(""))).ok();
         let is_time = |column: &Column| column.is_numeric() && column.is_clock();
         let columns = table.as_ref().map_or(&[][..], |table| &table.columns);
@@ -64,9 +67,9 @@ fn curves(table: &Table) -> Option<Subject> {
 
 fn is_network(part: &Part, is_labelled: bool) -> bool {
     match part.load().and_then(|data| matrix::read(data, &MatrixKeys::default(), &mut Report::new(""))) {
-        Ok(matrix) => matrix.size >= SMALLEST_SURE_MATRIX || is_labelled,
+        Ok(matrix) => matrix.connections.size() >= SMALLEST_SURE_MATRIX || is_labelled,
         Err(fault) => {
-            matches!(fault.blame, Blame::Choice("weight_column" | "source_column" | "target_column"))
+            matches!(fault.blame, Blame::Choice("weight_column" | "source_column" | "target_column" | "rows"))
         }
     }
 }

@@ -4,7 +4,7 @@
 //! every other choice to a key of the link. It refuses with the line, the column and the cause.
 //!
 //! All reading goes through [`read`], whose request and reply can be serialised. So a page can keep the readers in
-//! a module of their own, and labs link only the few methods of [`Table`].
+//! a module of their own. Only [`read_matrix`] stands beside it, since a whole brain is too large to be handed over.
 
 mod curve;
 mod fault;
@@ -58,5 +58,36 @@ pub fn read(request: &Request, bytes: &[u8], workbooks: Option<WorkbookReader>) 
         }
     });
     let content = content.map_err(|fault| fault.into_error(&request.param));
+    Reply { content, warnings: report.warnings, preview: report.preview }
+}
+
+/// Reads a matrix from anything but a workbook. A long list is taken a piece at a time, and so may be larger than
+/// [`read`] allows. After each piece `pause` is told the share that is done.
+pub async fn read_matrix(
+    param: &str,
+    sheet: &str,
+    keys: &MatrixKeys,
+    bytes: &[u8],
+    pause: impl AsyncFn(f64),
+) -> Reply {
+    let mut report = Report::new(param);
+    let content = async {
+        let parts = forms::parts(bytes, None)?;
+        let chosen =
+            if is_auto(sheet) { (parts.len() == 1).then_some(0) } else { sheet::find(&parts, sheet).ok() };
+        if let Some(part) = chosen.map(|part| &parts[part])
+            && let Some(matrix) = matrix::long::read(part, keys, &mut report, &pause).await
+        {
+            if parts.len() > 1 {
+                let names: Vec<_> = parts.iter().map(|part| (&part.name[..], &part.name[..])).collect();
+                report.setting("Sheet", "sheet", &names, &part.name);
+            }
+            return matrix.map(Content::Matrix);
+        }
+        sheet::read(&parts, sheet, &mut report, &|data, report| {
+            matrix::read(data, keys, report).map(Content::Matrix)
+        })
+    };
+    let content = content.await.map_err(|fault| fault.into_error(param));
     Reply { content, warnings: report.warnings, preview: report.preview }
 }

@@ -18,12 +18,16 @@ impl Attempt {
     /// A single number is a setting that was saved beside the data.
     fn fits(&self) -> bool {
         match &self.content {
-            Ok(Content::Matrix(matrix)) => matrix.size > 1,
+            Ok(Content::Matrix(matrix)) => matrix.connections.size() > 1,
             Ok(Content::Table(table)) => {
                 table.columns.iter().filter(|column| column.is_numeric()).count() > 1
             }
             Ok(_) => true,
-            Err(fault) => matches!(fault.blame, Blame::Choice("weight_column" | "source_column" | "missing")),
+            Err(fault) => matches!(
+                fault.blame,
+                Blame::Unread
+                    | Blame::Choice("weight_column" | "source_column" | "missing" | "format" | "rows")
+            ),
         }
     }
 }
@@ -52,7 +56,7 @@ pub fn read(parts: &[Part], wanted: &str, report: &mut Report, read: Read) -> Re
     )
 }
 
-fn find(parts: &[Part], wanted: &str) -> Result<usize, Fault> {
+pub fn find(parts: &[Part], wanted: &str) -> Result<usize, Fault> {
     // A member of a zip may go without its folder and its ending.
     let stem =
         |name: &str| name.rsplit('/').next().and_then(|file| file.split('.').next()).map(str::to_lowercase);

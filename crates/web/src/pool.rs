@@ -109,9 +109,9 @@ pub fn start_with_model(
     files: Files,
     listener: Listener,
 ) -> Ticket {
-    // Module 0 holds the first lab alone, and module 1 all of them.
+    // Module 0 holds the first lab alone, and module 1 all of them and the readers of files.
     let is_first = lab.zip(catalogue().labs().next()).is_none_or(|(lab, first)| lab.name == first.name);
-    let place = Place { worker_id, module: usize::from(!is_first) };
+    let place = Place { worker_id, module: usize::from(!is_first || matches!(task, Task::Identify)) };
     POOL.with_borrow_mut(|pool| {
         pool.last_id += 1;
         let id = pool.last_id;

@@ -2,6 +2,8 @@
 //!
 //! Internal to homeolab. It is a crate of its own so that a page downloads it only when a workbook arrives.
 
+mod survey;
+
 use calamine::{Data, Dimensions, ExcelDateTime, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
 use std::fmt::Display;
 use std::io::Cursor;
@@ -19,13 +21,15 @@ const TOO_MUCH_TEXT: &str = "a sheet holds too much text; allowed: up to 128 MB"
 /// The row and the column from 0, and the text.
 type Cell = (usize, usize, String);
 
-/// The name and the text of each sheet. Line n of the text is row n of the sheet.
-pub fn sheets(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
+/// A name, and the text or why it cannot be read. Line n of the text is row n of the sheet.
+pub type Sheet = (String, Result<String, String>);
+
+pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     // calamine can panic on a damaged .xls. In a browser that ends only this module, and the worker refuses the file.
     std::panic::catch_unwind(|| open(bytes)).unwrap_or_else(|_| Err(damaged("it is damaged")))
 }
 
-fn open(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
+fn open(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let file = Cursor::new(bytes);
     if !bytes.starts_with(b"PK") {
         let mut options = XlsOptions::default();
@@ -33,11 +37,13 @@ fn open(bytes: &[u8]) -> Result<Vec<(String, String)>, String> {
         each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, |book, name| {
             filled_down(cells_of_range(book, name)?, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
         })
-    } else if let Ok(book) = Ods::new(file.clone()) {
+    } else if let Ok(book) = survey::check_ods(bytes).map(|()| Ods::new(file.clone()))? {
         each_sheet(book, cells_of_range)
     } else {
+        let is_uncalculated = survey::is_uncalculated(bytes)?;
         each_sheet(Xlsx::new(file).map_err(damaged)?, |book, name| {
-            filled_down(streamed_cells(book, name)?, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
+            let cells = streamed_cells(book, name, is_uncalculated)?;
+            filled_down(cells, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
         })
     }
 }
@@ -51,14 +57,20 @@ fn damaged(cause: impl Display) -> String {
 
 fn each_sheet<'a, Book: Reader<Cursor<&'a [u8]>>>(
     mut book: Book,
-    cells_of: fn(&mut Book, &str) -> Result<Vec<Cell>, String>,
-) -> Result<Vec<(String, String)>, String> {
+    cells_of: impl Fn(&mut Book, &str) -> Result<Vec<Cell>, String>,
+) -> Result<Vec<Sheet>, String> {
     let is_table = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
     let names: Vec<_> =
         book.sheets_metadata().iter().filter(is_table).map(|sheet| sheet.name.clone()).collect();
     let (mut sheets, mut room) = (Vec::new(), MOST_CELLS);
     for name in names {
-        let mut cells = cells_of(&mut book, &name)?;
+        let mut cells = match cells_of(&mut book, &name) {
+            Ok(cells) => cells,
+            Err(problem) => {
+                sheets.push((name, Err(problem)));
+                continue;
+            }
+        };
         cells.retain(|cell| !cell.2.is_empty());
         cells.sort_by_key(|cell| (cell.0, cell.1));
         cells.dedup_by_key(|cell| (cell.0, cell.1));
@@ -67,7 +79,7 @@ fn each_sheet<'a, Book: Reader<Cursor<&'a [u8]>>>(
         room = room.checked_sub(rows.saturating_mul(columns)).ok_or_else(|| {
             format!("a sheet reaches to row {rows} and column {columns}; allowed: 20 million cells in all")
         })?;
-        sheets.push((name, tab_separated(cells, rows, columns)));
+        sheets.push((name, Ok(tab_separated(cells, rows, columns))));
     }
     Ok(sheets)
 }
@@ -83,11 +95,23 @@ where
 }
 
 /// Takes no memory for the empty cells, of which a small file can claim billions.
-fn streamed_cells(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell>, String> {
+fn streamed_cells(
+    book: &mut Xlsx<Cursor<&[u8]>>,
+    name: &str,
+    is_uncalculated: bool,
+) -> Result<Vec<Cell>, String> {
     let (mut reader, mut cells) = (book.worksheet_cells_reader(name).map_err(damaged)?, Vec::new());
     let mut room = MOST_TEXT;
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let ((row, column), text) = (cell.get_position(), text(&cell.get_value().clone().into()));
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+        let ((row, column), value): (_, Data) = (cell.pos, cell.value.into());
+        if cell.formula.is_some() && (is_uncalculated || value == Data::Empty) {
+            let place = format!("row {}, column {}", u64::from(row) + 1, u64::from(column) + 1);
+            return Err(format!(
+                "{place} holds a formula that has not been calculated; {}",
+                survey::RECALCULATE
+            ));
+        }
+        let text = text(&value);
         room = room.checked_sub(text.len()).ok_or(TOO_MUCH_TEXT)?;
         cells.push((row as usize, column as usize, text));
     }

@@ -3,12 +3,12 @@
 //! Each file of `bin/` is one WebAssembly module of the site.
 
 pub mod auxiliary;
-mod files;
+pub mod files;
 mod port;
 mod scheduler;
 mod sweep;
 
-use homeolab_labs::host::{Models, Session};
+use homeolab_labs::host::{Models, Reader, Session};
 use js_sys::{Array, Uint8Array};
 use scheduler::{Marker, Scheduler};
 use std::cell::RefCell;
@@ -19,9 +19,9 @@ thread_local! {
 }
 
 /// A module calls this first, with the models that it holds.
-pub fn boot(catalogue: Vec<u8>, models: &'static Models, marker: Option<Marker>) {
+pub fn boot(catalogue: Vec<u8>, models: &'static Models, reader: Reader, marker: Option<Marker>) {
     let catalogue = postcard::from_bytes(&catalogue).expect("the catalogue comes from this build");
-    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models, files::read), marker)));
+    SCHEDULER.set(Some(Scheduler::new(Session::new(catalogue, models, reader), marker)));
 }
 
 fn with_scheduler<T>(action: impl FnOnce(&mut Scheduler) -> T) -> T {

@@ -130,7 +130,7 @@ impl Lab for Heterogeneous {
     }
 
     async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let wiring = self.wiring(cx)?;
+        let wiring = self.wiring(cx).await?;
         let (size, circuit) = (wiring.size(), Circuit::new(&wiring.spectrum.weights, self.neuron.alpha));
         let mean = circuit::Neuron { tau1: self.neuron.tau1, tau2: self.neuron.tau2, tau3: Some(self.tau3) };
         let critical = |neurons: &[_]| {
@@ -207,7 +207,7 @@ impl Heterogeneous {
         ((0.16 / seconds_a_trial(size)) as usize).clamp(12, 100).min(self.trials)
     }
 
-    fn wiring(&self, cx: &Context) -> Result<std::rc::Rc<Wiring>, Error> {
+    async fn wiring(&self, cx: &Context) -> Result<std::rc::Rc<Wiring>, Error> {
         let check = |neurons: &[bool]| match neurons.len() {
             2..=MOST_NEURONS => Ok(()),
             size => Err(Error::new(
@@ -216,7 +216,7 @@ impl Heterogeneous {
             )),
         };
         let generated = Generated::Pattern { pattern: self.kind, size: self.n, seed: self.seed };
-        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), generated, &check)?;
+        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), generated, &check).await?;
         if wiring.spectrum.can_rescale {
             return Ok(wiring);
         }

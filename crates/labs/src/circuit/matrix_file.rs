@@ -32,7 +32,7 @@ params! {
         rows: Rows = choice(
             Rows::WORDS,
             "A row is a",
-            "Whether a row of a square table holds a neuron's inputs (target) or its outputs (source); auto is target, unless a corner like pre/post says otherwise.",
+            "Whether a row of a square table holds a neuron's inputs (target) or its outputs (source); auto is target, unless a corner like pre or pre/post says otherwise.",
         ),
         source_column: String = text("auto", "Source column", "Its name or its position from 1; naming it makes the file an edge list."),
         target_column: String = text("auto", "Target column", "Its name or its position from 1; naming it makes the file an edge list."),
@@ -49,12 +49,14 @@ params! {
             "Add the reverse",
             "Where a connection's reverse is absent: for all, for none, for gap junctions, or with auto where the file says undirected.",
         ),
-        missing: Missing = choice(Missing::WORDS, "Missing weights", "Whether NaN is refused, or read as no connection."),
+        missing: Missing = choice(Missing::WORDS, "Missing weights", "Whether NaN and a dash are refused, or read as no connection."),
+        skip_columns: String = text("", "Columns left out", "Those of a square table that hold no weights, by name or position, with commas between them."),
     }
 }
 
 impl MatrixFile {
-    pub fn read(&self, cx: &Context, file: Option<&InputFile>) -> Result<Option<Rc<Matrix>>, Error> {
+    /// The weights as the file has them, with no scaling. `None` without a file.
+    pub async fn read(&self, cx: &Context, file: Option<&InputFile>) -> Result<Option<Rc<Matrix>>, Error> {
         let Some(file) = file else {
             let problem = "there is no edge list to filter; allowed: nothing, without a file";
             return if self.edge_type.is_empty() { Ok(None) } else { Err(Error::new("edge_type", problem)) };
@@ -70,8 +72,9 @@ impl MatrixFile {
             edge_type: self.edge_type.clone(),
             mirror: self.mirror,
             missing: self.missing,
+            skip_columns: self.skip_columns.clone(),
         };
-        files::matrix(cx, file, &self.sheet, keys).map(Some)
+        files::matrix(cx, file, &self.sheet, keys).await.map(Some)
     }
 
     /// How the file was taken, as part of a sentence. Offers the other way round, which no file can rule out.

@@ -8,6 +8,9 @@ mod network;
 mod nonlinear;
 mod wiring;
 
+pub use matrix_file::MatrixFile;
+pub use wiring::MATRIX;
+
 use crate::frame::{Entry, TopicEntry};
 
 pub const TOPIC: TopicEntry = TopicEntry {

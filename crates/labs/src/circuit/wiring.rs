@@ -6,10 +6,13 @@ use homeolab_core::circuit::{NoConvergence, Pattern, Spectrum, Weights};
 
 use homeolab_tables::{Form, counted, some_of};
 
-use super::matrix_file::MatrixFile;
+use super::MatrixFile;
 use crate::frame::prelude::*;
 
 choices!(Pattern { Random = "random", Symmetric = "symmetric", Uniform = "uniform", Ring = "ring", Ei = "ei" });
+
+/// The most neurons of which all eigenvalues are found.
+pub const MOST_WHOLE: usize = 2000;
 
 pub const MATRIX: Param = Param::file().about(
     "V",
@@ -63,14 +66,14 @@ pub fn no_roots(_: NoConvergence) -> Error {
 
 impl Reading {
     /// `check` sees which neurons are inhibitory, and so how many there are, before the costly part begins.
-    pub fn wiring(
+    pub async fn wiring(
         &self,
         cx: &Context,
         file: Option<&InputFile>,
         generated: Generated,
         check: &dyn Fn(&[bool]) -> Result<(), Error>,
     ) -> Result<Rc<Wiring>, Error> {
-        let matrix = self.file.read(cx, file)?;
+        let matrix = self.file.read(cx, file).await?;
         let key = match file {
             Some(file) => format!("{:?} {:?} {}", self.inhibitory, self.file, file.key()),
             None => format!("{:?} {generated:?}", self.inhibitory),
@@ -78,8 +81,12 @@ impl Reading {
         let wiring = cx.cached(&key, || {
             let (mut weights, labels) = match (&matrix, generated) {
                 (Some(matrix), _) => {
-                    let weight = |target, source| matrix.outgoing[source * matrix.size + target];
-                    (Weights::from_fn(matrix.size, weight), matrix.labels.clone())
+                    let size = matrix.connections.size();
+                    if size > MOST_WHOLE {
+                        let problem = format!("it has {}; allowed: 1 to 2,000", counted(size, "neuron"));
+                        return Err(Error::new("matrix", &problem));
+                    }
+                    (Weights::from_fn(size, |i, j| matrix.connections.at(i, j)), matrix.labels.clone())
                 }
                 (None, Generated::Pattern { pattern, size, seed }) => {
                     (Weights::generate(pattern, size, seed), Vec::new())

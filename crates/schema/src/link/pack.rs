@@ -12,8 +12,8 @@ use std::sync::Arc;
 const LONGEST_TOKEN: usize = 16_000;
 /// Bytes that a packed file may unpack to.
 const LARGEST_UNPACKED: usize = 2_000_000;
-/// Bytes of any file: 2000 × 2000 numbers of 26 characters, in UTF-16.
-pub const LARGEST_FILE: usize = 220_000_000;
+/// Bytes of any file, which hold the edge list of a whole brain.
+pub const LARGEST_FILE: usize = 1_000_000_000;
 
 /// A file, and the token that stands for it in a link: `z1.BASE64URL` (a zlib stream) or `sha256.HEX`.
 #[derive(Clone, Debug)]

@@ -1,69 +1,133 @@
 //! gzip and zip. The size that an archive declares is checked first, and what it really gives is capped too.
 
 use crate::fault::Fault;
-use crate::limits::{MOST_BYTES, check_size};
-use std::io::{self, Cursor, Read, Write};
+use crate::limits::{MOST_BYTES, MOST_WHOLE_BYTES, check_size};
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read};
+use std::rc::Rc;
 use zip::ZipArchive;
 
 const MOST_MEMBERS: usize = 1000;
-const UNPACKS: &str = "the file unpacks to";
+pub const UNPACKS: &str = "the file unpacks to";
 
-fn damaged<E>(_: E) -> Fault {
+pub fn damaged<E>(_: E) -> Fault {
     "the archive is damaged, cut short or locked; allowed: a whole file, compressed by deflate, without a password".into()
 }
 
-/// Copies all of `packed`, unless that takes `total` past the limit.
-pub fn inflate(packed: &mut dyn Read, into: &mut dyn Write, total: &mut u64) -> Result<(), Fault> {
-    *total += io::copy(&mut packed.take(MOST_BYTES as u64 + 1 - *total), into).map_err(damaged)?;
-    check_size(UNPACKS, *total)
-}
+/// A zip's bytes, which its members share.
+#[derive(Clone)]
+pub struct Shared<'a>(Rc<Cow<'a, [u8]>>);
 
-pub fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, Fault> {
-    /// Deflate packs no tighter. A larger claim is the end of a file that was cut short.
-    const TIGHTEST: u64 = 1032;
-    let declared = bytes.last_chunk().map_or(0, |size| u64::from(u32::from_le_bytes(*size)));
-    let is_plausible = (TIGHTEST / 100..=TIGHTEST).contains(&(declared / bytes.len() as u64));
-    if is_plausible {
-        check_size("the file is cut short, or unpacks to", declared)?;
+impl AsRef<[u8]> for Shared<'_> {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
-    let mut unpacked = Vec::new();
-    inflate(&mut flate2::read::MultiGzDecoder::new(bytes), &mut unpacked, &mut 0)?;
-    Ok(unpacked)
 }
 
-fn open(bytes: &[u8]) -> Result<ZipArchive<Cursor<&[u8]>>, Fault> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+/// A file that is unpacked only as it is read.
+#[derive(Clone)]
+pub enum Packed<'a> {
+    Plain(&'a [u8]),
+    Gzip(&'a [u8]),
+    Member { archive: ZipArchive<Cursor<Shared<'a>>>, index: usize, declared: u64, packed: u64 },
+}
+
+impl<'a> Packed<'a> {
+    /// The size that it claims, as far as that can be believed.
+    pub fn declared(&self) -> u64 {
+        /// Deflate packs no tighter. A larger claim is the end of a file that was cut short.
+        const TIGHTEST: u64 = 1032;
+        match self {
+            Self::Plain(bytes) => bytes.len() as u64,
+            Self::Gzip(bytes) => {
+                let claim = bytes.last_chunk().map_or(0, |size| u64::from(u32::from_le_bytes(*size)));
+                if claim / bytes.len() as u64 <= TIGHTEST { claim } else { 0 }
+            }
+            Self::Member { declared, .. } => *declared,
+        }
+    }
+
+    /// The bytes that it takes in its archive.
+    pub fn packed_size(&self) -> u64 {
+        match self {
+            Self::Plain(bytes) | Self::Gzip(bytes) => bytes.len() as u64,
+            Self::Member { packed, .. } => *packed,
+        }
+    }
+
+    pub fn check_declared(&self, most: usize) -> Result<(), Fault> {
+        let what = match self {
+            Self::Plain(_) => "the file has",
+            Self::Gzip(_) => "the file is cut short, or unpacks to",
+            Self::Member { .. } => UNPACKS,
+        };
+        check_size(what, self.declared(), most)
+    }
+
+    pub fn open(&mut self) -> Result<Box<dyn Read + '_>, Fault> {
+        Ok(match self {
+            Self::Plain(bytes) => Box::new(*bytes),
+            Self::Gzip(bytes) => Box::new(flate2::bufread::MultiGzDecoder::new(*bytes)),
+            Self::Member { archive, index, .. } => Box::new(archive.by_index(*index).map_err(damaged)?),
+        })
+    }
+
+    /// Its first `count` bytes, or all if it has fewer.
+    pub fn start(&self, count: usize) -> Result<Vec<u8>, Fault> {
+        let mut start = Vec::new();
+        self.clone().open()?.take(count as u64).read_to_end(&mut start).map_err(damaged)?;
+        Ok(start)
+    }
+
+    pub fn whole(&self) -> Result<Cow<'a, [u8]>, Fault> {
+        self.check_declared(MOST_WHOLE_BYTES)?;
+        if let Self::Plain(bytes) = self {
+            return Ok((*bytes).into());
+        }
+        let bytes = self.start(MOST_WHOLE_BYTES + 1)?;
+        check_size(UNPACKS, bytes.len() as u64, MOST_WHOLE_BYTES).map(|()| bytes.into())
+    }
+
+    /// Unpacks it and keeps nothing, unless that takes `total` past `most`.
+    pub fn measure(&self, total: &mut u64, most: usize) -> Result<(), Fault> {
+        let room = most as u64 + 1 - *total;
+        *total += io::copy(&mut self.clone().open()?.take(room), &mut io::sink()).map_err(damaged)?;
+        check_size(UNPACKS, *total, most)
+    }
+}
+
+/// Every member of a zip with its name.
+fn all_members(bytes: Cow<'_, [u8]>, most: usize) -> Result<Vec<(String, Packed<'_>)>, Fault> {
+    let mut archive = ZipArchive::new(Cursor::new(Shared(bytes.into()))).map_err(damaged)?;
     if archive.len() > MOST_MEMBERS {
         return Err(
             format!("the archive has {} members; allowed: up to {MOST_MEMBERS}", archive.len()).into()
         );
     }
-    let mut declared = 0u64;
+    let (mut members, mut total) = (Vec::new(), 0u64);
     for index in 0..archive.len() {
-        declared = declared.saturating_add(archive.by_index_raw(index).map_err(damaged)?.size());
+        let member = archive.by_index_raw(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+        let (declared, packed) = (member.size(), member.compressed_size().min(most as u64));
+        drop(member);
+        total = total.saturating_add(declared);
+        members.push((name, Packed::Member { archive: archive.clone(), index, declared, packed }));
     }
-    check_size(UNPACKS, declared)?;
-    Ok(archive)
+    check_size(UNPACKS, total, most).map(|()| members)
 }
 
 /// For an archive that a library will unpack without a cap.
 pub fn check_zip(bytes: &[u8]) -> Result<(), Fault> {
-    let (mut archive, mut total) = (open(bytes)?, 0);
-    (0..archive.len()).try_for_each(|index| {
-        inflate(&mut archive.by_index(index).map_err(damaged)?, &mut io::sink(), &mut total)
-    })
+    let mut total = 0;
+    let members = all_members(bytes.into(), MOST_WHOLE_BYTES)?;
+    members.iter().try_for_each(|(_, member)| member.measure(&mut total, MOST_WHOLE_BYTES))
 }
 
-/// The name and the bytes of each member, without folders and the hidden files that macOS adds.
-pub fn unzip(bytes: &[u8]) -> Result<Vec<(String, Vec<u8>)>, Fault> {
-    let (mut archive, mut total, mut members) = (open(bytes)?, 0, Vec::new());
-    for index in 0..archive.len() {
-        let (mut member, mut unpacked) = (archive.by_index(index).map_err(damaged)?, Vec::new());
-        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
-        if name.rsplit('/').next().is_some_and(|file| !file.is_empty() && !file.starts_with('.')) {
-            inflate(&mut member, &mut unpacked, &mut total)?;
-            members.push((name, unpacked));
-        }
-    }
+/// The members of a zip by name, without folders and the hidden files that macOS adds.
+pub fn members(bytes: Cow<'_, [u8]>) -> Result<Vec<(String, Packed<'_>)>, Fault> {
+    let is_shown =
+        |name: &str| name.rsplit('/').next().is_some_and(|file| !file.is_empty() && !file.starts_with('.'));
+    let mut members = all_members(bytes, MOST_BYTES)?;
+    members.retain(|(name, _)| is_shown(name));
     Ok(members)
 }

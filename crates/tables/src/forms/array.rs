@@ -2,108 +2,177 @@
 
 use crate::fault::Fault;
 use crate::grid::Grid;
-use crate::{MOST_NEURONS, counted};
+use crate::limits::{MOST_DENSE_NEURONS, MOST_NEURONS};
+use homeolab_connections::{Builder, Connection, Connections};
 use homeolab_schema::human;
+use std::sync::Arc;
 
-const MOST_ENTRIES: usize = MOST_NEURONS * MOST_NEURONS;
+/// Of an array that is read as a table.
+const MOST_CELLS: usize = 4_000_000;
 
-#[derive(Clone)]
-pub struct Array {
+#[derive(Clone, Copy)]
+pub struct Shape {
     pub rows: usize,
     pub columns: usize,
-    /// Row, column and value. Repeats add up, and what is absent is 0. So memory follows the file, not its claims.
-    sparse: Vec<(u32, u32, f64)>,
-    /// Row by row, unless the array is sparse.
-    dense: Vec<f64>,
+}
+
+/// Its clones share the numbers.
+#[derive(Clone)]
+pub struct Array {
+    pub shape: Shape,
+    cells: Cells,
+    /// The names of a sparse matrix's neurons, if its file has any.
+    pub labels: Vec<String>,
+    /// What a table would have in its corner, such as `pre/post`.
+    pub corner: String,
+}
+
+#[derive(Clone)]
+enum Cells {
+    ByRow(Arc<Vec<f64>>),
+    ByColumn(Arc<Vec<f64>>),
+    /// Filled up to a square, with a row of the array for each target.
+    Sparse(Arc<Connections>),
 }
 
 /// A variable of an archive. One that cannot be read leaves the others readable.
 pub type Named = (String, Result<Array, Fault>);
 
-impl Array {
-    /// All zero.
-    pub fn new(rows: u64, columns: u64) -> Result<Self, Fault> {
-        if rows.max(1).saturating_mul(columns.max(1)) > MOST_ENTRIES as u64 {
-            let most = human::count(MOST_NEURONS);
-            let allowed = format!("as many numbers as 1 to {most} neurons have weights");
-            return Err(format!("the array is too large, at {rows} by {columns}; allowed: {allowed}").into());
-        }
-        Ok(Self { rows: rows as usize, columns: columns as usize, sparse: Vec::new(), dense: Vec::new() })
+pub fn too_large(size: &str) -> Fault {
+    let [dense, sparse] = [MOST_DENSE_NEURONS, MOST_NEURONS].map(human::count);
+    let allowed = format!("the weights of 1 to {dense} neurons, or of up to {sparse} in a sparse matrix");
+    Fault::from(format!("the array is too large{size}; allowed: {allowed}")).unread()
+}
+
+fn outside() -> Fault {
+    "the sparse array does not fit its own index; allowed: a file that is not damaged".into()
+}
+
+impl Shape {
+    pub fn of_full(rows: u64, columns: u64) -> Result<Self, Fault> {
+        let cells = rows.max(1).saturating_mul(columns.max(1));
+        Self::checked(rows, columns, cells <= (MOST_DENSE_NEURONS * MOST_DENSE_NEURONS) as u64)
     }
 
-    /// `values` run along the rows, or else down the columns.
-    pub fn filled(self, values: Vec<f64>, is_by_column: bool) -> Result<Self, Fault> {
-        if values.len() != self.len() {
-            let (found, wanted) = (counted(values.len(), "number"), human::count(self.len()));
-            return Err(
-                format!("the array has {found} where it declares {wanted}; allowed: a whole array").into()
-            );
-        }
-        let turned = |index: usize| values[index % self.columns * self.rows + index / self.columns];
-        let dense = if is_by_column { (0..values.len()).map(turned).collect() } else { values };
-        Ok(Self { dense, ..self })
+    pub fn of_sparse(rows: u64, columns: u64) -> Result<Self, Fault> {
+        Self::checked(rows, columns, rows.max(columns) <= MOST_NEURONS as u64)
     }
 
-    pub fn add(&mut self, row: f64, column: f64, value: f64) -> Result<(), Fault> {
-        if !((0.0..self.rows as f64).contains(&row) && (0.0..self.columns as f64).contains(&column)) {
-            return Err("an entry lies outside the array; allowed: a file that is not damaged".into());
+    fn checked(rows: u64, columns: u64, fits: bool) -> Result<Self, Fault> {
+        if !fits {
+            return Err(too_large(&format!(", at {rows} by {columns}")));
         }
-        self.sparse.push((row as u32, column as u32, value));
-        Ok(())
+        Ok(Self { rows: rows as usize, columns: columns as usize })
     }
 
-    /// Adds compressed rows or columns: `starts` says where each line begins in `places` and `values`.
-    pub fn add_compressed(
-        &mut self,
-        [starts, places, values]: [&[f64]; 3],
+    pub fn cells(self) -> u64 {
+        self.rows as u64 * self.columns as u64
+    }
+
+    fn side(self) -> usize {
+        self.rows.max(self.columns)
+    }
+
+    fn with(self, cells: Cells) -> Array {
+        Array { shape: self, cells, labels: Vec::new(), corner: String::new() }
+    }
+
+    /// `values` has one for each cell, along the rows or else down the columns.
+    pub fn filled(self, values: Vec<f64>, is_by_column: bool) -> Array {
+        self.with(if is_by_column { Cells::ByColumn(values.into()) } else { Cells::ByRow(values.into()) })
+    }
+
+    /// With a row as the target of each entry.
+    pub fn built(self, entries: Builder) -> Array {
+        self.with(Cells::Sparse(entries.finish(self.side()).into()))
+    }
+
+    pub fn by_coordinates(self, rows: Vec<u32>, columns: Vec<u32>, values: Vec<f64>) -> Result<Array, Fault> {
+        let fits = |places: &[u32], count| {
+            places.len() == values.len() && places.iter().all(|&place| (place as usize) < count)
+        };
+        if !fits(&rows, self.rows) || !fits(&columns, self.columns) {
+            return Err(outside());
+        }
+        let mut entries = Builder::default();
+        for ((row, column), weight) in rows.into_iter().zip(columns).zip(values) {
+            entries.add(Connection { target: row as usize, source: column as usize, weight });
+        }
+        Ok(self.built(entries))
+    }
+
+    /// From compressed rows or columns: `starts` says where each line begins in `places` and `values`.
+    pub fn compressed(
+        self,
+        mut starts: Vec<u32>,
+        places: Vec<u32>,
+        values: Vec<f64>,
         is_by_column: bool,
-    ) -> Result<(), Fault> {
-        let damaged = "the sparse array does not fit its own index; allowed: a file that is not damaged";
+    ) -> Result<Array, Fault> {
         let lines = if is_by_column { self.columns } else { self.rows };
-        if starts.len() != lines + 1 || !starts.is_sorted() {
-            return Err(damaged.into());
+        if starts.len() != lines + 1 {
+            return Err(outside());
         }
-        for (line, ends) in starts.windows(2).enumerate() {
-            for entry in ends[0] as usize..ends[1] as usize {
-                let (&place, &value) = places.get(entry).zip(values.get(entry)).ok_or(damaged)?;
-                let (row, column) = if is_by_column { (place, line as f64) } else { (line as f64, place) };
-                self.add(row, column, value)?;
-            }
+        starts.resize(self.side() + 1, starts[lines]);
+        let matrix = Connections::from_rows(starts, places, values).ok_or_else(outside)?;
+        Ok(self.with(Cells::Sparse(if is_by_column { matrix.transposed() } else { matrix }.into())))
+    }
+}
+
+impl Array {
+    pub fn at(&self, row: usize, column: usize) -> f64 {
+        match &self.cells {
+            Cells::ByRow(values) => values[row * self.shape.columns + column],
+            Cells::ByColumn(values) => values[column * self.shape.rows + row],
+            Cells::Sparse(matrix) => matrix.at(row, column),
         }
-        Ok(())
     }
 
-    pub fn len(&self) -> usize {
-        self.rows * self.columns
+    /// The number of its entries, if it is a full row or column of several.
+    pub fn vector_length(&self) -> Option<usize> {
+        let Shape { rows, columns } = self.shape;
+        let is_full = !matches!(self.cells, Cells::Sparse(_));
+        (is_full && rows.min(columns) == 1 && rows != columns).then_some(rows.max(columns))
     }
 
-    pub fn is_vector(&self) -> bool {
-        self.rows.min(self.columns) == 1 && self.dense.len() > 1
-    }
-
-    /// Row by row.
-    pub fn values(&self) -> Vec<f64> {
-        let mut values = self.dense.clone();
-        values.resize(self.len(), 0.0);
-        for &(row, column, value) in &self.sparse {
-            values[row as usize * self.columns + column as usize] += value;
+    /// Of a square array, with a row for each target.
+    pub fn connections(&self) -> Arc<Connections> {
+        match &self.cells {
+            Cells::Sparse(matrix) => Arc::clone(matrix),
+            _ => Connections::from_fn(self.shape.rows, |row, column| self.at(row, column)).into(),
         }
-        values
     }
 
     pub fn to_grid(&self) -> Result<Grid, Fault> {
-        let values = self.values();
-        Grid::from_rows(values.chunks(self.columns.max(1)).map(|row| row.iter().map(written).collect()))
+        let Shape { rows, columns } = self.shape;
+        check_table(self.shape.cells())?;
+        Grid::from_rows(
+            (0..rows).map(|row| (0..columns).map(|column| written(self.at(row, column))).collect()),
+        )
     }
 }
 
-/// Reads back as the same number, and as the same name if it is a neuron's.
-fn written(x: &f64) -> String {
-    if (1e-5..1e15).contains(&x.abs()) || *x == 0.0 { x.to_string() } else { format!("{x:e}") }
+fn check_table(cells: u64) -> Result<(), Fault> {
+    if cells <= MOST_CELLS as u64 {
+        return Ok(());
+    }
+    Err(format!("the array is too large for a table; allowed: up to {} numbers", human::count(MOST_CELLS))
+        .into())
 }
 
+/// Reads back as the same number, and as the same name if it is a neuron's.
+fn written(x: f64) -> String {
+    if (1e-5..1e15).contains(&x.abs()) || x == 0.0 { x.to_string() } else { format!("{x:e}") }
+}
+
+/// Of vectors of one length.
 pub fn side_by_side(vectors: &[(String, Array)]) -> Result<Grid, Fault> {
+    let length = vectors[0].1.shape.side();
+    check_table(length as u64 * vectors.len() as u64)?;
+    let entry = |vector: &Array, index| {
+        if vector.shape.rows == 1 { vector.at(0, index) } else { vector.at(index, 0) }
+    };
     let header = vectors.iter().map(|(name, _)| name.clone()).collect();
-    let row = |index| vectors.iter().map(|(_, vector)| written(&vector.dense[index])).collect();
-    Grid::from_rows([header].into_iter().chain((0..vectors[0].1.len()).map(row)))
+    let row = |index| vectors.iter().map(|(_, vector)| written(entry(vector, index))).collect();
+    Grid::from_rows([header].into_iter().chain((0..length).map(row)))
 }

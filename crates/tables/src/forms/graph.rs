@@ -1,23 +1,25 @@
-//! GraphML and networkx's edge lists. Both become a table of edges, with a column for each attribute.
+//! A graph as a table of edges, with a column for each attribute, and networkx's edge lists.
 
 use crate::fault::Fault;
 use crate::grid::Grid;
 use crate::text;
-use roxmltree::{Document, Node};
 
 const MOST_ATTRIBUTES: usize = 100;
 
-struct Edges {
+pub struct Edges {
     /// Each column's name, and what an edge without that attribute has.
     columns: Vec<(String, String)>,
     rows: Vec<Vec<Option<String>>>,
+    absent_weight: &'static str,
 }
 
 impl Edges {
-    fn new() -> Self {
+    /// `absent_weight` is the cell of an edge that lacks the weight which others have.
+    pub fn new(absent_weight: &'static str) -> Self {
         Self {
             columns: ["source", "target"].map(|name| (name.into(), String::new())).into(),
             rows: Vec::new(),
+            absent_weight,
         }
     }
 
@@ -29,12 +31,16 @@ impl Edges {
                 format!("the edges have too many attributes; allowed: up to {MOST_ATTRIBUTES}").into()
             );
         }
-        // As in networkx and Gephi.
-        self.columns.push((name.into(), if name.eq_ignore_ascii_case("weight") { "1" } else { "" }.into()));
+        let absent = if name.eq_ignore_ascii_case("weight") { self.absent_weight } else { "" };
+        self.columns.push((name.into(), absent.into()));
         Ok(self.columns.len() - 1)
     }
 
-    fn add<'a>(
+    pub fn set_default(&mut self, name: &str, default: &str) -> Result<(), Fault> {
+        self.column(name).map(|column| self.columns[column].1 = default.into())
+    }
+
+    pub fn add<'a>(
         &mut self,
         ends: [&str; 2],
         data: impl Iterator<Item = (&'a str, &'a str)>,
@@ -49,7 +55,7 @@ impl Edges {
         Ok(())
     }
 
-    fn into_grid(self) -> Result<Grid, Fault> {
+    pub fn into_grid(self) -> Result<Grid, Fault> {
         let header = self.columns.iter().map(|column| column.0.clone()).collect();
         let filled = |row: Vec<Option<String>>| {
             let cells = row.into_iter().chain(std::iter::repeat(None));
@@ -61,43 +67,6 @@ impl Edges {
         };
         Grid::from_rows([header].into_iter().chain(self.rows.into_iter().map(filled)))
     }
-}
-
-pub fn graphml(text: &str) -> Result<Grid, Fault> {
-    let document = Document::parse(text).map_err(|fault| {
-        let place = fault.pos();
-        format!("line {}, column {}: the XML is damaged; allowed: a whole GraphML file", place.row, place.col)
-    })?;
-    let all = |tag: &'static str| document.descendants().filter(move |node| node.tag_name().name() == tag);
-    let ([graph], None) = (&all("graph").collect::<Vec<_>>()[..], all("hyperedge").next()) else {
-        return Err("the XML holds no plain graph; allowed: GraphML with one graph and no hyperedges".into());
-    };
-    let (mut edges, mut names) = (Edges::new(), std::collections::HashMap::new());
-    for key in all("key").filter(|key| matches!(key.attribute("for"), None | Some("edge" | "all"))) {
-        let Some((id, name)) = key.attribute("id").zip(key.attribute("attr.name")) else { continue };
-        names.insert(id, name);
-        if let Some(default) = key.first_element_child().and_then(|default| default.text()) {
-            let column = edges.column(name)?;
-            edges.columns[column].1 = default.into();
-        }
-    }
-    let is_directed = |edge: Node| match edge.attribute("directed") {
-        Some(said) => said == "true",
-        None => graph.attribute("edgedefault") != Some("undirected"),
-    };
-    let is_mixed = !all("edge").all(is_directed);
-    for edge in all("edge") {
-        let data =
-            edge.children().filter_map(|data| Some((*names.get(data.attribute("key")?)?, data.text()?)));
-        let direction =
-            is_mixed.then(|| ("direction", if is_directed(edge) { "directed" } else { "undirected" }));
-        edges
-            .add(["source", "target"].map(|end| edge.attribute(end).unwrap_or("")), data.chain(direction))?;
-    }
-    let mut grid = edges.into_grid()?;
-    grid.nodes =
-        all("node").filter_map(|node| node.attribute("id")).map(|id| text::trim(id).to_owned()).collect();
-    Ok(grid)
 }
 
 fn edge_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -114,7 +83,8 @@ pub fn is_networkx(text: &str) -> bool {
 }
 
 pub fn networkx(text: &str) -> Result<Grid, Fault> {
-    let mut edges = Edges::new();
+    // To networkx, an edge without a weight has one of 1.
+    let mut edges = Edges::new("1");
     for (number, line) in edge_lines(text) {
         let refuse =
             || format!("line {number} is no edge; allowed: two names and then {{'weight': 0.5}} or {{}}");

@@ -1,115 +1,178 @@
 //! NumPy's `.npy` and `.npz`, and SciPy's sparse matrices in the latter.
 
-use super::array::{Array, Named};
+use super::archive::Packed;
+use super::array::{Array, Named, Shape, too_large};
+use super::binary::{Encoding, Kind, Room};
 use crate::fault::Fault;
+use crate::limits::check_connections;
+use crate::text;
 use homeolab_schema::Error;
-use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use std::io::{self, Read};
 
 /// NumPy itself refuses a longer one, since parsing it may take very long.
 const LONGEST_HEADER: usize = 10_000;
 
-fn damaged() -> Fault {
+fn damaged<E>(_: E) -> Fault {
     "the .npy array is damaged or cut short; allowed: a file as numpy.save writes it".into()
 }
 
-fn open(bytes: &[u8]) -> Result<NpyFile<&[u8]>, Fault> {
-    let (length, rest) = match bytes.get(6..).unwrap_or_default() {
-        [1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]), rest),
-        [_, _, a, b, c, d, rest @ ..] => (u32::from_le_bytes([*a, *b, *c, *d]), rest),
-        _ => return Err(damaged()),
+/// Leaves `file` at its first number.
+fn header(file: &mut dyn Read) -> Result<NpyHeader, Fault> {
+    let mut header = vec![0; 12];
+    file.read_exact(&mut header).map_err(damaged)?;
+    let (start, length) = match header[6..] {
+        [1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0]) as usize),
+        [_, _, a, b, c, d] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => unreachable!("twelve bytes were read"),
     };
-    let header =
-        rest.get(..length as usize).filter(|header| header.len() <= LONGEST_HEADER).ok_or_else(damaged)?;
+    if !(2..=LONGEST_HEADER).contains(&length) {
+        return Err(damaged(()));
+    }
+    header.resize(start + length, 0);
+    file.read_exact(&mut header[12..]).map_err(damaged)?;
     // npyz multiplies the sizes unchecked, and its parser takes exponential time in the depth of brackets.
-    let sizes = String::from_utf8_lossy(header);
-    let sizes = sizes.split(|c: char| !c.is_ascii_digit()).filter_map(|size| size.parse::<f64>().ok());
-    if header.iter().filter(|byte| b"([{".contains(byte)).count() > 8 {
+    let fields = String::from_utf8_lossy(&header[start..]);
+    let sizes = fields.split(|c: char| !c.is_ascii_digit()).filter_map(|size| size.parse::<f64>().ok());
+    if fields.matches(['(', '[', '{']).count() > 8 {
         return Err("the array holds records; allowed: real numbers or booleans".into());
     } else if sizes.map(|size| size.max(1.0)).product::<f64>() > 1e18 {
-        return Err(
-            "the array is too large; allowed: as many numbers as 1 to 2,000 neurons have weights".into()
-        );
+        return Err(too_large(""));
     }
-    NpyFile::new(bytes).map_err(|_| damaged())
+    NpyHeader::from_reader(&header[..]).map_err(damaged)
 }
 
-fn numbers(file: NpyFile<&[u8]>) -> Result<Vec<f64>, Fault> {
-    fn all<T: Deserialize>(file: NpyFile<&[u8]>, convert: fn(T) -> f64) -> Result<Vec<f64>, Fault> {
-        let mut values = Vec::new();
-        for item in file.data::<T>().map_err(|_| damaged())? {
-            values.push(convert(item.map_err(|_| damaged())?));
-        }
-        Ok(values)
-    }
-    let dtype = file.dtype();
-    let kind =
-        if let DType::Plain(kind) = &dtype { Some((kind.type_char(), kind.size_field())) } else { None };
-    match kind {
-        Some((TypeChar::Float, 8)) => all::<f64>(file, |x| x),
-        Some((TypeChar::Float, 4)) => all::<f32>(file, f64::from),
-        Some((TypeChar::Float, 2)) => all::<npyz::half::f16>(file, f64::from),
-        Some((TypeChar::Int, 8)) => all::<i64>(file, |x| x as f64),
-        Some((TypeChar::Int, 4)) => all::<i32>(file, f64::from),
-        Some((TypeChar::Int, 2)) => all::<i16>(file, f64::from),
-        Some((TypeChar::Int, 1)) => all::<i8>(file, f64::from),
-        Some((TypeChar::Uint, 8)) => all::<u64>(file, |x| x as f64),
-        Some((TypeChar::Uint, 4)) => all::<u32>(file, f64::from),
-        Some((TypeChar::Uint, 2)) => all::<u16>(file, f64::from),
-        Some((TypeChar::Uint, 1)) => all::<u8>(file, f64::from),
-        Some((TypeChar::Bool, _)) => all::<bool>(file, f64::from),
-        _ => {
-            let kind = Error::quote(dtype.descr().trim_matches('\''));
-            Err(format!("the array's type is {kind}; allowed: real numbers of up to 64 bits, or booleans")
-                .into())
-        }
-    }
+fn encoding(header: &NpyHeader) -> Result<Encoding, Fault> {
+    let dtype = header.dtype();
+    let known = |dtype: &DType| {
+        let DType::Plain(plain) = dtype else { return None };
+        let kind = match plain.type_char() {
+            TypeChar::Float => Kind::Float,
+            TypeChar::Int => Kind::Signed,
+            TypeChar::Uint | TypeChar::Bool => Kind::Unsigned,
+            _ => return None,
+        };
+        let is_big_endian = plain.endianness() == Endianness::Big;
+        Some(Encoding { kind, bytes: plain.size_field() as usize, is_big_endian }).filter(|it| it.is_known())
+    };
+    known(&dtype).ok_or_else(|| {
+        let kind = Error::quote(dtype.descr().trim_matches('\''));
+        let fault = Fault::from(format!(
+            "the array's type is {kind}; allowed: real numbers of up to 64 bits, or booleans"
+        ));
+        // `numpy.savez` pickles a sparse matrix or a dictionary as one object.
+        let may_be_weights = match header.shape() {
+            [] => header.uses_pickled_array(),
+            [rows, columns] => rows == columns,
+            _ => false,
+        };
+        if may_be_weights { fault.unread() } else { fault }
+    })
+}
+
+/// Runs `read` on the numbers of a `.npy`.
+fn with_numbers<T>(
+    file: &Packed,
+    read: impl FnOnce(&NpyHeader, &mut dyn Read) -> Result<T, Fault>,
+) -> Result<T, Fault> {
+    let mut file = file.clone();
+    let mut source = file.open()?;
+    let content = read(&header(&mut source)?, &mut source)?;
+    // An archive compares its checksum only once its end is asked for.
+    io::copy(&mut source.take(1), &mut io::sink()).map_err(damaged)?;
+    Ok(content)
 }
 
 /// A vector becomes a column.
-pub fn array(bytes: &[u8]) -> Result<Array, Fault> {
-    let file = open(bytes)?;
-    let array = match *file.shape() {
-        [] => Array::new(1, 1),
-        [rows] => Array::new(rows, 1),
-        [rows, columns] => Array::new(rows, columns),
-        ref shape => Err(format!("the array has {} dimensions; allowed: two", shape.len()).into()),
-    }?;
-    let is_by_column = file.order() == Order::Fortran;
-    array.filled(numbers(file)?, is_by_column)
+pub fn array(file: &Packed, room: &mut Room) -> Result<Array, Fault> {
+    with_numbers(file, |header, source| {
+        let shape = match *header.shape() {
+            [] => Shape::of_full(1, 1),
+            [rows] => Shape::of_full(rows, 1),
+            [rows, columns] => Shape::of_full(rows, columns),
+            ref shape => Err(format!("the array has {} dimensions; allowed: two", shape.len()).into()),
+        }?;
+        let values = encoding(header)?.numbers(source, shape.cells(), room)?;
+        Ok(shape.filled(values, header.order() == Order::Fortran))
+    })
 }
 
 /// The arrays of a `.npz`, by name.
-pub fn archived(members: &[(String, Vec<u8>)]) -> Vec<Named> {
+pub fn archived(members: &[(String, Packed)]) -> Vec<Named> {
+    let mut room = Room::new();
     let member = |name: &str| {
-        members.iter().find(|member| member.0.strip_suffix(".npy") == Some(name)).map(|member| &member.1[..])
+        members.iter().find(|member| member.0.strip_suffix(".npy") == Some(name)).map(|member| &member.1)
     };
     if ["format", "shape", "data"].iter().all(|name| member(name).is_some()) {
-        return vec![(String::new(), sparse(|name| open(member(name).ok_or_else(damaged)?)))];
+        return vec![(String::new(), sparse(member, &mut room))];
     }
-    members.iter().map(|(name, bytes)| (name.trim_end_matches(".npy").to_owned(), array(bytes))).collect()
+    let named =
+        |(name, file): &(String, Packed)| (name.trim_end_matches(".npy").to_owned(), array(file, &mut room));
+    members.iter().map(named).collect()
 }
 
 /// As `scipy.sparse.save_npz` writes it. npyz's own reader for this would bring a second zip library.
-fn sparse<'a>(member: impl Fn(&str) -> Result<NpyFile<&'a [u8]>, Fault>) -> Result<Array, Fault> {
-    let list = |name| numbers(member(name)?);
-    let [rows, columns] = list("shape")?[..] else { return Err(damaged()) };
-    let (mut array, values) = (Array::new(rows as u64, columns as u64)?, list("data")?);
+fn sparse<'a, 'file: 'a>(
+    member: impl Fn(&str) -> Option<&'a Packed<'file>>,
+    room: &mut Room,
+) -> Result<Array, Fault> {
+    let needed = |name| member(name).ok_or_else(|| damaged(()));
+    let sides = array(needed("shape")?, room)?;
+    if sides.vector_length() != Some(2) || sides.shape.columns != 1 {
+        return Err("the sparse array is no matrix; allowed: two dimensions".into());
+    }
+    let shape = Shape::of_sparse(sides.at(0, 0) as u64, sides.at(1, 0) as u64)?;
     // Three letters, as bytes or as UTF-32.
-    let format: Vec<u8> = member("format")?.into_inner().iter().copied().filter(|&byte| byte != 0).collect();
-    match &format[..] {
-        b"csr" | b"csc" => {
-            array.add_compressed([&list("indptr")?, &list("indices")?, &values], format == b"csc")?
-        }
-        b"coo" => {
-            let places = list("coords").or_else(|_| Ok::<_, Fault>([list("row")?, list("col")?].concat()))?;
-            if places.len() != 2 * values.len() {
-                return Err(damaged());
-            }
-            for (entry, &value) in values.iter().enumerate() {
-                array.add(places[entry], places[values.len() + entry], value)?;
-            }
-        }
-        _ => return Err("this sparse format is not read; allowed: csr, csc or coo, as from .tocsr()".into()),
+    let mut format = Vec::new();
+    with_numbers(needed("format")?, |_, source| source.take(12).read_to_end(&mut format).map_err(damaged))?;
+    format.retain(|&byte| byte != 0);
+    if !matches!(&format[..], b"csr" | b"csc" | b"coo") {
+        return Err("this sparse format is not read; allowed: csr, csc or coo, as from .tocsr()".into());
+    }
+    let values = with_numbers(needed("data")?, |header, source| {
+        check_connections(header.len())?;
+        encoding(header)?.numbers(source, header.len(), room)
+    })?;
+    let mut indices = |name| {
+        with_numbers(needed(name)?, |header, source| encoding(header)?.indices(source, header.len(), room))
+    };
+    let mut array = if format != b"coo" {
+        shape.compressed(indices("indptr")?, indices("indices")?, values, format == b"csc")?
+    } else if member("coords").is_some() {
+        let mut rows = indices("coords")?;
+        let columns = rows.split_off(rows.len() / 2);
+        shape.by_coordinates(rows, columns, values)?
+    } else {
+        shape.by_coordinates(indices("row")?, indices("col")?, values)?
+    };
+    if let Some(file) = member("names") {
+        array.labels = texts(file, shape.rows, room)?;
+    }
+    if let Some(file) = member("corner") {
+        array.corner = texts(file, 1, room)?.concat();
     }
     Ok(array)
+}
+
+/// An array of NumPy's texts, which are UTF-32 and padded with zeros.
+fn texts(file: &Packed, count: usize, room: &mut Room) -> Result<Vec<String>, Fault> {
+    with_numbers(file, |header, source| match header.dtype() {
+        DType::Plain(plain)
+            if plain.type_char() == TypeChar::UnicodeStr && header.shape() == [count as u64] =>
+        {
+            let is_big_endian = plain.endianness() == Endianness::Big;
+            let (encoding, width) =
+                (Encoding { kind: Kind::Unsigned, bytes: 4, is_big_endian }, plain.size_field());
+            let letters = encoding.indices(source, width.saturating_mul(count as u64), room)?;
+            let name = |letters: &[u32]| {
+                let name: String = letters.iter().filter_map(|&letter| char::from_u32(letter)).collect();
+                text::label(text::trim(&name))
+            };
+            Ok(letters.chunks(width.max(1) as usize).map(name).collect())
+        }
+        _ => Err(
+            "its labels do not fit the matrix; allowed: in names a text for each neuron, and one in corner"
+                .into(),
+        ),
+    })
 }

@@ -1,7 +1,7 @@
 //! A table as named columns: a list of edges, a curve or a recording.
 
 use super::number::{counts_up, is_gap, is_number, is_word};
-use super::{Layout, Row};
+use super::{Grid, Layout, Row};
 use crate::fault::Fault;
 use crate::report::Report;
 use crate::{is_total, text};
@@ -92,15 +92,21 @@ impl<'a> Columns<'a> {
     pub fn rows(&self) -> impl Iterator<Item = Result<Row, Fault>> {
         let grid = self.layout.grid;
         grid.skip(&self.layout.titles);
-        self.layout.rows().map(move |row| {
-            // Between spaces an empty cell leaves no trace, and would shift the later ones.
-            let is_shifted = grid.separator == b' ' && row.width() < self.names.len();
-            if row.width() > self.names.len() || is_shifted {
-                Err(grid.refuse_width(&row, self.model))
-            } else {
-                Ok(row)
-            }
-        })
+        self.layout.rows().map(move |row| self.check_width(grid, &row).map(|()| row))
+    }
+
+    /// `grid` holds the row, and may be a later piece of the table.
+    pub fn check_width(&self, grid: &Grid, row: &Row) -> Result<(), Fault> {
+        // Between spaces an empty cell leaves no trace, and would shift the later ones.
+        let is_shifted = grid.separator == b' ' && row.width() < self.names.len();
+        if row.width() > self.names.len() || is_shifted {
+            return Err(grid.refuse_width_against(
+                row,
+                self.model.width(),
+                self.layout.grid.line(self.model),
+            ));
+        }
+        Ok(())
     }
 
     /// At most `most`, and without a last row of totals.

@@ -20,6 +20,20 @@ fn is_marked(line: &str) -> bool {
 }
 
 pub fn sift(source: &str, separator: Option<u8>) -> Sifted {
+    sift_piece(source, separator, 0)
+}
+
+/// Of a later piece of a long table, which has no header.
+pub fn sift_more(source: &str, separator: u8, lines_before: usize) -> Sifted {
+    let has_marks = ['#', '`', '\u{feff}'].into_iter().any(|mark| source.contains(mark));
+    let text = if source.contains('\r') { source.replace("\r\n", "\n") } else { source.to_owned() };
+    if has_marks || text.contains('\r') {
+        return sift_piece(source, Some(separator), lines_before);
+    }
+    Sifted { text: text + "\n", separator, warning: None }
+}
+
+fn sift_piece(source: &str, separator: Option<u8>, lines_before: usize) -> Sifted {
     let declared = text::lines(source).next().and_then(split::declared_separator);
     let is_blank = |line: &str| text::trim(line).is_empty() || text::trim(line).starts_with("```");
     let lines = || {
@@ -60,7 +74,11 @@ pub fn sift(source: &str, separator: Option<u8>) -> Sifted {
                 continue;
             } else if labels.get(whole.cell(0)).is_some_and(|&count| count > 1) {
                 kept.insert(index, line);
-            } else if index < top && !has_header && (row.count(is_number) == 0 || row.cell(0) == "#") {
+            } else if lines_before == 0
+                && index < top
+                && !has_header
+                && (row.count(is_number) == 0 || row.cell(0) == "#")
+            {
                 doubtful.extend(header.replace((index, text)));
             } else {
                 doubtful.push((index, line));
@@ -82,7 +100,7 @@ pub fn sift(source: &str, separator: Option<u8>) -> Sifted {
         let start = Error::quote(text::trim(line));
         format!(
             "Skipped line {} ({start}){more} as a comment. If # starts a label there, put it in quotes.",
-            index + 1
+            lines_before + index + 1
         )
     });
     Sifted { text, separator, warning }

@@ -16,7 +16,8 @@ pub struct Layout<'a> {
 }
 
 fn numbers(row: &Row) -> usize {
-    row.count(stands_for_number)
+    // Among units, a dash says that a column has none.
+    if holds_units(row) { 0 } else { row.count(stands_for_number) }
 }
 
 impl<'a> Layout<'a> {
@@ -83,7 +84,12 @@ impl<'a> Layout<'a> {
 
     /// All rows of the body. Notes under the last are left out, with a warning.
     pub fn rows(&self) -> impl Iterator<Item = Row> + use<'a> {
-        let (grid, header) = (self.grid, self.header);
+        self.rows_in(self.grid, self.body[0].start)
+    }
+
+    /// The same from `start` on, in the last piece of a long table.
+    pub fn rows_in(&self, grid: &'a Grid, start: usize) -> impl Iterator<Item = Row> + use<'a> {
+        let header = self.header;
         let (words, has_numbers) = (self.body[0].count(is_word), numbers(&self.body[0]) > 0);
         let width = self.body[0].width();
         let is_note = move |row: &Row| {
@@ -99,7 +105,7 @@ impl<'a> Layout<'a> {
             };
             is_word(row.cell(0)) && ((row.width() == 1 && width > 1) || is_prose()) && !is_label()
         };
-        let (mut rows, mut held) = (grid.rows_from(self.body[0].start), VecDeque::new());
+        let (mut rows, mut held) = (grid.rows_from(start), VecDeque::new());
         std::iter::from_fn(move || {
             // What looks like a note is held back until a row shows that the table goes on.
             let mut goes_on = !held.is_empty();
@@ -123,4 +129,5 @@ fn holds_units(row: &Row) -> bool {
         "min", "h", "hours", "d", "days",
     ];
     row.cells.iter().all(|cell| UNITS.contains(&cell) || cell.starts_with(['(', '[']))
+        && row.count(is_word) > 0
 }

@@ -74,6 +74,11 @@ pub fn is_gap(cell: &str) -> bool {
     ["", "nan", "-nan", "n/a", "na", "null", "#n/a"].iter().any(|gap| cell.eq_ignore_ascii_case(gap))
 }
 
+/// What people write for no connection.
+pub fn is_dash(cell: &str) -> bool {
+    matches!(cell, "-" | "--" | "–" | "—" | "−")
+}
+
 pub fn is_number(cell: &str) -> bool {
     Numeral::read(cell).is_some()
 }
@@ -84,6 +89,7 @@ pub fn stands_for_number(cell: &str) -> bool {
     !cell.is_empty()
         && (is_number(cell)
             || is_gap(cell)
+            || is_dash(cell)
             || ["inf", "infinity"].iter().any(is_infinite)
             || starts_with_error(cell))
 }

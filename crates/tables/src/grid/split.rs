@@ -1,6 +1,6 @@
 //! From lines to cells.
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::number::Numeral;
 use crate::text;
@@ -36,37 +36,68 @@ impl Row {
     }
 }
 
+pub struct Rows<'a> {
+    reader: Reader<&'a [u8]>,
+    raw: StringRecord,
+    start: usize,
+    separator: u8,
+    margin: usize,
+}
+
 /// The rows that are not empty, from `start` on, and without `margin` empty cells at their left.
-pub fn rows(text: &str, start: usize, separator: u8, margin: usize) -> impl Iterator<Item = Row> {
+pub fn rows(text: &str, start: usize, separator: u8, margin: usize) -> Rows<'_> {
     let mut builder = ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator);
-    let (mut reader, mut raw) = (builder.from_reader(&text.as_bytes()[start..]), StringRecord::new());
-    std::iter::from_fn(move || {
+    Rows {
+        reader: builder.from_reader(&text.as_bytes()[start..]),
+        raw: StringRecord::new(),
+        start,
+        separator,
+        margin,
+    }
+}
+
+impl Rows<'_> {
+    /// Overwrites `row` with the next one, if there is any. Unlike `next`, it needs no new memory.
+    pub fn read_into(&mut self, row: &mut Row) -> bool {
         loop {
-            let start = start + reader.position().byte() as usize;
+            row.start = self.start + self.reader.position().byte() as usize;
             // Valid text in memory, with rows of any length, leaves the reader nothing to fail on.
-            reader.read_record(&mut raw).ok().filter(|&is_read| is_read)?;
-            if separator == b' ' && raw.as_slice().contains(['(', '[']) {
-                raw = with_units_joined(&raw);
+            if !self.reader.read_record(&mut self.raw).unwrap_or(false) {
+                return false;
+            } else if self.separator == b' ' && self.raw.as_slice().contains(['(', '[']) {
+                self.raw = with_units_joined(&self.raw);
             }
-            let mut cells = StringRecord::with_capacity(raw.as_slice().len(), raw.len());
-            let (mut width, mut margin) = (0, margin);
-            for cell in raw.iter().map(unquote).filter(|cell| separator != b' ' || !cell.is_empty()) {
+            row.cells.clear();
+            let (mut width, mut margin) = (0, self.margin);
+            for cell in self.raw.iter().map(unquote).filter(|cell| self.separator != b' ' || !cell.is_empty())
+            {
                 margin = if cell.is_empty() { margin } else { 0 };
                 if margin > 0 {
                     margin -= 1;
                     continue;
                 }
-                cells.push_field(cell);
-                width = if cell.is_empty() { width } else { cells.len() };
+                row.cells.push_field(cell);
+                width = if cell.is_empty() { width } else { row.cells.len() };
             }
-            let span = cells.len();
-            cells.truncate(width);
+            row.span = row.cells.len();
+            row.cells.truncate(width);
             if width > 0 {
-                return Some(Row { start, cells, span });
+                return true;
             }
         }
-    })
+    }
+}
+
+impl Iterator for Rows<'_> {
+    type Item = Row;
+
+    fn next(&mut self) -> Option<Row> {
+        // Most rows are about as long as the one before.
+        let cells = StringRecord::with_capacity(self.raw.as_slice().len(), self.raw.len());
+        let mut row = Row { cells, start: 0, span: 0 };
+        self.read_into(&mut row).then_some(row)
+    }
 }
 
 /// The separator that Excel's `sep=` declares in a first line.

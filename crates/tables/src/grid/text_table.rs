@@ -6,9 +6,9 @@ use homeolab_schema::Error;
 
 use super::comments;
 use super::number::{self, LARGEST, Numeral};
-use super::split::{self, HEAD, Row};
+use super::split::{self, HEAD, Row, Rows};
 use crate::fault::Fault;
-use crate::limits::MOST_BYTES;
+use crate::limits::MOST_WHOLE_BYTES;
 use crate::report::Report;
 use crate::{counted, text};
 
@@ -21,7 +21,9 @@ pub struct Grid {
     pub separator: u8,
     /// Empty columns to the left of the table.
     margin: usize,
-    /// The first rows; at least one.
+    /// The lines of a long table that came before this piece of it.
+    lines_before: usize,
+    /// The first rows; at least one, unless this is a later piece.
     pub head: Vec<Row>,
     /// The neurons that a graph lists apart from its edges.
     pub nodes: Vec<String>,
@@ -46,10 +48,10 @@ impl Grid {
         for row in rows {
             text += &(row.iter().map(quoted).collect::<Vec<_>>().join("\t") + "\n");
             // A graph may state a long default once, for millions of edges.
-            if text.len() > MOST_BYTES {
+            if text.len() > MOST_WHOLE_BYTES {
                 return Err(format!(
                     "its table is too large; allowed: up to {} MB as text",
-                    MOST_BYTES / 1_000_000
+                    MOST_WHOLE_BYTES / 1_000_000
                 )
                 .into());
             }
@@ -72,11 +74,40 @@ impl Grid {
             margin.ok_or("the file is empty, or holds only comments; allowed: a table of numbers")?;
         let head = split::rows(&text, 0, separator, margin).take(HEAD).collect();
         let (nodes, marks, warnings) = (Vec::new(), OnceCell::new(), RefCell::new(Vec::from_iter(warning)));
-        Ok(Self { text, separator, margin, head, nodes, marks, warnings })
+        Ok(Self { text, separator, margin, lines_before: 0, head, nodes, marks, warnings })
+    }
+
+    /// A later piece of the table that this grid begins.
+    pub fn continued(&self, source: &str, lines_before: usize) -> Self {
+        let comments::Sifted { text, separator, warning } =
+            comments::sift_more(source, self.separator, lines_before);
+        let (marks, warnings) = (self.marks().into(), RefCell::new(Vec::from_iter(warning)));
+        Self {
+            text,
+            separator,
+            margin: self.margin,
+            lines_before,
+            head: Vec::new(),
+            nodes: Vec::new(),
+            marks,
+            warnings,
+        }
+    }
+
+    /// Its own lines, and those of the pieces before it.
+    pub fn lines_so_far(&self) -> usize {
+        self.lines_before + self.text.bytes().filter(|&byte| byte == b'\n').count()
+    }
+
+    pub fn take_warnings_of(&self, piece: Self) {
+        /// Each of a thousand pieces could have one of its own.
+        const MOST_WARNINGS: usize = 12;
+        let room = MOST_WARNINGS.saturating_sub(self.warnings.borrow().len());
+        piece.warnings.into_inner().into_iter().take(room).for_each(|warning| self.warn(warning));
     }
 
     /// The rows that are not empty, from the one at `start` on.
-    pub fn rows_from(&self, start: usize) -> impl Iterator<Item = Row> {
+    pub fn rows_from(&self, start: usize) -> Rows<'_> {
         split::rows(&self.text, start, self.separator, self.margin)
     }
 
@@ -91,7 +122,7 @@ impl Grid {
     pub fn line(&self, row: &Row) -> usize {
         let (before, after) = self.text.as_bytes().split_at(row.start);
         let is_end = |byte: &&u8| **byte == b'\n';
-        1 + before.iter().filter(is_end).count() + after.iter().take_while(is_end).count()
+        self.lines_before + 1 + before.iter().filter(is_end).count() + after.iter().take_while(is_end).count()
     }
 
     /// A refusal of one cell. `problem` follows the cell's text.
@@ -103,7 +134,12 @@ impl Grid {
 
     /// A refusal of a row whose length is not that of `model`.
     pub fn refuse_width(&self, row: &Row, model: &Row) -> Fault {
-        let (width, wanted) = (row.width(), model.width());
+        self.refuse_width_against(row, model.width(), self.line(model))
+    }
+
+    /// The same where the line `other` has `wanted` cells.
+    pub fn refuse_width_against(&self, row: &Row, wanted: usize, other: usize) -> Fault {
+        let width = row.width();
         let hint = if self.separator == b',' && width > wanted {
             ", with decimal commas only in quotes"
         } else {
@@ -111,7 +147,6 @@ impl Grid {
         };
         let (line, column, cells) =
             (self.line(row), self.margin + width.min(wanted) + 1, counted(width, "cell"));
-        let other = self.line(model);
         format!(
             "line {line}, column {column}: the row has {cells}, but line {other} has {wanted}; allowed: rows of one length{hint}"
         ).into()
@@ -146,17 +181,15 @@ impl Grid {
                 ));
             }
             Some(Numeral::Certain(value, _)) => value,
-            Some(Numeral::Either { mark, if_decimal }) => {
-                match (mark, *self.marks.get_or_init(|| self.find_marks())) {
-                    (b'.', (_, false)) | (b',', (false, true)) => if_decimal,
-                    (b'.', (false, true)) | (b',', (true, false)) => (1000.0 * if_decimal).round(),
-                    _ => {
-                        let problem = "is ambiguous, as its mark may be decimal or separate thousands; allowed: a decimal \
+            Some(Numeral::Either { mark, if_decimal }) => match (mark, self.marks()) {
+                (b'.', (_, false)) | (b',', (false, true)) => if_decimal,
+                (b'.', (false, true)) | (b',', (true, false)) => (1000.0 * if_decimal).round(),
+                _ => {
+                    let problem = "is ambiguous, as its mark may be decimal or separate thousands; allowed: a decimal \
                                    point and no thousands separator";
-                        return Err(self.refuse(row, column, problem));
-                    }
+                    return Err(self.refuse(row, column, problem));
                 }
-            }
+            },
         };
         if value.abs() > LARGEST {
             Err(self.refuse(row, column, "is too large; allowed: up to 1e30 in size"))
@@ -168,6 +201,10 @@ impl Grid {
     /// `None` for a gap.
     pub fn measurement(&self, row: &Row, column: usize) -> Result<Option<f64>, Fault> {
         if number::is_gap(row.cell(column)) { Ok(None) } else { self.number(row, column).map(Some) }
+    }
+
+    fn marks(&self) -> (bool, bool) {
+        *self.marks.get_or_init(|| self.find_marks())
     }
 
     fn find_marks(&self) -> (bool, bool) {

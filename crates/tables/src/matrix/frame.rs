@@ -1,25 +1,24 @@
 //! The labels along the top and the side of a table of weights, and the neurons that they name.
 
-use super::keys::Form;
-use super::roles::{SOURCE, TARGET};
-use super::square::{self, too_many};
+use super::{corner, neurons, weight};
 use crate::fault::Fault;
 use crate::grid::number::{counts_up, is_number, is_word};
 use crate::grid::{Grid, Layout, Row};
-use crate::{MOST_NEURONS, Missing, counted, is_total, names, some_of};
-use homeolab_schema::Error;
+use crate::limits::MOST_DENSE_NEURONS;
+use crate::{Missing, counted, is_total, names, some_of};
+use homeolab_schema::{Error, human};
 use std::collections::{HashMap, HashSet};
 
 /// Fewer cells could count up by chance.
 const SHORTEST_NUMBERING: usize = 4;
 const AS_EDGES: &str = "or an edge list with source_column and target_column set";
 
-/// A corner such as `pre/post` names the rows first.
-pub fn corner_says(corner: &str) -> Option<Form> {
-    let (rows, columns) = corner.split_once(['/', '\\'])?;
-    let names = |first, second| names::has_word(rows, first) && names::has_word(columns, second);
-    (names(SOURCE, TARGET).then_some(Form::RowsAreSources))
-        .or(names(TARGET, SOURCE).then_some(Form::RowsAreTargets))
+fn too_many(neurons: usize) -> String {
+    let most = human::count(MOST_DENSE_NEURONS);
+    format!(
+        "{}; allowed: 1 to {most} in a square table, and more as an edge list",
+        counted(neurons, "neuron")
+    )
 }
 
 pub fn not_square(rows: usize, columns: usize) -> Fault {
@@ -42,7 +41,7 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub fn of(grid: &'a Grid) -> Self {
         let mut layout = Layout::of(grid);
-        let mut rows: Vec<_> = layout.rows().take(MOST_NEURONS + 3).collect();
+        let mut rows: Vec<_> = layout.rows().take(MOST_DENSE_NEURONS + 3).collect();
         if (layout.header.is_none() || layout.body[0].cell(0).is_empty()) && starts_with_header(grid, &rows) {
             layout.promote();
             rows.remove(0);
@@ -80,6 +79,16 @@ impl<'a> Frame<'a> {
         self.layout.header.zip(self.top.get(column)).map_or("", |(header, &place)| header.cell(place))
     }
 
+    /// A lone cell between the header and the rows.
+    pub fn below_corner(&self) -> Option<&'a str> {
+        let header = self.layout.header?;
+        self.layout
+            .titles
+            .iter()
+            .find(|row| row.start > header.start && row.width() == 1)
+            .map(|row| row.cell(0))
+    }
+
     fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
         self.rows.iter().map(move |row| row.cell(column))
     }
@@ -104,7 +113,7 @@ impl<'a> Frame<'a> {
             })
         };
         let has_corner = self.name(0).is_empty()
-            || corner_says(self.name(0)).is_some()
+            || corner::in_halves(self.name(0)).is_some()
             || (is_word(self.name(0)) && is_number(self.name(1)));
         let is_first = is_text(&0) || has_corner || self.rows.len() + 1 == self.width;
         (0..self.width).find(|column| is_named_above(column) && is_text(column)).or(is_first.then_some(0))
@@ -141,14 +150,14 @@ impl<'a> Frame<'a> {
                 format!("starts a table without numbers; allowed: a square table of weights, {AS_EDGES}");
             return Err(grid.refuse(first, 0, &problem));
         };
-        if self.columns.len() > MOST_NEURONS + 1 {
+        if self.columns.len() > MOST_DENSE_NEURONS + 1 {
             return Err(format!(
                 "line {} has the weights of {}",
                 grid.line(first),
                 too_many(self.columns.len())
             )
             .into());
-        } else if self.rows.len() > MOST_NEURONS + 1 {
+        } else if self.rows.len() > MOST_DENSE_NEURONS + 1 {
             return Err(not_square(grid.rows_from(first.start).count(), self.columns.len()));
         }
         let is_labelled = self.side.is_some() || self.layout.header.is_some();
@@ -159,7 +168,7 @@ impl<'a> Frame<'a> {
             }
             let weight = |&column: &usize| match row.cell(column) {
                 "" if is_labelled => Ok(0.0),
-                _ => square::weight(grid, row, column, missing),
+                _ => weight::read(grid, row, column, missing),
             };
             self.columns.iter().map(weight).collect()
         };
@@ -219,7 +228,7 @@ impl<'a> Frame<'a> {
             }
             (side, top) => (side.or(top).unwrap_or_default(), (0..columns).collect()),
         };
-        if labels.len().max(rows) > MOST_NEURONS {
+        if labels.len().max(rows) > MOST_DENSE_NEURONS {
             return Err(format!("the table has {}", too_many(labels.len().max(rows))).into());
         }
         Ok((labels, column_places))
@@ -249,12 +258,13 @@ impl<'a> Frame<'a> {
         }
         let only_rows: Vec<_> =
             (0..rows).filter(|row| !places.contains(row)).map(|row| &labels[row]).collect();
-        for (names, has, lacks) in
-            [(only_rows, "row", "column"), (labels[rows..].iter().collect(), "column", "row")]
+        let way_out = " If that is no neuron, name it in skip_columns.";
+        for (names, has, lacks, advice) in
+            [(only_rows, "row", "column", ""), (labels[rows..].iter().collect(), "column", "row", way_out)]
         {
             if !names.is_empty() {
                 let (count, names) = (counted(names.len(), "neuron"), some_of(names));
-                self.layout.grid.warn(format!("The table has a {has} but no {lacks} for {count} ({names}). The missing weights were read as 0."));
+                self.layout.grid.warn(format!("The table has a {has} but no {lacks} for {count} ({names}). The missing weights were read as 0.{advice}"));
             }
         }
         Ok((labels, places))
@@ -290,7 +300,7 @@ fn starts_with_header(grid: &Grid, rows: &[Row]) -> bool {
 fn labels<'a>(grid: &Grid, cells: impl Iterator<Item = (&'a Row, usize)>) -> Result<Vec<String>, Fault> {
     let mut seen = HashSet::new();
     let label = |(row, column)| {
-        let name = square::neuron_name(grid, row, column)?;
+        let name = neurons::name(grid, row, column)?;
         let cause = if name.is_empty() {
             "is no label"
         } else if !seen.insert(name.clone()) {

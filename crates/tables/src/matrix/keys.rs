@@ -1,5 +1,6 @@
 //! How a matrix is read: a link's choices, and the form that the file had.
 
+use crate::is_auto;
 use serde::{Deserialize, Serialize};
 
 /// The link keys of the same names.
@@ -15,6 +16,19 @@ pub struct MatrixKeys {
     pub edge_type: String,
     pub mirror: Mirror,
     pub missing: Missing,
+    pub skip_columns: String,
+}
+
+impl MatrixKeys {
+    /// Whether they say that the file is an edge list.
+    pub(super) fn make_edges(&self) -> bool {
+        self.format == Format::Edges || !is_auto(&self.source_column) || !is_auto(&self.target_column)
+    }
+
+    /// Whether they speak of columns, so that an array must be read as a table.
+    pub(super) fn make_a_table(&self) -> bool {
+        self.make_edges() || !self.skip_columns.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -6,6 +6,7 @@ use crate::grid::{Columns, Grid, Layout, Row};
 use crate::names::{self, has_word, is_auto, is_unnamed};
 use crate::{MatrixKeys, text};
 use homeolab_schema::{Error, Menu};
+use std::collections::BTreeSet;
 
 pub const SOURCE: &[&str] = &["source", "pre", "from", "presynaptic"];
 pub const TARGET: &[&str] = &["target", "post", "to", "postsynaptic"];
@@ -37,6 +38,22 @@ pub fn names_ends<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 /// Two names and a number.
 fn is_edge(row: &Row) -> bool {
     row.width() == 3 && is_word(row.cell(0)) && is_word(row.cell(1)) && stands_for_number(row.cell(2))
+}
+
+/// Whether three rows of three bare numbers make as much sense as edges: each has a weight, and joins its own pair
+/// of whole numbers, which recur or stand out from the weights.
+pub fn may_be_three_edges(grid: &Grid) -> bool {
+    let edge = |row: &Row| {
+        let [source, target, weight] = [0, 1, 2].map(|column| grid.number(row, column).ok());
+        let id =
+            |number: Option<f64>| number.filter(|id| *id >= 0.0 && id.fract() == 0.0).map(|id| id as u64);
+        Some(([id(source)?, id(target)?], weight.filter(|&weight| weight != 0.0 && row.width() == 3)?))
+    };
+    let Some(edges) = grid.head.iter().map(edge).collect::<Option<Vec<_>>>() else { return false };
+    let pairs: BTreeSet<_> = edges.iter().map(|edge| edge.0).filter(|ends| ends[0] != ends[1]).collect();
+    let neurons = pairs.iter().flatten().collect::<BTreeSet<_>>().len();
+    let has_fractions = edges.iter().any(|edge| edge.1.fract() != 0.0);
+    edges.len() == 3 && (has_fractions || (pairs.len() == 3 && neurons <= 4))
 }
 
 /// `None` if the table is no edge list. `is_told` says that a key makes it one.

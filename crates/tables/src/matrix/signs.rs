@@ -4,16 +4,26 @@ use crate::fault::Fault;
 use crate::grid::number::{is_gap, is_number};
 use crate::grid::{Grid, Row};
 use crate::{counted, is_auto, some_of};
+use foldhash::HashMap;
 
 const POSITIVE: &[&str] = &["+", "excitatory", "excitation", "exc", "e"];
 const NEGATIVE: &[&str] = &["-", "−", "inhibitory", "inhibition", "inh", "i"];
 const MOST_TRANSMITTERS: usize = 9;
+const MOST_REMEMBERED: usize = 1000;
+
+#[derive(Clone, Copy)]
+enum Sign {
+    Excites,
+    Inhibits,
+    Blank,
+}
 
 pub struct Signs {
     negative: Vec<String>,
     /// The transmitters that were read as excitatory.
     positive: Vec<String>,
     blanks: usize,
+    by_cell: HashMap<String, Sign>,
 }
 
 impl Signs {
@@ -24,6 +34,7 @@ impl Signs {
             negative: listed.split(',').map(|name| name.trim().to_owned()).collect(),
             positive: Vec::new(),
             blanks: 0,
+            by_cell: HashMap::default(),
         }
     }
 
@@ -36,29 +47,46 @@ impl Signs {
     }
 
     pub fn apply(&mut self, grid: &Grid, row: &Row, column: usize, weight: f64) -> Result<f64, Fault> {
+        let sign = match self.by_cell.get(row.cell(column)) {
+            Some(&known) => known,
+            None => self.read(grid, row, column)?,
+        };
+        match sign {
+            Sign::Inhibits => return Ok(0.0 - weight.abs()),
+            Sign::Blank => self.blanks += 1,
+            Sign::Excites if weight < 0.0 => {
+                let problem = "excites, but the weight is negative; allowed: signs that agree, or sign_column set to none";
+                return Err(grid.refuse(row, column, problem).settled_by("sign_column"));
+            }
+            Sign::Excites => {}
+        }
+        Ok(weight)
+    }
+
+    fn read(&mut self, grid: &Grid, row: &Row, column: usize) -> Result<Sign, Fault> {
         let cell = row.cell(column);
-        let sign = if is_number(cell) { Some(grid.number(row, column)?) } else { None };
-        if sign.is_some_and(|sign| sign.abs() != 1.0) {
+        let number = if is_number(cell) { Some(grid.number(row, column)?) } else { None };
+        let sign = if number.is_some_and(|number| number.abs() != 1.0) {
             let allowed = "1 or -1, excitatory or inhibitory, a transmitter, or another sign_column";
             return Err(grid
                 .refuse(row, column, &format!("is no sign; allowed: {allowed}"))
                 .settled_by("sign_column"));
-        } else if sign == Some(-1.0) || self.inhibits(cell) {
-            return Ok(0.0 - weight.abs());
+        } else if number == Some(-1.0) || self.inhibits(cell) {
+            Sign::Inhibits
         } else if is_gap(cell) {
-            self.blanks += 1;
-        } else if weight < 0.0 {
-            let problem =
-                "excites, but the weight is negative; allowed: signs that agree, or sign_column set to none";
-            return Err(grid.refuse(row, column, problem).settled_by("sign_column"));
-        } else if sign.is_none()
-            && !POSITIVE.iter().any(|word| word.eq_ignore_ascii_case(cell))
-            && self.positive.len() < MOST_TRANSMITTERS
-            && !self.positive.iter().any(|known| known == cell)
-        {
-            self.positive.push(cell.to_owned());
+            Sign::Blank
+        } else {
+            let is_transmitter =
+                number.is_none() && !POSITIVE.iter().any(|word| word.eq_ignore_ascii_case(cell));
+            if is_transmitter && self.positive.len() < MOST_TRANSMITTERS {
+                self.positive.push(cell.to_owned());
+            }
+            Sign::Excites
+        };
+        if self.by_cell.len() < MOST_REMEMBERED {
+            self.by_cell.insert(cell.to_owned(), sign);
         }
-        Ok(weight)
+        Ok(sign)
     }
 
     pub fn tell(&self, grid: &Grid) {

@@ -22,7 +22,7 @@ fn totals_and_notes_are_left_out_in_any_language() {
     assert_eq!(read_curve(format!("{CURVE}Suma,8.5\nFin"), ["", ""]), read_curve(CURVE, ["", ""]));
     assert!(!homeolab_tables::is_total(&[vec![1.001, 1.009, 1.002], vec![2.001, 2.009, 2.002]]));
     // Equal weights are each other's means, and a neuron may be called Total.
-    assert_eq!(read(",a,b,Total\na,1,1,1\nb,1,1,1\nTotal,1,1,1").unwrap().matrix.size, 3);
+    assert_eq!(read(",a,b,Total\na,1,1,1\nb,1,1,1\nTotal,1,1,1").unwrap().size(), 3);
 }
 
 #[test]
@@ -38,7 +38,10 @@ fn a_marked_line_is_a_header_a_row_or_a_comment() {
 fn a_labelled_matrix_may_have_blanks_and_unequal_sides() {
     let sparse = read(",a,b,c\na,,,\nb,1,,\nc,,,\nd,2,3,4").unwrap();
     assert_eq!(sparse.matrix.labels, ["a", "b", "c", "d"]);
-    assert_eq!((sparse.at(1, 0), sparse.at(3, 2), sparse.matrix.outgoing.iter().sum()), (1.0, 4.0, 10.0));
+    assert_eq!(
+        (sparse.at(1, 0), sparse.at(3, 2), sparse.matrix.connections.weights().iter().sum()),
+        (1.0, 4.0, 10.0)
+    );
     assert!(sparse.warnings.contains("no column for 1 neuron (\"d\")"), "{sparse:?}");
     check_weights(read(format!("from\\to{LABELLED}")), |i, j| WEIGHTS[j][i]);
 }

@@ -8,7 +8,8 @@ use homeolab_core::random::Random;
 use homeolab_tables::{Content, Format, MatrixKeys, Wanted};
 use std::io::{Cursor, Read};
 
-const BINARY: [&str; 14] = [
+const BINARY: [&str; 15] = [
+    "nested.mat",
     "weights.npy",
     "symmetric.mtx",
     "skew.mtx",
@@ -62,9 +63,9 @@ fn check_survives(file: &[u8], round: usize) {
         assert!(reply.preview.rows.iter().all(|row| row.len() == reply.preview.columns.len()));
         match reply.content {
             Ok(Content::Matrix(matrix)) => {
-                assert!(matrix.size > 0 && matrix.outgoing.len() == matrix.size * matrix.size);
-                assert!(matrix.outgoing.iter().all(|x| x.is_finite()));
-                assert!(matrix.labels.is_empty() || matrix.labels.len() == matrix.size);
+                let size = matrix.connections.size();
+                assert!(size > 0 && matrix.connections.weights().iter().all(|x| x.is_finite()));
+                assert!(matrix.labels.is_empty() || matrix.labels.len() == size);
             }
             Ok(Content::Curve(curve)) => {
                 assert!(curve.points.iter().all(|point| (point.0 + point.1).is_finite()))

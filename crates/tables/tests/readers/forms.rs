@@ -25,16 +25,13 @@ fn a_small_file_cannot_claim_much_memory() {
     let npy = [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat();
     let banner = "%%MatrixMarket matrix coordinate real general\n";
     for file in [npy, format!("{banner}1000000 1000000 1\n1 1 1").into_bytes()] {
-        check_refusal(read(&file), "1 to 2,000");
+        check_refusal(read(&file), "up to 200,000");
         check_refusal(read_curve(&file, ["1", "2"]), "too large");
     }
-    check_refusal(read(format!("{banner}2 2 4000000000\n1 1 1")), "ends after 1");
+    check_refusal(read(format!("{banner}2 2 4000000000\n1 1 1")), "too many connections");
+    check_refusal(read(format!("{banner}2 2 20000000\n1 1 1")), "ends after 1");
     check_refusal(read(format!("{banner}2 2 1\n0 1 1")), "line 3, column 1");
-    check_refusal(read("0 ".repeat(2002)), "1 to 2,000");
-    check_refusal(
-        read((0..1001).map(|k| format!("a{k},b{k},1\n")).collect::<String>()),
-        "line 1001, column 1",
-    );
+    check_refusal(read("0 ".repeat(5002)), "1 to 5,000");
 }
 
 #[test]

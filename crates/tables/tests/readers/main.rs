@@ -3,5 +3,7 @@
 mod choices;
 mod damage;
 mod forms;
+mod long;
 mod support;
 mod text;
+mod writers;

@@ -1,6 +1,8 @@
 //! Small tables in many spellings, and short ways to read them.
 
+use homeolab_connections::Connections;
 use homeolab_tables::{Content, Matrix, MatrixKeys, Reply, Request, Wanted};
+use std::task::{Context, Poll, Waker};
 
 pub const WEIGHTS: [[f64; 3]; 3] = [[0.0, 1.5, -2.0], [0.25, 0.0, 3.0], [4.0, -0.5, 1.0]];
 pub const BARE: &str = "0,1.5,-2\n0.25,0,3\n4,-0.5,1\n";
@@ -27,12 +29,26 @@ pub struct Read {
 
 impl Read {
     pub fn at(&self, target: usize, source: usize) -> f64 {
-        self.matrix.outgoing[source * self.matrix.size + target]
+        self.matrix.connections.at(target, source)
+    }
+
+    pub fn size(&self) -> usize {
+        self.matrix.connections.size()
     }
 }
 
+/// As a lab does.
+pub fn ask_matrix(bytes: &[u8], sheet: &str, keys: MatrixKeys) -> Reply {
+    if homeolab_tables::is_workbook(bytes) {
+        return ask(bytes, sheet, Wanted::Matrix(keys));
+    }
+    let reading = std::pin::pin!(homeolab_tables::read_matrix("file", sheet, &keys, bytes, async |_| {}));
+    let Poll::Ready(reply) = reading.poll(&mut Context::from_waker(Waker::noop())) else { unreachable!() };
+    reply
+}
+
 pub fn read_as(bytes: impl AsRef<[u8]>, sheet: &str, keys: MatrixKeys) -> Result<Read, String> {
-    let reply = ask(bytes, sheet, Wanted::Matrix(keys));
+    let reply = ask_matrix(bytes.as_ref(), sheet, keys);
     let Content::Matrix(matrix) = reply.content.map_err(|fault| fault.to_string())? else { unreachable!() };
     Ok(Read { matrix, warnings: reply.warnings.join("\n") })
 }
@@ -50,8 +66,7 @@ pub fn read_curve(bytes: impl AsRef<[u8]>, [input, rate]: [&str; 2]) -> Result<V
 #[track_caller]
 pub fn check_weights(read: Result<Read, String>, wanted: impl Fn(usize, usize) -> f64) -> Read {
     let read = read.unwrap();
-    let outgoing: Vec<_> = (0..9).map(|place| wanted(place % 3, place / 3)).collect();
-    assert_eq!(read.matrix.outgoing, outgoing, "{read:?}");
+    assert_eq!(*read.matrix.connections, Connections::from_fn(3, wanted), "{read:?}");
     read
 }
 

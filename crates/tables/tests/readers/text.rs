@@ -46,13 +46,13 @@ fn labels_may_stand_on_either_side_in_any_order() {
     );
     assert_eq!(check(",V1,V2,V3\n1,0,1.5,-2\n2,0.25,0,3\n3,4,-0.5,1").matrix.labels, ["V1", "V2", "V3"]);
     assert_eq!(read(",pre,post\npre,0,1\npost,2,0").unwrap().matrix.labels, ["pre", "post"]);
-    assert_eq!(read("0.5").unwrap().matrix.outgoing, [0.5]);
+    assert_eq!(read("0.5").unwrap().matrix.connections.weights(), [0.5]);
     assert_eq!(read(",a\na,0.5").unwrap().matrix.labels, ["a"]);
     for numbered in
         ["0,1,2,3\n5,0,0,0\n0,0,0,0\n0,0,0,0\n0,0,0,0", "0,5,0,0,0\n1,0,0,0,0\n2,0,0,0,0\n3,0,0,0,0"]
     {
         let read = self::read(numbered).unwrap();
-        assert_eq!((read.matrix.size, read.at(0, 0), read.warnings.lines().count()), (4, 5.0, 1));
+        assert_eq!((read.size(), read.at(0, 0), read.warnings.lines().count()), (4, 5.0, 1));
     }
 }
 
@@ -61,11 +61,7 @@ fn edge_lists_find_their_columns() {
     let edge = |text: &str, format, kind: &str| {
         let read = read_as(text, "", MatrixKeys { format, edge_type: kind.into(), ..MatrixKeys::default() })
             .unwrap();
-        (
-            read.matrix.size,
-            read.at(1, 0),
-            read.warnings.lines().filter(|line| !line.contains("triangle")).count(),
-        )
+        (read.size(), read.at(1, 0), read.warnings.lines().filter(|line| !line.contains("triangle")).count())
     };
     assert_eq!(edge(",To,Note,From,Count\n0,b,x,a,3\n1,a,y,b,4", Format::Auto, ""), (2, 3.0, 0));
     assert_eq!(edge("pre_root_id,post_root_id,syn_count\n11,12,3\n12,13,4", Format::Auto, ""), (3, 3.0, 1));

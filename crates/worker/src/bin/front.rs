@@ -6,7 +6,7 @@ static MODELS: Models = Models::FIRST;
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {
-    homeolab_worker::boot(catalogue, &MODELS, None);
+    homeolab_worker::boot(catalogue, &MODELS, homeolab_worker::files::read_apart, None);
 }
 
 fn main() {}

@@ -1,4 +1,4 @@
-//! The labs of every topic.
+//! The labs of every topic, with the readers of all files but workbooks.
 
 use homeolab_labs::host::{Models, marking_job, site_catalogue};
 
@@ -6,7 +6,7 @@ static MODELS: Models = Models::ALL;
 
 #[wasm_bindgen::prelude::wasm_bindgen]
 pub fn boot(catalogue: Vec<u8>) {
-    homeolab_worker::boot(catalogue, &MODELS, Some(marking_job));
+    homeolab_worker::boot(catalogue, &MODELS, homeolab_worker::files::read, Some(marking_job));
 }
 
 /// A quick build of the site asks here, so that it need not compile the shell.

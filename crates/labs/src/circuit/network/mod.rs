@@ -12,8 +12,8 @@ mod study;
 mod unequal;
 
 use homeolab_core::circuit::Rule;
-use homeolab_tables::MOST_NEURONS;
 
+use crate::circuit::wiring::MOST_WHOLE;
 use crate::common::rows;
 use crate::frame::prelude::*;
 pub use parameters::Network;
@@ -75,7 +75,7 @@ impl Lab for Network {
     fn plan(&self) -> Result<f64, Error> {
         // A file's size is known only once it is read. This is right for a full table, and low for a sparse list.
         let size = match &self.matrix {
-            Some(file) => (file.bytes().len() as f64 / 4.0).sqrt().min(MOST_NEURONS as f64),
+            Some(file) => (file.bytes().len() as f64 / 4.0).sqrt().min(MOST_WHOLE as f64),
             None if self.kind == Kind::Pair => 2.0,
             None => self.n as f64,
         };
@@ -98,7 +98,7 @@ impl Lab for Network {
             self.simulation.check_size(is_inhibitory.len())?;
             self.speeds_of(is_inhibitory).map(drop)
         };
-        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), self.generated(), &check)?;
+        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), self.generated(), &check).await?;
         let speeds = self.speeds_of(&wiring.is_inhibitory)?;
         let rescaled = self.rescaling(cx, &wiring);
         let mut study = Study::new(self, &wiring, rescaled, speeds);

@@ -1,10 +1,11 @@
 //! The table of the lab `network`, and the rules between its rows.
 
 use homeolab_core::circuit::{Deprivation, Pattern};
-use homeolab_tables::{MOST_NEURONS, counted};
+use homeolab_tables::counted;
 
 use super::gains::RuleRows;
-use crate::circuit::wiring::{Generated, MATRIX, Reading, Wiring};
+use crate::circuit::MATRIX;
+use crate::circuit::wiring::{Generated, MOST_WHOLE, Reading, Wiring};
 use crate::common::rows::{self, Neuron, TAU3};
 use crate::frame::prelude::*;
 use homeolab_schema::time::DAY;
@@ -58,7 +59,7 @@ params! {
             "Gaussian weights, their symmetric part, equal weights, a one-way ring, one excitatory and one inhibitory \
              neuron (pair), or many of both, sparsely connected (ei).",
         ),
-        n: usize = Param::whole("50", 2.0, MOST_NEURONS as f64).log_slider(2.0, 500.0).only_if("matrix", "none").idle_if("kind=pair").about(
+        n: usize = Param::whole("50", 2.0, MOST_WHOLE as f64).log_slider(2.0, 500.0).only_if("matrix", "none").idle_if("kind=pair").about(
             "N",
             "Neurons",
             "The size of a generated matrix.",
@@ -85,7 +86,7 @@ params! {
         speed_e: f64 = SPEED.only_if("speeds", "").about("k_E", "Excitatory speed", "How fast excitatory neurons adapt; at 0 they do not."),
         speed_i: f64 = SPEED.only_if("speeds", "").idle_if("matrix=none&kind=uniform,ring&inhibitory=")
             .about("k_I", "Inhibitory speed", "How fast inhibitory neurons adapt; at 0 they do not."),
-        speeds: Vec<f64> = SPEED.default("").list(0, MOST_NEURONS).about(
+        speeds: Vec<f64> = SPEED.default("").list(0, MOST_WHOLE).about(
             "k",
             "Each neuron's speed",
             "One speed for every neuron, in place of the two above.",

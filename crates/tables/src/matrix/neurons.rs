@@ -1,0 +1,114 @@
+//! The names of neurons, and their order of first appearance in an edge list.
+
+use crate::fault::Fault;
+use crate::grid::{Grid, Row};
+use crate::{MOST_NEURONS, counted, text};
+use foldhash::HashMap;
+use homeolab_schema::{Error, human};
+
+/// A longer one is no name, and many of them would fill the memory.
+const LONGEST_NAME: usize = 1000;
+
+#[derive(Default)]
+pub struct Neurons {
+    labels: Vec<String>,
+    by_label: HashMap<String, u32>,
+    /// By a cell as the file spells it, so that most rows need one look and no thought.
+    by_cell: HashMap<Box<str>, u32>,
+}
+
+impl Neurons {
+    /// Those that a graph lists apart from its edges.
+    pub fn listed(nodes: &[String]) -> Result<Self, Fault> {
+        if nodes.len() > MOST_NEURONS {
+            let (count, most) = (counted(nodes.len(), "neuron"), human::count(MOST_NEURONS));
+            return Err(format!("the graph has {count}; allowed: 1 to {most}").into());
+        }
+        let mut neurons = Self::default();
+        for node in nodes {
+            neurons.place(text::label(node));
+        }
+        Ok(neurons)
+    }
+
+    pub fn count(&self) -> usize {
+        self.labels.len()
+    }
+
+    pub fn has(&self, cell: &str) -> bool {
+        self.by_cell.contains_key(cell)
+    }
+
+    fn place(&mut self, label: String) -> u32 {
+        *self.by_label.entry(label).or_insert_with_key(|label| {
+            self.labels.push(label.clone());
+            self.labels.len() as u32 - 1
+        })
+    }
+
+    /// The place of the neuron that a cell names.
+    pub fn read(&mut self, grid: &Grid, row: &Row, column: usize) -> Result<usize, Fault> {
+        let cell = row.cell(column);
+        if let Some(&known) = self.by_cell.get(cell) {
+            return Ok(known as usize);
+        } else if cell.is_empty() {
+            return Err(grid.refuse(
+                row,
+                column,
+                "names no neuron; allowed: a source and a target in every row",
+            ));
+        } else if cell.len() > LONGEST_NAME {
+            return Err(grid.refuse(row, column, "is too long for a name; allowed: up to 1,000 letters"));
+        }
+        let place = self.place(name(grid, row, column)?);
+        if self.count() > MOST_NEURONS {
+            let problem =
+                format!("is one neuron too many; allowed: up to {} neurons", human::count(MOST_NEURONS));
+            return Err(grid.refuse(row, column, &problem));
+        } else if self.by_cell.len() < 2 * MOST_NEURONS {
+            self.by_cell.insert(cell.into(), place);
+        }
+        Ok(place as usize)
+    }
+
+    pub fn warn_of_lookalikes(&self, grid: &Grid) {
+        let mut seen = HashMap::default();
+        for label in &self.labels {
+            if let Some(other) = seen.insert(label.trim_end_matches('.').to_lowercase(), label) {
+                let (one, other) = (Error::quote(other), Error::quote(label));
+                return grid.warn(format!(
+                    "{one} and {other} were read as two neurons, since labels must match exactly."
+                ));
+            }
+        }
+    }
+
+    pub fn into_labels(self) -> Vec<String> {
+        self.labels
+    }
+}
+
+/// A numbered neuron is the same one when a program has written its number as `7.0` or `7.000e+00`.
+pub fn name(grid: &Grid, row: &Row, column: usize) -> Result<String, Fault> {
+    let cell = row.cell(column);
+    // A name like 2e5 is no float that a program would write.
+    let scientific = cell
+        .split_once(['e', 'E'])
+        .filter(|(digits, power)| digits.contains(['.', ',']) || power.starts_with('+'));
+    let Some(digits) = scientific.map(|parts| parts.0).or(cell.strip_suffix(".0")) else {
+        return Ok(text::label(cell));
+    };
+    match cell.replace(',', ".").parse::<f64>() {
+        Ok(id) if id.fract() == 0.0 => {
+            let shown = digits.bytes().filter(u8::is_ascii_digit).count();
+            // Excel shortens numbers from 12 digits on, and floats hold 15.
+            if id.abs() >= 1e15 || (id.abs() >= 1e11 && shown < (id.abs() as u64).to_string().len()) {
+                let problem = "is an id that a spreadsheet has rounded, so neurons can no longer be told apart; \
+                               allowed: the original file, or ids that were imported as text";
+                return Err(grid.refuse(row, column, problem));
+            }
+            Ok((id as i64).to_string())
+        }
+        _ => Ok(text::label(cell)),
+    }
+}

@@ -1,0 +1,17 @@
+//! The reading of one weight.
+
+use crate::Missing;
+use crate::fault::Fault;
+use crate::grid::number::{is_dash, is_gap};
+use crate::grid::{Grid, Row};
+
+pub const NO_WEIGHT: &str =
+    "is not a number; allowed: a finite number, or missing set to zero to read it as no connection";
+
+pub fn read(grid: &Grid, row: &Row, column: usize, missing: Missing) -> Result<f64, Fault> {
+    match missing {
+        _ if !is_gap(row.cell(column)) && !is_dash(row.cell(column)) => grid.number(row, column),
+        Missing::Zero => Ok(0.0),
+        Missing::Refuse => Err(grid.refuse(row, column, NO_WEIGHT).settled_by("missing")),
+    }
+}

@@ -33,7 +33,7 @@ pub use modes::{Gain, Modes};
 pub use nonlinear::NonlinearLoop;
 pub use response::StepResponse;
 pub use rule::{Plasticity, Rule};
-pub use settling::{Empirical, Late, SettlingRun, SettlingRun as Run};
+pub use settling::{Empirical, Late, SettlingRun};
 pub use spectrum::Spectrum;
 pub use unequal::{Circuit, Neuron};
 pub use weights::{Pattern, Weights};

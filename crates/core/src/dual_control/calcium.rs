@@ -2,7 +2,7 @@
 
 use super::kernel::{bounded, power};
 use super::moments::RateMoments;
-use super::run::{Model, Reading, Run, Schedule};
+use super::run::{EpochRun, Reading, Schedule, StochasticMap};
 use super::sigmoid::{Firing, INPUT, Neuron, RATE};
 use crate::algebra::greater;
 use crate::ode::Ending;
@@ -119,9 +119,9 @@ impl Cell {
     }
 }
 
-impl Model<5> for Cell {
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 5> {
-        Run::new(self, schedule, noise)
+impl StochasticMap<5> for Cell {
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 5> {
+        EpochRun::new(self, schedule, noise)
     }
 
     fn enter(&mut self, epoch: usize) {

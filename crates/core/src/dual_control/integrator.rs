@@ -2,7 +2,7 @@
 
 use super::integrator_theory::Network;
 use super::kernel::bounded;
-use super::run::{Model, Reading, Run, Schedule};
+use super::run::{EpochRun, Reading, Schedule, StochasticMap};
 use super::{LEAST_GAIN, Point};
 use crate::algebra::{greater, sqrt};
 use crate::ode::Ending;
@@ -117,9 +117,9 @@ fn step_couples(
     sums.map(f64x2::to_array).map(|[left, right]| left + right)
 }
 
-impl Model<5> for NoisyNetwork {
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 5> {
-        Run::new(self, schedule, noise)
+impl StochasticMap<5> for NoisyNetwork {
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 5> {
+        EpochRun::new(self, schedule, noise)
     }
 
     fn enter(&mut self, _epoch: usize) {}

@@ -3,7 +3,7 @@
 use super::kernel::bounded;
 use super::moments::{Averaged, Pair, Response};
 use super::rate_unit::ControlStep;
-use super::run::{Model, Reading, Run, Schedule};
+use super::run::{EpochRun, Reading, Schedule, StochasticMap};
 use super::{Input, Point, Verdict};
 use crate::algebra::greater;
 use crate::exponential::{TICKS, exp_ticks};
@@ -164,9 +164,9 @@ impl SpikingUnit {
     }
 }
 
-impl Model<5> for SpikingUnit {
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 5> {
-        Run::new(self, schedule, noise)
+impl StochasticMap<5> for SpikingUnit {
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 5> {
+        EpochRun::new(self, schedule, noise)
     }
 
     fn enter(&mut self, epoch: usize) {
@@ -220,7 +220,7 @@ mod tests {
     use super::super::run::finished;
     use super::*;
 
-    fn frozen(at: Point, steps: u64, dt: f64) -> (PoissonNeuron, Run<SpikingUnit, 5>) {
+    fn frozen(at: Point, steps: u64, dt: f64) -> (PoissonNeuron, EpochRun<SpikingUnit, 5>) {
         let [x, g] = [1, 2].map(|power| Controller { power, target: 20.0, tau: f64::INFINITY });
         let inputs = alloc::vec![Input { mean: 2.0, spread: 1.0 }];
         let neuron = PoissonNeuron { pair: Pair { x, g }, delta: 0.5, tau_d: 0.2, tau_input: 2.0, inputs };

@@ -2,7 +2,7 @@
 
 use super::kernel::bounded;
 use super::moments::{Pair, Response};
-use super::run::{Model, Reading, Run, Schedule};
+use super::run::{EpochRun, Reading, Schedule, StochasticMap};
 use super::{Input, LEAST_GAIN, Point};
 use crate::algebra::{greater, sqrt};
 use crate::exponential::{TICKS, exp_ticks};
@@ -94,9 +94,9 @@ impl NoisyUnit {
     }
 }
 
-impl Model<3> for NoisyUnit {
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 3> {
-        Run::new(self, schedule, noise)
+impl StochasticMap<3> for NoisyUnit {
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 3> {
+        EpochRun::new(self, schedule, noise)
     }
 
     fn enter(&mut self, epoch: usize) {

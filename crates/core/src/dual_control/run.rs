@@ -12,11 +12,12 @@ const MOST_BLOCKS: u64 = 960;
 /// A variable's name, its unit and its value.
 pub type Reading = (Cow<'static, str>, &'static str, f64);
 
-/// A model with a fixed time step, which reports `N` quantities after each.
-pub trait Model<const N: usize>: Sized {
+/// A model in discrete time, which reports `N` quantities after each step. It is no `Dynamics`, since its steps hold
+/// spikes, bounds and exact draws of noise, which slopes cannot express.
+pub trait StochasticMap<const N: usize>: Sized {
     /// The model at the start of its schedule. Each model writes this out, so that its inner loop is compiled
     /// in this crate, which is optimised for speed in every build.
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, N>;
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, N>;
 
     /// Switches to the input of `epoch`.
     fn enter(&mut self, epoch: usize);
@@ -83,7 +84,7 @@ type Fill<M, const N: usize> =
     fn(&mut M, &mut Gaussian, &mut Block<N>, u64, &mut u64) -> (u64, Option<Ending>);
 
 /// A model on its way through a schedule. How the work is sliced changes no result.
-pub struct Run<M, const N: usize> {
+pub struct EpochRun<M, const N: usize> {
     pub model: M,
     pub schedule: Schedule,
     fill: Fill<M, N>,
@@ -99,7 +100,7 @@ pub struct Run<M, const N: usize> {
     pub samples: Option<Sampler>,
 }
 
-impl<M: Model<N>, const N: usize> Run<M, N> {
+impl<M: StochasticMap<N>, const N: usize> EpochRun<M, N> {
     pub(super) fn new(model: M, schedule: Schedule, noise: Gaussian) -> Self {
         Self {
             model,
@@ -180,7 +181,7 @@ impl<M: Model<N>, const N: usize> Run<M, N> {
 /// The inner loop: adds up to `most` steps to `block`, and returns how many. It is kept out of line so that
 /// the compiler knows that its arguments do not overlap, and holds the state in registers.
 #[inline(never)]
-fn fill<M: Model<N>, const N: usize>(
+fn fill<M: StochasticMap<N>, const N: usize>(
     model: &mut M,
     noise: &mut Gaussian,
     block: &mut Block<N>,
@@ -204,7 +205,7 @@ fn fill<M: Model<N>, const N: usize>(
     (steps, halt)
 }
 
-impl<M, const N: usize> Run<M, N> {
+impl<M, const N: usize> EpochRun<M, N> {
     /// From 0 to 1, which it reaches when the run ends for any reason.
     pub fn progress(&self) -> f64 {
         let steps = self.schedule.steps * self.schedule.epochs as u64;
@@ -241,12 +242,12 @@ impl<M, const N: usize> Run<M, N> {
 
 /// Runs `model` to the end of `epochs` epochs of `steps` steps.
 #[cfg(test)]
-pub(super) fn finished<M: Model<N>, const N: usize>(
+pub(super) fn finished<M: StochasticMap<N>, const N: usize>(
     model: M,
     epochs: usize,
     steps: u64,
     dt: f64,
-) -> Run<M, N> {
+) -> EpochRun<M, N> {
     let mut run = model.into_run(Schedule { epochs, steps, dt }, Gaussian::new(1, 0));
     run.advance(u32::MAX);
     run
@@ -263,9 +264,9 @@ mod tests {
         limit: f64,
     }
 
-    impl Model<3> for Counter {
-        fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 3> {
-            Run::new(self, schedule, noise)
+    impl StochasticMap<3> for Counter {
+        fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 3> {
+            EpochRun::new(self, schedule, noise)
         }
 
         fn enter(&mut self, epoch: usize) {
@@ -302,7 +303,7 @@ mod tests {
     #[test]
     fn slicing_and_sampling_change_no_bit() {
         let whole = finished(counter(1e9), 2, 5003, 0.5);
-        let mut sliced = Run::new(counter(1e9), whole.schedule, Gaussian::new(1, 0));
+        let mut sliced = EpochRun::new(counter(1e9), whole.schedule, Gaussian::new(1, 0));
         sliced.samples = Some(Sampler::new(0.0, 5003.0, 1.25, 1));
         while sliced.advance(7).is_none() {}
         let samples = sliced.samples.take().unwrap();

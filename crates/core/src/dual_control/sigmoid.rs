@@ -2,7 +2,7 @@
 
 use super::Input;
 use super::kernel::{bounded, power};
-use super::run::{Model, Reading, Run, Schedule};
+use super::run::{EpochRun, Reading, Schedule, StochasticMap};
 use crate::algebra::greater;
 use crate::exponential::{TICKS, exp_ticks};
 use crate::ode::Ending;
@@ -137,9 +137,9 @@ impl ControlledNeuron {
     }
 }
 
-impl Model<6> for ControlledNeuron {
-    fn into_run(self, schedule: Schedule, noise: Gaussian) -> Run<Self, 6> {
-        Run::new(self, schedule, noise)
+impl StochasticMap<6> for ControlledNeuron {
+    fn into_run(self, schedule: Schedule, noise: Gaussian) -> EpochRun<Self, 6> {
+        EpochRun::new(self, schedule, noise)
     }
 
     fn enter(&mut self, epoch: usize) {

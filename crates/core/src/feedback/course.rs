@@ -68,7 +68,7 @@ impl Record {
 }
 
 /// A run that advances in slices.
-pub struct Course {
+pub struct LoopSimulation {
     model: Loop,
     switched: SwitchedLoop,
     driver: Driver,
@@ -83,7 +83,7 @@ pub struct Course {
     pub record: Record,
 }
 
-impl Course {
+impl LoopSimulation {
     /// With samples if `sample`, the time between two, is given.
     pub fn new(model: Loop, protocol: &Protocol, sample: Option<f64>) -> Self {
         let (Mode { tau1, tau2, w, .. }, &Protocol { goal, duration, .. }) = (model.mode, protocol);

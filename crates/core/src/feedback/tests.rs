@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use libm::{exp, pow, sincos};
 
-use super::course::{Course, Protocol, Record};
+use super::course::{LoopSimulation, Protocol, Record};
 use super::*;
 use crate::ode::Ending;
 use crate::random::Random;
@@ -160,7 +160,7 @@ fn parallel_controllers_lose_stability_at_w_max() {
 }
 
 fn run(model: Loop, switches: Vec<(f64, f64)>, duration: f64, rectify: bool) -> (Ending, Record) {
-    let mut course = Course::new(model, &Protocol { goal: 1.0, switches, duration, rectify }, None);
+    let mut course = LoopSimulation::new(model, &Protocol { goal: 1.0, switches, duration, rectify }, None);
     (course.advance(5000).expect("a few thousand steps are enough"), course.record)
 }
 

@@ -3,7 +3,7 @@
 //! One Poisson process at the summed rate, whose spikes are dealt out to the sources at random, is the same
 //! as independent trains and needs no merging.
 
-use super::model::Model;
+use super::model::NetworkParameters;
 use super::wiring::Stream;
 use crate::random::Random;
 
@@ -21,7 +21,7 @@ pub(super) struct Drive {
 }
 
 impl Drive {
-    pub fn new(model: &Model, seed: u32) -> Self {
+    pub fn new(model: &NetworkParameters, seed: u32) -> Self {
         let mut drive = Self {
             random: Random::new(seed, Stream::Trains as u32),
             sources: model.sources as u32,

@@ -3,7 +3,7 @@
 //! Silent, unstable and active states coexist, so fixed points are sought by a scan and not from a guess.
 //! The scan sets `ν_I = e^(−z²)/τ_ref`, solves `G_I = ν_I` for ν_E, and watches the sign of `G_E − ν_E`.
 
-use super::model::{E, I, MAX_SCALE, Model};
+use super::model::{E, I, MAX_SCALE, NetworkParameters};
 use super::transfer::{Response, Transfer};
 use crate::algebra::sqrt;
 use crate::siegert::SQRT_PI;
@@ -23,7 +23,7 @@ const LARGEST_LEAP: f64 = 0.02;
 /// The equations of one network at one scale.
 #[derive(Clone, Copy, Debug)]
 pub struct Theory {
-    pub model: Model,
+    pub model: NetworkParameters,
     /// By receiving population.
     pub transfers: [Transfer; 2],
 }
@@ -58,7 +58,7 @@ pub struct WorkingPoint {
 
 impl Theory {
     /// With affected synapses multiplied by `scale`.
-    pub fn new(model: &Model, scale: f64) -> Self {
+    pub fn new(model: &NetworkParameters, scale: f64) -> Self {
         Self { model: *model, transfers: [E, I].map(|target| Transfer::new(model, target, scale)) }
     }
 
@@ -209,7 +209,7 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    pub fn new(model: &Model, scaling: Scaling) -> Self {
+    pub fn new(model: &NetworkParameters, scaling: Scaling) -> Self {
         let solve = |theory: &Theory| {
             let scan = theory.scan();
             (theory.fixed_points(&scan), scan)
@@ -245,7 +245,7 @@ impl Prediction {
 }
 
 /// The first scale from 1 up at which the damaged network answers `rate` with `rate`, and whether there is one.
-fn restoring_scale(model: &Model, rate: f64) -> (f64, bool) {
+fn restoring_scale(model: &NetworkParameters, rate: f64) -> (f64, bool) {
     let is_enough = |scale: f64| Transfer::new(model, E, scale).at([rate; 2]).rate >= rate;
     if rate < SILENT_RATE || model.loss == 0.0 || model.loss == 1.0 || is_enough(1.0) {
         return (1.0, false);

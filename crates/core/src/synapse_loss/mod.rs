@@ -17,6 +17,6 @@ pub mod transfer;
 mod wiring;
 
 pub use membranes::Spike;
-pub use model::{E, I, LossType, MAX_SCALE, Model, Neuron};
+pub use model::{E, I, LossType, MAX_SCALE, NetworkParameters, Neuron};
 pub use simulation::{MAX_EVENTS, MAX_SPIKES, Progress, Simulation, window};
 pub use wiring::Wiring;

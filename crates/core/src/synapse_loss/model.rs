@@ -40,7 +40,7 @@ pub enum LossType {
 
 /// A network of at most 16,000 neurons and its damage. The default is the paper's intact network.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Model {
+pub struct NetworkParameters {
     pub neuron: Neuron,
     /// Peak of an excitatory postsynaptic potential, mV.
     pub j: f64,
@@ -60,7 +60,7 @@ pub struct Model {
     pub j_x: f64,
 }
 
-impl Default for Model {
+impl Default for NetworkParameters {
     fn default() -> Self {
         Self {
             neuron: Neuron { tau_m: 0.02, tau_s: 0.002, tau_ref: 0.002, theta: 15.0, v_reset: 0.0 },
@@ -78,7 +78,7 @@ impl Default for Model {
     }
 }
 
-impl Model {
+impl NetworkParameters {
     pub fn size(&self) -> usize {
         self.sizes[E] + self.sizes[I]
     }

@@ -21,7 +21,7 @@ const SERIES: [f64; 15] = {
 };
 
 /// `e^x` in both lanes, for |x| ≤ ½. Each Newton step waits for this, so it has no branch and no division,
-/// and sums the terms as a tree (Estrin's scheme).
+/// and sums the terms as a tree (Estrin's scheme). That is a shorter wait than for `exponential`'s table.
 #[inline(always)]
 fn small_exp(x: f64x2) -> f64x2 {
     let square = x * x;
@@ -194,12 +194,12 @@ impl Propagator {
 mod tests {
     use super::*;
     use crate::solve::linspace;
-    use crate::synapse_loss::Model;
+    use crate::synapse_loss::NetworkParameters;
 
     #[test]
     fn the_series_gives_both_exponentials_to_rounding() {
         for (tau_s, tolerance) in [(4e-3, 4e-16), (2e-3, 4e-16), (1e-4, 1e-14)] {
-            let propagator = Propagator::new(Neuron { tau_s, ..Model::default().neuron }, 1e-3);
+            let propagator = Propagator::new(Neuron { tau_s, ..NetworkParameters::default().neuron }, 1e-3);
             for at in linspace(0.0, 1e-3, 1000).map(|offset| propagator.instant(offset)) {
                 for (found, tau) in [(at.slow, 0.02), (at.fast, tau_s)] {
                     assert!(

@@ -2,7 +2,7 @@
 
 use super::drive::Drive;
 use super::membranes::{Membranes, Spike};
-use super::model::{E, I, Model};
+use super::model::{E, I, NetworkParameters};
 use super::wiring::{Stream, Wiring};
 use crate::random::Random;
 use alloc::{boxed::Box, rc::Rc, vec::Vec};
@@ -54,7 +54,7 @@ pub struct Simulation {
 
 impl Simulation {
     /// The run at t = 0, with affected synapses multiplied by `scale`. `wiring` is that of `model` and `seed`.
-    pub fn new(model: &Model, wiring: Rc<Wiring>, scale: f64, delay: f64, seed: u32) -> Self {
+    pub fn new(model: &NetworkParameters, wiring: Rc<Wiring>, scale: f64, delay: f64, seed: u32) -> Self {
         let window = window(delay);
         let mut random = Random::new(seed, Stream::Potentials as u32);
         Self {

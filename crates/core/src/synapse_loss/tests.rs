@@ -54,7 +54,7 @@ fn spike_times_equal_those_of_nest_also_when_grazing() {
     }
 }
 
-fn start(model: &Model, scale: f64, delay: f64, seed: u32) -> Simulation {
+fn start(model: &NetworkParameters, scale: f64, delay: f64, seed: u32) -> Simulation {
     Simulation::new(model, Rc::new(Wiring::new(model, seed)), scale, delay, seed)
 }
 
@@ -64,11 +64,11 @@ fn finish(mut run: Simulation, end: f64) -> Vec<Spike> {
 }
 
 /// A small network with every parameter drawn from its whole range.
-fn random_model(random: &mut Random) -> Model {
+fn random_model(random: &mut Random) -> NetworkParameters {
     let mut between = |low: f64, high: f64| low * pow(high / low, random.uniform());
     let theta = between(1.0, 50.0);
     let sizes = [between(2.0, 90.0) as usize, between(2.0, 40.0) as usize];
-    Model {
+    NetworkParameters {
         neuron: Neuron {
             tau_m: between(5e-3, 0.1),
             tau_s: between(1e-4, 4e-3),
@@ -155,7 +155,7 @@ fn every_neuron_of_random_networks_fires_as_plain_integration_of_its_inputs_says
 
 #[test]
 fn the_bound_loses_no_spike_of_a_chaotic_network() {
-    let mut run = start(&Model { j: 1.75, ..Model::default() }, 1.0, 1e-3, 1);
+    let mut run = start(&NetworkParameters { j: 1.75, ..NetworkParameters::default() }, 1.0, 1e-3, 1);
     let bounded = finish(run.clone(), 1.0);
     run.membranes.alert_level = -1e100;
     let replayed = finish(run, 1.0);
@@ -167,7 +167,7 @@ fn the_bound_loses_no_spike_of_a_chaotic_network() {
 
 #[test]
 fn pauses_change_nothing_and_a_forked_twin_equals_one_run_from_the_start() {
-    let whole = start(&Model { j: 2.5, ..Model::default() }, 1.0, 1e-3, 3);
+    let whole = start(&NetworkParameters { j: 2.5, ..NetworkParameters::default() }, 1.0, 1e-3, 3);
     let mut sliced = whole.clone();
     sliced.plan_twin(0.1, 5e-4);
     while sliced.run_until(0.5, usize::MAX, 10_000) == Progress::Paused {}
@@ -191,7 +191,7 @@ fn pauses_change_nothing_and_a_forked_twin_equals_one_run_from_the_start() {
 #[test]
 fn a_perturbation_moves_one_spike_of_source_0() {
     let train = |shift: f64| {
-        let mut drive = Drive::new(&Model::default(), 1);
+        let mut drive = Drive::new(&NetworkParameters::default(), 1);
         drive.perturb(0.01, shift);
         let mut next = || (drive.peek(), drive.pop()).0;
         (0..500).map(|_| next()).collect::<Vec<_>>()
@@ -204,9 +204,15 @@ fn a_perturbation_moves_one_spike_of_source_0() {
 
 #[test]
 fn in_degrees_are_exact_and_a_larger_loss_removes_a_superset() {
-    let intact = Model { sizes: [70, 20], in_degrees: [25, 19], source_targets: 30, ..Model::default() };
+    let intact = NetworkParameters {
+        sizes: [70, 20],
+        in_degrees: [25, 19],
+        source_targets: 30,
+        ..NetworkParameters::default()
+    };
     for (loss_type, kept) in [(LossType::Ee, [[18, 19], [25, 19]]), (LossType::All, [[18, 13], [18, 13]])] {
-        let [less, more] = [0.3, 0.6].map(|loss| Wiring::new(&Model { loss, loss_type, ..intact }, 5));
+        let [less, more] =
+            [0.3, 0.6].map(|loss| Wiring::new(&NetworkParameters { loss, loss_type, ..intact }, 5));
         for target in 0..90 {
             let inputs = [0..70, 70..90]
                 .map(|senders| senders.filter(|&sender| less.connects(sender, target)).count());
@@ -220,7 +226,7 @@ fn in_degrees_are_exact_and_a_larger_loss_removes_a_superset() {
 
 #[test]
 fn a_run_stops_at_its_count_of_spikes_and_at_its_work_limit() {
-    let mut run = start(&Model::default(), 1.0, 1e-3, 1);
+    let mut run = start(&NetworkParameters::default(), 1.0, 1e-3, 1);
     assert_eq!(run.run_until(10.0, 100, u64::MAX), Progress::Reached);
     assert!(run.time() < 1.0 && run.spikes_before(10.0).len() > 100);
     run.membranes.events = MAX_EVENTS;
@@ -229,7 +235,7 @@ fn a_run_stops_at_its_count_of_spikes_and_at_its_work_limit() {
 
 #[test]
 fn the_default_theory_has_a_silent_an_unstable_and_an_active_state() {
-    let prediction = Prediction::new(&Model::default(), Scaling::Fixed(1.0));
+    let prediction = Prediction::new(&NetworkParameters::default(), Scaling::Fixed(1.0));
     let [silent, _, active] = prediction.fixed_points[..] else { panic!("{:?}", prediction.fixed_points) };
     assert!((silent[E] / 9.4e-40 - 1.0).abs() < 0.01 && (active[E] / 6.049_546_49 - 1.0).abs() < 1e-8);
 }
@@ -266,7 +272,7 @@ fn fixed_points_near_saturation_are_found() {
         theta: 36.313_142_94,
         v_reset: 35.814_184_58,
     };
-    let model = Model {
+    let model = NetworkParameters {
         neuron,
         j: 3.388_524_8,
         g: 6.676_027_5,

@@ -1,7 +1,7 @@
 //! The rate of a population in the diffusion approximation (Fourcaud and Brunel, 2002), as Bachmann et al.
 //! use it: `1/G = τ_ref + τ_m·√π·∫ f(y) dy` from `y_r` to `y_θ`.
 
-use super::model::{E, I, Model, Neuron};
+use super::model::{E, I, NetworkParameters, Neuron};
 use crate::algebra::sqrt;
 use crate::siegert::{SQRT_PI, integrand_and_primitive};
 
@@ -42,7 +42,7 @@ pub struct Response {
 
 impl Transfer {
     /// For the `target` population, with affected synapses multiplied by `scale`.
-    pub fn new(model: &Model, target: usize, scale: f64) -> Self {
+    pub fn new(model: &NetworkParameters, target: usize, scale: f64) -> Self {
         let kappa = model.neuron.kappa();
         let external_rate =
             (model.sources * model.source_targets) as f64 / model.size() as f64 * model.source_rate;
@@ -107,7 +107,7 @@ mod tests {
 
     #[test]
     fn slopes_equal_difference_quotients() {
-        let transfer = Transfer::new(&Model::default(), E, 1.2);
+        let transfer = Transfer::new(&NetworkParameters::default(), E, 1.2);
         for sender in [E, I] {
             let log_rate = |change: f64| {
                 let mut rates = [5.0, 7.0];
@@ -122,7 +122,7 @@ mod tests {
     #[test]
     fn a_reset_just_below_threshold_does_not_cancel() {
         let rise_per_mv = |gap: f64| {
-            let mut model = Model::default();
+            let mut model = NetworkParameters::default();
             model.neuron.v_reset = 15.0 - gap;
             Transfer::new(&model, E, 1.0).at([5.0, 5.0]).integrand_rise / (15.0 - model.neuron.v_reset)
         };

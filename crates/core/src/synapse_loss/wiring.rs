@@ -5,7 +5,7 @@
 //! the defaults in place of 1,250. To test them against one level, a group's neurons get neighbouring
 //! *slots*, padded to whole blocks.
 
-use super::model::{E, I, Model};
+use super::model::{E, I, NetworkParameters};
 use crate::random::Random;
 use alloc::{vec, vec::Vec};
 
@@ -67,7 +67,7 @@ fn has_bit(row: &[u64], place: usize) -> bool {
 
 impl Wiring {
     /// The draws do not depend on the loss, so a larger loss removes a superset of the synapses.
-    pub fn new(model: &Model, seed: u32) -> Self {
+    pub fn new(model: &NetworkParameters, seed: u32) -> Self {
         let size = model.size();
         let words = size.div_ceil(64);
         let mut rows = vec![0; (size + model.sources) * words];

@@ -1,6 +1,6 @@
 //! Does the linear bound survive large perturbations?
 
-use homeolab_core::circuit::{Empirical, Late, NonlinearLoop, Run};
+use homeolab_core::circuit::{Empirical, Late, NonlinearLoop, SettlingRun};
 use homeolab_core::feedback::{Leading, Mode, Response};
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
@@ -238,7 +238,7 @@ fn report_run(cx: &Context, outcome: Outcome) {
 
 /// Returns the rate as a line too, and reports the samples.
 async fn simulate(cx: &Context, model: NonlinearLoop<'_>, samples: Option<Sampler>) -> (Outcome, Layer) {
-    let mut run = Run::new(model, Some(Trace::new(model.duration, 600)));
+    let mut run = SettlingRun::new(model, Some(Trace::new(model.duration, 600)));
     run.samples = samples;
     let outcome = loop {
         match run.advance(SLICE) {

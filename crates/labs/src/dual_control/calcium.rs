@@ -8,7 +8,7 @@ use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::calcium::{Cell, Integrator, KINASE, Pathway};
-use homeolab_core::dual_control::run::{Model, Run};
+use homeolab_core::dual_control::run::{EpochRun, StochasticMap};
 use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, RATE, THRESHOLD};
 use homeolab_core::random::Gaussian;
 use homeolab_core::stats::Moments;
@@ -252,7 +252,7 @@ impl Calcium {
     }
 
     /// No formula says whether the set points can be reached, so that is read from the finished run.
-    fn verdict(&self, run: &Run<Cell, 5>) -> (Verdict, String) {
+    fn verdict(&self, run: &EpochRun<Cell, 5>) -> (Verdict, String) {
         let pathway = self.pathway();
         let slips = if self.k_half > 0.0 {
             " With a Michaelis constant the loss is not constant, so that is not held exactly."
@@ -301,7 +301,7 @@ impl Calcium {
         }
     }
 
-    fn outputs(&self, run: &Run<Cell, 5>) -> Panel {
+    fn outputs(&self, run: &EpochRun<Cell, 5>) -> Panel {
         let point = |sample: &[f64; 5]| (sample[THRESHOLD], sample[GAIN]);
         let moved = run.trail().iter().map(|(_, sample)| point(sample));
         let epochs = run.blocks().chunks_exact(run.schedule.blocks_per_epoch());
@@ -321,7 +321,7 @@ impl Calcium {
         .with_all(numbers)
     }
 
-    fn course(&self, run: &Run<Cell, 5>, neuron: &Neuron) -> Figure {
+    fn course(&self, run: &EpochRun<Cell, 5>, neuron: &Neuron) -> Figure {
         let (means, sds) = (statistic(run, KINASE, Moments::mean), statistic(run, KINASE, Moments::sd));
         let band = means
             .iter()

@@ -4,7 +4,7 @@ use crate::frame::prelude::*;
 use crate::recording::numbered;
 use homeolab_core::dual_control::Point;
 use homeolab_core::dual_control::rate_unit::{G, RATE, X};
-use homeolab_core::dual_control::run::{Run, Schedule, pool};
+use homeolab_core::dual_control::run::{EpochRun, Schedule, pool};
 use homeolab_core::stats::Moments;
 
 pub type Curve = Vec<(f64, f64)>;
@@ -63,13 +63,17 @@ pub fn predicted(value: Option<f64>, label: &str) -> Option<Layer> {
 }
 
 /// A quantity against time, from its value at the start.
-pub fn states<M, const N: usize>(run: &Run<M, N>, ink: Ink, quantity: usize, start: f64) -> Layer {
+pub fn states<M, const N: usize>(run: &EpochRun<M, N>, ink: Ink, quantity: usize, start: f64) -> Layer {
     let later = run.trail().iter().map(|(time, sample)| (*time, sample[quantity]));
     Layer::line(ink, [(0.0, start)].into_iter().chain(later).collect()).thinned(true)
 }
 
 /// A statistic of a quantity over each group of blocks, at the group's middle.
-pub fn statistic<M, const N: usize>(run: &Run<M, N>, quantity: usize, measure: fn(&Moments) -> f64) -> Curve {
+pub fn statistic<M, const N: usize>(
+    run: &EpochRun<M, N>,
+    quantity: usize,
+    measure: fn(&Moments) -> f64,
+) -> Curve {
     let groups =
         run.blocks().chunks(POOLED).map(|group| (group[group.len() - 1].end, pool(group).of(quantity)));
     groups.map(|(end, moments)| (end - 0.5 * moments.count() * run.schedule.dt, measure(&moments))).collect()
@@ -85,7 +89,7 @@ pub struct History {
 }
 
 impl History {
-    pub fn of<M, const N: usize>(run: &Run<M, N>, start: Point) -> Self {
+    pub fn of<M, const N: usize>(run: &EpochRun<M, N>, start: Point) -> Self {
         let moved = run.trail().iter().map(|(time, sample)| (*time, Point { x: sample[X], g: sample[G] }));
         Self {
             points: [(0.0, start)].into_iter().chain(moved).collect(),

@@ -10,7 +10,7 @@ use super::streaming::{Divergence, Halves, Simulation, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
 use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};
-use homeolab_core::dual_control::run::{Model, Schedule};
+use homeolab_core::dual_control::run::{Schedule, StochasticMap};
 use homeolab_core::dual_control::trajectory::Trajectory;
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::random::Gaussian;

@@ -3,7 +3,7 @@
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::moments::RateMoments;
-use homeolab_core::dual_control::run::Run;
+use homeolab_core::dual_control::run::EpochRun;
 
 /// By what share a measured mean, and a measured variance, may miss the theory's and still bear it out.
 /// A mean is measured against the standard deviation, if that is larger.
@@ -24,7 +24,7 @@ pub struct Measured {
 
 impl Measured {
     /// `rate` and `gain` are the places of these among the run's quantities.
-    pub fn of<M, const N: usize>(run: &Run<M, N>, rate: usize, gain: usize) -> Option<Self> {
+    pub fn of<M, const N: usize>(run: &EpochRun<M, N>, rate: usize, gain: usize) -> Option<Self> {
         let rates = run.epoch_tails(2)?.into_iter().map(|half| half.of(rate));
         Some(Self {
             rates: rates.map(|rate| RateMoments { mean: rate.mean(), variance: rate.variance() }).collect(),

@@ -1,7 +1,7 @@
 //! The distribution of the sigmoidal neuron's rate, as it adapts to the latest input.
 
 use crate::frame::prelude::*;
-use homeolab_core::dual_control::run::Run;
+use homeolab_core::dual_control::run::EpochRun;
 use homeolab_core::dual_control::sigmoid::{BINS, ControlledNeuron, Neuron};
 use homeolab_core::dual_control::sigmoid_theory::Drive;
 use homeolab_core::solve::geomspace;
@@ -26,7 +26,7 @@ const RAREST: f64 = 0.01;
 
 type Blocks<'a> = &'a [[u32; BINS]];
 
-pub fn draw(view: &mut View, run: &Run<ControlledNeuron, 6>, neuron: &Neuron, drive: Option<Drive>) {
+pub fn draw(view: &mut View, run: &EpochRun<ControlledNeuron, 6>, neuron: &Neuron, drive: Option<Drive>) {
     let (blocks, per_epoch) = (run.model.histograms(), run.schedule.blocks_per_epoch());
     let latest_epoch = &blocks[blocks.len().saturating_sub(1) / per_epoch * per_epoch..];
     view.figure(HISTOGRAM.single(histogram(latest_epoch, neuron, drive)));

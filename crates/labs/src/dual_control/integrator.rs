@@ -9,7 +9,7 @@ use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::NoisyNetwork;
 use homeolab_core::dual_control::integrator_theory::{Network, Targets, Tuned};
 use homeolab_core::dual_control::rate_unit::{G, RATE, X};
-use homeolab_core::dual_control::run::{Model, Run, Schedule};
+use homeolab_core::dual_control::run::{EpochRun, Schedule, StochasticMap};
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::random::Gaussian;
 
@@ -212,7 +212,7 @@ impl Integrator {
     }
 
     /// If the finished run's memory is not within half of the theory's, or its gain has not died as it should.
-    fn doubt<M, const N: usize>(&self, tuned: Option<Tuned>, run: &Run<M, N>) -> Option<Doubt> {
+    fn doubt<M, const N: usize>(&self, tuned: Option<Tuned>, run: &EpochRun<M, N>) -> Option<Doubt> {
         let gain = run.epoch_tails(4)?[0].of(G).mean();
         let agrees = match tuned {
             Some(tuned) => (1.0 / 1.5..1.5).contains(&((1.0 - gain) / (1.0 - tuned.at.g))),

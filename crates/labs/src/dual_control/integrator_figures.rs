@@ -6,7 +6,7 @@ use crate::frame::prelude::*;
 use homeolab_core::dual_control::integrator::{FIRST_G, FIRST_X, NoisyNetwork};
 use homeolab_core::dual_control::integrator_theory::{Network, Tuned};
 use homeolab_core::dual_control::rate_unit::{G, RATE};
-use homeolab_core::dual_control::run::Run;
+use homeolab_core::dual_control::run::EpochRun;
 use homeolab_core::dual_control::{DIVERGENCE, Point};
 use homeolab_core::solve::{geomspace, linspace};
 use homeolab_core::stats::JointMoments;
@@ -55,7 +55,7 @@ pub struct Scene<'a> {
     pub network: &'a Network,
     pub tuned: Option<Tuned>,
     pub starts: &'a [Point],
-    pub runs: &'a [Run<NoisyNetwork, 5>],
+    pub runs: &'a [EpochRun<NoisyNetwork, 5>],
 }
 
 impl Scene<'_> {

@@ -5,7 +5,7 @@ use super::rows::*;
 use super::schedule::{inputs, schedule};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::RateMoments;
-use homeolab_core::dual_control::run::{Run, Schedule};
+use homeolab_core::dual_control::run::{EpochRun, Schedule};
 use homeolab_core::dual_control::sigmoid::{GAIN, Neuron, RATE, THRESHOLD};
 use homeolab_core::dual_control::sigmoid_theory::Drive;
 use homeolab_core::stats::{JointMoments, Moments};
@@ -58,7 +58,7 @@ impl Resting {
 
 /// Input, mean rate, variance, gain and threshold, from the gain and the threshold of `start`.
 pub fn course_panels<M, const N: usize>(
-    run: &Run<M, N>,
+    run: &EpochRun<M, N>,
     neuron: &Neuron,
     start: (f64, f64),
     resting: Option<&Resting>,

@@ -10,7 +10,7 @@ use crate::frame::prelude::*;
 use homeolab_core::dual_control::moments::{Controller, Pair};
 use homeolab_core::dual_control::poisson::{CLIPPED, PoissonNeuron, SPIKES, SpikingUnit};
 use homeolab_core::dual_control::rate_unit::{G, RATE, X};
-use homeolab_core::dual_control::run::{Model, Schedule};
+use homeolab_core::dual_control::run::{Schedule, StochasticMap};
 use homeolab_core::dual_control::{Point, Verdict};
 use homeolab_core::random::Gaussian;
 

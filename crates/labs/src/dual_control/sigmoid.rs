@@ -8,7 +8,7 @@ use super::schedule::seconds;
 use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
 use homeolab_core::dual_control::Verdict;
-use homeolab_core::dual_control::run::Model;
+use homeolab_core::dual_control::run::StochasticMap;
 use homeolab_core::dual_control::sigmoid::{
     self, ABOVE_G, ABOVE_T, Control, ControlledNeuron, Controls, GAIN, Rule, THRESHOLD,
 };

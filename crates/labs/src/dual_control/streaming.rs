@@ -3,7 +3,7 @@
 use crate::frame::prelude::*;
 use crate::recording::report_samples;
 use homeolab_core::dual_control::Verdict;
-use homeolab_core::dual_control::run::{Model, Reading, Run};
+use homeolab_core::dual_control::run::{EpochRun, Reading, StochasticMap};
 use homeolab_core::dual_control::trajectory::Trajectory;
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
@@ -33,7 +33,7 @@ pub trait Simulation {
     fn sampling(&mut self) -> (f64, Vec<Reading>, &mut Option<Sampler>);
 }
 
-impl<M: Model<N>, const N: usize> Simulation for Run<M, N> {
+impl<M: StochasticMap<N>, const N: usize> Simulation for EpochRun<M, N> {
     fn work(&mut self, share: u32) -> f64 {
         self.advance(SLICE / share);
         self.progress()
@@ -140,7 +140,7 @@ pub struct Halves<const N: usize> {
 }
 
 impl<const N: usize> Halves<N> {
-    pub fn of<M>(run: &Run<M, N>) -> Option<Self> {
+    pub fn of<M>(run: &EpochRun<M, N>) -> Option<Self> {
         Some(Self { epochs: run.epoch_tails(2)?, last: run.blocks().last()?.last })
     }
 

@@ -7,7 +7,7 @@ use crate::common::verdict::{self, Integrator, Stability};
 use crate::editable::offer_loop;
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
-use homeolab_core::feedback::course::{Course, MOST_STEPS, Protocol, Record};
+use homeolab_core::feedback::course::{LoopSimulation, MOST_STEPS, Protocol, Record};
 use homeolab_core::feedback::{Complex64, Loop};
 use homeolab_core::ode::Ending;
 use homeolab_core::solve::geomspace;
@@ -180,8 +180,9 @@ impl Lab for SingleLoop {
         let protocol = self.protocol();
         let columns =
             [&rows::VARIABLES[..], if self.w_imag == 0.0 { &[] } else { &IMAGINARY_PARTS }].concat();
-        let mut course = Course::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
-        let mut open = Course::new(self.model().without_homeostasis(), &protocol, None);
+        let mut course =
+            LoopSimulation::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
+        let mut open = LoopSimulation::new(self.model().without_homeostasis(), &protocol, None);
         let mut is_open_done = !cx.needs_view();
         let ending = loop {
             is_open_done = is_open_done || open.advance(STEPS_PER_SLICE).is_some();

@@ -2,7 +2,7 @@
 
 use crate::frame::prelude::*;
 use homeolab_core::synapse_loss::mean_field::Scaling;
-use homeolab_core::synapse_loss::{LossType, Model, Neuron};
+use homeolab_core::synapse_loss::{LossType, NetworkParameters, Neuron};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Homeostasis {
@@ -112,10 +112,10 @@ impl Tissue {
         Ok(())
     }
 
-    pub fn model(&self, synapses: &Synapses) -> Model {
+    pub fn model(&self, synapses: &Synapses) -> NetworkParameters {
         let (&Self { tau_m, tau_s, tau_ref, theta, v_reset, .. }, &Synapses { j, g, loss, loss_type }) =
             (self, synapses);
-        Model {
+        NetworkParameters {
             neuron: Neuron { tau_m, tau_s, tau_ref, theta, v_reset },
             j,
             g,

@@ -2,7 +2,7 @@
 
 use super::rows::Homeostasis;
 use crate::frame::prelude::*;
-use homeolab_core::synapse_loss::{LossType, Model};
+use homeolab_core::synapse_loss::{LossType, NetworkParameters};
 
 /// Each of the three networks keeps its colour in every figure.
 pub const INTACT_INK: Ink = Ink::Input;
@@ -18,7 +18,7 @@ pub fn hertz(rate: f64) -> String {
 }
 
 /// How a verdict opens: "With 30% of the EE synapses gone and the rest scaled by 1.4,".
-pub fn damage_in_words(model: &Model, scale: f64) -> String {
+pub fn damage_in_words(model: &NetworkParameters, scale: f64) -> String {
     let kind = if model.loss_type == LossType::Ee { "excitatory-to-excitatory" } else { "recurrent" };
     let (lost, factor) = (percent(model.loss), human::number(scale));
     match (model.loss > 0.0, scale != 1.0) {

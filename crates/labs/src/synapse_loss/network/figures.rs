@@ -8,7 +8,7 @@ use crate::frame::prelude::*;
 use crate::recording::traced;
 use homeolab_core::synapse_loss::measures::binned_counts;
 use homeolab_core::synapse_loss::search::Trial;
-use homeolab_core::synapse_loss::{E, I, Model, Spike};
+use homeolab_core::synapse_loss::{E, I, NetworkParameters, Spike};
 use homeolab_core::trace::Trace;
 
 const RASTERS: FigureSpec = FigureSpec::new(
@@ -123,7 +123,7 @@ pub fn draw(study: &Study, realisation: &Realisation) -> Vec<Figure> {
 }
 
 /// The dots of the shown neurons from the time `from` on. It moves `to` forward if they are too many.
-fn dots(model: &Model, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, f64)> {
+fn dots(model: &NetworkParameters, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, f64)> {
     let row = |neuron: usize| match neuron.checked_sub(model.sizes[E]) {
         None => (neuron < SHOWN[E]).then_some(neuron),
         Some(inhibitory) => (inhibitory < SHOWN[I]).then_some(SHOWN[E].min(model.sizes[E]) + inhibitory),
@@ -141,7 +141,7 @@ fn dots(model: &Model, spikes: &[Spike], from: f64, to: &mut f64) -> Vec<(f64, f
     dots
 }
 
-fn raster_panel(model: &Model, time: Axis) -> Panel {
+fn raster_panel(model: &NetworkParameters, time: Axis) -> Panel {
     let rows = [E, I].map(|population| SHOWN[population].min(model.sizes[population]) as f64);
     Panel::new(time, Axis::new("neuron", "").range(0.0, rows[E] + rows[I] + 1.0))
         .with(Layer::horizontal(Ink::Faint, rows[E] + 0.5))

@@ -2,7 +2,7 @@
 
 use super::super::rows::{Homeostasis, LIMIT, Synapses, Tissue};
 use crate::frame::prelude::*;
-use homeolab_core::synapse_loss::Model;
+use homeolab_core::synapse_loss::NetworkParameters;
 use homeolab_core::synapse_loss::mean_field::Scaling;
 
 /// The intact count and the trials of a typical search, in lengths of one trial.
@@ -39,7 +39,7 @@ params! {
 }
 
 impl SynapseLoss {
-    pub fn model(&self) -> Model {
+    pub fn model(&self) -> NetworkParameters {
         self.tissue.model(&self.synapses)
     }
 

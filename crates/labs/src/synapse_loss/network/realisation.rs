@@ -8,7 +8,7 @@ use homeolab_core::samples::Sampler;
 use homeolab_core::synapse_loss::mean_field::{Prediction, Scaling};
 use homeolab_core::synapse_loss::measures::{self, Divergence};
 use homeolab_core::synapse_loss::search::Search;
-use homeolab_core::synapse_loss::{E, I, Model, Progress, Simulation, Spike, Wiring};
+use homeolab_core::synapse_loss::{E, I, NetworkParameters, Progress, Simulation, Spike, Wiring};
 use std::rc::Rc;
 
 /// Synaptic events between two pauses: a few ms.
@@ -48,7 +48,7 @@ struct Exhausted;
 
 pub struct Realisation {
     pub number: u32,
-    model: Model,
+    model: NetworkParameters,
     /// Of the intact and of the damaged network, each made when first needed.
     wirings: [Option<Rc<Wiring>>; 2],
     runs: [Option<Simulation>; 5],

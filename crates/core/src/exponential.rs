@@ -10,9 +10,12 @@ use wide::{f64x2, u64x2};
 
 const TABLE_BITS: u32 = 9;
 const ENTRIES: usize = 1 << TABLE_BITS;
+/// So many of the table's steps make one e-fold.
+const PER_STEP: f64 = ENTRIES as f64 / LN_2;
 
-/// The table's step, ln 2/512, is called a tick. This many make one e-fold.
-pub const TICKS: f64 = ENTRIES as f64 / LN_2;
+/// [`exp_ticks`] measures its argument in ticks of ln 2/64. This many make one e-fold.
+pub const TICKS: f64 = (1 << TICK_BITS) as f64 / LN_2;
+const TICK_BITS: u32 = 6;
 /// e^±150 is as good as 0 and ∞ to [`exp_ticks`], and its fourth power is still a normal number.
 const MOST_TICKS: f64 = 150.0 * TICKS;
 
@@ -29,7 +32,7 @@ const REACH: f64 = 700.0;
 struct Table {
     /// The bits of 2^(k/512).
     powers: [u64; ENTRIES],
-    ticks: f64x2,
+    per_step: f64x2,
     rounder: f64x2,
     /// ln 2/512, in its two parts.
     step: [f64x2; 2],
@@ -39,24 +42,22 @@ struct Table {
 
 static TABLE: Table = Table {
     powers: powers_of_two(),
-    ticks: f64x2::splat(TICKS),
+    per_step: f64x2::splat(PER_STEP),
     rounder: f64x2::splat(ROUNDER),
     step: [f64x2::splat(LN_2_HIGH / ENTRIES as f64), f64x2::splat(LN_2_LOW / ENTRIES as f64)],
     series: [f64x2::splat(0.5), f64x2::splat(1.0 / 6.0), f64x2::splat(1.0 / 24.0)],
 };
 
-/// By the exponential series, in whole numbers with 63 bits after the point.
+/// By the exponential series, since `libm` cannot run at compile time.
 const fn powers_of_two() -> [u64; ENTRIES] {
-    const ONE: u128 = 1 << 63;
-    const LN_2_FIXED: u128 = 0x58b9_0bfb_e8e7_bcd6;
     let (mut powers, mut k) = ([0; ENTRIES], 0);
     while k < ENTRIES {
-        let (x, mut series, mut order) = (k as u128 * LN_2_FIXED / ENTRIES as u128, ONE, 20);
-        while order > 0 {
-            series = ONE + series * x / ONE / order;
-            order -= 1;
+        let (mut series, mut order) = (1.0, 24.0);
+        while order > 0.0 {
+            series = 1.0 + series * (k as f64 / PER_STEP) / order;
+            order -= 1.0;
         }
-        powers[k] = (series as f64 / ONE as f64).to_bits();
+        powers[k] = f64::to_bits(series);
         k += 1;
     }
     powers
@@ -64,12 +65,20 @@ const fn powers_of_two() -> [u64; ENTRIES] {
 
 /// `e^(ticks / TICKS)`, with the exponent held within ±150, for loops in which each step waits for the last.
 /// The caller folds [`TICKS`] into a constant that it multiplies by anyway, which shortens the wait.
+/// A seeded run of the Poisson neuron, and so its shared links, depend on the last bit of this.
 #[inline(always)]
 pub fn exp_ticks(ticks: f64) -> f64 {
+    const C1: f64 = 1.0 / TICKS;
+    const C2: f64 = C1 * C1 / 2.0;
+    const C3: f64 = C2 * C1 / 3.0;
+    const C4: f64 = C3 * C1 / 4.0;
+    const C5: f64 = C4 * C1 / 5.0;
     let ticks = greater(lesser(ticks, MOST_TICKS), -MOST_TICKS);
     let shifted = ticks + ROUNDER;
-    let r = (ticks - (shifted - ROUNDER)) * (1.0 / TICKS);
-    exp_of_parts(shifted.into(), r.into(), &TABLE)[0]
+    let (r, k) = (ticks - (shifted - ROUNDER), shifted.to_bits() << (TABLE_BITS - TICK_BITS));
+    let power = f64::from_bits(TABLE.powers[k as usize % ENTRIES].wrapping_add(k >> TABLE_BITS << 52));
+    let square = r * r;
+    power + power * (r * C1 + square * (C2 + r * C3) + (square * square) * (C4 + r * C5))
 }
 
 /// Replaces each value x by eˣ.
@@ -96,20 +105,14 @@ fn exponentiate_far_ones(values: &mut [f64], table: &Table) {
     }
 }
 
+/// With x = (k/512) ln 2 + r, eˣ = 2^(k/512) eʳ, and |r| < 0.0007 leaves an error of r⁵/120 < 2e-18.
 #[inline(always)]
 fn exp_by_table(a: f64, b: f64, table: &Table) -> [f64; 2] {
-    let (x, Table { ticks, rounder, step: [high, low], .. }) = (f64x2::from([a, b]), table);
-    let shifted = x * ticks + rounder;
-    let k = shifted - rounder;
-    exp_of_parts(shifted, (x - k * high) - k * low, table)
-}
-
-/// With x = (k/512) ln 2 + r, eˣ = 2^(k/512) eʳ, and |r| < 0.0007 leaves an error of r⁵/120 < 2e-18.
-/// `shifted` is k + [`ROUNDER`].
-#[inline(always)]
-fn exp_of_parts(shifted: f64x2, r: f64x2, table: &Table) -> [f64; 2] {
-    let Table { powers, series: [c2, c3, c4], .. } = table;
-    let bits: u64x2 = cast(shifted);
+    let x = f64x2::from([a, b]);
+    let Table { powers, per_step, rounder, step: [high, low], series: [c2, c3, c4] } = table;
+    let shifted = x * per_step + rounder;
+    let (k, bits): (_, u64x2) = (shifted - rounder, cast(shifted));
+    let r = (x - k * high) - k * low;
     let [first, second] = bits.to_array();
     let within_octave = u64x2::from([powers[first as usize % ENTRIES], powers[second as usize % ENTRIES]]);
     let power: f64x2 = cast(within_octave + (bits >> TABLE_BITS << 52_u32));
@@ -120,7 +123,7 @@ fn exp_of_parts(shifted: f64x2, r: f64x2, table: &Table) -> [f64; 2] {
 #[test]
 fn ticks_agree_with_the_library_to_rounding() {
     for ticks in crate::solve::linspace(-MOST_TICKS, MOST_TICKS, 200_001) {
-        let exact = libm::exp2(ticks / ENTRIES as f64);
+        let exact = libm::exp2(ticks / 64.0);
         assert!((exp_ticks(ticks) / exact - 1.0).abs() <= 2.0 * f64::EPSILON, "at {ticks}");
     }
     assert_eq!([exp_ticks(0.0), exp_ticks(f64::INFINITY)], [1.0, exp_ticks(MOST_TICKS)]);

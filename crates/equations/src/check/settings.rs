@@ -90,7 +90,7 @@ impl Reader<'_> {
             "t0" => options.t0 = Some(self.time(item)?),
             "xp" | "xplot" => options.xp = word(),
             "yp" | "yplot" => options.yp = word(),
-            unit @ ("us" | "ms" | "s" | "min" | "h" | "d") if item.value.is_none() => {
+            unit if homeolab_schema::time::TimeUnit::named(unit).is_some() && item.value.is_none() => {
                 return item
                     .name
                     .span

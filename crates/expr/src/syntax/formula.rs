@@ -156,7 +156,7 @@ impl<'a> Parser<'a> {
         let after_value = wanted.starts_with("an operator");
         self.here().refuse(match self.peek() {
             (Token::End, _) => format!("the formula ends where {wanted} should follow"),
-            (_, unit) if after_value && token::TIME_UNITS.contains(&unit) => {
+            (_, unit) if after_value && token::is_time_unit(unit) => {
                 format!("write `*` before `{unit}` to multiply, or no space for a time, as in `10{unit}`")
             }
             (Token::Name | Token::Number, word) | (_, word @ "(") if after_value => {

@@ -2,7 +2,7 @@
 
 use super::line::Line;
 use super::statement::{Item, Word};
-use super::token::{Literal, TIME_UNITS, is_name};
+use super::token::{Literal, is_name, is_time_unit};
 use crate::refusal::{Remark, quoted};
 
 pub fn word(line: &Line, piece: &str) -> Word {
@@ -68,7 +68,7 @@ pub fn numbers(
         let follows_number = numbers.last().is_some_and(|(_, number)| {
             number.unit.is_none() && text.contains(&format!("{} {}", number.written, name.text))
         });
-        if value.is_none() && TIME_UNITS.contains(&name.text.as_str()) && follows_number {
+        if value.is_none() && is_time_unit(&name.text) && follows_number {
             return name
                 .span
                 .refuse(format!("a unit follows its number without a space, as in `10{}`", name.text));

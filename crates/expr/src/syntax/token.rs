@@ -1,8 +1,7 @@
 //! The words and signs of a formula.
 
 use homeolab_schema::link::number::{parse_number, parse_time};
-
-pub const TIME_UNITS: [&str; 7] = ["us", "μs", "ms", "s", "min", "h", "d"];
+use homeolab_schema::time::TimeUnit;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
@@ -14,7 +13,7 @@ pub enum Token {
 }
 
 pub fn is_time_unit(word: &str) -> bool {
-    TIME_UNITS.contains(&word)
+    TimeUnit::named(word).is_some()
 }
 
 pub fn is_name_letter(c: char) -> bool {
@@ -49,7 +48,7 @@ pub fn split_number(text: &str) -> (&str, &str) {
 pub fn next(text: &str) -> (Token, usize) {
     let (digits, rest) = split_number(text);
     let suffix = split_word(rest).0;
-    if !digits.is_empty() && (suffix.is_empty() || TIME_UNITS.contains(&suffix)) {
+    if !digits.is_empty() && (suffix.is_empty() || is_time_unit(suffix)) {
         return (Token::Number, digits.len() + suffix.len());
     }
     if digits.contains(['.', '+', '-']) {
@@ -87,7 +86,8 @@ impl Literal {
     /// `None` unless all of `text` is one finite number.
     pub fn parse(text: &str) -> Option<Self> {
         let (digits, suffix) = split_number(text.strip_prefix(['-', '+']).unwrap_or(text));
-        let unit = TIME_UNITS.iter().copied().find(|unit| *unit == suffix);
+        // As it is written: a line holds its micro signs as Greek letters.
+        let unit = TimeUnit::named(suffix).map(|unit| if unit.key == suffix { unit.key } else { "μs" });
         let value = match unit {
             _ if digits.is_empty() => None,
             Some(_) => parse_time(text, "s").ok(),

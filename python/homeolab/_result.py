@@ -1,6 +1,7 @@
 """What a run gives, as Python's own kinds of data."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -50,6 +51,11 @@ class Result:
         """Every variable at evenly spaced times, if the key `sample` asked for them."""
         columns = self._outcome.samples()
         return None if columns is None else _table(columns, is_map=False)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The lab's tables, such as each series' own numbers. A large one needs the key `tables`."""
+        return {name: _table(columns, is_map=False) for name, columns in self._outcome.tables().items()}
 
     def to_pandas(self) -> pd.DataFrame:
         """A sweep with a row for each cell, or a single run's samples by time."""
@@ -120,8 +126,10 @@ def _restore(job: _native.Job, encoded: bytes) -> Result:
     return Result(job, job.decode(encoded))
 
 
-def _table(columns: list[tuple[str, str, bytearray]], is_map: bool) -> pd.DataFrame:
-    arrays = {name: np.frombuffer(numbers) for name, _, numbers in columns}
+def _table(columns: Sequence[tuple[str, str, bytearray | list[str]]], is_map: bool) -> pd.DataFrame:
+    arrays: dict[str, Any] = {
+        name: cells if isinstance(cells, list) else np.frombuffer(cells) for name, _, cells in columns
+    }
     if is_map:
         arrays["x"], arrays["y"] = (grid.ravel() for grid in np.meshgrid(arrays["x"], arrays["y"]))
     table = pd.DataFrame(arrays)

@@ -104,11 +104,16 @@ pub struct RunArgs {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), help_heading = "Sweeps")]
     pub threads: Option<u16>,
     /// Run only the Kth of N equal parts, from 1, and print it for `merge`
-    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg"], help_heading = "Sweeps")]
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg", "table"], help_heading = "Sweeps")]
     pub shard: Option<Shard>,
     /// Keep the shard in this folder, and skip the work if it is there already
     #[arg(long, value_name = "DIR", requires = "shard", help_heading = "Sweeps")]
     pub out: Option<PathBuf>,
+}
+
+fn named_path(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (name, path) = text.split_once('=').ok_or("allowed: NAME=PATH, as in series=cells.csv")?;
+    Ok((name.to_owned(), path.into()))
 }
 
 #[derive(clap::Args)]
@@ -122,6 +127,9 @@ pub struct Output {
     /// Write every variable at the times that the link's key sample asks for, as a plain table; - prints it
     #[arg(long, value_name = "PATH")]
     pub samples: Option<PathBuf>,
+    /// Write one of the lab's tables, such as each series' numbers; - prints it
+    #[arg(long, value_name = "NAME=PATH", value_parser = named_path)]
+    pub table: Vec<(String, PathBuf)>,
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,

@@ -5,7 +5,7 @@ use crate::failure::Failure;
 use crate::saving::{self, is_same_file, save};
 use crate::terminal::{print, print_json, printable};
 use crate::{figures, summary};
-use homeolab_export::{samples_csv, tidy_csv};
+use homeolab_export::{samples_csv, table_csv, tidy_csv};
 use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::{Error, Link, Outcome};
 use std::io::Write;
@@ -33,6 +33,7 @@ impl Output {
         [("--csv", &self.csv), ("--samples", &self.samples)]
             .into_iter()
             .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
+            .chain(self.table.iter().map(|(_, path)| ("--table", path.as_path())))
     }
 
     /// Refuses, before the run, what could not be written or would overwrite one of the `inputs`.
@@ -46,7 +47,7 @@ impl Output {
         }
         let (printed, saved): (Vec<_>, Vec<_>) = self.tables().partition(|(_, path)| is_stdout(path));
         if let Some((flag, _)) = printed.get(usize::from(!self.json)) {
-            let other = if self.json { "--json" } else { "--csv" };
+            let other = if self.json { "--json" } else { printed[0].0 };
             return refuse(flag, &format!("{other} prints to stdout too; allowed: a path"));
         }
         let figures = self.svg.iter().flat_map(|path| {
@@ -83,6 +84,9 @@ impl Output {
             let none =
                 || Error::new("sample", "this run has no time course; allowed: a run without --samples");
             write_table(path, &samples_csv(outcome.samples.as_ref().ok_or_else(none)?))?;
+        }
+        for (name, path) in &self.table {
+            write_table(path, &table_csv(outcome.table(name)?))?;
         }
         if self.tables().any(|(_, path)| is_stdout(path)) {
             Ok(())

@@ -8,4 +8,4 @@ mod wide;
 pub use field::text as csv_field;
 pub use json::result_json;
 pub use tidy::tidy_csv;
-pub use wide::samples_csv;
+pub use wide::{samples_csv, table_csv};

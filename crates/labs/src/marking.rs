@@ -121,7 +121,7 @@ impl Marking {
         }
         let display = Display { challenge: self.task.display.challenge.clone(), ..Display::default() };
         let answer =
-            Link { lab, values: theirs.values, sample: None, sweep: self.task.sweep.clone(), display };
+            Link { values: theirs.values, sweep: self.task.sweep.clone(), display, ..Link::defaults(&lab) };
         self.session.read(&answer.to_string(), Vec::new())
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::exception::raised;
 use homeolab_schema::figure::Series;
-use homeolab_schema::{Datum, Error, Link};
+use homeolab_schema::{Cells, Datum, Error, Link, TableColumn};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
@@ -152,6 +152,18 @@ impl Outcome {
     fn samples<'py>(&self, py: Python<'py>) -> Option<Vec<Column<'_, 'py>>> {
         let columns = &self.outcome.samples.as_ref()?.columns;
         Some(columns.iter().map(|it| column(py, &it.name, &it.unit, &it.values)).collect())
+    }
+
+    fn tables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let parts = |TableColumn { name, unit, cells }: &TableColumn| match cells {
+            Cells::Numbers(numbers) => column(py, name, unit, numbers).into_bound_py_any(py),
+            Cells::Texts(texts) => (name, unit, texts).into_bound_py_any(py),
+        };
+        let by_name = PyDict::new(py);
+        for (name, table) in &self.outcome.tables {
+            by_name.set_item(name, table.columns.iter().map(parts).collect::<PyResult<Vec<_>>>()?)?;
+        }
+        Ok(by_name)
     }
 
     /// The name, the title and the SVG text of each figure that the link shows.

@@ -38,6 +38,7 @@ pub struct LabSpec {
     pub featured: Vec<Text>,
     pub presets: Vec<Preset>,
     pub results: Vec<ResultSpec>,
+    pub tables: Vec<crate::TableSpec>,
     pub figures: Vec<FigureSpec>,
     /// One line of TeX each, in which Unicode may stand for Greek letters and signs.
     pub equations: Vec<Text>,

@@ -1,7 +1,7 @@
 //! What a run gives: named values, samples, warnings, and the view of them.
 
 use crate::figure::Figure;
-use crate::{Datum, Download, Offer, Preview, Samples};
+use crate::{Datum, Download, Offer, Preview, ResultTable, Samples};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ pub struct Verdict {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct View {
     pub verdict: Verdict,
+    /// The verdict as a paper would state it, with n, the test and p. Empty where there is none.
+    pub results_sentence: String,
     /// Facts that are no fault, such as what was read from a file.
     pub notes: Vec<String>,
     pub offers: Vec<Offer>,
@@ -59,6 +61,8 @@ pub struct Outcome {
     pub values: Vec<(String, Datum)>,
     /// If the link asks for them.
     pub samples: Option<Samples>,
+    /// By name, once the run has finished.
+    pub tables: Vec<(String, ResultTable)>,
     pub warnings: Vec<String>,
     /// A paragraph for a paper.
     pub methods: String,
@@ -66,6 +70,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn table(&self, name: &str) -> Result<&ResultTable, crate::Error> {
+        let table = self.tables.iter().find(|(known, _)| known == name).map(|(_, table)| table);
+        table.ok_or_else(|| crate::Error::new("tables", &format!("this run gives no table {name}")))
+    }
+
     pub fn value(&self, name: &str) -> Option<&Datum> {
         self.values.iter().find(|(known, _)| known == name).map(|(_, datum)| datum)
     }

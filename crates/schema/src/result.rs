@@ -1,7 +1,7 @@
-//! The public form of an outcome: `{version, lab, link, values, series, warnings, methods}`, and `samples` if asked for.
+//! The public form of an outcome: `{version, lab, link, values, series, warnings, methods}`, and any `samples` and `tables`.
 
 use crate::figure::{Column, Series};
-use crate::{Datum, Outcome, Packed, Samples};
+use crate::{Cells, Datum, Outcome, Packed, ResultTable, Samples};
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 
 pub const RESULT_VERSION: u32 = 1;
@@ -26,6 +26,12 @@ impl Serialize for Public<'_, Outcome> {
         map.serialize_entry("series", &Public(&series[..]))?;
         if let Some(samples) = &self.0.samples {
             map.serialize_entry("samples", &Public(samples))?;
+        }
+        if !self.0.tables.is_empty() {
+            map.serialize_entry(
+                "tables",
+                &Entries(self.0.tables.iter().map(|(name, table)| (name, Public(table)))),
+            )?;
         }
         map.serialize_entry("warnings", &self.0.warnings)?;
         map.serialize_entry("methods", &self.0.methods)?;
@@ -127,6 +133,28 @@ impl Serialize for Public<'_, Samples> {
             &Entries(columns.map(|column| (&column.name, Public(&column.values[..])))),
         )?;
         map.end()
+    }
+}
+
+impl Serialize for Public<'_, ResultTable> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let columns = self.0.columns.iter();
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("units", &Entries(columns.clone().map(|column| (&column.name, &column.unit))))?;
+        map.serialize_entry(
+            "columns",
+            &Entries(columns.map(|column| (&column.name, Public(&column.cells)))),
+        )?;
+        map.end()
+    }
+}
+
+impl Serialize for Public<'_, Cells> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Cells::Numbers(numbers) => Public(&numbers[..]).serialize(serializer),
+            Cells::Texts(texts) => texts.serialize(serializer),
+        }
     }
 }
 

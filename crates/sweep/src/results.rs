@@ -13,6 +13,7 @@ impl Collection {
             link: self.link.clone(),
             values: Vec::new(),
             samples: None,
+            tables: Vec::new(),
             warnings: self.warnings(),
             methods: self.plan().link.lab.methods_of(&[], &self.link),
             view: View { verdict: verdict::of(self), figures: figures::of(self), ..View::default() },

@@ -13,6 +13,7 @@ use std::rc::Rc;
 /// A refusal leaves the link as it was.
 pub type Change = Box<dyn FnOnce(&mut Link) -> Result<(), Error>>;
 
+#[allow(clippy::large_enum_variant, reason = "an action is moved once, and few wait at a time")]
 pub enum Action {
     /// Opens the `link` attribute, or takes up this link where the reader left it.
     Open(Option<String>),
@@ -99,6 +100,8 @@ pub enum Export {
     Json,
     /// With the time between two rows, as a link writes it.
     Samples(String),
+    /// The result's table of this name.
+    Table(Text),
     /// The file of this parameter.
     File(Text),
 }

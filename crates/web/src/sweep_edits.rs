@@ -38,7 +38,7 @@ pub fn set_keys(link: &mut Link, changes: &[(&str, &str)]) -> Result<(), Error> 
     }
     link.sweep = Sweep::take_from(&mut keys, &link.lab, catalogue())?;
     // Other measures make other figures, and a sweep keeps no time course.
-    (link.display.show, link.sample) = (None, None);
+    (link.display.show, link.sample, link.tables) = (None, None, Vec::new());
     Ok(())
 }
 

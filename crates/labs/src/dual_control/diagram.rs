@@ -140,6 +140,7 @@ pub const SIGMOID: Option<Sketch> = Sketch::new(
 );
 
 pub const CALCIUM: Option<Sketch> = Some(Sketch {
+    is_last: false,
     name: "pathway",
     caption: "A tank integrates, and a round vessel leaks. Either the two messengers integrate, or the kinase does.",
     draw: |facts| {

@@ -2,7 +2,9 @@
 
 use super::cache::{Cache, Reader};
 use super::{Results, Table};
-use homeolab_schema::{Datum, Error, LabSpec, Link, Outcome, Preview, ResultSpec, Samples, View};
+use homeolab_schema::{
+    Datum, Error, LabSpec, Link, Outcome, Preview, ResultSpec, ResultTable, Samples, TableSpec, View,
+};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -19,10 +21,13 @@ pub(super) struct Shared {
     pub lab: Arc<LabSpec>,
     demand: Demand,
     sample: Option<f64>,
+    /// The large tables that the link asks for.
+    large_tables: Vec<String>,
     cache: Rc<Cache>,
     /// What has been reported of each result that is asked for.
     pub values: RefCell<Vec<Option<Datum>>>,
     pub samples: RefCell<Option<Samples>>,
+    pub tables: RefCell<Vec<(String, ResultTable)>>,
     pub warnings: RefCell<Vec<String>>,
     pub methods: RefCell<Vec<String>>,
     pub view: RefCell<Option<View>>,
@@ -43,10 +48,12 @@ impl Context {
         Self(Rc::new(Shared {
             lab: Arc::clone(&link.lab),
             sample: link.sample.filter(|_| matches!(demand, Demand::Everything)),
+            large_tables: link.tables.clone(),
             demand,
             cache,
             values: RefCell::new(vec![None; asked]),
             samples: RefCell::default(),
+            tables: RefCell::default(),
             warnings: RefCell::default(),
             methods: RefCell::default(),
             view: RefCell::default(),
@@ -127,6 +134,21 @@ impl Context {
 
     pub fn samples(&self, samples: Samples) {
         self.0.samples.replace(Some(samples));
+    }
+
+    /// Whether this table is to be made, so that a run knows what it must keep.
+    pub fn needs_table(&self, table: &TableSpec) -> bool {
+        matches!(self.0.demand, Demand::Everything)
+            && (!table.is_large || self.0.large_tables.iter().any(|name| *name == table.name))
+    }
+
+    /// Makes and reports a table, if it is asked for.
+    pub fn table(&self, table: &TableSpec, make: impl FnOnce() -> ResultTable) {
+        debug_assert!(self.0.lab.tables.contains(table), "the description lacks the table {}", table.name);
+        if self.needs_table(table) {
+            let made = make();
+            self.0.tables.borrow_mut().push((table.name.to_string(), made));
+        }
     }
 
     pub fn warn(&self, sentence: &str) {

@@ -82,7 +82,9 @@ impl Entry {
             describe: || {
                 let mut spec = L::describe();
                 L::rows(&mut spec.params);
-                spec.figures.splice(..0, L::SKETCH.map(Sketch::spec));
+                if let Some(sketch) = L::SKETCH {
+                    spec.figures.insert(sketch.place(spec.figures.len()), sketch.spec());
+                }
                 spec
             },
             model: |link| Box::new(L::read(link)),

@@ -87,7 +87,10 @@ impl Job {
             .map(|(result, value)| (result.name.to_string(), value.clone().unwrap_or_default()));
         let values: Vec<_> = values.collect();
         if let Some(sketch) = (self.model)(&self.link).sketch().filter(|_| !view.figures.is_empty()) {
-            view.figures.insert(0, sketch.figure(&Facts { link: &self.link, results: &values }));
+            view.figures.insert(
+                sketch.place(view.figures.len()),
+                sketch.figure(&Facts { link: &self.link, results: &values }),
+            );
         }
         let link = self.link.to_string();
         Outcome {
@@ -96,6 +99,7 @@ impl Job {
             link,
             values,
             samples: if finished { self.cx.0.samples.take() } else { None },
+            tables: if finished { self.cx.0.tables.take() } else { Vec::new() },
             warnings: self.cx.0.warnings.borrow().clone(),
             view: View { file: self.cx.0.file.borrow().clone(), ..view },
         }

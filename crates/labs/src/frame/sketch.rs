@@ -9,11 +9,22 @@ pub struct Sketch {
     pub name: &'static str,
     pub caption: &'static str,
     pub draw: fn(&Facts) -> Diagram,
+    pub is_last: bool,
 }
 
 impl Sketch {
     pub const fn new(draw: fn(&Facts) -> Diagram, caption: &'static str) -> Option<Self> {
-        Some(Self { name: "diagram", caption, draw })
+        Some(Self { name: "diagram", caption, draw, is_last: false })
+    }
+
+    /// For a lab of measurements, whose data come first.
+    pub const fn last(draw: fn(&Facts) -> Diagram, caption: &'static str) -> Option<Self> {
+        Some(Self { name: "diagram", caption, draw, is_last: true })
+    }
+
+    /// Among so many other figures.
+    pub fn place(self, others: usize) -> usize {
+        if self.is_last { others } else { 0 }
     }
 
     pub fn spec(self) -> FigureSpec {

@@ -26,6 +26,8 @@ pub struct Link {
     pub values: Vec<Value>,
     /// The time between samples, if any are asked for.
     pub sample: Option<f64>,
+    /// The large tables that are asked for, in the lab's order.
+    pub tables: Vec<String>,
     pub sweep: Option<Sweep>,
     pub display: Display,
 }
@@ -41,7 +43,14 @@ impl Keys {
 impl Link {
     pub fn defaults(lab: &Arc<LabSpec>) -> Self {
         let values = lab.params.iter().map(Param::default_value).collect();
-        Self { lab: Arc::clone(lab), values, sample: None, sweep: None, display: Display::default() }
+        Self {
+            lab: Arc::clone(lab),
+            values,
+            sample: None,
+            tables: Vec::new(),
+            sweep: None,
+            display: Display::default(),
+        }
     }
 
     /// The catalogue's description of the lab that `text` names.
@@ -92,6 +101,11 @@ impl Link {
     pub fn set(&mut self, key: &str, text: &str) -> Result<(), Error> {
         match key {
             "sample" => self.sample = self.parse_sample(text)?,
+            // A typed model may have a parameter of this name.
+            "tables" if !self.lab.tables.is_empty() && self.lab.param(key).is_none() => {
+                let names = text.split(',').map(str::trim).filter(|name| !["", "none"].contains(name));
+                self.tables = self.large_tables(&names.collect::<Vec<_>>())?;
+            }
             "pin" => self.display.set(key, &self.canonical_pin(text)?, &self.lab, None)?,
             _ if Display::KEYS.contains(&key) => {
                 self.display.set(key, text, &self.lab, self.sweep.as_ref())?
@@ -102,6 +116,31 @@ impl Link {
             }
         }
         Ok(())
+    }
+
+    /// Makes sure that the run gives this table.
+    pub fn ask_for_table(&mut self, name: &str) -> Result<(), Error> {
+        self.tables =
+            self.large_tables(&self.tables.iter().map(String::as_str).chain([name]).collect::<Vec<_>>())?;
+        Ok(())
+    }
+
+    fn large_tables(&self, names: &[&str]) -> Result<Vec<String>, Error> {
+        let known: Vec<_> = self.lab.tables.iter().map(|table| &*table.name).collect();
+        match names.iter().find(|name| !known.contains(name)) {
+            Some(_) if known.is_empty() => {
+                Err(Error::new("tables", &format!("{} gives none", self.lab.name)))
+            }
+            Some(name) => Err(Error::unknown("tables", name, "table", &known)),
+            None if self.sweep.is_some() && !names.is_empty() => {
+                Err(Error::new("tables", "a sweep keeps none; allowed: a single run, without sweep_x"))
+            }
+            None => {
+                let large =
+                    self.lab.tables.iter().filter(|table| table.is_large && names.contains(&&*table.name));
+                Ok(large.map(|table| table.name.to_string()).collect())
+            }
+        }
     }
 
     fn parse_sample(&self, text: &str) -> Result<Option<f64>, Error> {
@@ -206,6 +245,9 @@ impl fmt::Display for Link {
         }
         if let Some(step) = self.sample {
             query.set("sample", &SAMPLE.write_one(step));
+        }
+        if !self.tables.is_empty() {
+            query.set("tables", &self.tables.join(","));
         }
         if let Some(sweep) = &self.sweep {
             sweep.write(&mut query);

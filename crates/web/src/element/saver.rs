@@ -6,16 +6,16 @@ use crate::pool;
 use crate::pool::{Handle, RunOptions, Ticket};
 use crate::run;
 use crate::state::{Shown, State};
-use homeolab_export::{samples_csv, tidy_csv};
+use homeolab_export::{samples_csv, table_csv, tidy_csv};
 use homeolab_schema::message::{Event, Task};
-use homeolab_schema::{Error, Link, Outcome, Value};
+use homeolab_schema::{Error, Link, Outcome, Text, Value};
 use std::collections::VecDeque;
 
 pub struct Saver {
     sender: Sender,
     worker_id: usize,
-    /// The same run again, to take its samples.
-    sampling: Option<Handle>,
+    /// The same run again, to take its samples or else the large table of this name.
+    sampling: Option<(Handle, Option<Text>)>,
     /// The pictures that a worker is writing, in order, each with its file's name and media type.
     pictures: VecDeque<(Ticket, String, &'static str)>,
 }
@@ -46,17 +46,25 @@ impl Saver {
                 if sampled.sample == link.sample {
                     return save_samples(outcome);
                 }
-                let options = RunOptions { ask_first: false, previews: false };
-                self.sampling = Some(run::start(
-                    self.worker_id,
-                    &sampled.to_string(),
-                    options,
-                    self.sender.listener(Job::Samples),
-                ));
-                state.is_sampling = true;
+                self.run_again(state, &sampled, None);
+            }
+            (Export::Table(name), Some(Shown { outcome, link, .. })) => {
+                let mut asking = Link::clone(link);
+                asking.ask_for_table(&name)?;
+                if asking.tables == link.tables {
+                    return save_table(outcome, &name);
+                }
+                self.run_again(state, &asking, Some(name));
             }
         }
         Ok(())
+    }
+
+    fn run_again(&mut self, state: &mut State, link: &Link, table: Option<Text>) {
+        let (options, listener) =
+            (RunOptions { ask_first: false, previews: false }, self.sender.listener(Job::Samples));
+        self.sampling = Some((run::start(self.worker_id, &link.to_string(), options, listener), table));
+        state.is_sampling = true;
     }
 
     pub fn save_picture(&mut self, name: String, media_type: &'static str, order: &[u8]) {
@@ -86,11 +94,14 @@ impl Saver {
     }
 
     pub fn hear(&mut self, state: &mut State, event: Event) -> Result<(), Error> {
+        let table = self.sampling.as_ref().and_then(|(_, table)| table.clone());
         if event.ends_job() {
             self.halt(state);
         }
         match event {
-            Event::Done(outcome) => save_samples(&outcome),
+            Event::Done(outcome) => {
+                table.map_or_else(|| save_samples(&outcome), |name| save_table(&outcome, &name))
+            }
             Event::Failed(fault) => Err(fault),
             _ => Ok(()),
         }
@@ -101,6 +112,11 @@ fn save_samples(outcome: &Outcome) -> Result<(), Error> {
     let samples =
         outcome.samples.as_ref().ok_or_else(|| Error::new("sample", "this setting has no time course"))?;
     save_csv(&format!("homeolab-{}-samples.csv", outcome.lab), &samples_csv(samples));
+    Ok(())
+}
+
+fn save_table(outcome: &Outcome, name: &str) -> Result<(), Error> {
+    save_csv(&format!("homeolab-{}-{name}.csv", outcome.lab), &table_csv(outcome.table(name)?));
     Ok(())
 }
 

@@ -50,8 +50,10 @@ impl<'a> Plan<'a> {
                 .is_none_or(|first| first.name == figure.name)
                 .then(|| chosen.copied().unwrap_or(figure))
         };
+        // A diagram that comes after the plots stays there.
+        let leads = |figure: &&Figure| figure.shape == Shape::Diagram && figures[0].shape == Shape::Diagram;
         let (mut lead, mut folded): (Vec<_>, Vec<_>) =
-            figures.iter().filter_map(in_place_of).partition(|figure| figure.shape == Shape::Diagram);
+            figures.iter().filter_map(in_place_of).partition(leads);
         let count = if shown.link.sweep.is_some() { folded.len() } else { folded.len().min(2) };
         lead.extend(folded.drain(..count));
         // A third plot joins them if it leaves no row half empty, or would be alone behind the fold.

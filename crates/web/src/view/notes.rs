@@ -1,5 +1,6 @@
 //! What a run says besides its verdict: warnings and their remedies beside the verdict, plain facts under the figures.
 
+use super::copy::CopyField;
 use crate::action::{Action, Sender};
 use crate::dom::{Node, button, el};
 use crate::edits;
@@ -15,6 +16,7 @@ struct Remarks {
     notes: Vec<String>,
     offers: Vec<Offer>,
     downloads: Vec<Download>,
+    results_sentence: String,
     /// The link that brings back a file.
     way_back: Option<String>,
 }
@@ -23,6 +25,7 @@ pub struct Notes {
     sender: Sender,
     warnings: Node,
     notes: Node,
+    sentence: CopyField,
     shown: Remarks,
 }
 
@@ -35,6 +38,7 @@ fn remarks(state: &State) -> Remarks {
     if state.display.controls.is_none() {
         remarks.offers = shown.outcome.view.offers.clone();
         remarks.downloads = shown.outcome.view.downloads.clone();
+        remarks.results_sentence.clone_from(&shown.outcome.view.results_sentence);
     }
     if state.pinned.as_ref().is_some_and(|pinned| !edits::files(&pinned.link).eq(edits::files(&shown.link))) {
         remarks.notes.push(
@@ -64,6 +68,7 @@ impl Notes {
             sender: sender.clone(),
             warnings: warnings.clone(),
             notes: notes.clone(),
+            sentence: CopyField::block("Results sentence for a paper"),
             shown: Remarks::default(),
         }
     }
@@ -85,6 +90,10 @@ impl Notes {
         remarks.warnings.iter().for_each(|warning| warnings.add(&el("p.warning").text(warning)));
         let write = if state.quotes_labels() { Node::text } else { Node::prose };
         remarks.notes.iter().for_each(|note| notes.add(&write(el("p"), note)));
+        if !remarks.results_sentence.is_empty() {
+            self.sentence.set(&remarks.results_sentence);
+            notes.add(&self.sentence.node);
+        }
         for Offer { label, keys } in remarks.offers.clone() {
             let is_remedy = !remarks.warnings.is_empty() && !opens_a_lab(&keys);
             if is_remedy { &warnings } else { &notes }

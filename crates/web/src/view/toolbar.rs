@@ -60,6 +60,7 @@ pub struct Toolbar {
     open: Node,
     /// They save the run on screen, and only if that is the link's.
     exports: [Node; 4],
+    tables: Vec<Node>,
     samples: Node,
     step: Node,
 }
@@ -112,6 +113,12 @@ impl Toolbar {
         let json = tool(&saves, "JSON", "Save the result; drop it on the page to come back", true, || {
             Action::Save(Export::Json)
         });
+        let table = |table: &homeolab_schema::TableSpec| {
+            let (name, label) = (table.name.clone(), table.name[..1].to_uppercase() + &table.name[1..]);
+            let button = sender.button(&label, move || Action::Save(Export::Table(name.clone())));
+            saves.child(button.attr("title", &format!("Save {} as a table", table.about)))
+        };
+        let tables = lab.tables.iter().map(table).collect();
         let samples = saves.child(button("Samples").attr("aria-expanded", "false"));
         samples.set("title", "Save every variable at even steps of time, for analysis");
         samples.listen("click", |event| {
@@ -121,7 +128,17 @@ impl Toolbar {
         tool(&saves, "Share", "Copy a link, show a QR code, or embed this", true, || Action::Share)
             .set("class", "primary");
         let (step, save) = samples_form(sender, &saves);
-        Self { seed, pin, live, sweep, open, exports: [csv, json, samples.clone(), save], samples, step }
+        Self {
+            seed,
+            pin,
+            live,
+            sweep,
+            open,
+            exports: [csv, json, samples.clone(), save],
+            tables,
+            samples,
+            step,
+        }
     }
 
     pub fn show_link(&self, link: &Link) {
@@ -131,6 +148,7 @@ impl Toolbar {
         self.open.set("href", &page_address(&edits::settings(link)));
         self.seed.show(link.lab.param("seed").is_some_and(|seed| link.uses(seed)));
         self.samples.show(link.lab.sampled && link.sweep.is_none());
+        self.tables.iter().for_each(|button| button.show(link.sweep.is_none()));
         let step = write_time(link.sample.unwrap_or_else(|| usual_step(link)));
         self.step.set("placeholder", &fields::spaced(&step));
     }
@@ -144,6 +162,7 @@ impl Toolbar {
         self.samples.set_text(if state.is_sampling { "Sampling…" } else { "Samples" });
         self.exports
             .iter()
+            .chain(&self.tables)
             .for_each(|button| button.flag("disabled", is_secret || state.current().is_none()));
     }
 }

@@ -24,7 +24,7 @@ const BENCHMARKS = {
   dual: ["Dual-control presets in Chromium", dual],
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],
   sweep: ["A stability map on one core", sweep],
-  recovery: ["Fits and intervals of six cultures in Chromium", recovery],
+  recovery: ["Whole experiments in Chromium", recovery],
   equations: ["Typed models beside XPPAUT, and their redraw", equations],
   analysis: ["A typed model's diagram, map and fit", analysis],
   parallel: ["A second core", parallel],

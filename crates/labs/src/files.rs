@@ -4,7 +4,8 @@ use crate::frame::Reader;
 use crate::frame::prelude::*;
 use homeolab_schema::Preview;
 use homeolab_tables::{
-    Content, Curve, Matrix, MatrixKeys, Reply, Request, Subject, Table, Wanted, is_workbook, read_matrix,
+    Content, Curve, Experiment, ExperimentKeys, Matrix, MatrixKeys, Reply, Request, Subject, Table, Wanted,
+    is_workbook, read_matrix,
 };
 use std::rc::Rc;
 
@@ -29,9 +30,10 @@ pub const fn sheet(file: &'static str) -> Param {
 pub fn takers(subject: Subject) -> &'static [(&'static str, &'static str)] {
     match subject {
         Subject::Network => &[("network", "matrix"), ("heterogeneous", "matrix")],
-        Subject::TimeCourse => &[("recovery", "data"), ("model", "data")],
-        Subject::FiCurve => &[("nonlinear", "fi_curve"), ("fi_change", "data")],
-        Subject::FiCurves => &[("fi_change", "data"), ("nonlinear", "fi_curve")],
+        Subject::TimeCourse => &[("recovery", "data"), ("model", "data"), ("amplitudes", "data")],
+        Subject::FiCurve => &[("nonlinear", "fi_curve"), ("fi_change", "data"), ("amplitudes", "data")],
+        Subject::FiCurves => &[("fi_change", "data"), ("nonlinear", "fi_curve"), ("amplitudes", "data")],
+        Subject::Amplitudes => &[("amplitudes", "data"), ("recovery", "data")],
     }
 }
 
@@ -110,6 +112,19 @@ pub fn curve(cx: &Context, file: &InputFile, sheet: &str, columns: [&str; 2]) ->
 pub fn table(cx: &Context, param: &str, file: &InputFile, sheet: &str) -> Result<Rc<Table>, Error> {
     read(cx, &request(param, sheet, Wanted::Table), file, |content, preview| match content {
         Content::Table(table) => Some(Table { shown: preview.clone(), ..table }),
+        _ => None,
+    })
+}
+
+/// With its preview, to which a lab adds menus of its own.
+pub fn experiment(
+    cx: &Context,
+    file: &InputFile,
+    sheet: &str,
+    keys: ExperimentKeys,
+) -> Result<Rc<(Experiment, Preview)>, Error> {
+    read(cx, &request("data", sheet, Wanted::Experiment(keys)), file, |content, preview| match content {
+        Content::Experiment(experiment) => Some((experiment, preview.clone())),
         _ => None,
     })
 }

@@ -1,10 +1,15 @@
-//! Fits and intervals for measured recoveries and f-I curves. `docs/models/recordings.md` gives the methods.
+//! Fits, intervals and tests for whole experiments. `docs/models/recordings.md` gives the methods.
 //!
-//! Internal to homeolab. The culture or the cell is the unit of replication, and every interval is of 95%.
+//! Internal to homeolab. Each series gives one number, each unit the mean of its series, and the units are the n.
+//! Every interval is of 95%.
 
+pub mod amplitudes;
 pub mod fi_change;
 pub mod made_up;
 pub mod recovery;
+mod sample;
+mod series;
 mod statistics;
 
-pub use statistics::Estimate;
+pub use sample::{Comparison, Estimate, Sample, correct_by_holm, unit_count};
+pub use series::{Point, Series, interpolate, mean_curve};

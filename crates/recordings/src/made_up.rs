@@ -1,21 +1,22 @@
-//! Experiments with a known truth: the labs show them until a file arrives, and tests count their misses.
+//! Experiments with a known truth, which the labs show until a file arrives.
 
-use crate::recovery::Fit;
+use crate::recovery::Shape;
 use homeolab_core::random::Gaussian;
 use libm::{exp, round};
 
-pub const HOUR: f64 = 3600.0;
+const HOUR: f64 = 3600.0;
 /// τh of the typical culture, in s.
-pub const TAU: f64 = 12.0 * HOUR;
+const TAU: f64 = 12.0 * HOUR;
 
 /// Six cultures as (hour, rate in Hz). Each drops by 70% at 0 and recovers fully, with τs = `lag` · τh.
 pub fn cultures(seed: u32, lag: f64) -> Vec<Vec<(f64, f64)>> {
-    let mut normal = Gaussian::new(seed, 0);
+    let (mut normal, shape) = (Gaussian::new(seed, 0), Shape::of_loop(lag));
     let mut culture = || {
         let plateau = 5.0 * exp(0.25 * normal.draw());
-        let truth = Fit { tau: TAU * exp(0.2 * normal.draw()), lag, start: 0.3 * plateau, plateau };
+        let half_time = TAU * exp(0.2 * normal.draw()) / shape.tau().expect("a loop has a τh");
         let mut measure = |hour: f64| {
-            let rate = if hour < 0.0 { plateau } else { truth.at(hour * HOUR) };
+            let rate =
+                if hour < 0.0 { plateau } else { plateau * (1.0 - 0.7 * shape.at(hour * HOUR / half_time)) };
             (hour, round(1000.0 * rate * (1.0 + 0.1 * normal.draw())) / 1000.0)
         };
         (-8..=32).map(|step| measure(3.0 * f64::from(step))).collect()
@@ -37,5 +38,19 @@ pub fn cells(seed: u32) -> [Vec<Vec<(f64, f64)>>; 2] {
             (0..=16).map(|step| measure(25.0 * f64::from(step))).collect()
         };
         (0..8).map(|_| cell()).collect()
+    })
+}
+
+/// The amplitudes in pA of twelve cells in each of two conditions. Those of the second are 1.4 times as large, and
+/// events under 5 pA are missed.
+pub fn events(seed: u32) -> [Vec<Vec<f64>>; 2] {
+    let mut normal = Gaussian::new(seed, 0);
+    [1.0, 1.4].map(|factor| {
+        let mut cell = || {
+            let typical = 9.0 * factor * exp(0.12 * normal.draw());
+            let sizes = (0..200).map(|_| round(100.0 * typical * exp(0.5 * normal.draw())) / 100.0);
+            sizes.filter(|&size| size >= 5.0).collect()
+        };
+        (0..12).map(|_| cell()).collect()
     })
 }

@@ -1,106 +1,86 @@
-//! Means with Student's intervals, and the F test.
+//! Plain summaries of numbers, and the distributions that the tests use.
 
-use libm::{exp, log, round, sqrt};
+use libm::{exp, exp10, floor, log10, round};
 use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 
 /// The chance of a false finding.
-const LEVEL: f64 = 0.05;
+pub const LEVEL: f64 = 0.05;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Estimate {
-    pub value: f64,
-    /// Low and high. One sample gives none.
-    pub interval: Option<(f64, f64)>,
+/// NaN of no values.
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+    sum / count
 }
 
-impl Estimate {
-    /// Of at least one sample.
-    pub fn mean(samples: &[f64]) -> Self {
-        let degrees = samples.len() as f64 - 1.0;
-        match samples {
-            [value] => Self { value: *value, interval: None },
-            _ => Self::around(mean(samples), squared_error(samples), degrees),
-        }
-    }
-
-    pub fn geometric_mean(samples: &[f64]) -> Self {
-        Self::mean(&logarithms(samples)).map(exp)
-    }
-
-    /// The second mean minus the first, by pairs or else by Welch's method.
-    pub fn difference([first, second]: [&[f64]; 2], is_paired: bool) -> Self {
-        if is_paired {
-            return Self::mean(&first.iter().zip(second).map(|(a, b)| b - a).collect::<Vec<_>>());
-        }
-        let value = mean(second) - mean(first);
-        if first.len().min(second.len()) < 2 {
-            return Self { value, interval: None };
-        }
-        let total = squared_error(first) + squared_error(second);
-        let term =
-            |samples: &[f64]| libm::pow(squared_error(samples) / total, 2.0) / (samples.len() as f64 - 1.0);
-        Self::around(value, total, 1.0 / (term(first) + term(second)))
-    }
-
-    fn around(value: f64, squared_error: f64, degrees: f64) -> Self {
-        let reach = if squared_error > 0.0 { student(degrees) * sqrt(squared_error) } else { 0.0 };
-        Self { value, interval: Some((value - reach, value + reach)) }
-    }
-
-    /// Through a function that never falls.
-    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
-        Self { value: f(self.value), interval: self.interval.map(|(low, high)| (f(low), f(high))) }
-    }
-
-    pub fn low(&self) -> Option<f64> {
-        self.interval.map(|ends| ends.0)
-    }
-
-    pub fn high(&self) -> Option<f64> {
-        self.interval.map(|ends| ends.1)
-    }
-
-    /// By more than rounding, which alone could part two groups of equal samples.
-    pub fn excludes(&self, x: f64, scale: f64) -> bool {
-        self.interval.is_some_and(|(low, high)| low - x > 1e-9 * scale || x - high > 1e-9 * scale)
-    }
-
-    pub fn widened_to_hold(self, other: Self) -> Self {
-        let both = self.interval.zip(other.interval);
-        Self { interval: both.map(|(own, other)| (own.0.min(other.0), own.1.max(other.1))), ..self }
-    }
-}
-
-pub fn logarithms(samples: &[f64]) -> Vec<f64> {
-    samples.iter().copied().map(log).collect()
-}
-
-pub fn mean(samples: &[f64]) -> f64 {
-    samples.iter().sum::<f64>() / samples.len() as f64
-}
-
-/// Of at least one sample.
-pub fn median(samples: impl Iterator<Item = f64>) -> f64 {
-    let mut sorted: Vec<_> = samples.collect();
+/// NaN of no values.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sorted: Vec<_> = values.into_iter().collect();
     sorted.sort_by(f64::total_cmp);
-    0.5 * (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2])
+    if sorted.is_empty() { f64::NAN } else { quantile(&sorted, 0.5) }
 }
 
-/// The square of the standard error of the mean.
-fn squared_error(samples: &[f64]) -> f64 {
-    let (centre, count) = (mean(samples), samples.len() as f64);
-    samples.iter().map(|x| (x - centre) * (x - centre)).sum::<f64>() / (count * (count - 1.0))
+/// Of at least one value. Hyndman and Fan's eighth definition, whose bias hardly depends on the count.
+pub fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let count = sorted.len() as f64;
+    let place = ((count + 1.0 / 3.0) * share - 2.0 / 3.0).clamp(0.0, count - 1.0);
+    let (below, above) = (sorted[place as usize], sorted[(place as usize + 1).min(sorted.len() - 1)]);
+    below + (place - floor(place)) * (above - below)
+}
+
+pub fn square(x: f64) -> f64 {
+    x * x
+}
+
+/// The sum of the squared distances from the mean.
+pub fn scatter(values: &[f64]) -> f64 {
+    let centre = mean(values.iter().copied());
+    values.iter().map(|x| square(x - centre)).sum()
+}
+
+/// The lag-one autocorrelation of residuals.
+pub fn autocorrelation(residuals: &[f64]) -> f64 {
+    let lagged: f64 = residuals.windows(2).map(|pair| pair[0] * pair[1]).sum();
+    lagged / residuals.iter().copied().map(square).sum::<f64>().max(f64::MIN_POSITIVE)
+}
+
+/// Shares that add up to 1, from their logarithms.
+pub fn shares(logarithms: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let logarithms: Vec<_> = logarithms.into_iter().collect();
+    let largest = logarithms.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let sizes: Vec<_> = logarithms.iter().map(|x| exp(x - largest)).collect();
+    let total: f64 = sizes.iter().sum();
+    sizes.iter().map(|size| size / total).collect()
+}
+
+/// statrs may use the platform's exp and log, whose last bits differ.
+fn to_nine_digits(x: f64) -> f64 {
+    if x < 1e-290 {
+        return 0.0;
+    }
+    let scale = exp10(8.0 - floor(log10(x)));
+    round(x * scale) / scale
+}
+
+fn students(degrees: f64) -> StudentsT {
+    StudentsT::new(0.0, 1.0, if degrees > 1.0 { degrees.min(1e5) } else { 1.0 })
+        .expect("the degrees are positive")
 }
 
 /// The two-sided critical value of t.
-pub fn student(degrees: f64) -> f64 {
-    let distribution = StudentsT::new(0.0, 1.0, degrees).expect("two samples give a degree of freedom");
-    // statrs may use the platform's exp and log, whose last bits differ.
-    round(1e9 * distribution.inverse_cdf(1.0 - LEVEL / 2.0)) / 1e9
+pub fn critical_t(degrees: f64) -> f64 {
+    to_nine_digits(students(degrees).inverse_cdf(1.0 - LEVEL / 2.0))
 }
 
-pub fn is_significant(f: f64, [above, below]: [f64; 2]) -> bool {
-    f > 0.0 && FisherSnedecor::new(above, below).is_ok_and(|distribution| distribution.sf(f) < LEVEL)
+/// Two-sided.
+pub fn p_of_t(t: f64, degrees: f64) -> f64 {
+    if t.is_nan() { 1.0 } else { to_nine_digits(2.0 * students(degrees).sf(t.abs().min(1e100))) }
+}
+
+pub fn p_of_f(f: f64, [above, below]: [f64; 2]) -> f64 {
+    match FisherSnedecor::new(above, below) {
+        Ok(distribution) if f > 0.0 => to_nine_digits(distribution.sf(f.min(1e100))),
+        _ => 1.0,
+    }
 }
 
 #[cfg(test)]
@@ -109,11 +89,10 @@ mod tests {
 
     #[test]
     fn critical_values_are_those_of_the_tables() {
-        for (degrees, wanted) in
-            [(1.0, 12.706_205), (5.0, 2.570_582), (29.0, 2.045_230), (199_996.0, 1.959_976)]
-        {
-            assert!((student(degrees) - wanted).abs() < 1e-5, "{degrees}: {}", student(degrees));
+        for (degrees, wanted) in [(1.0, 12.706_205), (5.0, 2.570_582), (29.0, 2.045_230), (1e5, 1.959_988)] {
+            assert!((critical_t(degrees) - wanted).abs() < 1e-5, "{degrees}: {}", critical_t(degrees));
+            assert!((p_of_t(wanted, degrees) - LEVEL).abs() < 1e-6);
         }
-        assert!(is_significant(3.10, [3.0, 20.0]) && !is_significant(3.09, [3.0, 20.0]));
+        assert!(p_of_f(3.10, [3.0, 20.0]) < LEVEL && p_of_f(3.09, [3.0, 20.0]) > LEVEL);
     }
 }

@@ -1,12 +1,13 @@
 //! Two columns of a table, as the points of an f-I curve.
 
+use crate::experiment::is_counter;
 use crate::fault::Fault;
 use crate::forms::Data;
 use crate::grid::number::{is_gap, is_word};
 use crate::grid::{Columns, Grid, Layout, Row};
 use crate::names::{self, has_word, is_auto, is_unnamed};
 use crate::report::Report;
-use crate::{counted, text};
+use crate::{counted, text, units};
 use homeolab_schema::{Menu, human};
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +16,7 @@ const MOST_POINTS: usize = 100_000;
 const ROUNDING: f64 = 1e-6;
 
 pub const CURRENT: &[&str] = &["current", "pa", "na", "i", "input", "stimulus"];
-const RATE: &[&str] = &["rate", "frequency", "freq", "hz", "f"];
+const RATE: &[&str] = &["rate", "frequency", "freq", "hz", "khz", "f"];
 /// The parts of the two columns, and their keys.
 const PARTS: [(&str, &str); 2] = [("input", "fi_x"), ("rate", "fi_y")];
 
@@ -30,6 +31,14 @@ pub struct Curve {
     pub input_unit: String,
     /// The columns of the input and the rate, for a sentence.
     pub titles: [String; 2],
+}
+
+pub fn names_current(header: &str) -> bool {
+    has_word(header, CURRENT) && !names_rate(header) && !has_word(header, &["resistance"])
+}
+
+pub fn names_rate(header: &str) -> bool {
+    has_word(header, RATE)
 }
 
 /// `wanted` holds `fi_x` and `fi_y`.
@@ -78,9 +87,10 @@ fn from_columns(table: &Columns, wanted: [&String; 2], report: &mut Report) -> R
     }
 
     let (rows, mut points) = (table.measurements(MOST_POINTS)?, Vec::new());
+    let hertz = units::hertz(&units::quantity(&names[chosen[1]]).1).unwrap_or(1.0);
     for row in &rows {
         let [input, rate] = chosen.map(|column| grid.measurement(row, index + column));
-        points.extend(input?.zip(rate?));
+        points.extend(input?.zip(rate?.map(|rate| hertz * rate)));
     }
     if points.len() < rows.len() {
         grid.warn(format!("Skipped {} with a gap.", counted(rows.len() - points.len(), "row")));
@@ -112,31 +122,46 @@ fn from_columns(table: &Columns, wanted: [&String; 2], report: &mut Report) -> R
         }
     }
     let blocked = cut_block(grid, &mut points);
-    let (name, unit) = names::split_unit(&names[chosen[0]]);
-    let (name, unit) = match name.rsplit_once(['_', ' ']).unwrap_or(("", name)) {
-        (name, last) if unit.is_empty() && ["pA", "nA", "μA", "uA", "mV"].contains(&last) => (name, last),
-        _ => (name, unit),
-    };
+    let (input_name, input_unit) = units::quantity(&names[chosen[0]]);
     let titles = chosen.map(|column| names::title(names, column));
-    Ok(Curve { points, blocked, input_name: name.to_owned(), input_unit: unit.to_owned(), titles })
+    Ok(Curve { points, blocked, input_name, input_unit, titles })
 }
 
-/// Without keys: the columns whose headers name a current and a rate, or else the first two.
+/// Without keys: the columns whose headers name a current and a rate, or else their neighbours, or the first two.
 fn choose(table: &Columns, index: usize, wanted: [&String; 2]) -> [Result<usize, Fault>; 2] {
     let names = &table.names[index..];
-    let named = |words, other| {
-        (0..names.len()).find(|&column| {
-            has_word(&names[column], words)
-                && !has_word(&names[column], other)
-                && table.is_numeric(index + column)
-        })
+    let find = |part: usize, wanted: &str| {
+        names::find(names, wanted).map_err(|problem| Fault::of_key(PARTS[part].1, problem))
     };
-    let pair = named(CURRENT, RATE).zip(named(RATE, &[])).map_or([0, 1], Into::into);
-    [0, 1].map(|part| {
-        let wanted =
-            if is_auto(wanted[part]) { (pair[part] + 1).to_string() } else { text::label(wanted[part]) };
-        names::find(names, &wanted).map_err(|problem| Fault::of_key(PARTS[part].1, problem))
-    })
+    let given = [0, 1].map(|part| (!is_auto(wanted[part])).then(|| find(part, &text::label(wanted[part]))));
+    let taken = given.each_ref().map(|given| given.clone().and_then(Result::ok));
+    let free = || {
+        (0..names.len()).filter(|&column| table.is_numeric(index + column) && !taken.contains(&Some(column)))
+    };
+    let named = |test: fn(&str) -> bool| free().find(|&column| test(&names[column]));
+    let pair = match (taken[0].or(named(names_current)), taken[1].or(named(names_rate))) {
+        (Some(input), Some(rate)) => [input, rate],
+        (Some(input), None) => {
+            let rates = free().filter(|&column| !names_current(&names[column]));
+            [
+                input,
+                rates
+                    .min_by_key(|&column| (is_counter(&names[column]), column < input))
+                    .unwrap_or(usize::from(input == 0)),
+            ]
+        }
+        (None, Some(rate)) => {
+            let inputs = free().filter(|&column| column != rate);
+            [
+                inputs
+                    .min_by_key(|&column| (column > rate, is_counter(&names[column])))
+                    .unwrap_or(usize::from(rate == 0)),
+                rate,
+            ]
+        }
+        (None, None) => [0, 1],
+    };
+    [0, 1].map(|part| given[part].clone().unwrap_or_else(|| find(part, &(pair[part] + 1).to_string())))
 }
 
 fn fill_menu(menu: &mut Menu, names: &[String], column: usize, chosen: [Option<usize>; 2]) {

@@ -4,7 +4,7 @@ use crate::curve::CURRENT;
 use crate::fault::Blame;
 use crate::forms::Part;
 use crate::report::Report;
-use crate::{Column, MatrixKeys, Table, matrix, table};
+use crate::{Column, Design, MatrixKeys, Table, experiment, matrix, table};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -18,6 +18,7 @@ pub enum Subject {
     FiCurve,
     /// Of several cells, in several conditions.
     FiCurves,
+    Amplitudes,
 }
 
 /// `None` unless the file says so plainly.
@@ -35,7 +36,8 @@ pub fn subject(parts: &[Part]) -> Option<Subject> {
         } else if is_edges {
             Some(Subject::Network)
         } else {
-            (table.as_ref().and_then(curves))
+            recordings(part)
+                .or_else(|| table.as_ref().and_then(curves))
                 .or_else(|| columns.iter().any(is_time).then_some(Subject::TimeCourse))
                 .or_else(|| {
                     is_network(part, columns.first().is_some_and(|first| !first.is_numeric()))
@@ -43,6 +45,14 @@ pub fn subject(parts: &[Part]) -> Option<Subject> {
                 })
         }
     })
+}
+
+fn recordings(part: &Part) -> Option<Subject> {
+    match experiment::design_of(part)? {
+        (Design::TimeCourses, _) => Some(Subject::TimeCourse),
+        (Design::FiCurves, has_groups) => has_groups.then_some(Subject::FiCurves),
+        (Design::Events, _) => Some(Subject::Amplitudes),
+    }
 }
 
 fn curves(table: &Table) -> Option<Subject> {

@@ -7,6 +7,7 @@
 //! a module of their own. Only [`read_matrix`] stands beside it, since a whole brain is too large to be handed over.
 
 mod curve;
+mod experiment;
 mod fault;
 mod forms;
 mod grid;
@@ -21,8 +22,10 @@ mod sheet;
 mod table;
 mod text;
 mod totals;
+mod units;
 
 pub use curve::Curve;
+pub use experiment::{Design, Experiment, ExperimentKeys, Quantity, Recorded};
 pub use fault::{counted, some_of};
 pub use forms::{WorkbookReader, is_workbook};
 pub use identify::Subject;
@@ -53,6 +56,9 @@ pub fn read(request: &Request, bytes: &[u8], workbooks: Option<WorkbookReader>) 
                 choose(&|data, report| curve::read(data, [input, rate], report).map(Content::Curve))
             }
             Wanted::Table => choose(&|data, report| table::read(data, report).map(Content::Table)),
+            Wanted::Experiment(keys) => {
+                experiment::read(&parts, &request.sheet, keys, &mut report).map(Content::Experiment)
+            }
             Wanted::Rows => roster::read(&parts).map(Content::Rows),
             Wanted::Subject => Ok(Content::Subject(identify::subject(&parts))),
         }

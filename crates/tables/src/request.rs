@@ -1,6 +1,6 @@
 //! What is asked of the readers, and what they answer.
 
-use crate::{Curve, Matrix, MatrixKeys, Subject, Table};
+use crate::{Curve, Experiment, ExperimentKeys, Matrix, MatrixKeys, Subject, Table};
 use homeolab_schema::{Error, Preview};
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +22,7 @@ pub enum Wanted {
         rate: String,
     },
     Table,
+    Experiment(ExperimentKeys),
     /// Every row of a table of links, as it stands.
     Rows,
     /// What the file is about.
@@ -42,6 +43,7 @@ pub enum Content {
     Matrix(Matrix),
     Curve(Curve),
     Table(Table),
+    Experiment(Experiment),
     Rows(Vec<Vec<String>>),
     Subject(Option<Subject>),
 }

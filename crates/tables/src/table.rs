@@ -5,22 +5,12 @@ use crate::forms::Data;
 use crate::grid::number::{is_gap, is_number};
 use crate::grid::{Columns, Layout};
 use crate::report::Report;
-use crate::{names, text};
+use crate::{names, text, units};
 use homeolab_schema::{Error, Menu, Preview};
 use serde::{Deserialize, Serialize};
 
 const MOST_ROWS: usize = 200_000;
 const MOST_CELLS: usize = 4_000_000;
-
-/// The names of each unit of time, and its size in s.
-const TIME_UNITS: [(&[&str], f64); 6] = [
-    (&["ms", "msec", "millisecond", "milliseconds"], 1e-3),
-    (&["s", "sec", "secs", "second", "seconds"], 1.0),
-    (&["min", "mins", "minute", "minutes"], 60.0),
-    (&["h", "hr", "hrs", "hour", "hours"], 3600.0),
-    (&["d", "day", "days", "div"], 86_400.0),
-    (&["week", "weeks"], 604_800.0),
-];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Table {
@@ -127,9 +117,8 @@ impl Column {
         self.is_time() || (self.words().len() == 1 && self.name.len() > 2 && self.seconds().is_some())
     }
 
-    /// The size in s of the unit of time that its name ends with.
+    /// The size in s of the unit of time that its name gives.
     pub fn seconds(&self) -> Option<f64> {
-        let last = self.words().pop().filter(|_| !self.unit().contains(['/', ':']))?;
-        TIME_UNITS.iter().find(|(names, _)| names.contains(&last.as_str())).map(|unit| unit.1)
+        units::seconds(&self.name)
     }
 }

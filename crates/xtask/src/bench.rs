@@ -36,7 +36,7 @@ enum Benchmark {
     SynapseLoss,
     /// A map of 200 × 200 verdicts beside NumPy and python-control
     Sweep,
-    /// `recovery` on its made-up data
+    /// `recovery` on a plate of 96 wells, and `amplitudes` on 100,000 events
     Recovery,
     /// A typed model's diagram, map of verdicts and fit beside AUTO-07p, NumPy and SciPy
     Analysis,

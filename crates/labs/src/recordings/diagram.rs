@@ -16,7 +16,7 @@ fn origin(facts: &Facts) -> &'static str {
     if facts.word("data") == "none" { "made-up data" } else { "your data" }
 }
 
-pub const RECOVERY: Option<Sketch> = Sketch::new(
+pub const RECOVERY: Option<Sketch> = Sketch::last(
     |facts| {
         let mut diagram = Diagram::default();
         let step = Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Perturbation").detail("from the onset");
@@ -42,7 +42,7 @@ pub const RECOVERY: Option<Sketch> = Sketch::new(
     "The loop that is fitted to each culture. Its sensor shows in the data only if the recovery starts slowly or overshoots.",
 );
 
-pub const FI_CHANGE: Option<Sketch> = Sketch::new(
+pub const FI_CHANGE: Option<Sketch> = Sketch::last(
     |facts| {
         Diagram::chain([
             Part::new(Glyph::Signal(Wave::Step), Ink::Input, "Current I")
@@ -60,5 +60,5 @@ pub const FI_CHANGE: Option<Sketch> = Sketch::new(
             Part::new(Glyph::Signal(Wave::Spikes), Ink::Rate, "Rate").detail("the output"),
         ])
     },
-    "The rheobase is taken from the current, and the gain scales what is left. The numbers compare the second condition with the first.",
+    "The rheobase is taken from the current, and the gain scales what is left. The numbers compare the last condition with the first.",
 );

@@ -1,17 +1,25 @@
-//! A number with its interval: as three results, in a sentence, and as a figure's marks.
+//! A number with its interval and its p, as results and as columns of a table.
 
-use homeolab_recordings::Estimate;
-use homeolab_schema::Datum;
+use homeolab_recordings::{Comparison, Estimate};
+use homeolab_schema::{Datum, ResultTable, TableSpec};
 
+use super::study::Study;
 use crate::frame::Quantity;
-use crate::frame::prelude::*;
+
+pub const SERIES: TableSpec = TableSpec::new("series", "each series' numbers");
+pub const GROUPS: TableSpec = TableSpec::new("groups", "each group's numbers");
+
+const LOW: (&str, &str) = ("_low", "lower end of its 95% interval");
+const HIGH: (&str, &str) = ("_high", "upper end of its 95% interval");
 
 /// A result `NAME`, and the ends of its interval as `NAME_low` and `NAME_high`.
 pub struct WithInterval(pub Option<Estimate>);
 
+/// The same, and `NAME_p` of the test against no change.
+pub struct Tested(pub Option<Comparison>);
+
 impl Quantity for WithInterval {
-    const PARTS: &[(&str, &str)] =
-        &[("_low", "lower end of its 95% interval"), ("_high", "upper end of its 95% interval")];
+    const PARTS: &[(&str, &str)] = &[LOW, HIGH];
 
     fn part(&self, suffix: &str) -> Datum {
         let part = |estimate: Estimate| match suffix {
@@ -23,37 +31,50 @@ impl Quantity for WithInterval {
     }
 }
 
-/// `11.4 h (9.67 h to 13.4 h)`. `lead` stands first in the brackets.
-pub fn worded(estimate: Estimate, lead: &str, write: impl Fn(f64) -> String) -> String {
-    match estimate.interval {
-        Some((low, high)) => format!("{} ({lead}{} to {})", write(estimate.value), write(low), write(high)),
-        None => write(estimate.value),
+impl Quantity for Tested {
+    const PARTS: &[(&str, &str)] = &[LOW, HIGH, ("_p", "p of no change")];
+
+    fn part(&self, suffix: &str) -> Datum {
+        match suffix {
+            "_p" => self.0.map(|comparison| comparison.p).into(),
+            _ => WithInterval(self.0.map(|comparison| comparison.estimate)).part(suffix),
+        }
     }
 }
 
-/// A diamond on a bar, at `x`.
-pub fn marks(name: &str, x: f64, estimate: Estimate) -> impl Iterator<Item = Layer> {
-    let bar =
-        |(low, high)| Layer::error_bars(Ink::Theory, vec![(x, low, high)]).named(&format!("{name}_interval"));
-    let diamond = Layer::points(Ink::Theory, Marker::Diamond, vec![(x, estimate.value)]).named(name);
-    estimate.interval.map(bar).into_iter().chain([diamond])
+/// The columns that say which series a row is.
+pub fn series_table(study: &Study) -> ResultTable {
+    let all = || study.groups.iter().flat_map(|group| group.series.iter().map(move |series| (group, series)));
+    (ResultTable::default())
+        .texts("group", all().map(|(group, _)| group.name.clone()))
+        .texts("unit", all().map(|(_, series)| series.unit.clone()))
+        .texts("series", all().map(|(_, series)| series.name.clone()))
 }
 
-/// Dots side by side about `x`, so that equal values do not hide each other.
-pub fn spread(x: f64, values: &[f64]) -> Vec<(f64, f64)> {
-    let offset = |place: usize| 0.24 * ((place as f64 + 0.5) / values.len() as f64 - 0.5);
-    values.iter().enumerate().map(|(place, &value)| (x + offset(place), value)).collect()
+/// The columns that name each group, and give its n.
+pub fn groups_table(study: &Study, counts: impl Iterator<Item = usize>) -> ResultTable {
+    let names = study.groups.iter().map(|group| group.name.clone());
+    ResultTable::default().texts("group", names).numbers("n", "", counts.map(|count| count as f64))
 }
 
-/// A figure may be copied without its page, so each one says if its data are made up.
-pub fn mark_made_up(view: &mut View) {
-    for panel in view.figures.iter_mut().flat_map(|figure| &mut figure.panels) {
-        panel.title = "Made-up data".into();
+pub trait Columns {
+    /// Adds `name` and the ends of its interval.
+    fn estimates(self, name: &str, unit: &str, rows: impl Iterator<Item = Option<Estimate>>) -> Self;
+    /// Adds the same and the p, from the second row on.
+    fn comparisons(self, name: &str, unit: &str, rows: impl Iterator<Item = Option<Comparison>>) -> Self;
+}
+
+impl Columns for ResultTable {
+    fn estimates(self, name: &str, unit: &str, rows: impl Iterator<Item = Option<Estimate>>) -> Self {
+        let rows: Vec<_> = rows.map(WithInterval).collect();
+        ["", LOW.0, HIGH.0].into_iter().fold(self, |table, suffix| {
+            table.numbers(&format!("{name}{suffix}"), unit, rows.iter().map(|row| row.part(suffix).number()))
+        })
     }
-    view.verdict.sentence.insert_str(0, "Made-up data. ");
-}
 
-/// A user's name as the label of a mark or an axis, where `_` would start a subscript.
-pub fn plain(name: &str) -> String {
-    name.replace('_', " ")
+    fn comparisons(self, name: &str, unit: &str, rows: impl Iterator<Item = Option<Comparison>>) -> Self {
+        let rows: Vec<_> = [None].into_iter().chain(rows).collect();
+        let table = self.estimates(name, unit, rows.iter().map(|row| row.map(|row| row.estimate)));
+        table.numbers(&format!("{name}_p"), "", rows.iter().map(|row| row.map(|row| row.p)))
+    }
 }

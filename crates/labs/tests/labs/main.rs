@@ -5,6 +5,7 @@ mod cases;
 mod catalogue;
 mod diagrams;
 mod effects;
+mod experiments;
 mod network;
 mod own_files;
 mod plausible;

@@ -42,6 +42,7 @@ fn a_column_takes_the_part_that_is_chosen_for_it() {
         ("lab=recovery", "data", "data-summary.csv"),
         ("lab=recovery", "data", "data-tidy-gaps.csv"),
         ("lab=fi_change", "data", "data-fi-block.csv"),
+        ("lab=fi_change", "data", "experiment-mice.csv"),
     ] {
         let file = input(name);
         for (column, menu) in preview(link, param, &file).columns.iter().enumerate() {
@@ -82,7 +83,7 @@ fn the_loop_of_a_recovery_overshoots_as_the_fit_does() {
 
 #[test]
 fn a_made_up_table_reads_back_as_the_same_experiment() {
-    for link in ["lab=recovery", "lab=fi_change"] {
+    for link in ["lab=recovery", "lab=fi_change", "lab=amplitudes"] {
         let made_up = crate::support::run(link).unwrap();
         let read = run(link, "data", made_up.view.downloads[0].text.as_bytes()).unwrap();
         let differing = made_up.values.iter().zip(&read.values).filter(|(one, other)| one != other);
@@ -96,7 +97,6 @@ fn recordings_that_leave_a_choice_name_its_key() {
     for (table, key) in [
         ("time (h),a\n0,1\n0,2\n1,3", "series_column"),
         ("culture,time (h),rate,bursts\na,0,1,2\na,1,2,3", "y_column"),
-        ("condition,culture,time (h),rate\nx,a,0,1\ny,b,0,2", "where"),
         ("time (h:min),a\n0,1\n1,2", "time_unit"),
     ] {
         assert_eq!(run("lab=recovery", "data", table.as_bytes()).unwrap_err().key(), key, "{table}");

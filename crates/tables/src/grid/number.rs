@@ -31,6 +31,10 @@ impl Numeral {
     }
 
     fn read_regional(cell: &str) -> Option<Self> {
+        // Most cells that come here are labels.
+        if cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            return None;
+        }
         let plain = |c| match c {
             '−' | '–' => '-',
             '\u{a0}' | '\u{2009}' | '\u{202f}' | '’' => '\'',

@@ -1,104 +1,138 @@
 //! The figures of the lab `fi_change`.
 
-use homeolab_recordings::Estimate;
-use homeolab_recordings::fi_change::{Change, Line};
+use homeolab_recordings::Comparison;
+use homeolab_recordings::fi_change::Cell;
 
-use super::experiment::Experiment;
+use super::{Analysis, results};
 use crate::frame::prelude::*;
-use crate::recordings::estimates::{marks, plain, spread};
+use crate::recordings::marks::{faint, ink, mean_with_band, plain, spread, with_bar};
 
 const CURVES: FigureSpec = FigureSpec::new(
     "fi_curves",
-    "f-I curve of each cell",
+    "f-I curves",
     Shape::Wide,
-    "Thin lines are the fits of single cells, over the window, and thick ones the typical cell of each condition.",
+    "The thick line is a condition's mean, and the band its 95% interval. Pale lines are single cells.",
 );
 const EFFECTS: FigureSpec = FigureSpec::new(
     "effects",
     "Shift and gain",
     Shape::Wide,
     "Each dot is a cell, set against the reference's mean or, if cells are paired, against itself. The bar is the 95% \
-     interval, and one that crosses the dashed line does not show a change.",
+     interval of the change, and one that crosses the dashed line does not show a change.",
 );
-pub const ALL: [FigureSpec; 2] = [CURVES, EFFECTS];
+const FITS: FigureSpec = FigureSpec::new(
+    "fits",
+    "Each cell's rheobase and gain",
+    Shape::Wide,
+    "Each thin line starts at a cell's rheobase, and has the same area as its curve over the window. Its slope is the gain.",
+);
+pub const ALL: [FigureSpec; 3] = [CURVES, EFFECTS, FITS];
 
-/// The ink and the name in the series of the reference and of the other condition.
-const SIDES: [(Ink, &str); 2] = [(Ink::Rate, "reference"), (Ink::Threshold, "other")];
-const MOST_DOTS: usize = 5000;
-
-pub fn of(experiment: &Experiment, change: &Change) -> impl Iterator<Item = Figure> {
-    let effects = change.effects.map(|estimates| effects(experiment, change, estimates));
-    [curves(experiment, change)].into_iter().chain(effects)
+pub fn of(analysis: &Analysis) -> impl Iterator<Item = Figure> + use<> {
+    let effects = analysis.contrast().shown().map(|_| effects(analysis));
+    [curves(analysis)]
+        .into_iter()
+        .chain(effects)
+        .chain(analysis.change.window.map(|window| fits(analysis, window)))
 }
 
-fn curves(experiment: &Experiment, change: &Change) -> Figure {
-    let mut panel = Panel::new(experiment.current.clone(), experiment.rate.clone());
-    let stretch = |line: Line, from: f64, to: f64| {
-        [from, line.rheobase.clamp(from, to), to].map(|current| (current, line.at(current))).to_vec()
+fn curves(Analysis { study, .. }: &Analysis) -> Figure {
+    let groups = || study.groups.iter().enumerate();
+    let cells = groups().map(|(place, group)| {
+        faint(ink(place), &group.series, study.stride()).named(&format!("{}_measured", study.side(place)))
+    });
+    let means = groups().flat_map(|(place, group)| {
+        mean_with_band(ink(place), &study.side(place), &group.name, &group.series)
+    });
+    CURVES.single(Panel::new(study.x.clone(), study.value.clone()).with_all(cells).with_all(means))
+}
+
+fn fits(analysis: &Analysis, window: f64) -> Figure {
+    let study = &analysis.study;
+    let line = |group, rheobase: f64, gain: f64| {
+        Layer::line(ink(group), vec![(rheobase, 0.0), (rheobase + window, gain * window)])
     };
-    let mut typical = Vec::new();
-    for (side, (ink, name)) in SIDES.into_iter().enumerate() {
-        let cells = &experiment.cells[side];
-        let points: Vec<_> = cells.iter().flat_map(|cell| cell.points.iter().copied()).collect();
-        let stride = points.len().div_ceil(MOST_DOTS).max(1);
-        let dots = Layer::points(ink, Marker::SmallDot, points.iter().copied().step_by(stride).collect());
-        panel.layers.push(dots.named(&format!("{name}_measured")).thinned(stride > 1));
-        let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (place, (cell, line)) in cells.iter().zip(&change.lines[side]).enumerate() {
-            let Some(line) = *line else { continue };
-            let (from, to) = (cell.points[0].0, cell.points[line.points - 1].0);
-            (first, last) = (first.min(from), last.max(to));
-            let fit = Layer::line(ink, stretch(line, from, to)).named(&format!("{name}_fit_{}", place + 1));
-            panel.layers.push(fit.stroke(Stroke::Thin).light());
+    let (mut cells, mut typical) = (Vec::new(), Vec::new());
+    for (group, condition) in analysis.change.conditions.iter().enumerate() {
+        let side = study.side(group);
+        for (cell, number) in condition.cells.iter().zip(1..) {
+            cells.extend(cell.map(|cell| {
+                line(group, cell.rheobase, cell.gain)
+                    .stroke(Stroke::Thin)
+                    .light()
+                    .named(&format!("{side}_fit_{number}"))
+            }));
         }
-        if let Some((rheobase, gain)) = change.rheobase[side].zip(change.gain[side]) {
-            let line = Layer::line(ink, stretch(Line { rheobase, gain, points: 0 }, first, last))
-                .stroke(Stroke::Thick);
-            typical.push(line.named(&format!("{name}_typical")).label(&plain(&experiment.conditions[side])));
+        if let Some((rheobase, gain)) = results::rheobase(condition).zip(results::gain(condition)) {
+            let line = line(group, rheobase.value, gain.value).stroke(Stroke::Thick);
+            typical.push(line.named(&format!("{side}_typical")).label(&plain(&study.groups[group].name)));
         }
     }
-    CURVES.single(panel.with_all(typical))
+    FITS.single(Panel::new(study.x.clone(), study.value.clone()).with_all(cells).with_all(typical))
 }
 
-fn effects(experiment: &Experiment, change: &Change, [shift, ratio]: [Estimate; 2]) -> Figure {
-    let panel = |name: &str,
-                 axis: Axis,
-                 estimate,
-                 of: fn(&Line) -> f64,
-                 mean: Option<f64>,
-                 compare: fn(f64, f64) -> f64| {
-        let [first, second] =
-            change.lines.each_ref().map(|lines| lines.iter().flatten().map(of).collect::<Vec<_>>());
-        let against_mean = |values: &[f64]| {
-            values.iter().filter_map(|&value| Some(compare(value, mean?))).collect::<Vec<_>>()
-        };
-        let sides = match experiment.is_paired {
-            true => {
-                vec![(1, second.iter().zip(&first).map(|(&after, &before)| compare(after, before)).collect())]
-            }
-            false => vec![(0, against_mean(&first)), (1, against_mean(&second))],
-        };
-        let names =
-            sides.iter().map(|(side, _)| experiment.conditions[*side].clone()).chain(["change".into()]);
-        let dots = sides.iter().zip([0.0, 1.0]).map(|((side, values), x)| {
-            Layer::points(SIDES[*side].0, Marker::Dot, spread(x, values))
-                .named(&format!("{}_{name}", SIDES[*side].1))
-        });
-        Panel::new(Axis::categories("", names.collect()), axis)
-            .with(Layer::horizontal(Ink::Input, compare(1.0, 1.0)).dashed())
-            .with_all(dots)
-            .with_all(marks(name, sides.len() as f64, estimate))
+/// One of the two effects.
+struct Effect {
+    name: &'static str,
+    axis: Axis,
+    of: fn(&Cell) -> f64,
+    /// Of a value and the reference's.
+    compare: fn(f64, f64) -> f64,
+    reference: Option<f64>,
+    /// For each condition after the reference.
+    changes: Vec<Option<Comparison>>,
+}
+
+fn effects(analysis: &Analysis) -> Figure {
+    let (reference, contrasts) = (&analysis.change.conditions[0], &analysis.change.contrasts);
+    let shift = Effect {
+        name: "shift",
+        axis: Axis::new("shift of the rheobase", &analysis.study.x.unit),
+        of: |cell| cell.rheobase,
+        compare: |value, reference| value - reference,
+        reference: results::rheobase(reference).map(|mean| mean.value),
+        changes: contrasts.iter().map(|contrast| contrast.shift).collect(),
     };
-    let across = Axis::new("shift of the rheobase", &experiment.current.unit);
-    EFFECTS.row(vec![
-        panel("shift", across, shift, |line| line.rheobase, change.rheobase[0], |a, b| a - b),
-        panel(
-            "gain_ratio",
-            Axis::new("ratio of the gains", ""),
-            ratio,
-            |line| line.gain,
-            change.gain[0],
-            |a, b| a / b,
-        ),
-    ])
+    let ratio = Effect {
+        name: "gain_ratio",
+        axis: Axis::new("ratio of the gains", ""),
+        of: |cell| cell.gain,
+        compare: |value, reference| value / reference,
+        reference: results::gain(reference).map(|mean| mean.value),
+        changes: contrasts.iter().map(|contrast| contrast.gain_ratio).collect(),
+    };
+    EFFECTS.row([shift, ratio].map(|effect| effect.panel(analysis)).into())
+}
+
+impl Effect {
+    fn panel(self, analysis: &Analysis) -> Panel {
+        let (study, conditions) = (&analysis.study, &analysis.change.conditions);
+        let mut panel = Panel::new(study.group_axis(), self.axis)
+            .with(Layer::horizontal(Ink::Input, (self.compare)(1.0, 1.0)).dashed());
+        for (group, condition) in conditions.iter().enumerate() {
+            let against = |(place, cell): (usize, &Option<Cell>)| {
+                let reference = if analysis.pairs.is_paired {
+                    conditions[0].cells[place].as_ref().map(self.of)
+                } else {
+                    self.reference
+                };
+                Some((self.compare)((self.of)(cell.as_ref()?), reference?))
+            };
+            let (values, side): (Vec<_>, _) =
+                (condition.cells.iter().enumerate().filter_map(against).collect(), study.side(group));
+            panel.layers.push(
+                Layer::points(ink(group), Marker::Dot, spread(group as f64 - 0.1, &values))
+                    .named(&format!("{side}_{}", self.name)),
+            );
+            if let Some(change) = group.checked_sub(1).and_then(|place| self.changes[place]) {
+                let name = if group + 1 == conditions.len() {
+                    self.name.to_owned()
+                } else {
+                    format!("{}_{side}", self.name)
+                };
+                panel.layers.extend(with_bar(&name, group as f64 + 0.15, change.estimate));
+            }
+        }
+        panel
+    }
 }

@@ -47,6 +47,15 @@ export async function redraw(rig, report) {
     ["`cascade`, 50 stages", "lab=cascade&family=linear&stages=50", "w"],
   ];
   for (const [what, link, name] of drags) await reportRedraw(rig, report, what, link, name, FRAME_MS);
+  const times = await rig.withLab("lab=loop&w=0.8", async (page) => {
+    const times = [];
+    for (let step = 1; step <= (rig.short ? 9 : 41); step++) {
+      await page.waitForTimeout(20 + (step % 17));
+      times.push((await page.evaluate(timeLink, `lab=loop&w=0.8&tau3=${500 + step}ms`))[1]);
+    }
+    return times;
+  });
+  report.figure("new `link` attribute to redraw, `loop`", median(times), "ms", { most: FRAME_MS });
 }
 
 /** Runs in the page: sets the link, and returns the ms until the first picture and until the result. */

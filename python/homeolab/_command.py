@@ -14,6 +14,11 @@ from . import _native, _site
 USUAL_PORT = 8080
 
 
+class _Server(ThreadingHTTPServer):
+    # On Windows this option lets a second server bind a port that is in use.
+    allow_reuse_address = sys.platform != "win32"
+
+
 class _Files(SimpleHTTPRequestHandler):
     # Windows' registry may call a script plain text, which browsers then refuse to run.
     extensions_map = {".js": "text/javascript", ".wasm": "application/wasm", ".css": "text/css"}
@@ -35,13 +40,13 @@ def _serve(arguments: list[str]) -> int:
     try:
         files = partial(_Files, directory=str(_site.folder()))
         try:
-            server = ThreadingHTTPServer(
+            server = _Server(
                 ("127.0.0.1", USUAL_PORT if options.port is None else options.port), files
             )
         except OSError:
             if options.port is not None:
                 raise
-            server = ThreadingHTTPServer(("127.0.0.1", 0), files)
+            server = _Server(("127.0.0.1", 0), files)
     except (OSError, OverflowError) as cause:
         parser.exit(1, f"cannot serve: {cause}\n")
     address = f"http://127.0.0.1:{server.server_port}/" + (options.link and f"?{options.link}")

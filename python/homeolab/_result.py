@@ -97,11 +97,20 @@ class Result:
         """What `homeolab run LINK --json` prints."""
         return self._outcome.json()
 
-    def to_svg(self, width: int | None = None, dark: bool = False) -> dict[str, str]:
-        """Each figure that the link shows, by name. `width` is in px."""
-        if width is not None and not 200 <= width <= 8000:
-            raise ValueError(f"width: {width} is out of range; allowed: 200 to 8000")
-        return {name: svg for name, _, svg in self._outcome.figures(width, dark)}
+    def to_svg(
+        self,
+        width: int | str | None = None,
+        dark: bool = False,
+        *,
+        height: int | str | None = None,
+        font: float | str | None = None,
+    ) -> dict[str, str]:
+        """Each figure that the link shows, by name. For a paper: `width="85mm", height="60mm", font="8pt"`.
+
+        A bare width or height is in px, and a bare font size in pt.
+        """
+        size = ["" if length is None else str(length) for length in (width, height, font)]
+        return {name: svg for name, _, svg in self._outcome.figures(size, dark)}
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self._job, self._outcome.encode())
@@ -114,7 +123,7 @@ class Result:
         parts += [f"<p>Warning: {escape(warning)}</p>" for warning in self.warnings]
         parts += [f"<p>{escape(note)}</p>" for note in self._outcome.notes]
         # As images, the figures keep their ids and styles apart from each other's and the notebook's.
-        for _, title, svg in self._outcome.figures(None, False):
+        for _, title, svg in self._outcome.figures(["", "", ""], False):
             source = f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
             parts.append(f'<img alt="{escape(title)}" src="{source}" style="max-width:100%">')
         parts.append(f"<details><summary>Values</summary><pre>{escape(repr(self))}</pre></details>")

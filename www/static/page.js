@@ -7,11 +7,17 @@
  */
 /** @typedef {{ question: string, paper: string, doi: string, labs: Lab[] }} Topic */
 
-const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "diagram,time_course" };
+const WELCOME = { link: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1", controls: "tau3,w", show: "time_course,diagram" };
 /** The labs whose defaults do not show what they are about. @type {Record<string, string>} */
-const OPENINGS = { synapse_loss: "lab=synapse_loss&preset=repair" };
+const OPENINGS = {
+  loop: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1",
+  cascade: "lab=cascade&w=0.8",
+  parallel: "lab=parallel&w=0.8",
+  synapse_loss: "lab=synapse_loss&preset=repair",
+  mean_field: "lab=mean_field&loss=0.3",
+};
 /** The topics that are about the reader's work and no paper's, by their first lab. @type {Record<string, string>} */
-const OWN_WORK = { model: "Twelve classic models, or yours", recovery: "Fits with honest intervals" };
+const OWN_WORK = { model: "Twelve classic models, or yours", recovery: "Fits, with confidence intervals" };
 /** Safari allows 100 changes of the history in 30 s. */
 const HISTORY_GAP_MS = 350;
 
@@ -38,6 +44,7 @@ const prose = (text) =>
   text.split(/(^|\P{L})(\p{L})_([\p{L}\d]+)/u).map((part, index) => (index % 4 === 3 ? make("sub", {}, part) : part));
 
 const figure = make("homeo-lab", { page: "" }, ...byId("stage").children);
+const [welcomeSummary, labSummary] = figure.querySelectorAll("p[slot]");
 const menu = /** @type {HTMLDetailsElement} */ (byId("menu"));
 const siteTitle = document.title;
 /** @type {Topic[]} */
@@ -47,6 +54,8 @@ let labName = "";
 /** The heading that the element gave last, which an example of a lab may have of its own. */
 let heading = { question: "", summary: "" };
 let lastGesture = 0;
+/** While a link is being opened, the end of a gesture on the last one must not reach the history. */
+let isOpening = false;
 let query = location.search;
 /** The link that Reset goes back to. */
 let start = "";
@@ -102,14 +111,14 @@ function record({ link, gesture, settled }) {
 
 function showHeading() {
   const lab = topics.flatMap((topic) => topic.labs).find(({ name }) => name === labName);
-  byId("welcome").hidden = !isWelcome;
-  byId("heading").hidden = isWelcome;
+  for (const part of [byId("welcome"), welcomeSummary]) part.toggleAttribute("hidden", !isWelcome);
+  for (const part of [byId("heading"), labSummary]) part.toggleAttribute("hidden", isWelcome);
   document.body.classList.toggle("in-lab", !isWelcome);
   document.title = lab && !isWelcome ? `${lab.title} · homeolab` : siteTitle;
   if (!lab) return;
   byId("lab-title").textContent = lab.title;
   byId("lab-question").replaceChildren(...prose(heading.question));
-  byId("lab-summary").replaceChildren(...prose(heading.summary));
+  labSummary.replaceChildren(...prose(heading.summary));
   for (const link of document.querySelectorAll("a[data-link]")) {
     link.setAttribute("aria-current", String(!isWelcome && link.getAttribute("data-link")?.split("&")[0] === `lab=${lab.name}`));
   }
@@ -128,11 +137,13 @@ function open(link, entry) {
   isWelcome = entry?.isWelcome ?? isBlank;
   const shown = isBlank ? WELCOME.link : link;
   start = entry?.start ?? shown;
+  isOpening = true;
   for (const name of /** @type {const} */ (["controls", "show"])) figure.removeAttribute(name);
   figure.toggleAttribute("autoplay", isWelcome);
   figure.setAttribute("start", start);
   figure.setAttribute("link", shown);
   if (isWelcome) for (const name of /** @type {const} */ (["controls", "show"])) figure.setAttribute(name, WELCOME[name]);
+  isOpening = false;
   showHeading();
 }
 
@@ -157,6 +168,7 @@ function listTopic({ question, paper, labs }) {
 
 figure.addEventListener("linkchange", (event) => {
   const { detail } = /** @type {CustomEvent} */ (event);
+  if (isOpening && detail.gesture !== 0) return;
   record(detail);
   // While the reader types over an example, its heading stays, and the editor with it.
   if (detail.lab === labName && detail.gesture !== 0 && detail.link.includes("#")) return;
@@ -179,7 +191,7 @@ document.addEventListener("click", (event) => {
   write("pushState", link ? addressOf(link) : location.pathname);
   open(link && `?${link}`);
   scrollTo(0, 0);
-  if (link) byId("lab-question").focus({ preventScroll: true });
+  if (link) byId("lab-title").focus({ preventScroll: true });
 });
 document.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false));
 addEventListener("popstate", () => query === location.search + location.hash || open(location.search + location.hash, history.state));

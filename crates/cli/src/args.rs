@@ -19,6 +19,7 @@ Examples:
   homeolab run 'lab=loop&preset=harnack_2b' --svg figures --csv data.csv
   homeolab run 'lab=network' --file matrix=weights.csv
   homeolab run 'lab=loop&sample=10ms' --samples course.csv
+  homeolab run 'lab=loop&show=time_course&time_course.x=0.4s:1.5s' --svg f.svg --width 85mm --height 60mm --font 8pt
   homeolab run result.json                        run an export again
   homeolab run 'lab=loop&sweep_x=w:0:0.99:100&sweep_y=tau3:10ms:100s:100:log&measure=verdict' --svg map.svg
 
@@ -93,7 +94,7 @@ pub struct Check {
 
 #[derive(clap::Args)]
 pub struct RunArgs {
-    /// A link such as 'lab=loop&w=0.8', a whole URL, or an exported .json or .svg file
+    /// A link such as 'lab=loop&w=0.8', a whole URL, or an exported .json, .csv or .svg file
     pub link: String,
     /// Give the file parameter NAME; may be repeated
     #[arg(long = "file", value_name = "NAME=PATH")]
@@ -121,6 +122,9 @@ pub struct Output {
     /// Print the whole result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
+    /// Print the paragraph of methods, in place of the summary
+    #[arg(long, conflicts_with = "json")]
+    pub methods: bool,
     /// Write the values and the plotted data as a tidy table; - prints it
     #[arg(long, value_name = "PATH")]
     pub csv: Option<PathBuf>,
@@ -133,9 +137,15 @@ pub struct Output {
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,
-    /// The width of a figure [default: 976, or 480 for a square one]
-    #[arg(long, value_name = "PX", requires = "svg", value_parser = value_parser!(u16).range(200..=8000))]
-    pub width: Option<u16>,
+    /// The width of a figure: in px, or such as 85mm for a paper [default: 976, or 480 for a square one]
+    #[arg(long, value_name = "LENGTH", requires = "svg")]
+    pub width: Option<String>,
+    /// Its height, such as 60mm [default: what suits the figure]
+    #[arg(long, value_name = "LENGTH", requires = "svg")]
+    pub height: Option<String>,
+    /// The size of its labels, such as 8pt
+    #[arg(long, value_name = "SIZE", requires = "svg")]
+    pub font: Option<String>,
     /// Draw the figures light on dark
     #[arg(long, requires = "svg")]
     pub dark: bool,

@@ -48,7 +48,7 @@ pub fn link(argument: &str) -> Result<String, Failure> {
     let path = Path::new(argument);
     let is = |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
     // A link may end in a file's name too, as in `…&utm_content=notes.svg`.
-    if !(is("json") || is("svg")) || (argument.contains('=') && !path.is_file()) {
+    if !(is("json") || is("svg") || is("csv")) || (argument.contains('=') && !path.is_file()) {
         return Ok(argument.to_owned());
     }
     let bytes = read("link", path)?;
@@ -56,12 +56,14 @@ pub fn link(argument: &str) -> Result<String, Failure> {
     let text = text.trim_start_matches('\u{feff}');
     let link = if is("json") {
         serde_json::from_str(text).ok().map(|export: Export| export.link)
+    } else if is("csv") {
+        homeolab_export::link_in_csv(text)
     } else {
         homeolab_plot::link_in_svg(text)
     };
     link.ok_or_else(|| {
         Failure::BadInput(format!(
-            "link: {path:?} carries no link; allowed: a .json or .svg file that homeolab exported"
+            "link: {path:?} carries no link; allowed: a .json, .csv or .svg file that homeolab exported"
         ))
     })
 }

@@ -17,6 +17,7 @@ mod terminal;
 
 pub use failure::Failure;
 pub use figures::svgs;
+pub use homeolab_plot::PictureSize;
 pub use labs::labs_json;
 pub use summary::of as summary;
 

@@ -6,6 +6,7 @@ use crate::saving::{self, is_same_file, save};
 use crate::terminal::{print, print_json, printable};
 use crate::{figures, summary};
 use homeolab_export::{samples_csv, table_csv, tidy_csv};
+use homeolab_plot::PictureSize;
 use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::{Error, Link, Outcome};
 use std::io::Write;
@@ -36,9 +37,15 @@ impl Output {
             .chain(self.table.iter().map(|(_, path)| ("--table", path.as_path())))
     }
 
+    fn size(&self) -> Result<PictureSize, Failure> {
+        let texts = [&self.width, &self.height, &self.font].map(|text| text.as_deref().unwrap_or_default());
+        PictureSize::parse(texts, "px").map_err(|fault| Failure::BadInput(format!("--{fault}")))
+    }
+
     /// Refuses, before the run, what could not be written or would overwrite one of the `inputs`.
     pub fn prepare(&self, link: &Link, inputs: &[&Path]) -> Result<(), Failure> {
         let refuse = |flag: &str, problem: &str| Err(Failure::BadInput(format!("{flag}: {problem}")));
+        self.size()?;
         if self.samples.is_some() && link.sample.is_none() {
             return refuse(
                 "--samples",
@@ -46,8 +53,14 @@ impl Output {
             );
         }
         let (printed, saved): (Vec<_>, Vec<_>) = self.tables().partition(|(_, path)| is_stdout(path));
-        if let Some((flag, _)) = printed.get(usize::from(!self.json)) {
-            let other = if self.json { "--json" } else { printed[0].0 };
+        if let Some((flag, _)) = printed.get(usize::from(!self.json && !self.methods)) {
+            let other = if self.json {
+                "--json"
+            } else if self.methods {
+                "--methods"
+            } else {
+                printed[0].0
+            };
             return refuse(flag, &format!("{other} prints to stdout too; allowed: a path"));
         }
         let figures = self.svg.iter().flat_map(|path| {
@@ -90,6 +103,8 @@ impl Output {
         }
         if self.tables().any(|(_, path)| is_stdout(path)) {
             Ok(())
+        } else if self.methods {
+            print(|out| writeln!(out, "{}", printable(&outcome.methods)))
         } else if self.json {
             print_json(&outcome.result())
         } else {
@@ -98,7 +113,7 @@ impl Output {
     }
 
     fn save_figures(&self, path: &Path, link: &Link, outcome: &Outcome) -> Result<(), Failure> {
-        let figures = figures::svgs(link, outcome, self.width, self.dark)?;
+        let figures = figures::svgs(link, outcome, self.size()?, self.dark)?;
         // A single file holds the first plot, and the diagram only if that is all there is to show.
         let Some((_, first)) =
             figures.iter().find(|(figure, _)| figure.diagram.is_none()).or(figures.first())

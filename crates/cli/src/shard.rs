@@ -58,6 +58,7 @@ struct ShardFile {
     refused: Tally,
     warned: Tally,
     samples: Vec<Option<f64>>,
+    lists: Vec<Vec<Option<f64>>>,
 }
 
 fn refuse(path: &Path, problem: &str) -> Failure {
@@ -71,11 +72,19 @@ impl ShardFile {
         threads: Option<u16>,
         watch: Watcher,
     ) -> Result<Self, Failure> {
-        let (refused, warned, samples) = Default::default();
-        let mut file =
-            Self { release: RELEASE.into(), link: plan.link.to_string(), shard, refused, warned, samples };
+        let (refused, warned, samples, lists) = Default::default();
+        let mut file = Self {
+            release: RELEASE.into(),
+            link: plan.link.to_string(),
+            shard,
+            refused,
+            warned,
+            samples,
+            lists,
+        };
         for batch in compute::batches(plan, shard.runs(plan), threads, watch)? {
             file.samples.extend(batch.samples.iter().map(|sample| sample.is_finite().then_some(*sample)));
+            file.lists.extend(batch.lists);
             file.refused.add(&batch.refused);
             file.warned.add(&batch.warned);
         }
@@ -118,6 +127,7 @@ impl ShardFile {
         let batch = Batch {
             runs: self.shard.runs(collection.plan()),
             samples,
+            lists: self.lists,
             refused: self.refused,
             warned: self.warned,
         };

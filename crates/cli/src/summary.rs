@@ -79,8 +79,10 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
         return "  --csv PATH or --json gives every cell, and --svg DIR the figures.\n".into();
     };
     let mut rows = vec![Vec::new(); sweep.x.count + 1];
-    for (name, items) in outcome.values.iter().filter_map(|(name, datum)| Some((name, datum.items()?))) {
-        let result = link.lab.result(name).or_else(|| link.lab.result(name.strip_suffix("_sd")?));
+    for (name, items) in
+        outcome.values.iter().chain(&outcome.entries).filter_map(|(name, datum)| Some((name, datum.items()?)))
+    {
+        let result = link.lab.result_behind(name);
         let (name, unit) =
             result.map_or((sweep.x.param.name.as_ref(), &sweep.x.param.unit), |result| (name, &result.unit));
         let written = |item: &Datum| match link.lab.result(name) {

@@ -7,5 +7,5 @@ mod wide;
 
 pub use field::text as csv_field;
 pub use json::result_json;
-pub use tidy::tidy_csv;
+pub use tidy::{link_in_csv, tidy_csv};
 pub use wide::{samples_csv, table_csv};

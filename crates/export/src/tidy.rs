@@ -61,6 +61,16 @@ pub fn tidy_csv(outcome: &Outcome, lab: &LabSpec) -> String {
     if keys.get("sweep_x").is_some() { sweep_table(outcome, lab, &keys) } else { run_table(outcome, lab) }
 }
 
+/// The link of a table that [`tidy_csv`] wrote. It ends the first row, and holds no quotation mark.
+pub fn link_in_csv(table: &str) -> Option<String> {
+    let mut lines = table.trim_start_matches('\u{feff}').lines();
+    let (header, row) = (lines.next()?, lines.next()?);
+    let last =
+        row.strip_suffix('"').map_or_else(|| row.rsplit(',').next(), |quoted| quoted.rsplit('"').next())?;
+    let is_ours = header == COLUMNS.join(",") || header.ends_with(",link") && last.contains("&sweep_x=");
+    (is_ours && last.starts_with("lab=")).then(|| last.to_owned())
+}
+
 fn run_table(outcome: &Outcome, lab: &LabSpec) -> String {
     let mut table = COLUMNS.join(",") + "\n";
     let about =
@@ -96,13 +106,13 @@ fn run_table(outcome: &Outcome, lab: &LabSpec) -> String {
 /// A row for each cell, and a column for each swept parameter and each measure.
 fn sweep_table(outcome: &Outcome, lab: &LabSpec, keys: &Keys) -> String {
     let (mut header, mut columns, mut cells) = (Vec::new(), Vec::new(), 1);
-    for (name, datum) in &outcome.values {
+    for (name, datum) in outcome.values.iter().chain(&outcome.entries) {
         let Some(items) = datum.items() else { continue };
         let axis = [("x", "sweep_x"), ("y", "sweep_y"), ("overlay", "overlay")]
             .into_iter()
             .find(|axis| axis.0 == name);
         let param = axis.and_then(|axis| lab.param(keys.get(axis.1)?.split(':').next()?));
-        let result = lab.result(name).or_else(|| lab.result(name.strip_suffix("_sd")?));
+        let result = lab.result_behind(name);
         let (title, unit) = match param {
             Some(param) => (param.name.as_ref(), param.unit.as_ref()),
             None => (name.as_str(), result.map_or("", |result| &result.unit)),

@@ -2,7 +2,7 @@
 
 use crate::frame::{Context, Job, Work};
 use crate::session::Session;
-use homeolab_homework::{Mark, Marks, Roll, holds, links_in};
+use homeolab_homework::{Mark, Marks, Roll, holds};
 use homeolab_schema::link::Display;
 use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::message::LONG_RUN_SECONDS;
@@ -11,11 +11,18 @@ use homeolab_schema::{Datum, Error, Link, Outcome};
 /// One answer may cost this many times the task as it was set, so that no link can hold up the marking.
 const MOST_EFFORT: f64 = 10.0;
 
+/// What a student shows, sweeps or samples does not count.
+fn is_ignored(fault: &Error) -> bool {
+    Display::takes(fault.key()) || Sweep::KEYS.contains(&fault.key()) || fault.key() == "sample"
+}
+
 pub struct Marking {
     session: Session,
     task: Link,
     most_seconds: f64,
     marks: Marks,
+    /// The links of each student.
+    answers: Vec<Vec<String>>,
     /// The next student's link and its run, once that has begun.
     running: Option<(Link, Job)>,
 }
@@ -29,7 +36,11 @@ impl Marking {
         }
         let most_seconds = (MOST_EFFORT * session.start(&task)?.estimate()).max(LONG_RUN_SECONDS);
         let marks = Marks { roll: Roll::new(rows)?, marks: Vec::new() };
-        Ok(Self { session: session.clone(), task, most_seconds, marks, running: None })
+        let answers = marks.roll.answers(|text| {
+            let (quoted, faults) = Link::parse_leniently_as(text, &task.lab, session.catalogue());
+            faults.iter().all(is_ignored) && quoted.values == task.values
+        });
+        Ok(Self { session: session.clone(), task, most_seconds, marks, answers, running: None })
     }
 
     /// Does a few ms of work. True once every student has a mark.
@@ -81,8 +92,7 @@ impl Marking {
     }
 
     fn start_student(&mut self) -> Result<(Link, Job), Error> {
-        // A link that stands in two cells, as text and as an address, is one answer.
-        let link = match &links_in(&self.marks.roll.students[self.marks.marks.len()].join("\""))[..] {
+        let link = match &self.answers[self.marks.marks.len()].clone()[..] {
             [text] => self.read(text)?,
             [] => return Err(Error::new("link", "the row holds none; allowed: one link a row")),
             _ => return Err(Error::new("link", "the row holds several; allowed: one link a row")),
@@ -96,7 +106,7 @@ impl Marking {
         Ok((link, job))
     }
 
-    /// The task with the student's parameters. The student's display and sweep keys do not count.
+    /// The task with the student's parameters.
     fn read(&mut self, text: &str) -> Result<Link, Error> {
         let (named, own) = (&Link::lab_in(text, self.session.catalogue())?.name, &self.task.lab.name);
         if named != own {
@@ -104,8 +114,6 @@ impl Marking {
         }
         let lab = self.session.describe(text, Vec::new())?;
         let (theirs, faults) = Link::parse_leniently_as(text, &lab, self.session.catalogue());
-        let is_ignored =
-            |fault: &Error| [Display::KEYS, Sweep::KEYS, &["sample"]].concat().contains(&fault.key());
         faults.into_iter().find(|fault| !is_ignored(fault)).map_or(Ok(()), Err)?;
         let offered = &self.task.display.controls;
         for (param, set) in self.task.entries() {

@@ -2,7 +2,7 @@
 
 use crate::catalogue::{Models, catalogue};
 use crate::files;
-use crate::frame::{Cache, Context, Demand, Job, Loader, Reader, Work};
+use crate::frame::{Cache, Context, Demand, Job, Loader, Reader, Work, probes};
 use crate::sweep::{self, Share, Source};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::link::pack::File;
@@ -182,7 +182,15 @@ impl Session {
         let model = self.model(&link.lab)?;
         let (setting, cx) =
             (model(link), self.context(link, if live { Demand::Live } else { Demand::Everything }));
-        Ok(Job::new(model, link, setting.estimate()?, setting.start(cx.clone()), cx))
+        let further: f64 = probes::links(link).filter_map(|(_, probe)| model(&probe).estimate().ok()).sum();
+        let seconds = setting.estimate()? + further;
+        Ok(Job::new(
+            model,
+            link,
+            seconds,
+            probes::after(setting.start(cx.clone()), model, link.clone(), cx.clone()),
+            cx,
+        ))
     }
 
     /// A job that does other work on `link` than running it.

@@ -26,13 +26,29 @@ impl<'a> Stack<'a> {
     /// The heading of each panel.
     pub fn headings(&self, compact: bool, picture: &Picture) -> Vec<Heading<'a>> {
         let heading = |ranged: &Ranged<'a>| {
-            // Units, and so titles, hardly depend on an axis's length, so a guess at it will do.
-            let ruler =
-                Ruler { range: ranged.y, start: 0.0, end: self.cell.height() / self.panels.len() as f64 };
-            let title = self.ticks(&ranged.panel.y, &ruler, false, picture).title;
-            Heading::new(ranged, &title, compact, self.cell.width() - 2.0, picture)
+            let is_turned = self.turned_titles(picture).is_some();
+            let title = if is_turned { Text::new("", 0.0) } else { self.title_of(ranged, picture) };
+            Heading::new(ranged, title, compact, self.cell.width() - 2.0, picture)
         };
         self.panels.iter().map(heading).collect()
+    }
+
+    fn title_of(&self, ranged: &Ranged, picture: &Picture) -> Text {
+        // Units, and so titles, hardly depend on an axis's length, so a guess at it will do.
+        let ruler = Ruler { range: ranged.y, start: 0.0, end: self.cell.height() / self.panels.len() as f64 };
+        self.ticks(&ranged.panel.y, &ruler, false, picture).title_text(12.5 * picture.zoom)
+    }
+
+    /// In print, the lines of each panel's title, to stand beside its axis. `None` if one of them has no room there.
+    fn turned_titles(&self, picture: &Picture) -> Option<Vec<Vec<Text>>> {
+        let total: f64 = self.panels.iter().map(|ranged| weight(ranged.panel)).sum();
+        let lines = |ranged: &Ranged| {
+            let room = (self.cell.height() - 44.0 * picture.zoom) * weight(ranged.panel) / total;
+            let lines = self.title_of(ranged, picture).wrapped(room, 3);
+            (lines.len() < 3 && block_size(&lines).0 <= room)
+                .then(|| lines.into_iter().filter(|line| !line.is_empty()).collect())
+        };
+        picture.is_print.then(|| self.panels.iter().map(lines).collect())?
     }
 
     fn ticks(&self, axis: &Axis, ruler: &Ruler, across: bool, picture: &Picture) -> Ticks {
@@ -62,9 +78,13 @@ impl<'a> Stack<'a> {
         let mut margin: f64 = 6.0;
         for (ranged, &height) in self.panels.iter().zip(&heights).filter(|pair| !pair.0.panel.y.hidden) {
             let ticks = self.ticks(&ranged.panel.y, &ruler(ranged.y, height), false, picture);
-            margin = margin.max(38.0 * zoom).max(ticks.label_size().0 + 9.0 * zoom);
+            margin = margin
+                .max(if picture.is_print { 0.0 } else { 38.0 * zoom })
+                .max(ticks.label_size().0 + 9.0 * zoom);
         }
-        let left = (cell.left + margin).round();
+        let titles = self.turned_titles(picture).unwrap_or_default();
+        margin += titles.iter().map(|lines| block_size(lines).1).fold(0.0, f64::max) * 1.15;
+        let (left, mut titles) = ((cell.left + margin).round(), titles.into_iter());
         let right = (cell.right - if self.axis.hidden { 6.0 } else { 12.0 * zoom }).round().max(left + 4.0);
 
         let mut frames = Vec::new();
@@ -84,6 +104,10 @@ impl<'a> Stack<'a> {
                 bottom: line_end,
             };
             heading.draw((start, top), picture);
+            for (index, line) in titles.next().into_iter().flatten().enumerate() {
+                let x = cell.left + frame.rect.left - left + (index as f64 + 0.55) * line.line_height();
+                picture.write_turned(line, (x, frame.rect.centre().1), picture.theme.caption());
+            }
             self.draw_axes(ranged, &frame, frames.len() + 1 == self.panels.len(), picture);
             frames.push((frame, shelf));
             top = room.bottom + between;
@@ -116,8 +140,11 @@ impl<'a> Stack<'a> {
         let (mut grid, mut lines) = (Vec::new(), Vec::new());
         let up = &ranged.panel.y;
 
-        let gridded =
-            ranged.map.is_none() && up.categories.is_empty() && !ranged.panel.layers.iter().any(is_raster);
+        let has_grid = ranged.map.is_none() && !picture.is_print;
+        let gridded = has_grid && up.categories.is_empty() && !ranged.panel.layers.iter().any(is_raster);
+        if picture.is_print && !up.hidden {
+            lines.push([(rect.left, rect.top), (rect.left, crisp(rect.bottom))]);
+        }
 
         for tick in self.ticks(up, &frame.y, false, picture).marks {
             let y = crisp(tick.pixel);
@@ -136,6 +163,7 @@ impl<'a> Stack<'a> {
             let base = crisp(rect.bottom);
             lines.push([(rect.left, base), (rect.right, base)]);
             let ticks = self.ticks(self.axis, &frame.x, true, picture);
+            let title = ticks.title_text(12.5 * zoom);
             let labels_top = rect.bottom + (TICK + 2.5) * zoom;
             let title_at =
                 (rect.centre().0, labels_top + ticks.label_size().1.max(14.0 * zoom) + 10.0 * zoom);
@@ -145,7 +173,7 @@ impl<'a> Stack<'a> {
             for tick in ticks.marks {
                 let x = crisp(tick.pixel.min(rect.right - 0.5));
                 lines.push([(x, base), (x, base + TICK * zoom)]);
-                if is_plane && ranged.map.is_none() && self.axis.categories.is_empty() {
+                if is_plane && has_grid && self.axis.categories.is_empty() {
                     grid.push([(x, rect.top), (x, rect.bottom)]);
                 }
                 let size = block_size(&tick.label);
@@ -157,12 +185,14 @@ impl<'a> Stack<'a> {
                 }
             }
             if is_last {
-                let title = Text::new(&ticks.title, 12.5 * zoom).squeezed(self.cell.width());
+                let title = title.squeezed(self.cell.width());
                 let place = Rect::around(title_at, (title.width(), 0.0)).pushed_into(self.cell);
                 picture.write(title, place.centre(), Align::Middle, theme.caption());
             }
         }
         grid.iter().for_each(|line| picture.line(line, Pen::solid(theme.grid(), 1.0)));
-        lines.iter().for_each(|line| picture.line(line, Pen::solid(theme.axis(), 1.0)));
+        let pen =
+            if picture.is_print { Pen::solid(theme.caption(), 0.7) } else { Pen::solid(theme.axis(), 1.0) };
+        lines.iter().for_each(|line| picture.line(line, pen));
     }
 }

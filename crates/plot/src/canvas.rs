@@ -42,7 +42,10 @@ fn font_scale(context: &Context) -> f64 {
     })
 }
 
-fn rich_text(context: &Context, Lettering { text, at, align, colour, halo }: &Lettering) -> Painted {
+fn rich_text(
+    context: &Context,
+    Lettering { text, at, align, colour, halo, is_turned }: &Lettering,
+) -> Painted {
     let (mut spans, mut width) = (Vec::new(), 0.0);
     for (span, level) in text.spans() {
         let (scale, drop) = level.metrics();
@@ -64,6 +67,11 @@ fn rich_text(context: &Context, Lettering { text, at, align, colour, halo }: &Le
             paint(context, span, left + x, *y)
         })
     };
+    context.save();
+    if *is_turned {
+        // A quarter turn about its anchor.
+        context.transform(0.0, -1.0, 1.0, 0.0, GRID * (at.0 - at.1), GRID * (at.0 + at.1))?;
+    }
     context.set_text_align("left");
     context.set_text_baseline("alphabetic");
     if let Some(halo) = halo {
@@ -72,7 +80,9 @@ fn rich_text(context: &Context, Lettering { text, at, align, colour, halo }: &Le
         each_span(Context::stroke_text)?;
     }
     context.set_fill_style_str(&css(*colour));
-    each_span(Context::fill_text)
+    let painted = each_span(Context::fill_text);
+    context.restore();
+    painted
 }
 
 fn hatching(context: &Context, strokes: &[[Point; 2]], pen: Pen) {

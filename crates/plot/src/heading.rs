@@ -47,7 +47,7 @@ const SWATCH: f64 = 13.0;
 
 impl<'a> Heading<'a> {
     /// A `compact` heading puts the title and the name of the axis on one line if it can.
-    pub fn new(ranged: &Ranged<'a>, axis_title: &str, compact: bool, width: f64, picture: &Picture) -> Self {
+    pub fn new(ranged: &Ranged<'a>, axis_title: Text, compact: bool, width: f64, picture: &Picture) -> Self {
         let (zoom, theme) = (picture.zoom, picture.theme);
         let mut heading = Self { entries: Vec::new(), height: 0.0, end: 0.0, width: 0.0 };
         let words = |text: Text, colour: Colour| -> Line<'a> {
@@ -59,7 +59,7 @@ impl<'a> Heading<'a> {
             lines.map(|line| (line.width(), Entry::Words(line, colour))).collect()
         };
         let mut title = words(Text::new(&ranged.panel.title, 13.0 * zoom).bold(), theme.text(Ink::Theory));
-        let mut name = words(Text::new(axis_title, 12.5 * zoom), theme.caption());
+        let mut name = words(axis_title, theme.caption());
         if compact {
             title.append(&mut name);
             std::mem::swap(&mut title, &mut name);
@@ -187,7 +187,8 @@ fn key<'a>(heat: &'a Heat, colouring: &Colouring, width: f64, zoom: f64) -> Line
     let length = (0.4 * width).min(170.0 * zoom);
     let ruler = Ruler { range: colouring.range, start: 0.0, end: length };
     let ticks =
-        Ticks::new(&heat.axis, &ruler, Room { font_size: 11.0 * zoom, across: true, name_width: 0.0 });
+        Ticks::new(&heat.axis, &ruler, Room { font_size: 11.0 * zoom, across: true, name_width: 0.0 })
+            .or_ends(&heat.axis, &ruler, 11.0 * zoom);
     let margins = 22.0 * zoom;
     let title = Text::new(&ticks.title, 12.0 * zoom).squeezed(width - length - margins);
     let needed = title.width() + length + margins;

@@ -130,7 +130,7 @@ impl Search<'_> {
     }
 
     fn beside(&mut self, points: &[(Point, f64)], clearance: f64, penalty: f64) {
-        for (further, far_cost) in [(0.0, 0.0), (5.0, 5.0), (18.0, 18.0), (36.0, 30.0)] {
+        for (further, far_cost) in [(0.0, 0.0), (5.0, 5.0), (18.0, 34.0), (36.0, 58.0)] {
             for &(point, point_cost) in points {
                 for (dx, dy, side_cost) in SIDES {
                     let cost = penalty + far_cost + point_cost + side_cost;
@@ -262,18 +262,52 @@ impl Placer<'_> {
         let clearance = if let Target::Beside(_, clearance) = label.target { clearance } else { 6.0 };
         let end = place.rect.grown(1.0).nearest(origin);
         let reach = distance(origin, end);
-        if reach > clearance + 10.0 * self.zoom {
+        if reach > clearance + 7.0 * self.zoom {
             let start = between(origin, end, (clearance - 3.0) / reach);
             picture.line(&[start, end], Pen::solid(picture.theme.text(label.ink).faded(0.6), 0.8));
         }
     }
 
+    /// Three or more marks that run together get one legend in a corner. Gives the labels that it holds.
+    fn draw_legend(&mut self, labels: &[Label], picture: &mut Picture) -> Option<Vec<Placement>> {
+        let entry = |label: &Label| {
+            Some((label.key, label.ink, label.swatch?, Text::new(label.text, 12.0 * self.zoom)))
+        };
+        let entries: Vec<_> =
+            labels.iter().filter(|label| self.is_entangled(label)).filter_map(entry).collect();
+        let line = entries.get(2)?.3.line_height();
+        let widths = entries.iter().map(|(.., swatch, text)| swatch.width() * self.zoom + text.width());
+        let size = (widths.fold(0.0, f64::max), line * entries.len() as f64);
+        if size.0 > self.frame.width() / 2.0 || size.1 > 0.6 * self.frame.height() {
+            return None;
+        }
+        let whole = Label {
+            key: entries[0].0,
+            text: "",
+            ink: Ink::Theory,
+            owner: 0,
+            swatch: None,
+            target: Target::Key,
+        };
+        let (rect, theme) = (self.best(&whole, size)?.rect, picture.theme);
+        self.taken.push(rect);
+        let draw = |(row, (key, ink, swatch, text)): (usize, (_, Ink, Swatch, Text))| {
+            let (left, top) = (rect.left + swatch.width() * picture.zoom, rect.top + row as f64 * line);
+            let words = Rect { left, right: left + text.width(), top, bottom: top + line };
+            swatch.draw((rect.left, words.centre().1), picture);
+            picture.write_block(vec![text], words, theme.text(ink), Some(theme.background().faded(0.8)));
+            (key, words.centre())
+        };
+        Some(entries.into_iter().enumerate().map(draw).collect())
+    }
+
     pub fn draw(mut self, labels: &[Label], picture: &mut Picture) -> Vec<Placement> {
-        let mut placements = Vec::new();
+        let mut placements = self.draw_legend(labels, picture).unwrap_or_default();
         let ranked =
             (0..4).flat_map(|freedom| labels.iter().filter(move |label| label.target.freedom() == freedom));
         for label in ranked.take(400) {
-            if matches!(&label.target, Target::Beside(points, _) if points.is_empty()) {
+            let is_in_legend = placements.iter().any(|placed| placed.0 == label.key);
+            if is_in_legend || matches!(&label.target, Target::Beside(points, _) if points.is_empty()) {
                 continue;
             }
             let text = Text::new(label.text, 12.0 * self.zoom);

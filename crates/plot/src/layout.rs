@@ -6,19 +6,22 @@ use crate::theme::Theme;
 use homeolab_schema::figure::{Arrangement, Figure, Panel, Shape};
 
 const USUAL_FONT_SIZE: f64 = 13.0;
-const PINNED: &str = "pinned run";
 
 #[derive(Clone, Copy)]
 pub struct Style<'a> {
     pub theme: Theme,
     /// In CSS pixels.
     pub width: f64,
+    /// In CSS pixels. Without it, the height follows from the figure.
+    pub height: Option<f64>,
+    /// Whether it is for a paper: sized in mm, with upright titles on its y axes, and with no grid and no handle.
+    pub is_print: bool,
     /// In CSS pixels: 13 usually, up to 18 on a projector. Heights and line widths grow with it.
     pub font_size: f64,
     pub hide_spoilers: bool,
     /// The same figure of another run, whose curves are drawn faintly behind.
     pub pinned: Option<&'a Figure>,
-    /// The key to those curves: see [`pin_label`].
+    /// The key to those curves.
     pub pin_label: &'a str,
     /// All figures of the run, among which a diagram finds the series of its parts.
     pub run: &'a [Figure],
@@ -39,10 +42,12 @@ impl Style<'_> {
         Self {
             theme,
             width,
+            height: None,
+            is_print: false,
             font_size: USUAL_FONT_SIZE,
             hide_spoilers: false,
             pinned: None,
-            pin_label: PINNED,
+            pin_label: "pinned run",
             run: &[],
             time: None,
             flowing: false,
@@ -57,25 +62,8 @@ impl Style<'_> {
     }
 
     pub(crate) fn zoom(&self) -> f64 {
-        limited(self.font_size, 8.0, 40.0) / USUAL_FONT_SIZE
+        limited(self.font_size, 5.0, 40.0) / USUAL_FONT_SIZE
     }
-}
-
-/// Names a pinned run by the keys in which its canonical link differs from that of the present run.
-pub fn pin_label(link: &str, pinned_link: &str) -> String {
-    let only_in = |a: &'_ str, b: &str| -> Vec<String> {
-        let differs = |pair: &&str| !pair.starts_with("pin=") && !b.split('&').any(|other| other == *pair);
-        a.split('&').filter(differs).map(|pair| pair.replace('_', " ")).collect()
-    };
-    let mut changes = only_in(pinned_link, link);
-    for pair in only_in(link, pinned_link) {
-        let key = pair.split('=').next().unwrap_or_default();
-        if !changes.iter().any(|change| change.split('=').next() == Some(key)) {
-            changes.push(format!("default {key}"));
-        }
-    }
-    let changes = changes.join(", ");
-    if (1..=32).contains(&changes.len()) { format!("pinned: {changes}") } else { PINNED.to_owned() }
 }
 
 pub fn weight(panel: &Panel) -> f64 {
@@ -97,6 +85,9 @@ fn columns(count: usize, style: &Style) -> usize {
 pub fn height(figure: &Figure, style: &Style) -> f64 {
     if let Some(diagram) = &figure.diagram {
         return diagram::Grid::new(diagram, style.usable_width(), style.zoom()).height;
+    }
+    if let Some(height) = style.height {
+        return limited(height, 60.0, 8192.0);
     }
     let panels = panels(figure);
     let width = style.usable_width() / style.zoom();

@@ -17,6 +17,9 @@ pub struct SvgOrder {
     pinned: Option<Figure>,
     pin_label: String,
     width: f64,
+    height: Option<f64>,
+    font_size: f64,
+    is_print: bool,
     hide_spoilers: bool,
     time: Option<f64>,
 }
@@ -39,6 +42,9 @@ impl Order {
             pinned: style.pinned.cloned(),
             pin_label: style.pin_label.to_owned(),
             width: style.width,
+            height: style.height,
+            font_size: style.font_size,
+            is_print: style.is_print,
             hide_spoilers: style.hide_spoilers,
             time: style.time,
         }))
@@ -55,6 +61,9 @@ impl Order {
                     pin_label: &order.pin_label,
                     hide_spoilers: order.hide_spoilers,
                     time: order.time,
+                    height: order.height,
+                    font_size: order.font_size,
+                    is_print: order.is_print,
                     ..Style::new(Theme::Light, order.width)
                 };
                 let scene = Scene::new(&order.figure, &style, &mut AxisMemory::default());

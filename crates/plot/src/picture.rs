@@ -51,12 +51,14 @@ pub struct Lettering {
     pub colour: Colour,
     /// An outline that keeps it readable over marks.
     pub halo: Option<Colour>,
+    /// Whether it reads upwards.
+    pub is_turned: bool,
 }
 
 impl Lettering {
     /// Its text, if plotters can write it: plotters has neither halos nor subscripts.
     pub fn plain(&self) -> Option<String> {
-        self.text.plain().filter(|_| self.halo.is_none())
+        self.text.plain().filter(|_| self.halo.is_none() && !self.is_turned)
     }
 }
 
@@ -103,6 +105,7 @@ pub struct Picture {
     pub theme: Theme,
     /// The font size over the usual one. Lines and markers grow with it.
     pub zoom: f64,
+    pub is_print: bool,
     pub items: Vec<Item>,
 }
 
@@ -153,8 +156,21 @@ impl Picture {
     pub fn write_over(&mut self, text: Text, at: Point, align: Align, colour: Colour, halo: Option<Colour>) {
         if !text.is_empty() {
             let at = (at.0, (at.1 + 0.35 * text.size).round());
-            self.items.push(Item::Text(Lettering { text, at, align, colour, halo }));
+            self.items.push(Item::Text(Lettering { text, at, align, colour, halo, is_turned: false }));
         }
+    }
+
+    /// Writes a line of text upwards, with its middle at `at`.
+    pub fn write_turned(&mut self, text: Text, (x, y): Point, colour: Colour) {
+        let at = (x + 0.35 * text.size, y);
+        self.items.push(Item::Text(Lettering {
+            text,
+            at,
+            align: Align::Middle,
+            colour,
+            halo: None,
+            is_turned: true,
+        }));
     }
 
     /// Writes lines of text, centred in `rect`.

@@ -104,7 +104,7 @@ fn cell(heat: &Heat, frame: &Frame, (x, y): Point) -> Option<((usize, usize), Op
 impl Scene {
     /// What is at a point in CSS pixels. `figure` is the one that the scene was made from.
     pub fn read(&self, figure: &Figure, x: f64, y: f64) -> Option<Reading> {
-        let index = self.frames.iter().position(|frame| frame.rect.grown(4.0).contains((x, y)))?;
+        let index = self.panel_at((x, y))?;
         let (frame, panel) = (&self.frames[index], figure.panels.get(index)?);
         let across =
             if figure.arrangement == Arrangement::Stacked { &figure.panels.last()?.x } else { &panel.x };

@@ -30,6 +30,8 @@ pub struct PlacedHandle {
 
 pub struct Scene {
     size: Point,
+    /// The height of its file. A diagram keeps its proportions within one that was asked for.
+    pub(crate) outer_height: f64,
     pub(crate) picture: Picture,
     pub(crate) frames: Vec<Frame>,
     pub(crate) hide_spoilers: bool,
@@ -78,9 +80,10 @@ impl Scene {
     pub fn new(figure: &Figure, style: &Style, memory: &mut AxisMemory) -> Self {
         let size = (style.usable_width(), height(figure, style));
         let zoom = style.zoom();
-        let picture = Picture { theme: style.theme, zoom, items: Vec::new() };
+        let picture = Picture { theme: style.theme, zoom, is_print: style.is_print, items: Vec::new() };
         let mut scene = Self {
             size,
+            outer_height: style.height.unwrap_or(size.1),
             picture,
             frames: Vec::new(),
             hide_spoilers: style.hide_spoilers,
@@ -146,7 +149,8 @@ impl Scene {
         let mut pinned = pinned.map(|panel| shown(panel, self.hide_spoilers).filter(|layer| is_trace(layer)));
         let (mut labels, mut keys) = (Vec::new(), Vec::new());
         let (mut knobs, mut pin_swatch) = (Vec::new(), None);
-        for (i, layer) in shown(panel, self.hide_spoilers).enumerate() {
+        let is_drawn = |layer: &&Layer| !(style.is_print && matches!(layer.mark, Mark::Handle { .. }));
+        for (i, layer) in shown(panel, self.hide_spoilers).filter(is_drawn).enumerate() {
             // The pinned run goes over maps and regions, which would hide it, and under all else.
             if !matches!(layer.mark, Mark::Heat(_) | Mark::Region { .. } | Mark::Span(..)) {
                 painter.opacity = 0.3;
@@ -241,6 +245,17 @@ impl Scene {
     /// The parts of a diagram that lead to a control.
     pub fn spots(&self) -> &[Spot] {
         &self.spots
+    }
+
+    /// The panel whose frame holds a point in CSS pixels.
+    pub fn panel_at(&self, point: Point) -> Option<usize> {
+        self.frames.iter().position(|frame| frame.rect.grown(4.0).contains(point))
+    }
+
+    /// The data at the lower left and at the upper right corner of the part of a panel between two points.
+    pub fn corners_between(&self, panel: usize, a: Point, b: Point) -> [Point; 2] {
+        let rect = Rect::spanning(a, b);
+        [self.data_at(panel, rect.left, rect.bottom), self.data_at(panel, rect.right, rect.top)]
     }
 
     /// The data at a point in CSS pixels, or at the nearest point of the panel. Zeros if there is no such panel.

@@ -7,8 +7,10 @@ use crate::picture::{Align, Bitmap, HALO, Item, Lettering, Pen};
 use crate::png::data_url;
 use crate::scene::Scene;
 use crate::series::{Sheet, steps};
+use crate::size::PIXELS_IN_A_MM;
 use crate::text::{FONT_FAMILY, Level, Text};
 use crate::theme::Colour;
+use homeolab_schema::human;
 use plotters_svg::SVGBackend;
 
 const LINK_OPENS: &str = r#"<metadata id="homeolab-link">"#;
@@ -49,7 +51,7 @@ fn length(text: &Text) -> String {
     }
 }
 
-fn rich_text(Lettering { text, at, align, colour, halo }: &Lettering) -> String {
+fn rich_text(Lettering { text, at, align, colour, halo, is_turned }: &Lettering) -> String {
     let (mut content, mut lowered) = (String::new(), 0);
     for (span, level) in text.spans() {
         let (scale, drop) = level.metrics();
@@ -60,16 +62,22 @@ fn rich_text(Lettering { text, at, align, colour, halo }: &Lettering) -> String 
             _ => format!(r#"<tspan dy="{dy}" font-size="{}">{span}</tspan>"#, steps(scale * text.size)),
         };
     }
-    let anchor = match align {
-        Align::Start => "start",
-        Align::Middle => "middle",
-        Align::End => "end",
+    // Some programs anchor each span by itself, and so overprint them, unless the text is set from its left end.
+    let is_one_span = text.plain().is_some();
+    let (anchor, shift) = match align {
+        Align::Middle if is_one_span => ("middle", 0.0),
+        Align::End if is_one_span => ("end", 0.0),
+        Align::Start => ("start", 0.0),
+        Align::Middle => ("start", text.width() / 2.0),
+        Align::End => ("start", text.width()),
     };
     let weight = if text.bold { r#" font-weight="bold""# } else { "" };
-    let ([x, y, size], length) = ([at.0, at.1, text.size].map(steps), length(text));
+    let ([x, y, size], length) = ([at.0 - shift, at.1, text.size].map(steps), length(text));
+    let turn =
+        if *is_turned { format!(r#" transform="rotate(-90 {} {y})""#, steps(at.0)) } else { String::new() };
     let element = |paint: String| {
         format!(
-            "<text {length}x=\"{x}\" y=\"{y}\" font-size=\"{size}\" text-anchor=\"{anchor}\"{weight} {paint}>{content}</text>\n"
+            "<text {length}x=\"{x}\" y=\"{y}\" font-size=\"{size}\" text-anchor=\"{anchor}\"{weight}{turn} {paint}>{content}</text>\n"
         )
     };
     // The halo is a copy behind the letters, since many programs ignore `paint-order`.
@@ -101,10 +109,17 @@ fn image(bitmap: &Bitmap) -> String {
 impl Scene {
     /// A standalone file. The title is its accessible name, and [`link_in_svg`] finds the link again.
     pub fn svg(&self, figure_title: &str, link: &str) -> String {
-        let size @ (width, height) = (self.size().0.round(), self.size().1.round());
+        let size @ (width, height) = self.size();
+        let [outer_width, outer_height] = [width, self.outer_height].map(|length| {
+            if self.picture.is_print {
+                format!("{}mm", human::rounded(length / PIXELS_IN_A_MM, 6))
+            } else {
+                length.round().to_string()
+            }
+        });
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\" role=\"img\" \
+             width=\"{outer_width}\" height=\"{outer_height}\" viewBox=\"0 0 {} {}\" role=\"img\" \
              stroke-linecap=\"round\" stroke-linejoin=\"round\" font-family=\"{FONT_FAMILY}\">\n\
              <title>{}</title>\n{LINK_OPENS}{}</metadata>\n",
             steps(width),

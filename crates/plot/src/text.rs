@@ -88,6 +88,22 @@ impl Text {
         Self { letters, size, bold: false }
     }
 
+    /// Reads `_` and `^` as lowering and raising the next letter or `{group}`.
+    pub fn marked(source: &str, size: f64) -> Self {
+        let (mut letters, mut rest) = (Vec::new(), source.chars().peekable());
+        while let Some(c) = rest.next() {
+            let Some(next) = rest.next_if(|_| c == '_' || c == '^') else {
+                letters.push(levelled(c));
+                continue;
+            };
+            let group: Vec<char> =
+                if next == '{' { rest.by_ref().take_while(|&c| c != '}').collect() } else { vec![next] };
+            let level = if c == '_' { Level::Sub } else { Level::Super };
+            letters.extend(group.into_iter().map(|c| (if c == '-' { '−' } else { levelled(c).0 }, level)));
+        }
+        Self { letters, size, bold: false }
+    }
+
     /// Keeps underscores, for names from a user's file.
     pub fn verbatim(source: &str, size: f64) -> Self {
         Self { letters: source.chars().map(levelled).collect(), size, bold: false }
@@ -180,6 +196,13 @@ mod tests {
         let expected = [("τ", Base), ("syn", Sub), ("/τ", Base), ("3", Sub), (" _a 10", Base), ("−3", Super)];
         assert_eq!(spans, expected.map(|(text, level)| (text.to_owned(), level)));
         assert_eq!(Text::verbatim("AVA_L", 13.0).spans().count(), 1);
+    }
+
+    #[test]
+    fn a_mark_moves_one_letter_or_a_group() {
+        let spans: Vec<_> = Text::marked("r_Ex s^{-1}_", 13.0).spans().collect();
+        let expected = [("r", Base), ("E", Sub), ("x s", Base), ("−1", Super), ("_", Base)];
+        assert_eq!(spans, expected.map(|(text, level)| (text.to_owned(), level)));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use crate::range::Ruler;
 use crate::text::{Text, block_size};
 use homeolab_schema::figure::{Axis, Scale};
 use homeolab_schema::human;
-use homeolab_schema::time::{DAY, HOUR, TIME_UNITS};
+use homeolab_schema::time::{DAY, HOUR, TIME_UNITS, TimeUnit};
 use libm::{exp10, log10};
 
 pub struct Tick {
@@ -17,6 +17,8 @@ pub struct Ticks {
     pub marks: Vec<Tick>,
     /// The label of the axis, with the unit of the ticks.
     pub title: String,
+    /// Whether that is a reader's own.
+    is_marked: bool,
 }
 
 /// The room that tick labels have.
@@ -89,6 +91,13 @@ fn titled(label: &str, unit: &str) -> String {
         (text, "") | ("", text) => text.to_owned(),
         _ => format!("{label} ({unit})"),
     }
+}
+
+/// The unit that a title such as `t (ms)` or `Time in days` ends with.
+fn time_unit_in(title: &str) -> Option<TimeUnit> {
+    let word = title.split(|c: char| !c.is_alphabetic()).rfind(|word| !word.is_empty())?.to_lowercase();
+    TimeUnit::named(&word)
+        .or_else(|| TIME_UNITS.into_iter().find(|unit| word.len() >= 3 && unit.plural.starts_with(&word)))
 }
 
 fn number(value: f64) -> String {
@@ -275,6 +284,7 @@ impl Ticks {
     pub fn new(axis: &Axis, ruler: &Ruler, room: Room) -> Self {
         let chooser = Chooser { ruler, room };
         let is_time = axis.unit == "s";
+        let named_unit = axis.title.as_deref().filter(|_| is_time).and_then(time_unit_in);
         let (marks, unit) = if axis.hidden {
             return Self::default();
         } else if !axis.categories.is_empty() {
@@ -283,13 +293,40 @@ impl Ticks {
             (marks, if is_time { "" } else { &*axis.unit })
         } else {
             let (low, high) = ruler.range.limits();
-            let (unit, size) = match high.max(-low) {
-                largest if is_time && !(1.0..=300.0).contains(&largest) => human::time_unit(largest / 1.5),
+            let (unit, size) = match (named_unit, high.max(-low)) {
+                (Some(unit), _) => ("", unit.seconds()),
+                (_, largest) if is_time && !(1.0..=300.0).contains(&largest) => {
+                    human::time_unit(largest / 1.5)
+                }
                 _ => (&*axis.unit, 1.0),
             };
             (chooser.even(size), unit)
         };
-        Self { marks, title: titled(&axis.label, unit) }
+        let title = match axis.title.as_deref() {
+            // The ticks of a time choose their unit, which a reader's title cannot know unless it names one.
+            Some(title) if is_time && !title.is_empty() => titled(title, unit),
+            Some(title) => title.to_owned(),
+            None => titled(&axis.label, unit),
+        };
+        Self { marks, title, is_marked: axis.title.is_some() }
+    }
+
+    pub fn title_text(&self, size: f64) -> Text {
+        if self.is_marked { Text::marked(&self.title, size) } else { Text::new(&self.title, size) }
+    }
+
+    /// Ticks at the two ends, for a bar too short for round ones.
+    pub fn or_ends(mut self, axis: &Axis, ruler: &Ruler, font_size: f64) -> Self {
+        if self.marks.len() < 2 {
+            let unit = if axis.unit == "s" { "s" } else { "" };
+            let tick = |pixel| Tick {
+                pixel,
+                label: vec![Text::new(&human::precise(ruler.value(pixel), unit, 2), font_size)],
+            };
+            self.marks = [ruler.start, ruler.end].map(tick).into();
+            self.title = titled(&axis.label, if unit.is_empty() { &axis.unit } else { "" });
+        }
+        self
     }
 
     /// The greatest width and height of a label.
@@ -323,6 +360,13 @@ mod tests {
             written(axis(-100.0, 10.0).scale(Scale::SymLog(0.5)), 400.0),
             "x: −100, −10, −1, 0, 1, 10"
         );
+    }
+
+    #[test]
+    fn a_title_of_time_sets_the_unit_or_is_given_one() {
+        let titled = |title: &str| written(Axis { title: Some(title.into()), ..Axis::time(0.0, 0.2) }, 300.0);
+        assert_eq!(titled("t (s)"), "t (s): 0, 0.05, 0.1, 0.15, 0.2");
+        assert_eq!(titled("Time"), "Time (ms): 0, 50, 100, 150, 200");
     }
 
     #[test]

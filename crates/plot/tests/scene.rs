@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use homeolab_plot::{
-    AxisMemory, Scene, Style, Theme, describe, link_in_png, link_in_svg, pin_label, played_span, png_file,
+    AxisMemory, Scene, Style, Theme, describe, link_in_png, link_in_svg, played_span, png_file,
 };
 use homeolab_schema::figure::*;
 
@@ -129,8 +129,6 @@ fn a_pinned_run_adds_a_faint_curve() {
     let svg = scene.svg("", "");
     assert_eq!(svg.matches(r##"opacity="0.3" stroke="#1170C9""##).count(), 2, "the curve and its key");
     assert!(svg.contains(">pinned run<"));
-    let label = pin_label("lab=loop&tau3=1s&w=0.8&pin=tau3%3D2s", "lab=loop&tau3=2s");
-    assert_eq!(label, "pinned: tau3=2s, default w");
 }
 
 #[test]

@@ -130,7 +130,7 @@ impl Outcome {
         if let Some((_, row)) = self.swept_rows().into_iter().find(|(key, _)| *key == name) {
             return &lab.params[row].unit;
         }
-        lab.result(name).or_else(|| lab.result(name.strip_suffix("_sd")?)).map_or("", |result| &result.unit)
+        lab.result_behind(name).map_or("", |result| &result.unit)
     }
 
     /// The key in `values` and the parameter of each axis of a sweep, slowest first.
@@ -167,9 +167,11 @@ impl Outcome {
     }
 
     /// The name, the title and the SVG text of each figure that the link shows.
-    fn figures(&self, py: Python, width: Option<u16>, dark: bool) -> PyResult<Vec<(&str, &str, String)>> {
+    fn figures(&self, py: Python, size: [String; 3], dark: bool) -> PyResult<Vec<(&str, &str, String)>> {
+        let size =
+            homeolab_cli::PictureSize::parse(size.each_ref().map(String::as_str), "px").map_err(raised)?;
         let drawn =
-            py.detach(|| homeolab_cli::svgs(&self.link, &self.outcome, width, dark)).map_err(raised)?;
+            py.detach(|| homeolab_cli::svgs(&self.link, &self.outcome, size, dark)).map_err(raised)?;
         Ok(drawn.into_iter().map(|(figure, svg)| (&*figure.name, &*figure.title, svg)).collect())
     }
 

@@ -69,13 +69,21 @@ pub struct Batch {
     /// Each run's measures in turn: a number, a word's index, or 0 or 1 for a switch. NaN stands for null.
     #[serde(with = "crate::as_bytes")]
     pub samples: Vec<f64>,
+    /// In the same order, the entries of each measure that is a list. `samples` has its last.
+    pub lists: Vec<Vec<Option<f64>>>,
     pub refused: Tally,
     pub warned: Tally,
 }
 
 impl Batch {
     pub fn new(runs: Runs) -> Self {
-        Self { runs, samples: Vec::new(), refused: Tally::default(), warned: Tally::default() }
+        Self {
+            runs,
+            samples: Vec::new(),
+            lists: Vec::new(),
+            refused: Tally::default(),
+            warned: Tally::default(),
+        }
     }
 }
 

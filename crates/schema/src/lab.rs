@@ -102,6 +102,8 @@ pub struct ResultSpec {
     pub safe: Option<Safe>,
     /// Where the search for it stops. This value means "this or more".
     pub cap: Option<f64>,
+    /// A smaller value is 0 in all but name, and a headline says so.
+    pub negligible: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -144,6 +146,7 @@ impl ResultSpec {
             headline: false,
             safe: None,
             cap: None,
+            negligible: 0.0,
         }
     }
 
@@ -197,6 +200,28 @@ impl ResultSpec {
     pub const fn capped_at(mut self, cap: f64) -> Self {
         self.cap = Some(cap);
         self
+    }
+
+    pub const fn negligible_below(mut self, size: f64) -> Self {
+        self.negligible = size;
+        self
+    }
+
+    /// Its value under the verdict, where equal entries of a list stand once.
+    pub fn brief(&self, value: &Datum) -> String {
+        match value {
+            Datum::Number(x) if *x != 0.0 && x.abs() < self.negligible => {
+                format!("nearly {}", human::quantity(0.0, &self.unit))
+            }
+            Datum::List(items) => {
+                let mut texts: Vec<_> = items.iter().map(|item| self.brief(item)).collect();
+                if texts.iter().all(|text| *text == texts[0]) {
+                    texts.truncate(1);
+                }
+                texts.join(", ")
+            }
+            _ => self.human(value, 3),
+        }
     }
 
     /// Its value for people to read, to `digits` significant digits.
@@ -283,6 +308,12 @@ impl LabSpec {
 
     pub fn result(&self, name: &str) -> Option<&ResultSpec> {
         self.results.iter().find(|result| result.name == name)
+    }
+
+    /// The result of a sweep's column: `NAME`, its spread `NAME_sd`, or its entry `NAME.0`.
+    pub fn result_behind(&self, column: &str) -> Option<&ResultSpec> {
+        self.result(column)
+            .or_else(|| self.result(column.strip_suffix("_sd").or_else(|| Some(column.rsplit_once('.')?.0))?))
     }
 
     pub fn preset(&self, name: &str) -> Result<&Preset, Error> {

@@ -25,7 +25,7 @@ pub use datum::{Datum, Packed};
 pub use error::{Error, Spot};
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks, texts};
 pub use link::Link;
-pub use outcome::{Outcome, Tone, Verdict, View};
+pub use outcome::{Outcome, Probe, Tone, Verdict, View};
 pub use param::{Kind, Param, Slider};
 pub use preview::{Download, Menu, Offer, Preview};
 pub use result::RESULT_VERSION;

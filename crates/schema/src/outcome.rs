@@ -28,6 +28,8 @@ pub struct View {
     /// Facts that are no fault, such as what was read from a file.
     pub notes: Vec<String>,
     pub offers: Vec<Offer>,
+    /// Parameters that have no effect on this run, each with the reason.
+    pub idle: Vec<(String, String)>,
     pub figures: Vec<Figure>,
     /// How the lab's table was read.
     pub file: Option<Box<Preview>>,
@@ -47,10 +49,18 @@ impl View {
         self.offers.push(Offer { label: label.to_owned(), keys: keys.to_owned() });
     }
 
+    /// For what [`Param::idle_if`](crate::Param::idle_if) cannot tell from the link. The controls stay in their place.
+    pub fn idle(&mut self, params: &[&str], reason: &str) {
+        self.idle.extend(params.iter().map(|&param| (param.to_owned(), reason.to_owned())));
+    }
+
     pub fn figure(&mut self, figure: Figure) {
         self.figures.push(figure);
     }
 }
+
+/// The settings of a further run, as keys, and the values that conditions name.
+pub type Probe = (String, Vec<(String, Datum)>);
 
 /// A run's outcome, finished or so far. [`Outcome::result`] gives its public form.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -59,6 +69,10 @@ pub struct Outcome {
     /// Canonical.
     pub link: String,
     pub values: Vec<(String, Datum)>,
+    /// Of a sweep, whose values hold the last entry of a list: a column `NAME.0`, `NAME.1`, … for each entry.
+    pub entries: Vec<(String, Datum)>,
+    /// The further runs that a challenge asks for.
+    pub probes: Vec<Probe>,
     /// If the link asks for them.
     pub samples: Option<Samples>,
     /// By name, once the run has finished.

@@ -46,6 +46,8 @@ pub struct Param {
     pub above_min: bool,
     /// The least and the greatest length, if this is a list.
     pub length: Option<(usize, usize)>,
+    /// Whether the last entry of the list has a role of its own, so that a new one goes before it.
+    pub last_stands_apart: bool,
     pub words: Words,
     /// Whether the word `auto` may stand for a number.
     pub auto: bool,
@@ -75,6 +77,7 @@ impl Param {
             max,
             above_min: false,
             length: None,
+            last_stands_apart: false,
             words: Words::NONE,
             auto: false,
             slider: None,
@@ -152,6 +155,11 @@ impl Param {
 
     pub const fn list(mut self, shortest: usize, longest: usize) -> Self {
         self.length = Some((shortest, longest));
+        self
+    }
+
+    pub const fn last_apart(mut self) -> Self {
+        self.last_stands_apart = true;
         self
     }
 

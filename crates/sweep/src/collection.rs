@@ -22,6 +22,7 @@ impl Collection {
     pub fn new(plan: Arc<Plan>) -> Self {
         let store = |grid: &Arc<Grid>| Store {
             samples: vec![f64::NAN; grid.run_count() * grid.measures.len()],
+            lists: vec![Vec::new(); grid.run_count() * grid.list_count()],
             begun: vec![false; grid.cell_count()],
         };
         Self {
@@ -43,23 +44,30 @@ impl Collection {
     /// Whether `batch` has the shape of some runs of this plan. Ask before adding one that was read from a file.
     pub fn fits(&self, batch: &Batch) -> bool {
         let (total, runs) = (self.plan.runs().count, batch.runs);
-        let width = |run| self.plan.grids[self.plan.locate(run).0].measures.len();
+        let grids = || runs.iter().map(|run| &self.plan.grids[self.plan.locate(run).0]);
         let is_own = |tally: &Tally| {
             tally.count <= runs.count && tally.first.as_ref().is_none_or(|first| first.0 < total)
         };
         runs.iter().all(|run| run < total)
-            && runs.iter().map(width).sum::<usize>() == batch.samples.len()
+            && grids().map(|grid| grid.measures.len()).sum::<usize>() == batch.samples.len()
+            && grids().map(|grid| grid.list_count()).sum::<usize>() == batch.lists.len()
             && is_own(&batch.refused)
             && is_own(&batch.warned)
     }
 
     /// Takes in runs that it does not have yet.
     pub fn add(&mut self, batch: &Batch) {
-        let mut rest = &batch.samples[..];
+        let (mut rest, mut rest_of_lists) = (&batch.samples[..], &batch.lists[..]);
         for (index, (first, runs)) in self.plan.split(batch.runs).enumerate() {
             let grid = &self.plan.grids[index];
             let samples = rest.split_off(..runs.count * grid.measures.len()).expect("the batch fits");
-            self.stores[index].add(grid, Runs { first: runs.first.saturating_sub(first), ..runs }, samples);
+            let lists = rest_of_lists.split_off(..runs.count * grid.list_count()).expect("the batch fits");
+            self.stores[index].add(
+                grid,
+                Runs { first: runs.first.saturating_sub(first), ..runs },
+                samples,
+                lists,
+            );
         }
         self.added += batch.runs.count;
         self.done += self.plan.own_count(batch.runs);
@@ -83,6 +91,7 @@ impl Collection {
             grid,
             result,
             store: &self.stores[index],
+            entry: None,
             measure: measure.expect("the plan measures what the sweep names"),
         }
     }

@@ -8,18 +8,23 @@ use homeolab_schema::{Datum, ResultKind, ResultSpec, Words};
 /// The samples of one grid, by cell, then repeat, then measure.
 pub(crate) struct Store {
     pub samples: Vec<f64>,
+    /// In the same order, the entries of the measures that are lists.
+    pub lists: Vec<Vec<Option<f64>>>,
     /// Whether any run of a cell is in.
     pub begun: Vec<bool>,
 }
 
 impl Store {
     /// `runs` count from the grid's first.
-    pub fn add(&mut self, grid: &Grid, runs: Runs, samples: &[f64]) {
-        let width = grid.measures.len();
-        for (run, samples) in runs.iter().zip(samples.chunks_exact(width)) {
+    pub fn add(&mut self, grid: &Grid, runs: Runs, samples: &[f64], lists: &[Vec<Option<f64>>]) {
+        let (width, list_count) = (grid.measures.len(), grid.list_count());
+        for (index, (run, samples)) in runs.iter().zip(samples.chunks_exact(width)).enumerate() {
             let (cell, repeat) = grid.locate(run);
             let cell = grid.index(cell);
-            self.samples[(cell * grid.repeats + repeat) * width..][..width].copy_from_slice(samples);
+            let place = cell * grid.repeats + repeat;
+            self.samples[place * width..][..width].copy_from_slice(samples);
+            self.lists[place * list_count..][..list_count]
+                .clone_from_slice(&lists[index * list_count..][..list_count]);
             self.begun[cell] = true;
         }
     }
@@ -32,6 +37,8 @@ pub(crate) struct Field<'a> {
     pub result: &'a ResultSpec,
     pub store: &'a Store,
     pub measure: usize,
+    /// Of a list, this entry in place of the last.
+    pub entry: Option<usize>,
 }
 
 impl Field<'_> {
@@ -41,11 +48,47 @@ impl Field<'_> {
 
     /// The repeats that are not null, in the order of their seeds.
     fn samples(&self, index: usize) -> impl Iterator<Item = f64> {
-        let width = self.grid.measures.len();
-        let first = index * self.grid.repeats * width + self.measure;
-        (0..self.grid.repeats)
-            .map(move |repeat| self.store.samples[first + repeat * width])
+        (index * self.grid.repeats..)
+            .take(self.grid.repeats)
+            .map(|place| self.sample(place))
             .filter(|x| !x.is_nan())
+    }
+
+    /// Of the run at this `place` in the store.
+    fn sample(&self, place: usize) -> f64 {
+        match self.entry {
+            Some(entry) => self.list(place).get(entry).copied().flatten().unwrap_or(f64::NAN),
+            None => self.store.samples[place * self.grid.measures.len() + self.measure],
+        }
+    }
+
+    fn list(&self, place: usize) -> &[Option<f64>] {
+        &self.store.lists[place * self.grid.list_count() + self.grid.lists_among(self.measure)]
+    }
+
+    /// The length of each run's list. Nothing, for a measure that is no list.
+    pub fn lengths(&self) -> impl Iterator<Item = usize> {
+        let runs = if self.result.kind == ResultKind::List { self.grid.run_count() } else { 0 };
+        (0..runs).map(|place| self.list(place).len())
+    }
+
+    /// The length of the list in the first run of `cell`.
+    pub fn length_at(&self, cell: Cell) -> usize {
+        self.list(self.grid.index(cell) * self.grid.repeats).len()
+    }
+
+    /// One for each entry, if some run has several. Otherwise itself.
+    pub fn by_entry(self) -> Vec<Self> {
+        match self.lengths().max() {
+            Some(count @ 2..) => (0..count).map(|entry| Self { entry: Some(entry), ..self }).collect(),
+            _ => vec![self],
+        }
+    }
+
+    /// `NAME`, or `NAME.0` for the first entry.
+    pub fn name(&self) -> String {
+        self.entry
+            .map_or_else(|| self.result.name.to_string(), |entry| format!("{}.{entry}", self.result.name))
     }
 
     pub fn value(&self, cell: Cell) -> f64 {
@@ -59,11 +102,7 @@ impl Field<'_> {
 
     /// The mean, or the commonest word (of a tie, the first that the lab declares). NaN if there is none.
     pub fn value_at(&self, index: usize) -> f64 {
-        if self.grid.repeats == 1 {
-            self.store.samples[index * self.grid.measures.len() + self.measure]
-        } else {
-            self.pooled(index)
-        }
+        if self.grid.repeats == 1 { self.sample(index) } else { self.pooled(index) }
     }
 
     fn pooled(&self, index: usize) -> f64 {

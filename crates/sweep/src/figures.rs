@@ -14,6 +14,9 @@ const MOST_SHOWN: usize = 256;
 const MOST_MARKED: usize = 30;
 /// Of the curves of one measure against another, at most this many values of y are drawn.
 const MOST_PATHS: usize = 32;
+/// Of a list, at most so many entries get a map, or a curve.
+const MOST_MAPPED_ENTRIES: usize = 6;
+const MOST_DRAWN_ENTRIES: usize = 200;
 /// About how many colours of a scale, and places on an axis, the eye tells apart.
 const COLOUR_STEPS: f64 = 15.0;
 const PLACE_STEPS: f64 = 50.0;
@@ -24,8 +27,11 @@ pub fn of(collection: &Collection) -> Vec<Figure> {
         let field = collection.field(row);
         let (shape, panels) = match (sweep.against, &sweep.y) {
             (Some(against), _) => (Shape::Half, vec![paths(collection, collection.field(against), field)]),
-            (None, Some(_)) if field.grid.layers() > 1 => (Shape::Wide, maps(collection, field)),
-            (None, Some(_)) => (Shape::Half, maps(collection, field)),
+            (None, Some(_)) => {
+                let entries = drawn_entries(field, MOST_MAPPED_ENTRIES);
+                let panels: Vec<_> = entries.iter().flat_map(|&entry| maps(collection, entry)).collect();
+                (if panels.len() > 1 { Shape::Wide } else { Shape::Half }, panels)
+            }
             (None, None) if field.is_categorical() => (Shape::Strip, vec![strip(collection, field)]),
             (None, None) => (Shape::Half, vec![curves(collection, field)]),
         };
@@ -47,6 +53,23 @@ pub fn of(collection: &Collection) -> Vec<Figure> {
         }
     };
     sweep.measures.iter().zip(&sweep.figures).map(draw).collect()
+}
+
+/// The first entries of a list, and its last if they are too many.
+fn drawn_entries(field: Field, most: usize) -> Vec<Field> {
+    let mut entries = field.by_entry();
+    entries.drain((most - 1).min(entries.len() - 1)..entries.len() - 1);
+    entries
+}
+
+/// The last entry of lists of one length goes by the name of its result, as it does in `values`.
+fn entry_name(field: Field) -> String {
+    let is_last = |entry: usize| field.lengths().all(|length| length == entry + 1 || length == 0);
+    if field.entry.is_some_and(is_last) { field.result.name.to_string() } else { field.name() }
+}
+
+fn entry_label(field: Field) -> Option<String> {
+    field.entry.map(|entry| format!("entry {}", entry + 1))
 }
 
 fn caption(collection: &Collection, field: Field) -> String {
@@ -72,6 +95,18 @@ fn caption(collection: &Collection, field: Field) -> String {
             text += &format!(" There is one for each {}.", axis_of(y).label);
         }
     }
+    let (entries, most) =
+        (field.by_entry().len(), if sweep.y.is_some() { MOST_MAPPED_ENTRIES } else { MOST_DRAWN_ENTRIES });
+    text += match entries {
+        1 => "",
+        _ if sweep.against.is_some() => {
+            " The result is a list, whose last entry is drawn. The CSV holds them all."
+        }
+        _ if entries > most => {
+            " The result is a list, of which only some entries are drawn. The CSV holds them all."
+        }
+        _ => " The result is a list, and each of its entries is drawn.",
+    };
     if let Some(contours) = &sweep.contours {
         let label = in_sentence(&contours.lab.results[contours.result].label);
         text += &format!(" Lines join points of equal {label}, from the lab “{}”.", contours.lab.title);
@@ -178,9 +213,12 @@ fn maps(collection: &Collection, field: Field) -> Vec<Panel> {
         let z = std::mem::replace(&mut values, later);
         let (x, y) = (pick(field.grid.xs(), &columns), pick(field.grid.ys(), &rows));
         let heat = Layer::heat(Heat { x, y, z, axis: axis.clone(), palette: palette.clone() });
+        let title = entry_label(field)
+            .into_iter()
+            .chain(plan.sweep.overlay.is_some().then(|| plan.layer_name(layer)));
         Panel::new(axis_of(&plan.sweep.x), axis_of(plan.sweep.y.as_ref().unwrap_or(&plan.sweep.x)))
-            .title(&plan.layer_name(layer))
-            .with(heat.named(&series_name(collection, &field.result.name, layer)))
+            .title(&title.collect::<Vec<_>>().join(", "))
+            .with(heat.named(&series_name(collection, &entry_name(field), layer)))
             .with_all(contours(collection, field, layer))
     };
     (0..field.grid.layers()).map(draw).collect()
@@ -204,7 +242,7 @@ fn contours(collection: &Collection, map: Field, layer: usize) -> Vec<Layer> {
             std::cmp::Ordering::Equal => Stroke::Thick,
             std::cmp::Ordering::Greater => Stroke::Thin,
         };
-        let name = series_name(collection, &format!("{}_contour:{level}", map.result.name), layer);
+        let name = series_name(collection, &format!("{}_contour:{level}", entry_name(map)), layer);
         let line = (!points.is_empty()).then(|| Layer::line(Ink::Contrast, points))?;
         Some(line.stroke(stroke).label(&human::quantity(level, &field.result.unit)).named(&name).unfitted())
     };
@@ -226,27 +264,63 @@ fn strip(collection: &Collection, field: Field) -> Panel {
 
 fn curves(collection: &Collection, field: Field) -> Panel {
     let (plan, xs) = (collection.plan(), field.grid.xs());
-    let values: Vec<_> = field.values().collect();
+    let entries = drawn_entries(field, MOST_DRAWN_ENTRIES);
+    let values: Vec<_> = entries.iter().flat_map(Field::values).collect();
     let across = axis_of(&plan.sweep.x).include(xs[0]).include(xs[xs.len() - 1]);
     let mut panel = Panel::new(across, measure_axis(field, &values, PLACE_STEPS).0);
+    let is_ragged = entries.iter().all(|&entry| entry_name(entry) != field.result.name);
     for layer in 0..field.grid.layers() {
         let cells: Vec<_> = shown_cells(field, layer).into_iter().filter(|cell| field.has(*cell)).collect();
-        let points: Vec<_> = cells.iter().map(|&cell| (xs[cell.x], field.value(cell))).collect();
-        let (ink, name) = (ink(field, layer), &field.result.name);
-        if field.has_spread() {
-            let band = |(&cell, &(x, mean)): (&Cell, &(f64, f64))| {
-                let spread = field.spread(field.grid.index(cell));
-                (x, mean - spread, mean + spread)
-            };
-            let band = Layer::band(ink, cells.iter().zip(&points).map(band).collect());
-            panel.layers.push(band.named(&series_name(collection, &format!("{name}_band"), layer)));
+        for &entry in &entries {
+            panel.layers.extend(entry_layers(collection, entry, layer, &cells, is_ragged));
         }
-        panel
-            .layers
-            .extend((xs.len() <= MOST_MARKED).then(|| Layer::points(ink, Marker::Dot, points.clone())));
-        panel.layers.push(curve(collection, field, layer, points));
+        if is_ragged {
+            let last = cells.iter().map(|&cell| (xs[cell.x], field.value(cell))).collect();
+            let last = Layer::points(ink(field, layer), Marker::SmallDot, last);
+            panel.layers.push(last.named(&series_name(collection, &field.result.name, layer)));
+        }
     }
     panel
+}
+
+/// The curve of one entry, with its band and its dots. Lists that differ in length are `is_ragged`.
+fn entry_layers(
+    collection: &Collection,
+    field: Field,
+    layer: usize,
+    cells: &[Cell],
+    is_ragged: bool,
+) -> Vec<Layer> {
+    let (xs, name, mut layers) = (field.grid.xs(), entry_name(field), Vec::new());
+    // Entries of lists of one length mean something each, such as an epoch, and are told apart.
+    let numbered = field
+        .entry
+        .filter(|_| !is_ragged && field.grid.layers() == 1 && field.lengths().all(|length| length <= 8));
+    let ink = numbered.map_or(ink(field, layer), |entry| Ink::Nth(entry as u8));
+    let mut points = Vec::new();
+    for (place, &cell) in cells.iter().enumerate() {
+        // Where a list gains or loses an entry, its others may change their places.
+        if is_ragged && place > 0 && field.length_at(cells[place - 1]) != field.length_at(cell) {
+            points.push((f64::NAN, f64::NAN));
+        }
+        points.push((xs[cell.x], field.value(cell)));
+    }
+    if field.has_spread() {
+        let band = |&cell: &Cell| {
+            let (mean, spread) = (field.value(cell), field.spread(field.grid.index(cell)));
+            (xs[cell.x], mean - spread, mean + spread)
+        };
+        let band = Layer::band(ink, cells.iter().map(band).collect());
+        layers.push(band.named(&series_name(collection, &format!("{name}_band"), layer)));
+    }
+    layers.extend((xs.len() <= MOST_MARKED).then(|| Layer::points(ink, Marker::Dot, points.clone())));
+    let line = curve(collection, field, layer, points).ink(ink).named(&series_name(collection, &name, layer));
+    layers.push(match (numbered.and(entry_label(field)), field.entry) {
+        (Some(label), _) => line.label(&label),
+        (None, Some(1..)) => line.label(""),
+        (None, _) => line,
+    });
+    layers
 }
 
 /// The indices along y of the curves of one measure against another.

@@ -1,10 +1,13 @@
 //! The runs of one lab in a sweep, numbered from coarse to fine.
 
 use homeolab_schema::link::sweep::{Contours, Span, Sweep};
-use homeolab_schema::{Error, Link, Param, ResultSpec, Text, Value};
+use homeolab_schema::{Error, Link, Param, ResultKind, ResultSpec, Text, Value};
 
 /// Contours have a grid of their own, so that a theory's are smooth over a coarse map of simulations.
 const CONTOUR_POINTS: usize = 25;
+
+/// A sweep keeps about so many entries of each list, over all its runs.
+const MOST_ENTRIES: usize = 4_000_000;
 
 /// A place in a sweep, by its indices along the axes and among the overlaid values.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -169,6 +172,20 @@ impl Grid {
         self.cell_count() * self.repeats
     }
 
+    /// How many entries of one run's list are kept.
+    pub fn most_entries(&self) -> usize {
+        MOST_ENTRIES.div_ceil(self.run_count())
+    }
+
+    /// How many of its first so many `measures` are lists.
+    pub(crate) fn lists_among(&self, measures: usize) -> usize {
+        self.measures.iter().take(measures).filter(|result| result.kind == ResultKind::List).count()
+    }
+
+    pub(crate) fn list_count(&self) -> usize {
+        self.lists_among(self.measures.len())
+    }
+
     /// Every cell: x fastest, then y, then the overlaid value.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
         (0..self.cell_count()).map(|index| self.cell(index))
@@ -225,6 +242,7 @@ impl Grid {
     pub fn link_of(&self, cell: Cell) -> Result<Link, Error> {
         let mut link = self.base.clone();
         self.place(Cell::NOWHERE, cell, |varied, value| link.values[varied.row] = value.clone())?;
+        link.display.drop_stale(&link.lab, None);
         Ok(link)
     }
 }

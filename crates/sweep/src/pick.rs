@@ -24,8 +24,10 @@ impl Plan {
             .layers
             .iter()
             .filter_map(|layer| if let Mark::Line { x, y } = &layer.mark { Some((x, y)) } else { None });
-        let points = lines.take(grid.layers()).enumerate().flat_map(|(layer, (x, y))| {
-            x.iter().zip(y).enumerate().map(move |(place, (x, y))| (layer, place, (*x, *y)))
+        // A list has a line for each of its entries.
+        let lines_a_layer = (lines.clone().count() / grid.layers()).max(1);
+        let points = lines.enumerate().flat_map(|(line, (x, y))| {
+            x.iter().zip(y).enumerate().map(move |(place, (x, y))| (line / lines_a_layer, place, (*x, *y)))
         });
         if self.sweep.against.is_some() {
             // A pointer snaps to a point before it gets here, so the axes need no common measure.
@@ -39,7 +41,7 @@ impl Plan {
         let x = nearest(columns.into_iter().map(|x| (x, gap(&panel.x, grid.xs()[x], point.0))))?;
         if self.sweep.y.is_some() {
             let y = nearest(rows.into_iter().map(|y| (y, gap(&panel.y, grid.ys()[y], point.1))))?;
-            return (index < grid.layers()).then_some(Cell { x, y, layer: index });
+            return Some(Cell { x, y, layer: index % grid.layers() });
         }
         let heights = points
             .filter(|(.., at)| at.0 == grid.xs()[x])

@@ -1,11 +1,11 @@
 //! All the runs of a sweep: its own, and those that its contours need.
 
-use crate::axis::setting;
+use crate::axis::{axis_of, setting};
 use crate::grid::{Cell, Grid, Varied};
 use homeolab_schema::batch::Runs;
 use homeolab_schema::link::SECTIONS;
-use homeolab_schema::link::sweep::{Overlay, Sweep};
-use homeolab_schema::{Error, Link, Value};
+use homeolab_schema::link::sweep::{Overlay, Span, Sweep};
+use homeolab_schema::{Error, Link, Value, human};
 use std::sync::Arc;
 
 /// What a worker is offered while its speed is not known.
@@ -113,6 +113,22 @@ impl Plan {
         parts.extend(grid.y.as_ref().map(|y| along(y, cell.y)));
         parts.extend(grid.overlay.is_some().then(|| self.layer_name(cell.layer)));
         parts.join(", ")
+    }
+
+    /// The sweep in a sentence or two, for a paper.
+    pub(crate) fn methods(&self) -> String {
+        let axis = |span: &Span| {
+            let [from, to] = [span.from, span.to].map(|end| human::precise(end, &span.param.unit, 6));
+            let spacing = if span.log { "geometrically" } else { "evenly" };
+            format!("{} from {from} to {to} in {} {spacing} spaced values", axis_of(span).label, span.count)
+        };
+        let varied = self.sweep.spans().map(axis).collect::<Vec<_>>().join(", and ");
+        match self.sweep.repeats {
+            1 => format!("The sweep varied {varied}."),
+            repeats => {
+                format!("The sweep varied {varied}, with {repeats} runs on successive seeds at each point.")
+            }
+        }
     }
 
     /// Empty without an overlay.

@@ -8,16 +8,34 @@ use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
 impl Collection {
     /// The figures so far, without the values. Its cost is bounded, as large maps are thinned.
     pub fn preview(&self) -> Outcome {
-        Outcome {
-            lab: self.plan().link.lab.name.to_string(),
-            link: self.link.clone(),
-            values: Vec::new(),
-            samples: None,
-            tables: Vec::new(),
-            warnings: self.warnings(),
-            methods: self.plan().link.lab.methods_of(&[], &self.link),
-            view: View { verdict: verdict::of(self), figures: figures::of(self), ..View::default() },
+        let (link, figures) = (&self.plan().link, figures::of(self));
+        let mut warnings = self.warnings();
+        if self.is_complete() {
+            warnings.extend(link.display.adjustments.misfits(&figures));
         }
+        Outcome {
+            lab: link.lab.name.to_string(),
+            link: self.link.clone(),
+            entries: if self.is_complete() { self.entries() } else { Vec::new() },
+            warnings,
+            methods: link.lab.methods_of(&[self.plan().methods()], &self.link),
+            view: View { verdict: verdict::of(self), figures, ..View::default() },
+            ..Outcome::default()
+        }
+    }
+
+    fn fields(&self) -> impl Iterator<Item = Field<'_>> {
+        self.plan().sweep.reported().into_iter().map(|row| self.field(row))
+    }
+
+    fn entries(&self) -> Vec<(String, Datum)> {
+        let column = |field: Field| {
+            (
+                field.name(),
+                Datum::Packed(Box::new(Packed { numbers: field.values().collect(), meanings: Vec::new() })),
+            )
+        };
+        self.fields().flat_map(Field::by_entry).filter(|field| field.entry.is_some()).map(column).collect()
     }
 
     pub fn outcome(&self) -> Outcome {
@@ -33,7 +51,7 @@ impl Collection {
         if values.is_empty() {
             *values = self.axes();
         }
-        for field in self.plan().sweep.reported().into_iter().map(|row| self.field(row)) {
+        for field in self.fields() {
             for suffix in ["", "_sd"].into_iter().take(1 + usize::from(field.has_spread())) {
                 if values.len() == place {
                     let meanings = if suffix.is_empty() { field.meanings() } else { Vec::new() };
@@ -90,6 +108,14 @@ impl Collection {
                 (human::count(tally.count), self.plan().describe_in(&self.plan().grids[grid], cell));
             Some(format!("{opening} {count} of {total} runs{effect}. At {place}: {sentence}"))
         };
-        tallies.into_iter().filter_map(warn).chain(self.caveats.iter().cloned()).collect()
+        let most = self.plan().grid().most_entries();
+        let cut = self.fields().filter(|field| field.lengths().any(|length| length >= most));
+        let cut = cut.map(|field| {
+            format!(
+                "A sweep of this size keeps only the first {most} entries of {}, and its last.",
+                field.result.name
+            )
+        });
+        tallies.into_iter().filter_map(warn).chain(cut).chain(self.caveats.iter().cloned()).collect()
     }
 }

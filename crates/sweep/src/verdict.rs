@@ -45,7 +45,9 @@ fn shares(field: Field) -> Option<String> {
 }
 
 fn extremes(collection: &Collection, field: Field) -> Option<String> {
-    let mut values = field.values().enumerate().filter(|(_, x)| x.is_finite());
+    let entries = field.by_entry();
+    let mut values =
+        entries.iter().flat_map(|entry| entry.values().enumerate()).filter(|(_, x)| x.is_finite());
     let first = values.next()?;
     let (low, high) = values.fold((first, first), |(low, high), next| {
         (if next.1 < low.1 { next } else { low }, if next.1 > high.1 { next } else { high })

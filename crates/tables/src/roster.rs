@@ -6,7 +6,7 @@ use crate::grid::split::{self, Row};
 use crate::text;
 
 fn is_link(cell: &str) -> bool {
-    cell.contains("lab=") || cell.contains("lab%3D")
+    ["lab=", "lab%3D", "lab-3D"].iter().any(|start| cell.contains(start))
 }
 
 /// The rows of all parts that hold a link, or else those of the first.

@@ -1,7 +1,7 @@
 //! Everything that can happen to an element. Panels, timers and workers send these, and know no more of it.
 
 use crate::dom::{self, Node};
-use crate::figures::Request;
+use crate::figures::{Format, Request};
 use crate::pool::Listener;
 use crate::state::Fold;
 use crate::timer::Timer;
@@ -47,7 +47,7 @@ pub enum Action {
     Stop,
     GraceOver,
     Live(Playback),
-    Heard(Job, Event),
+    Heard(Job, Box<Event>),
 
     Receive(Upload),
     /// Sets keys that say how a file is read.
@@ -59,6 +59,10 @@ pub enum Action {
 
     Save(Export),
     Share,
+    ShowMethods,
+    /// A field has changed in the dialog of a figure for a paper.
+    EditPaper,
+    SavePaper(Format),
     /// Shows this one of a group of alternative figures.
     ChooseFigure(String),
     Unfold(Fold, bool),
@@ -141,7 +145,7 @@ impl Sender {
 
     pub fn listener(&self, job: Job) -> Listener {
         let sender = self.clone();
-        Rc::new(move |event| sender.send(Action::Heard(job, event)))
+        Rc::new(move |event| sender.send(Action::Heard(job, Box::new(event))))
     }
 }
 

@@ -6,7 +6,9 @@ use js_sys::{Array, Function, Promise, Reflect};
 use serde::Serialize;
 use std::ops::Deref;
 use wasm_bindgen::prelude::*;
-use web_sys::{CustomEvent, CustomEventInit, Document, Event, FocusOptions, HtmlElement, Window};
+use web_sys::{
+    CustomEvent, CustomEventInit, Document, Event, FocusOptions, HtmlDialogElement, HtmlElement, Window,
+};
 
 pub fn window() -> Window {
     js_sys::global().unchecked_into()
@@ -86,6 +88,17 @@ pub fn scroller(label: &str) -> Node {
 /// A `<details>` that opens with `title`.
 pub fn fold(class: &str, title: &str) -> Node {
     el("details").attr("class", class).with(&el("summary").text(title))
+}
+
+/// A dialog with a title and a Close button, for [`Node::open_over`]. Closing removes it.
+pub fn dialog(title: &str) -> Node {
+    let (dialog, close) = (el("dialog").attr("aria-label", title), button("Close"));
+    close.listen("click", |event| {
+        let dialog = Node::of(&event).closest("dialog").ok().flatten();
+        dialog.inspect(|dialog| dialog.unchecked_ref::<HtmlDialogElement>().close());
+    });
+    dialog.listen("close", |event| Node::of(&event).remove());
+    dialog.with(&el("div.dialog-head").with(&el("h2").text(title)).with(&close))
 }
 
 pub fn option(value: &str, label: &str) -> Node {
@@ -237,6 +250,12 @@ impl Node {
     /// The first match of `selector` within the nearest ancestor that matches `scope`.
     pub fn neighbour(&self, scope: &str, selector: &str) -> Option<Node> {
         Node(self.closest(scope).ok()??.unchecked_into()).find(selector)
+    }
+
+    /// Shows this dialog.
+    pub fn open_over(&self, root: &Node) {
+        root.add(self);
+        self.unchecked_ref::<HtmlDialogElement>().show_modal().ok();
     }
 
     /// Takes the focus without scrolling.

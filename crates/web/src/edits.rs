@@ -15,11 +15,6 @@ pub fn files(link: &Link) -> impl Iterator<Item = (usize, &File)> {
     })
 }
 
-/// Sets keys that are written as in a link.
-pub fn set_keys(link: &mut Link, keys: &str) -> Result<(), Error> {
-    Keys::parse(keys, |_| false).iter().try_for_each(|(key, text)| link.set(key, text))
-}
-
 /// What a preset can set.
 pub fn settings(link: &Link) -> String {
     Link { display: Display::default(), ..link.clone() }.to_string()
@@ -41,7 +36,11 @@ pub fn choose_preset(link: &mut Link, name: &str) -> Result<(), Error> {
     for row in link.lab.shaped_by.iter().filter_map(|name| link.index(name).ok()) {
         chosen.values[row] = link.values[row].clone();
     }
-    chosen.display = Display { show: chosen.display.show, ..link.display.clone() };
+    chosen.display = Display {
+        show: chosen.display.show,
+        adjustments: chosen.display.adjustments,
+        ..link.display.clone()
+    };
     *link = chosen;
     Ok(())
 }
@@ -58,7 +57,15 @@ pub fn reset(link: &mut Link) -> Result<(), Error> {
     }
     // A sweep's figures are gone with the sweep.
     let show = link.display.show.clone().filter(|_| link.sweep.is_none());
-    *link = Link { display: Display { pin: None, show, ..link.display.clone() }, ..fresh };
+    *link = Link {
+        display: Display {
+            pin: None,
+            show,
+            adjustments: fresh.display.adjustments.clone(),
+            ..link.display.clone()
+        },
+        ..fresh
+    };
     Ok(())
 }
 
@@ -155,6 +162,9 @@ pub fn add_entry(link: &mut Link, name: &str) -> Result<(), Error> {
         let follows_times = !is_time && lab.params[row].kind == Kind::Time;
         if own_length == 1 && longest > 1 {
             list.resize(if sibling == row { longest } else { length }, last);
+        } else if param.last_stands_apart {
+            let place = list.len().saturating_sub(1);
+            list.insert(place, list[place.saturating_sub(1)]);
         } else if sibling == row || length == own_length && (length > 1 || follows_times) {
             // Times in a list often have to rise.
             list.push(snap(param, if is_time { 2.0 * last.max(param.min) } else { last }));

@@ -5,6 +5,8 @@ use js_sys::{JSON, Reflect, Uint8Array};
 
 /// Enough of a file's start to tell its kind.
 const HEAD: u32 = 400;
+/// Enough of a table for its header and its first row, with a packed file in the link.
+const TWO_ROWS: u32 = 1 << 18;
 
 fn link_in_json(text: &str) -> Result<String, Error> {
     let document = JSON::parse(text).unwrap_or_default();
@@ -19,7 +21,7 @@ fn link_in_json(text: &str) -> Result<String, Error> {
     }
 }
 
-/// `None` for a file that is no JSON, SVG or PNG.
+/// `None` for a file that is no JSON, SVG or PNG, and no table of ours.
 pub fn link_in(file: &Uint8Array) -> Option<Result<String, Error>> {
     let no_link =
         || Error::new("file", "this picture holds no link; allowed: an SVG or PNG that homeolab exported");
@@ -34,6 +36,8 @@ pub fn link_in(file: &Uint8Array) -> Option<Result<String, Error>> {
         return Some(link_in_json(&text(&file.to_vec())));
     }
     // Other XML, such as GraphML, is data.
-    (head.starts_with('<') && head.contains("<svg"))
-        .then(|| homeolab_plot::link_in_svg(&text(&file.to_vec())).ok_or_else(no_link))
+    if head.starts_with('<') && head.contains("<svg") {
+        return Some(homeolab_plot::link_in_svg(&text(&file.to_vec())).ok_or_else(no_link));
+    }
+    homeolab_export::link_in_csv(&text(&file.subarray(0, TWO_ROWS).to_vec())).map(Ok)
 }

@@ -18,7 +18,9 @@ pub fn spaced(written: &str) -> String {
     let is_long = number.bytes().filter(u8::is_ascii_digit).count() > MOST_DIGITS && number.contains('.');
     let rounded =
         parse_number(number).ok().filter(|_| is_long).map(|x| human::rounded(x, ROUNDED_DIGITS).to_string());
-    format!("{} {}", rounded.as_deref().unwrap_or(number), unit.replace("us", "µs")).trim_end().to_owned()
+    format!("{} {}", rounded.as_deref().unwrap_or(number.trim_end()), unit.replace("us", "µs"))
+        .trim_end()
+        .to_owned()
 }
 
 pub fn write(param: &Param, value: &Value) -> String {

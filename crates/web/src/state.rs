@@ -188,7 +188,18 @@ impl State {
             .collect()
     }
 
+    /// The site's own page has room for the usual layout, however few the controls.
     pub fn is_compact(&self) -> bool {
+        self.has_few_controls() && !self.is_page
+    }
+
+    /// The key to the pinned run.
+    pub fn pin_label(&self) -> String {
+        let runs = self.shown.as_ref().zip(self.pinned.as_ref());
+        runs.map(|(shown, pinned)| shown.link.pin_label(&pinned.link)).unwrap_or_default()
+    }
+
+    pub fn has_few_controls(&self) -> bool {
         let has_editor = |names: &[String]| {
             self.link
                 .as_ref()

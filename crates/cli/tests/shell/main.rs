@@ -180,7 +180,7 @@ fn a_pinned_run_is_drawn_behind_the_figure() {
     shell.stdout("run lab=loop&tau3=2s&pin=lab%3Dloop%26tau3%3D50ms --svg pinned.svg");
     let curves = |file| shell.read(file).matches("<polyline").count();
     assert!(curves("pinned.svg") > curves("plain.svg"));
-    assert!(shell.read("pinned.svg").contains(">pinned: tau3=50ms<"));
+    assert!(shell.read("pinned.svg").contains("pinned: τ"));
 }
 
 #[test]

@@ -89,3 +89,25 @@ fn every_row_gets_its_own_mark() {
         assert_eq!(marks_of(&shell, &table), expected, "{table}");
     }
 }
+
+#[test]
+fn no_student_is_taken_for_the_header_or_the_task_for_an_answer() {
+    let (shell, right) = (Shell::new("doubts"), "lab=loop&w=0.8&tau3=6s");
+    let marks = |table: String| marks_of(&shell, &table).into_iter().map(|row| row.0).collect::<Vec<_>>();
+    assert_eq!(
+        marks(format!("a@student.example.edu,-\nb@student.example.edu,{right}\n")),
+        ["invalid", "solved"]
+    );
+    let quoted = format!("\"Solve {TASK} and paste your link\"");
+    let table = format!("Name,Question 1,Response 1\nA,{quoted},\"{right}\nw=0.8 as given\"\nB,{quoted},-\n");
+    assert_eq!(marks(table), ["solved", "invalid"]);
+}
+
+#[test]
+fn a_condition_may_ask_for_another_run() {
+    let shell = Shell::new("probes");
+    shell.write("answers.csv", "name,link\nA,lab=loop&tau3=100ms\nB,lab=loop&tau3=1s\n");
+    let output = shell.call("check lab=loop&controls=tau3&require=verdict!=unstable@w=0.9 answers.csv");
+    let rows = csv::Reader::from_reader(&output.stdout[..]).into_records().map(Result::unwrap);
+    assert_eq!(rows.map(|row| row[0].to_owned()).collect::<Vec<_>>(), ["not_solved", "solved"]);
+}

@@ -39,3 +39,35 @@ fn the_summary_leaves_a_packed_file_out() {
     let summary = shell.stdout("run lab=network --file matrix=w.csv");
     assert!(summary.lines().next().unwrap().len() < 120, "{summary}");
 }
+
+#[test]
+fn a_figure_for_a_paper_has_its_size_and_the_detail_of_its_range() {
+    let shell = Shell::new("paper");
+    let whole = "lab=loop&tau3=5ms&duration=60s&show=time_course";
+    let zoomed = format!("{whole}&time_course.x=50s:50.2s");
+    let [whole, zoomed] = [whole, &zoomed].map(|link| {
+        let json =
+            shell.stdout(&format!("run {link} --json --svg f.svg --width 85mm --height 60mm --font 8pt"));
+        serde_json::from_str::<serde_json::Value>(&json).unwrap()
+    });
+    assert!(shell.read("f.svg").contains(r#"width="85mm" height="60mm""#));
+    assert_eq!(whole["values"], zoomed["values"]);
+    let times = zoomed["series"]["rate"]["x"].as_array().unwrap().iter().filter_map(|time| time.as_f64());
+    assert!(times.filter(|time| (50.0..50.2).contains(time)).count() > 500);
+    shell.check_refused("run lab=loop --svg f.svg --width 3mm", "--width: ");
+    shell.check_refused("run lab=loop&time_curse.x=0:1", "time_course");
+}
+
+#[test]
+fn a_sweep_of_a_list_exports_every_entry_and_runs_again_from_its_table() {
+    let shell = Shell::new("entries");
+    shell.stdout(
+        "run lab=dual&preset=cannon_2c&sweep_x=tau_g:100s:10000s:3:log&measure=eigen_re --csv sweep.csv",
+    );
+    assert!(
+        shell
+            .read("sweep.csv")
+            .starts_with("tau_g (s),eigen_re (1/s),eigen_re.0 (1/s),eigen_re.1 (1/s),link")
+    );
+    assert_eq!(shell.stdout("run sweep.csv --csv -"), shell.read("sweep.csv"));
+}

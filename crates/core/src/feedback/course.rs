@@ -42,14 +42,27 @@ pub struct Record {
 }
 
 impl Record {
+    /// Keeps more of this stretch of time.
+    pub fn zoom(&mut self, stretch: Option<(f64, f64)>) {
+        [&mut self.rate, &mut self.sensor, &mut self.threshold]
+            .into_iter()
+            .for_each(|trace| trace.zoom(stretch));
+    }
+
     /// `rest` holds the values from which the rate, the sensor and the threshold are counted.
     fn add(&mut self, step: &Step, rest: [f64; 3], floor: f64, spacing: f64) {
         let pieces = step.pieces(spacing);
-        step.outline(RATE, pieces, |time, deviation| {
+        step.outline(RATE, pieces, |_, deviation| {
             self.rate_final = (rest[RATE] + deviation).max(floor);
             self.rate_min = self.rate_min.min(self.rate_final);
             self.rate_max = self.rate_max.max(self.rate_final);
-            self.rate.push(time, self.rate_final);
+        });
+        let pieces = self
+            .rate
+            .zoomed_spacing(step.start, step.end)
+            .map_or(pieces, |fine| step.pieces(fine).max(pieces));
+        step.outline(RATE, pieces, |time, deviation| {
+            self.rate.push(time, (rest[RATE] + deviation).max(floor))
         });
         step.outline(SENSOR, pieces, |time, deviation| self.sensor.push(time, rest[SENSOR] + deviation));
         step.outline(THRESHOLD, pieces, |time, deviation| {

@@ -24,6 +24,8 @@ pub struct Rhythm {
     pub spectrum: Spectrum,
     /// An amplitude below this may be chance.
     pub noise_floor: f64,
+    /// The longest time for which the rate stays below its mean, in s.
+    longest_pause: f64,
 }
 
 impl Rhythm {
@@ -31,7 +33,20 @@ impl Rhythm {
     pub fn of(window: &[Bin], neurons: usize, w: f64) -> Option<Self> {
         let rates: Vec<f64> = window.iter().map(|bin| bin.rate).collect();
         let spikes = rates.iter().sum::<f64>() * neurons as f64 * BIN;
-        Some(Self { spectrum: Spectrum::of(&rates)?, noise_floor: 7.0 / ((1.0 - w) * sqrt(spikes)) })
+        let level = mean(window, |bin| bin.rate);
+        let longest_pause = rates.split(|&rate| rate >= level).map(<[f64]>::len).max()? as f64 * BIN;
+        Some(Self {
+            spectrum: Spectrum::of(&rates)?,
+            noise_floor: 7.0 / ((1.0 - w) * sqrt(spikes)),
+            longest_pause,
+        })
+    }
+
+    /// `None` for bursts that are too far apart for the spectrum, whose peak is then only a harmonic.
+    pub fn frequency(&self) -> Option<f64> {
+        let (peak, slowest) = (self.spectrum.frequency(), self.spectrum.lines().next()?.0);
+        let is_harmonic = self.longest_pause * peak > 1.2 && self.longest_pause * slowest > 0.9;
+        (!is_harmonic || self.verdict() == Verdict::Stable).then_some(peak)
     }
 
     /// `Oscillating`, `Edge` or `Stable`.

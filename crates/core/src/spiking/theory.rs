@@ -74,6 +74,12 @@ impl LinearLoop {
         self.at_slope(self.set_point.slope)
     }
 
+    /// What Popov's criterion proves for any symmetric network of rate units whose f-I curve is no steeper than `slope`.
+    pub fn tau3_proven_network(&self, slope: f64) -> Option<f64> {
+        let Mode { alpha, w, .. } = self.at_slope(slope);
+        (w.re < 1.0).then(|| alpha * self.tau2 / (1.0 - w.re))
+    }
+
     /// The rhythm at the linear bound, in Hz.
     pub fn frequency(&self) -> f64 {
         sqrt((1.0 - self.set_point.w) / (self.tau1 * self.tau2)) / TAU

@@ -58,7 +58,7 @@ const OUTPUTS: FigureSpec = FigureSpec::new(
     "outputs",
     "Gain against threshold",
     Shape::Half,
-    "Numbers mark where each epoch ends. One integrator ties gain and threshold to a falling line; two can \
+    "Numbers mark where each input ends. One integrator ties gain and threshold to a falling line; two can \
      reach any point, and raise both at once.",
 );
 const COURSE: FigureSpec = FigureSpec::new(
@@ -81,8 +81,8 @@ results! {
         rate_var: Vec<f64> = RATE_VAR,
         correlation: Vec<f64> = CORRELATION,
         correlation_mean: f64 = ResultSpec::number("Correlation over all epochs", ""),
-        kinase_mean: Vec<f64> = ResultSpec::list("Kinase mean by epoch", "").beside("kinase_target_mean").headline(),
-        kinase_var: Vec<f64> = ResultSpec::list("Kinase variance by epoch", "").beside("kinase_target_var").headline(),
+        kinase_mean: Vec<f64> = ResultSpec::list("Kinase mean under each input", "").beside("kinase_target_mean").headline(),
+        kinase_var: Vec<f64> = ResultSpec::list("Kinase variance under each input", "").beside("kinase_target_var").headline(),
         g_mean: Vec<f64> = G_MEAN,
         threshold_mean: Vec<f64> = THRESHOLD_MEAN,
         g_end: f64 = G_END,
@@ -98,10 +98,13 @@ impl Lab for Calcium {
         LabSpec {
             name: "calcium".into(),
             title: "The calcium pathway".into(),
-            question: "Where in the pathway does the integrator sit?".into(),
+            question: "Which molecule adds up the error, and does it matter?".into(),
             summary: "A molecule that is removed at a constant rate integrates whatever makes it (Miller & Cannon 2018). \
                       If that is true of two messengers, the cell has two controllers; if it is true of the kinase \
                       before them, it has one with two outputs. Switch the design and compare.".into(),
+            methods: "We used the pathway model of Miller and Cannon (2018, doi:10.1007/s00422-018-0768-8), in which a \
+                      sigmoid neuron drives calcium, a kinase and two messengers that set its gain and threshold. It was \
+                      integrated by the forward Euler method, with concentrations and the gain clipped at 0.".into(),
             featured: texts(&["controller", "kinase_power", "d_g", "d_t", "d_k_single", "k_half"]),
             presets: vec![
                 Preset::new(
@@ -263,8 +266,7 @@ impl Calcium {
             let (power, level) =
                 (["", "²", "³", "⁴"][self.kinase_power as usize - 1], human::number(pathway.moment_target()));
             let sentence = format!(
-                "One controller: the kinase integrates, and steers the mean of C{power} to {level}. The other moments \
-                 of the rate follow the input.{slips}"
+                "One controller: the kinase integrates, and steers the mean of C{power} to {level}. The spread of the rate follows the input.{slips}"
             );
             return (Verdict::Single, sentence);
         };
@@ -281,7 +283,7 @@ impl Calcium {
             (
                 Verdict::WindUp,
                 format!(
-                    "Wind-up: {asked}, but in epoch {epoch} the gain is at its limit and the variance is {reached}."
+                    "Wind-up: {asked}, but under input {epoch} the gain is at its limit and the variance is {reached}."
                 ),
             )
         } else if target.variance <= 0.0 && self.k_half == 0.0 {
@@ -292,11 +294,11 @@ impl Calcium {
         } else if halves.is_empty() {
             (Verdict::Marginal, format!("Two controllers: {asked}.{slips}"))
         } else if halves.iter().all(|half| is_held(half.of(KINASE))) {
-            (Verdict::Stable, format!("Two controllers cooperate: {asked}, and get both in every epoch."))
+            (Verdict::Stable, format!("Two controllers cooperate: {asked}, and get both under every input."))
         } else {
             (
                 Verdict::Marginal,
-                format!("Two controllers: {asked}, but do not get both in every epoch.{slips}"),
+                format!("Two controllers: {asked}, but do not get both under every input.{slips}"),
             )
         }
     }

@@ -16,7 +16,7 @@ pub const CONTROLLERS: FigureSpec = FigureSpec::new(
     "controllers",
     "The two controllers",
     Shape::Half,
-    "Excitability x and gain g against time. Dashes mark each epoch's fixed point, and pale curves the other starts.",
+    "Excitability x and gain g against time. Dashes mark where each input should bring them, and pale curves the other starts.",
 );
 
 /// The epochs of a run, as an axis.

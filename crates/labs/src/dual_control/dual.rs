@@ -56,9 +56,9 @@ params! {
         tau_g: f64 = TAU_G,
         tau_r: f64 = TAU_R,
         phi: Vec<f64> = Param::number("0.5,2.5", -1000.0, 1000.0).list(1, 8).slider(-2.0, 4.0)
-            .about("φ", "Input mean", "The mean of the input in each epoch."),
+            .about("φ", "Input mean", "The mean of each input in turn."),
         sigma: Vec<f64> = Param::number("0.25,0.75", 0.0, 1000.0).list(1, 8).slider(0.0, 3.0)
-            .about("σ", "Input noise", "The amplitude of the input's noise in each epoch."),
+            .about("σ", "Input noise", "How noisy each input in turn is."),
         tau_input: f64 = Param::time("0s", 0.0, 1e9).log_slider(0.1, 100.0)
             .about("τ_I", "Input correlation", "How long the input's fluctuations last; 0 makes it white."),
         eta: f64 = Param::number("0", 0.0, 1000.0).slider(0.0, 12.0)
@@ -174,8 +174,8 @@ const PRESETS: &[Preset] = &[
 results! {
     struct Theory {
         verdict: &'static str = ResultSpec::word("Verdict", &[STABLE, UNSTABLE, WIND_UP, COLLAPSE, ("line", Ink::Rate)]),
-        char_mean: Option<f64> = ResultSpec::number("Characteristic mean", "Hz"),
-        char_var: Option<f64> = ResultSpec::number("Characteristic variance", "Hz²"),
+        char_mean: Option<f64> = ResultSpec::number("Mean by Theorem 1", "Hz"),
+        char_var: Option<f64> = ResultSpec::number("Variance by Theorem 1", "Hz²"),
         approx_var: Option<f64> = ResultSpec::number("Variance to first order", "Hz²"),
         var_floor: f64 = ResultSpec::number("Variance at zero gain", "Hz²"),
         fixed_point: Option<FixedPoint>,
@@ -188,6 +188,7 @@ results! {
         g_fixed: f64 = G_FIXED,
         theorem2: f64 = ResultSpec::number("Stability condition of Theorem 2", ""),
         eigen_re: Vec<f64> = ResultSpec::list("Eigenvalues, real parts", "1/s"),
+        growth_rate: f64 = ResultSpec::number("Growth rate", "1/s"),
         eigen_im: f64 = ResultSpec::number("Eigenvalues, imaginary part", "1/s"),
     }
 
@@ -212,7 +213,10 @@ impl Lab for Dual {
             question: "Can two controllers share one firing rate?".into(),
             summary: "Excitability x shifts a neuron's rate and synaptic gain g scales it, and each chases its own \
                       target. They need not fight: with a fluctuating input, one ends up holding the mean and the \
-                      other the variance. Drag r_g below r_x, or turn the noise off, to break the truce.".into(),
+                      other the variance. Drag r_g below r_x, or turn the noise off, and they fight.".into(),
+            methods: "We used the model of Cannon and Miller (2017, doi:10.1186/s13408-017-0043-7), in which two slow \
+                      controllers adjust the excitability and the synaptic gain of a rate unit. The fixed point is that of \
+                      the averaged system, and the eigenvalues of its exact Jacobian decide its stability.".into(),
             featured: texts(&["r_x", "r_g", "sigma", "eta", "mode"]),
             presets: PRESETS.to_vec(),
             results: [Theory::specs(), Simulated::specs(), Divergence::specs()].concat(),
@@ -250,8 +254,17 @@ impl Lab for Dual {
                 g_fixed: fixed.at.g,
                 theorem2: fixed.theorem2,
                 eigen_re: fixed.eigen_re.to_vec(),
+                growth_rate: fixed.eigen_re[0].max(fixed.eigen_re[1]),
                 eigen_im: fixed.eigen_im,
             }),
+        });
+        cx.methods(|| match self.mode {
+            Mode::Noisy => {
+                "The rate took exact Ornstein-Uhlenbeck steps, and the controllers Euler steps.".into()
+            }
+            _ => {
+                "The averaged system was integrated by the Radau IIA method, with a tolerance of 10⁻⁹.".into()
+            }
         });
         if self.rule != Rule::Dual {
             cx.warn("The theory's results, with its verdict, describe both controllers together and not this run.");
@@ -412,7 +425,7 @@ impl Dual {
         } else {
             let who = if self.rule == Rule::XOnly { "excitability" } else { "the gain" };
             let alone =
-                format!("Only {who} adapts. It can hold one moment of the rate; the rest follows the input.");
+                format!("Only {who} adapts. It can hold the mean of the rate or its spread, but not both.");
             judge(view, Verdict::Single, &alone, simulations);
             view.offer("Let both adapt", "rule=dual");
         }

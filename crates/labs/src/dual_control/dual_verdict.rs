@@ -16,7 +16,7 @@ pub fn sentence(system: &Averaged) -> String {
             .into(),
         Verdict::Collapse => format!("Collapse: {reason}. The gain dies, and the neuron no longer hears its input."),
         _ if system.pair.x.resting_mean(system.response.floor).is_none() => {
-            "Wind-up: intrinsic noise alone is more than the intrinsic target allows, so excitability falls without end.".into()
+            "Wind-up: the neuron's own noise is already more than its target allows, so excitability falls without end.".into()
         }
         _ => format!("Wind-up: {reason}. The gain grows without end while excitability works against it."),
     }
@@ -51,7 +51,7 @@ fn about_fixed_point(FixedPoint { at, rate, eigen_re: [slow, fast], eigen_im, ..
 fn why_no_fixed_point(system @ Averaged { pair, response }: &Averaged) -> String {
     let Some(asked) = system.demand().map(|rate| rate.variance) else {
         return if pair.x.power == pair.g.power {
-            "the controllers watch the same moment but want different values of it"
+            "the controllers watch the same average of the rate, but want different values of it"
         } else {
             "the targets are too far apart for any rate to meet both"
         }
@@ -63,7 +63,9 @@ fn why_no_fixed_point(system @ Averaged { pair, response }: &Averaged) -> String
     } else if asked == 0.0 {
         "equal targets leave no room for any variance".into()
     } else if asked <= response.floor {
-        format!("the targets ask for a variance of {variance}, but intrinsic noise alone gives {floor}")
+        format!(
+            "the targets ask for a variance of {variance}, but the neuron's own noise already gives {floor}"
+        )
     } else {
         format!(
             "the targets ask for a variance of {variance}, but no gain can make that from a constant input"

@@ -93,7 +93,7 @@ impl Forecast {
         let when = if self.epochs.len() > 1 { format!(" under input {}", epoch + 1) } else { String::new() };
         Some(Doubt {
             sentence: format!("But this run has a {moment} of {value}{when}."),
-            warning: "The run is not at the theory's fixed point. It may need a longer epoch or a nearer start, or \
+            warning: "The run is not at the theory's fixed point. It may need more time (epoch) or a nearer start, or \
                       slower controllers if they wander."
                 .into(),
         })

@@ -11,7 +11,7 @@ params! {
     pub struct Information {
         gain: f64 = Param::number("8.5", 0.0, 1000.0).slider(0.0, 30.0).about("g", "Gain", "How steeply the response rises with the input."),
         threshold: f64 = Param::number("4.25", -1000.0, 1000.0).slider(-5.0, 35.0)
-            .about("T", "Threshold", "The drive at which the response is half its maximum."),
+            .about("T", "Threshold", "The input, times the gain, at which the response is half its maximum."),
         levels: usize = Param::whole("10", 2.0, 64.0).about("", "Input levels", "How many equally likely values the input takes."),
         input_min: f64 = Param::number("0", -100.0, 100.0).slider(-2.0, 0.9).about("", "Lowest input", "The lowest level."),
         input_max: f64 = Param::number("1", -100.0, 100.0).slider(0.1, 4.0).about("", "Highest input", "The highest level."),
@@ -77,11 +77,15 @@ impl Lab for Information {
     fn describe() -> LabSpec {
         LabSpec {
             name: "information".into(),
-            title: "Why two knobs".into(),
-            question: "Why does a neuron need two knobs?".into(),
+            title: "Gain, threshold and information".into(),
+            question: "Why must a neuron tune both its gain and its threshold?".into(),
             summary: "A noisy neuron tells most about its input when its response curve spans that input's range. \
                       That takes both the right gain and the right threshold (Miller & Cannon 2018). Drag the point \
                       over the map and watch the response saturate, flatten or turn binary.".into(),
+            methods: "Following Miller and Cannon (2018, doi:10.1007/s00422-018-0768-8), we computed the mutual \
+                      information between equally likely input levels and a sigmoid response with Gaussian noise. The \
+                      response's entropy was summed at eight points per standard deviation of the noise, and the optimum \
+                      was refined from the best cell of a 61 × 61 grid.".into(),
             featured: texts(&["gain", "threshold", "noise_sd", "levels"]),
             presets: vec![
                 Preset::new(

@@ -71,10 +71,14 @@ impl Lab for Integrator {
         LabSpec {
             name: "integrator".into(),
             title: "A self-tuning memory".into(),
-            question: "Does asking for a large variance tune a memory?".into(),
+            question: "Can homeostasis tune a network to hold a short-term memory?".into(),
             summary: "Units that excite themselves can vary widely only if their feedback almost cancels their leak. \
                       So controllers that ask for a large variance push the gain to just below 1, and the network \
                       becomes an integrator. Raise r_g for a longer memory.".into(),
+            methods: "We used the recurrent network of Cannon and Miller (2017, doi:10.1186/s13408-017-0043-7), in which \
+                      each rate unit has two homeostatic controllers. It was integrated by the Euler-Maruyama method, and \
+                      results are means over the last quarter of the run. The predicted gain was found by bisection on the \
+                      stationary variances.".into(),
             featured: texts(&["r_g", "sigma", "eta", "pulse_gap"]),
             presets: vec![
                 Preset::new(

@@ -26,8 +26,7 @@ const VARIANCE: FigureSpec = FigureSpec::new(
      dashed level that the targets ask for, or a little lower if the units differ.",
 );
 const MEAN_PLANE: FigureSpec = PLANE.captioned(
-    "The mean of x and of g over the units, on the flow and the nullclines of units with average \
-              targets. The paths slide along the orange curve to just below g = 1. Drag a start.",
+    "The mean of x and of g over the units, with the arrows and curves of rest of an average unit. The paths slide along the orange curve to just below g = 1. Drag a start.",
 );
 const COURSE: FigureSpec = CONTROLLERS.captioned(
     "The mean of x and of g against time, with the fixed point dashed. Pale curves are the other starts \

@@ -11,8 +11,8 @@ pub const PLANE: FigureSpec = FigureSpec::new(
     "phase_plane",
     "Phase plane",
     Shape::Half,
-    "Each controller rests on its own curve, so both rest only where the curves cross: at a filled dot if that is \
-     stable, at a ring if not. Arrows show the averaged flow. Drag a start.",
+    "Each controller stops moving on its own curve, so both stop only where the curves cross: at a filled dot if that is \
+     stable, at a ring if not. Arrows show where they head. Drag a start.",
 );
 
 #[derive(Clone, Copy, PartialEq)]

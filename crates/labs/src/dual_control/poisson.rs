@@ -40,7 +40,7 @@ const MOMENTS: FigureSpec = FigureSpec::new(
     "The sensor's mean and variance",
     Shape::Half,
     "Both return to the dashed values after the input changes, as long as the variance asked for lies above \
-     the shot noise of the spikes.",
+     the noise that random spikes make by themselves.",
 );
 const EXCERPT: FigureSpec = FigureSpec::new(
     "spikes",
@@ -61,8 +61,8 @@ results! {
     }
 
     struct Simulated {
-        sensor_mean: Vec<f64> = ResultSpec::list("Sensor mean by epoch", "").beside("char_mean").headline(),
-        sensor_var: Vec<f64> = ResultSpec::list("Sensor variance by epoch", "").beside("char_var").headline(),
+        sensor_mean: Vec<f64> = ResultSpec::list("Sensor mean under each input", "").beside("char_mean").headline(),
+        sensor_var: Vec<f64> = ResultSpec::list("Sensor variance under each input", "").beside("char_var").headline(),
         spike_rate: Vec<f64> = ResultSpec::list("Spike rate", "Hz"),
         x_mean: Vec<f64> = X_MEAN,
         g_mean: Vec<f64> = G_MEAN.beside("g_fixed").headline(),
@@ -78,11 +78,15 @@ impl Lab for Poisson {
     fn describe() -> LabSpec {
         LabSpec {
             name: "poisson".into(),
-            title: "Spikes and calcium".into(),
-            question: "Does dual control survive spikes and a calcium sensor?".into(),
+            title: "Two controllers with spikes".into(),
+            question: "Do two controllers still work when they sense only calcium from spikes?".into(),
             summary: "The neuron now fires random spikes, and its controllers see only a calcium-like trace of them. \
                       They still hold that trace's mean and variance, unless the spikes alone are noisier than the \
                       targets allow. Raise δ or lower r_g to cross that limit.".into(),
+            methods: "We used the spiking model of Cannon and Miller (2017, doi:10.1186/s13408-017-0043-7): a Poisson \
+                      neuron whose excitability and gain are controlled through a calcium-like trace of its spikes. The \
+                      input is an Ornstein-Uhlenbeck process. The firing rate was held over each time step, within which \
+                      spikes fell at exact times.".into(),
             featured: texts(&["r_x", "r_g", "delta", "input_sd"]),
             presets: vec![
                 Preset::new(
@@ -215,8 +219,7 @@ fn sentence(neuron: &PoissonNeuron, verdict: Verdict) -> String {
              rest from a constant input."
         ),
         _ => format!(
-            "Stable: the sensor holds a mean of {mean} and a variance of {asked}. Of that, {floor} is the shot noise \
-             of the spikes, and the gain draws the rest from the input."
+            "Stable: the sensor holds a mean of {mean} and a variance of {asked}. Of that, {floor} is the noise that random spikes make by themselves, and the gain draws the rest from the input."
         ),
     }
 }

@@ -38,12 +38,12 @@ pub const DT: Param =
 pub const INPUT_MEAN: Param = Param::number("2,4", -1000.0, 1000.0).list(1, 8).slider(0.0, 10.0).about(
     "⟨I⟩",
     "Input mean",
-    "The mean of the input in each epoch.",
+    "The mean of each input in turn.",
 );
 pub const INPUT_SD: Param = Param::number("1,2", 0.0, 1000.0).list(1, 8).slider(0.0, 10.0).about(
     "σ_I",
     "Input spread",
-    "The standard deviation of the input in each epoch.",
+    "The standard deviation of each input in turn.",
 );
 
 choices!(Verdict {
@@ -68,5 +68,7 @@ pub const X_MEAN: ResultSpec = ResultSpec::list("Mean excitability", "").beside(
 pub const G_MEAN: ResultSpec = ResultSpec::list("Mean gain", "");
 pub const X_END: ResultSpec = ResultSpec::number("Final excitability", "");
 pub const G_END: ResultSpec = ResultSpec::number("Final gain", "");
-pub const RATE_MEAN: ResultSpec = ResultSpec::list("Mean rate by epoch", "Hz").headline();
-pub const RATE_VAR: ResultSpec = ResultSpec::list("Rate variance by epoch", "Hz²").headline();
+pub const RATE_MEAN: ResultSpec =
+    ResultSpec::list("Mean rate under each input", "Hz").headline().negligible_below(1e-6);
+pub const RATE_VAR: ResultSpec =
+    ResultSpec::list("Rate variance under each input", "Hz²").headline().negligible_below(1e-9);

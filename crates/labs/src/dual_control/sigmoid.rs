@@ -32,8 +32,8 @@ params! {
         r_g: f64 = RATE.only_if("rule", GRADED_GAIN).default("15").about("r_g", "Gain's target", "The rate at which the graded rule leaves the gain alone."),
         power_t: u32 = POWER.only_if("rule", GRADED_THRESHOLD).about("j", "Threshold's power", "The power of the rate that the threshold watches."),
         power_g: u32 = POWER.only_if("rule", GRADED_GAIN).default("2").about("k", "Gain's power", "The power of the rate that the gain watches."),
-        step_t: f64 = RATE.default("1").about("s_T", "Threshold's switch", "The rate above which the bang-bang rule raises the threshold."),
-        step_g: f64 = RATE.default("15").about("s_g", "Gain's switch", "The rate above which the bang-bang rule lowers the gain."),
+        step_t: f64 = RATE.default("1").about("s_T", "Threshold's switch", "The rate above which the on-off (bang-bang) rule raises the threshold."),
+        step_g: f64 = RATE.default("15").about("s_g", "Gain's switch", "The rate above which the on-off (bang-bang) rule lowers the gain."),
         p_t: f64 = SHARE.about("p_T", "Threshold's share", "The share of the time that the threshold wants above its switch."),
         p_g: f64 = SHARE.default("0.1").about("p_g", "Gain's share", "The share of the time that the gain wants above its switch."),
         tau_t: f64 = TAU.idle_if("rule=gain_only").about("τ_T", "Threshold time", "How slowly the threshold adapts."),
@@ -48,8 +48,7 @@ const COURSE: FigureSpec = FigureSpec::new(
     "time_course",
     "Through the changes of input",
     Shape::Wide,
-    "The input (mean and standard deviation) changes with each epoch. Controllers that cooperate bring both \
-     moments of the rate back and then rest; ones that compete keep climbing or die.",
+    "The input (mean and standard deviation) changes from time to time. Controllers that cooperate bring the mean and spread of the rate back and then rest; ones that compete keep climbing or die.",
 );
 
 results! {
@@ -122,11 +121,15 @@ impl Lab for Sigmoid {
     fn describe() -> LabSpec {
         LabSpec {
             name: "sigmoid".into(),
-            title: "Cooperate or wind up".into(),
-            question: "Which pairs of controllers cooperate, and which wind up?".into(),
+            title: "Controllers that cooperate or fight".into(),
+            question: "Which pairs of controllers cooperate, and which push each other without end?".into(),
             summary: "A saturating neuron adapts its threshold and its gain while its input changes (Miller & Cannon \
                       2018). The pair cooperates if the gain attends more to high rates and has the higher target. \
                       Exchange the powers or the targets to see it fail.".into(),
+            methods: "We used the sigmoid neuron of Miller and Cannon (2018, doi:10.1007/s00422-018-0768-8), whose \
+                      threshold and gain are under homeostatic control. Each time step drew a new Gaussian input and \
+                      advanced both by the forward Euler method. The fixed point was found from the Gaussian distribution \
+                      of the drive.".into(),
             featured: texts(&["rule", "r_t", "r_g", "power_t", "power_g"]),
             presets: PRESETS.to_vec(),
             results: [Outlook::specs(), FixedPoint::specs(), Simulated::specs(), Divergence::specs()].concat(),
@@ -279,7 +282,7 @@ impl Sigmoid {
             Verdict::Collapse => format!("Collapse: {reason}. The gain falls to zero, and the neuron no longer hears its input."),
             Verdict::Single => {
                 let who = if self.rule == Rule::GainOnly { "gain" } else { "threshold" };
-                format!("Only the {who} adapts. It can hold one moment of the rate; the rest follows the input.")
+                format!("Only the {who} adapts. It can hold the mean of the rate or its spread, but not both.")
             }
             Verdict::Marginal | Verdict::Line => {
                 "Marginal: the targets are equal, so there is no single fixed point, and gain and threshold drift.".into()

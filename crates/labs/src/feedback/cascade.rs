@@ -12,7 +12,7 @@ use std::rc::Rc;
 params! {
     pub struct Stages {
         alpha: f64 = rows::ALPHA,
-        taus: Vec<f64> = rows::time("10ms,50ms,500ms").list(2, 50).log_slider(1e-3, 3600.0).only_if("family", "custom").about(
+        taus: Vec<f64> = rows::time("10ms,50ms,500ms").list(2, 50).last_apart().log_slider(1e-3, 3600.0).only_if("family", "custom").about(
             "τ", "Stages", "The time constants of the rate, of each filter in turn, and last of the integrator."),
         family: Family = Param::choice("custom", Family::WORDS).about(
             "", "Family", "Your own stages, or a rule for them: even steps, all alike, or each two or three times slower."),
@@ -42,13 +42,14 @@ const ROOTS: FigureSpec = FigureSpec::new(
     "roots",
     "Roots",
     Shape::Half,
-    "Each stage adds one root. The lag of every added filter pushes the leading pair to the right, towards growth.",
+    "Each dot is one way in which the loop can move, and each stage adds one. A dot right of the vertical axis grows. \
+     Every added filter pushes the rightmost pair that way.",
 );
 const RESPONSE: FigureSpec = FigureSpec::new(
     "step_response",
     "Step response",
     Shape::Half,
-    "The rate after the input steps up by 1, without rectification. The correction has to pass through every stage.",
+    "The rate after the input steps up by 1. The correction has to pass through every stage.",
 );
 const BY_STAGES: FigureSpec = FigureSpec::new(
     "by_stages",
@@ -76,6 +77,10 @@ impl Lab for Stages {
                       channel. Each stage smooths it, but also makes it late, and a late correction overshoots. \
                       Add stages and watch the rate ring (swing back and forth) for longer, until it never \
                       settles.".into(),
+            methods: "We used the linear model of Harnack et al. (2015, doi:10.1371/journal.pcbi.1004357), in which the \
+                      error of the rate passes through a chain of low-pass filters into an integrator. Stability and its \
+                      bounds follow from the roots of the characteristic equation, which were found on its factored form. \
+                      The step response is the sum over those roots.".into(),
             featured: texts(&["taus", "family", "stages", "w"]),
             presets: vec![
                 Preset::new(
@@ -92,7 +97,7 @@ impl Lab for Stages {
                 ),
             ],
             results: [Stability::specs(), Bounds::specs(), Recurrence::specs(), ByStages::specs()].concat(),
-            figures: vec![ROOTS, RESPONSE, BY_STAGES, THIRD_STAGE],
+            figures: vec![RESPONSE, ROOTS, BY_STAGES, THIRD_STAGE],
             equations: texts(&[
                 r"τ_1 \frac{dr}{dt} = −r + w r + α (u − θ)",
                 r"τ_k \frac{dy_k}{dt} = y_{k−1} − y_k, \quad y_1 = r",
@@ -181,13 +186,13 @@ impl Stages {
         let (stable, no_oscillation) = (Some(model.tau_last_stable()), Some(model.tau_last_no_oscillation()));
         let integrator = Integrator { symbol: &symbol, tau: self.taus[count - 1], stable, no_oscillation };
         view.verdict(verdict::tone(leading.verdict()), &integrator.sentence(&leading, leading.verdict()));
-        view.figure(ROOTS.single(figures::root_plane(roots, &[])));
         let threshold = response.threshold(model.taus[0], model.w.into(), model.alpha);
         view.figure(RESPONSE.stacked(figures::step_response(
             response,
             &threshold,
             &model.taus[1..count - 1],
         )));
+        view.figure(ROOTS.single(figures::root_plane(roots, &[])));
         view.figure(self.by_stages(families));
         view.figure(self.third_stage());
         offer_cascade(view, &self.taus, self.w, self.alpha, figures::shown_duration(response));

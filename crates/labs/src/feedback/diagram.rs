@@ -21,8 +21,8 @@ pub const LOOP: Option<Sketch> = Sketch::new(
         }
         diagram
     },
-    "The sensor's needle trails the rate (blue hand). Its distance from the goal fills the threshold, which should \
-     stop at the input (grey marks).",
+    "The sensor's needle follows the rate (blue) a little late. While it is off the goal, the threshold keeps \
+     moving. The rate is back once the threshold equals the input (grey marks).",
 );
 
 pub const NOISE: Option<Sketch> = Sketch::new(

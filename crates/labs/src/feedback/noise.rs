@@ -72,11 +72,15 @@ impl Lab for Noise {
         LabSpec {
             name: "noise".into(),
             title: "Noise in the loop".into(),
-            question: "Does noise move the transition?".into(),
+            question: "Does noise make a network oscillate sooner?".into(),
             summary: "The input now fluctuates. Homeostasis cancels slow fluctuations but amplifies quick ones, \
                       and more so the closer the network is to oscillating. Raise the recurrence w, the share of \
                       its own rate that it feeds back; then slow the noise down, or give each of many neurons its \
                       own.".into(),
+            methods: "We drove the rate model of Harnack et al. (2015, doi:10.1371/journal.pcbi.1004357) with \
+                      Ornstein-Uhlenbeck noise, which was sampled exactly. The theory is the stationary variance of the \
+                      linear loop, in closed form. The rectified model was integrated by Heun's method with a step of a \
+                      tenth of the shortest time constant, and measured over the last 80% of the run.".into(),
             featured: texts(&["w", "tau3", "sigma", "tau_noise", "n"]),
             presets: vec![
                 Preset::new(
@@ -139,6 +143,7 @@ impl Lab for Noise {
 
         let share = if cx.needs_view() { steps / (steps + self.scan_steps()) } else { 1.0 };
         let mut run = NoiseRun::new(model, self.duration, self.stretch(), self.seed).with_neurons(self.n);
+        run.traces.iter_mut().chain(&mut run.feedback).for_each(|trace| trace.zoom(cx.zoom(&COURSE)));
         let columns = [&rows::VARIABLES[..], &[("input", "")]].concat();
         let step = cx.sample_step(self.duration, columns.len())?;
         run.samples = step.map(|step| Sampler::new(0.0, self.duration, step, columns.len()));

@@ -54,6 +54,10 @@ impl Lab for Controllers {
             summary: "Neurons have several homeostatic mechanisms at once. Here each adds up the same error of the \
                       rate over time, at its own pace, and their thresholds add. Add a slow one, then give it a \
                       quick sensor of its own.".into(),
+            methods: "We used the linear model of Harnack et al. (2015, doi:10.1371/journal.pcbi.1004357) with several \
+                      controllers, each a low-pass sensor and an integrator, whose thresholds add. Stability follows from \
+                      the roots of the characteristic equation, leaving out those at 0, which only shift the load between \
+                      controllers.".into(),
             featured: texts(&["integrators", "sensors", "w"]),
             presets: vec![
                 Preset::new(

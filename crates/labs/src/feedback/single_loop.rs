@@ -19,7 +19,7 @@ params! {
         tau3: f64 = rows::TAU3,
         w: f64 = Param { max: 2.0, ..rows::W },
         w_imag: f64 = Param::number("0", -10.0, 10.0).slider(-2.0, 2.0).about(
-            "Im w", "Imaginary part", "Makes the mode rotate, as in a ring or an excitatory-inhibitory pair."),
+            "Im w", "Imaginary part", "Makes the activity circle, as in a ring or an excitatory-inhibitory pair."),
         leak: f64 = Param::number("0", 0.0, 10.0).slider(0.0, 2.0).about(
             "λ", "Leak", "Pulls the threshold back to 0, so that a lasting input leaves a lasting error."),
         delay: f64 = Param::time("0ms", 0.0, 100.0 * DAY).log_slider(1e-3, 100.0).about(
@@ -30,7 +30,7 @@ params! {
         input_levels: Vec<f64> = Param::number("0.5", -1e6, 1e6).list(1, 100).slider(-2.0, 2.0).about(
             "u", "Input levels", "The input from each of those times on."),
         duration: f64 = rows::time("3s").log_slider(0.1, 10.0 * DAY).about("", "Duration", "The length of the time course."),
-        rectify: bool = Param::switch(true).only_if("w_imag", "0").about("", "Rectify", "Keeps the rate from going negative."),
+        rectify: bool = Param::switch(true).only_if("w_imag", "0").about("", "No negative rates", "Stops the rate at 0, as in a real neuron."),
     }
 }
 
@@ -64,8 +64,8 @@ const ROOTS: FigureSpec = FigureSpec::new(
     "roots",
     "Roots",
     Shape::Half,
-    "A root off the horizontal axis rings, and one right of the vertical axis grows. Without a delay, grey dots \
-     show where other values of τ₃ would put them.",
+    "Each root is one way in which the loop can move. Off the horizontal axis it swings, and right of the vertical \
+     axis it grows. Without a delay, grey dots show the roots for other values of τ₃.",
 );
 
 const PRESETS: [Preset; 6] = [
@@ -120,11 +120,15 @@ impl Lab for SingleLoop {
         LabSpec {
             name: "loop".into(),
             title: "One feedback loop".into(),
-            question: "How slow must homeostasis be, for one neuron or one network mode?".into(),
+            question: "How slow must homeostasis be to keep a rate steady?".into(),
             summary: "A sensor averages the firing rate, and its error moves the threshold; the larger τ₃, the \
                       more slowly. Raise the recurrence w, the share of its own rate that a network feeds back, \
                       and the rate first rings (swings back and forth before it settles), then oscillates for \
                       good. A larger τ₃ calms it again.".into(),
+            methods: "We used the rate model of Harnack et al. (2015, doi:10.1371/journal.pcbi.1004357), in which a sensor \
+                      filters the firing rate and the threshold integrates its error. Stability and the bounds on τ₃ \
+                      follow from the roots of the characteristic equation. The time course was integrated by the implicit \
+                      Radau IIA method of order 5, with adaptive steps and a relative tolerance of 10⁻⁶ or finer.".into(),
             featured: texts(&["tau3", "w", "tau2", "tau1", "duration"]),
             presets: PRESETS.to_vec(),
             results: [Stability::specs(), Bounds::specs(), Recurrence::specs(), Measured::specs()].concat(),
@@ -183,6 +187,8 @@ impl Lab for SingleLoop {
         let mut course =
             LoopSimulation::new(self.model(), &protocol, cx.sample_step(self.duration, columns.len())?);
         let mut open = LoopSimulation::new(self.model().without_homeostasis(), &protocol, None);
+        course.record.zoom(cx.zoom(&COURSE));
+        open.record.zoom(cx.zoom(&COURSE));
         let mut is_open_done = !cx.needs_view();
         let ending = loop {
             is_open_done = is_open_done || open.advance(STEPS_PER_SLICE).is_some();
@@ -217,6 +223,9 @@ impl Lab for SingleLoop {
         }
         cx.draw(|view| {
             self.draw(view, record, &open.record);
+            if ending == Ending::Finished && record.rate_min > 0.0 && open.record.rate_min > 0.0 {
+                view.idle(&["rectify"], "the rate never falls to 0.");
+            }
             self.hold_against_run(view, record, ending);
         });
         Ok(())
@@ -288,7 +297,9 @@ impl SingleLoop {
             view.note("The leak makes this quick integrator a plain negative feedback. A slower one can be unstable.");
         }
         if self.w_imag != 0.0 {
-            view.note("A complex mode is never rectified, and the time course shows its real part.");
+            view.note(
+                "With an imaginary part the rate may go below 0, and the time course shows its real part.",
+            );
         }
         let speeds = geomspace(1e-4, 1e9, if self.delay > 0.0 { 0 } else { 131 });
         let path: Vec<_> = speeds.flat_map(|tau3| Loop { tau3, ..model }.roots(3)).collect();

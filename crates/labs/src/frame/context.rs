@@ -2,8 +2,10 @@
 
 use super::cache::{Cache, Reader};
 use super::{Results, Table};
+use homeolab_schema::figure::{Adjustments, AxisName};
 use homeolab_schema::{
-    Datum, Error, LabSpec, Link, Outcome, Preview, ResultSpec, ResultTable, Samples, TableSpec, View,
+    Datum, Error, FigureSpec, LabSpec, Link, Outcome, Preview, Probe, ResultSpec, ResultTable, Samples,
+    TableSpec, View,
 };
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -23,7 +25,9 @@ pub(super) struct Shared {
     sample: Option<f64>,
     /// The large tables that the link asks for.
     large_tables: Vec<String>,
-    cache: Rc<Cache>,
+    pub cache: Rc<Cache>,
+    adjustments: Adjustments,
+    pub probes: RefCell<Vec<Probe>>,
     /// What has been reported of each result that is asked for.
     pub values: RefCell<Vec<Option<Datum>>>,
     pub samples: RefCell<Option<Samples>>,
@@ -51,6 +55,8 @@ impl Context {
             large_tables: link.tables.clone(),
             demand,
             cache,
+            adjustments: link.display.adjustments.clone(),
+            probes: RefCell::default(),
             values: RefCell::new(vec![None; asked]),
             samples: RefCell::default(),
             tables: RefCell::default(),
@@ -125,6 +131,17 @@ impl Context {
         if self.needs_view() {
             self.0.methods.borrow_mut().push(sentences());
         }
+    }
+
+    /// The stretch of x that the link zooms `figure` to, the lower end first. A thinned curve should be finer there.
+    pub fn zoom(&self, figure: &FigureSpec) -> Option<(f64, f64)> {
+        self.zoom_of(figure, 0)
+    }
+
+    /// The same for one panel of a row.
+    pub fn zoom_of(&self, figure: &FigureSpec, panel: usize) -> Option<(f64, f64)> {
+        let (from, to) = self.0.adjustments.window(&figure.name, AxisName { is_x: true, panel }).ends?;
+        self.needs_view().then_some((from.min(to), from.max(to)))
     }
 
     /// The time between samples, if the link asks for any. Ask before the run: it refuses too many.

@@ -92,6 +92,10 @@ impl Job {
                 sketch.figure(&Facts { link: &self.link, results: &values }),
             );
         }
+        let mut warnings = self.cx.0.warnings.borrow().clone();
+        if finished {
+            warnings.extend(self.link.display.adjustments.misfits(&view.figures));
+        }
         let link = self.link.to_string();
         Outcome {
             lab: self.cx.0.lab.name.to_string(),
@@ -100,7 +104,9 @@ impl Job {
             values,
             samples: if finished { self.cx.0.samples.take() } else { None },
             tables: if finished { self.cx.0.tables.take() } else { Vec::new() },
-            warnings: self.cx.0.warnings.borrow().clone(),
+            warnings,
+            entries: Vec::new(),
+            probes: self.cx.0.probes.borrow().clone(),
             view: View { file: self.cx.0.file.borrow().clone(), ..view },
         }
     }

@@ -10,6 +10,7 @@ mod entry;
 mod job;
 mod lab;
 mod mover;
+pub mod probes;
 mod run_queue;
 mod sketch;
 

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::mover::Mover;
 use super::table::Table;
 use homeolab_schema::batch::Batch;
-use homeolab_schema::{Datum, Error, ResultSpec};
+use homeolab_schema::{Datum, Error, ResultKind, ResultSpec};
 use homeolab_sweep::Grid;
 use std::sync::Arc;
 
@@ -81,7 +81,14 @@ impl RunQueue {
         let Some(current) = &self.current else { return };
         let (run, warning) = (self.batch.runs.at(self.done), current.cx.take_warning());
         current.cx.take_measures(|result, datum| {
-            self.batch.samples.push(if ending.is_ok() { sample_of(result, &datum) } else { f64::NAN });
+            let datum = if ending.is_ok() { datum } else { Datum::Null };
+            self.batch.samples.push(sample_of(result, &datum));
+            if result.kind == ResultKind::List {
+                let entries = datum.items().unwrap_or_default();
+                self.batch
+                    .lists
+                    .push(entries.iter().take(current.grid.most_entries()).map(Datum::number).collect());
+            }
         });
         if let Err(fault) = ending {
             self.batch.refused.note(run, || fault.to_string());

@@ -12,7 +12,7 @@ pub const COURSE: FigureSpec = FigureSpec::new(
     "Spikes, rate and threshold",
     Shape::Wide,
     "Each row of ticks is one of the first 100 neurons. When the input steps, the rate leaves its goal and the \
-     threshold r₃ moves until it is back. Vertical stripes are volleys: the network oscillates.",
+     threshold r₃ moves until it is back. Vertical stripes are spikes fired together: the network oscillates.",
 );
 
 pub const SPECTRUM: FigureSpec = FigureSpec::new(
@@ -32,6 +32,8 @@ pub struct Activity {
     pub first: usize,
     pub network: Vec<Bin>,
     pub model: Vec<Bin>,
+    /// The stretch of time that is kept in more detail.
+    pub zoom: Option<(f64, f64)>,
     spikes: Vec<Spike>,
     /// The stretch of time in which each watched neuron last spiked.
     last_bucket: Vec<i64>,
@@ -44,7 +46,11 @@ impl Activity {
         self.last_bucket.resize(WATCHED as usize, -1);
         self.spikes.extend(spikes.drain(..).filter(|spike| {
             let bucket = (spike.time / span * BUCKETS as f64) as i64;
-            let is_new = std::mem::replace(&mut self.last_bucket[spike.neuron as usize], bucket) != bucket;
+            let is_zoomed = self
+                .zoom
+                .is_some_and(|(from, to)| (from..=to).contains(&spike.time) && to - from < span / 4.0);
+            let is_new = std::mem::replace(&mut self.last_bucket[spike.neuron as usize], bucket) != bucket
+                || is_zoomed;
             self.has_dropped_spikes |= !is_new;
             is_new
         }));
@@ -64,6 +70,7 @@ impl Activity {
         // A rate stands at the middle of its bin, and r₃ at the end.
         let curve = |ink, bins: &[Bin], offset: f64, value: &dyn Fn(&Bin) -> f64| {
             let mut trace = Trace::new(to - from, BUCKETS);
+            trace.zoom(self.zoom);
             for (i, bin) in bins.iter().enumerate() {
                 trace.push(((self.first + i) as f64 + 0.5) * BIN, value(bin));
             }
@@ -111,10 +118,10 @@ pub fn spectrum_figure(rhythm: Option<&Rhythm>) -> Figure {
         Axis::new("frequency", "Hz").range(0.0, 0.5 / BIN),
         Axis::new("amplitude over mean rate", "").include(0.0).include(0.25),
     );
-    let Some(Rhythm { spectrum, noise_floor }) = rhythm else { return SPECTRUM.single(panel) };
+    let Some(rhythm @ Rhythm { spectrum, noise_floor, .. }) = rhythm else { return SPECTRUM.single(panel) };
     let mut trace = Trace::new(0.5 / BIN, BUCKETS / 2);
     spectrum.lines().for_each(|(frequency, amplitude)| trace.push(frequency, amplitude));
-    let peak = spectrum.lines().find(|line| line.0 == spectrum.frequency() && line.1 >= *noise_floor);
+    let peak = spectrum.lines().find(|line| Some(line.0) == rhythm.frequency() && line.1 >= *noise_floor);
     let marked = |peak: (f64, f64)| Layer::points(Ink::Rate, Marker::Dot, vec![peak]).label(&hertz(peak.0));
     SPECTRUM.single(
         panel
@@ -143,17 +150,23 @@ pub fn word(verdict: Verdict) -> &'static str {
     }
 }
 
-pub fn rhythm_results(Rhythm { spectrum, noise_floor }: &Rhythm) -> RhythmResults {
+pub fn rhythm_results(rhythm: &Rhythm) -> RhythmResults {
     RhythmResults {
-        oscillation: spectrum.oscillation(),
-        frequency: spectrum.frequency(),
-        noise_floor: *noise_floor,
+        oscillation: rhythm.spectrum.oscillation(),
+        frequency: rhythm.frequency(),
+        noise_floor: rhythm.noise_floor,
     }
 }
 
 /// The tone and the words for a rhythm, if it stands out from chance.
 pub fn describe_rhythm(rhythm: &Rhythm) -> Option<(Tone, String)> {
-    let (beat, size) = (hertz(rhythm.spectrum.frequency()), human::percent(rhythm.spectrum.oscillation()));
+    let Some(frequency) = rhythm.frequency() else {
+        return Some((
+            Tone::Bad,
+            "The network fires in bursts, too far apart to be timed in a run of this length.".into(),
+        ));
+    };
+    let (beat, size) = (hertz(frequency), human::percent(rhythm.spectrum.oscillation()));
     match rhythm.verdict() {
         Verdict::Oscillating => {
             Some((Tone::Bad, format!("The network oscillates at {beat}, by {size} of its mean rate.")))

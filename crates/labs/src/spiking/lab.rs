@@ -35,12 +35,15 @@ impl Lab for Spiking {
     fn describe() -> LabSpec {
         LabSpec {
             name: "spiking".into(),
-            title: "Spiking network".into(),
+            title: "A network of spiking neurons".into(),
             question: "How slow must homeostasis be when neurons spike?".into(),
             summary: "Thousands of noisy integrate-and-fire neurons excite one another, and each steers its own \
                       rate to a goal. A step of input tests them, beside the rate theory's prediction. Make \
-                      homeostasis faster by dragging its time constant τ₃ down, and the spikes gather into volleys \
-                      well before linear theory expects it.".into(),
+                      homeostasis faster by dragging its time constant τ₃ down, and the neurons begin to fire together, in volleys, well before linear theory expects it.".into(),
+            methods: "We simulated a network of noisy leaky integrate-and-fire neurons with conductance synapses and \
+                      homeostatic thresholds, after Harnack et al. (2015, doi:10.1371/journal.pcbi.1004357), by the Euler \
+                      method with a step of 0.1 ms. Rhythms were read from the spectrum of the population rate. The bounds \
+                      on τ₃ are those of the rate model with the f-I curve of these neurons.".into(),
             featured: texts(&["tau3", "w", "step", "n", "homeostasis"]),
             presets: PRESETS.to_vec(),
             results: results::specs(),

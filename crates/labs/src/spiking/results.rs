@@ -14,19 +14,19 @@ results! {
     /// What a live run has too.
     pub struct State {
         verdict: &'static str = ResultSpec::word("Verdict", VERDICTS),
-        rate: f64 = ResultSpec::number("Late rate", "Hz").headline(),
+        rate: f64 = ResultSpec::number("Rate in the second half", "Hz").headline(),
     }
 
     pub struct RhythmResults {
-        oscillation: f64 = ResultSpec::number("Rhythm over mean rate", "").headline(),
-        frequency: f64 = ResultSpec::number("Frequency of the rhythm", "Hz").beside("frequency_theory"),
+        oscillation: f64 = ResultSpec::number("Size of the rhythm over the mean rate", "").headline(),
+        frequency: Option<f64> = ResultSpec::number("Frequency of the rhythm", "Hz").beside("frequency_theory"),
         noise_floor: f64 = ResultSpec::number("Rhythm that may be chance", ""),
     }
 
     pub struct StepResults {
         state: State,
         rate_before: f64 = ResultSpec::number("Rate before the step", "Hz"),
-        rate_peak: f64 = ResultSpec::number("Peak rate", "Hz").beside("rate_peak_theory").headline(),
+        rate_peak: f64 = ResultSpec::number("Peak just after the step", "Hz").beside("rate_peak_theory").headline(),
         r3_shift: f64 = ResultSpec::number("Shift of r₃", "Hz"),
         overshoot: Option<f64> = ResultSpec::number("Overshoot of r₃", ""),
         rhythm: Option<RhythmResults>,
@@ -51,6 +51,7 @@ results! {
     pub struct EnvelopeResults {
         envelope_slope: f64 = ResultSpec::number("Slope of the f-I envelope", "Hz/pA"),
         tau3_envelope: Option<f64> = ResultSpec::number("Envelope bound on τ₃", "s").safe_above().headline(),
+        tau3_proven_network: Option<f64> = ResultSpec::number("τ₃ proven for any symmetric network", "s").safe_above(),
     }
 
     pub struct RateModelResults {

@@ -37,6 +37,7 @@ pub async fn run(lab: &Spiking, cx: &Context) -> Result<(), Error> {
     let sample = cx.sample_step(lab.duration, COLUMNS.len())?;
     let (theory, at) = (Theory::new(lab, cx), Windows::new(lab.bins()));
     let mut experiment = Experiment { lab, theory, at, activity: Activity::default() };
+    experiment.activity.zoom = cx.zoom(&COURSE);
     if cx.needs::<RateModelResults>() {
         experiment.predict(cx).await;
     }
@@ -175,6 +176,10 @@ impl Experiment<'_> {
         };
         let rhythm = response.rhythm.as_ref().and_then(describe_rhythm);
         let has_clocks = lab.homeostasis && lab.sensor == Sensing::Own;
+        if response.rhythm.as_ref().is_some_and(|rhythm| rhythm.frequency().is_none()) && lab.duration < 100.0
+        {
+            view.offer("Run for 100 s", "duration=100s");
+        }
         if has_clocks && rhythm.is_some() && lab.start == Start::Aligned {
             view.note("Each controller also acts as a clock for its own neuron, and here all the clocks started together.");
             view.offer("Stagger the controllers", "start=staggered");

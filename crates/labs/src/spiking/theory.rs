@@ -14,7 +14,9 @@ pub const BOUNDS: FigureSpec = FigureSpec::new(
     "What the rate theory asks of τ₃",
     Shape::Strip,
     "Below the linear bound even the smallest disturbance grows. Up to the envelope bound a large one still can, \
-     because the f-I curve steepens. Drag the point to change τ₃.",
+     because the f-I curve steepens. Above the proven bound, any symmetric network of rate units settles. The paper's \
+     1200 ms (at w = 0.6) is a guarantee of that kind too, from a Lyapunov function and not from Popov's criterion. \
+     Drag the point to change τ₃.",
 );
 
 pub const FI_CURVE: FigureSpec = FigureSpec::new(
@@ -64,6 +66,7 @@ impl Theory {
         cx.compute(|| EnvelopeResults {
             envelope_slope: self.curve().envelope().1,
             tau3_envelope: self.tau3_envelope(),
+            tau3_proven_network: self.tau3_proven_network(),
         });
     }
 
@@ -80,6 +83,10 @@ impl Theory {
         self.linear.at_slope(self.curve().envelope().1).tau3_stable()
     }
 
+    fn tau3_proven_network(&self) -> Option<f64> {
+        self.linear.tau3_proven_network(self.curve().envelope().1)
+    }
+
     /// One sentence on what the theory expects at `tau3`.
     pub fn expectation(&self, tau3: f64) -> String {
         let linear = human::above(self.tau3_stable(), "s");
@@ -91,11 +98,11 @@ impl Theory {
                 format!("The rate theory expects stability above τ₃ = {}.", human::above(bound, "s"))
             }
             Some(bound) => format!(
-                "The linear theory is content with τ₃ above {linear}, but the envelope asks for {}.",
+                "In theory, small disturbances fade above τ₃ = {linear}, and large ones above {}.",
                 human::above(bound, "s")
             ),
             None => format!(
-                "The linear theory is content with τ₃ above {linear}, but the envelope vouches for no τ₃."
+                "In theory, small disturbances fade above τ₃ = {linear}, but large ones may grow at any τ₃."
             ),
         }
     }
@@ -104,7 +111,8 @@ impl Theory {
         let (stable, envelope) = (self.tau3_stable(), self.tau3_envelope());
         let calm = self.linear.at_set_point().tau3_no_oscillation();
         let decade = |x: f64, round: fn(f64) -> f64| libm::exp10(round(libm::log10(x)));
-        let marked = [Some(stable), envelope, calm].into_iter().flatten();
+        let proven = self.tau3_proven_network();
+        let marked = [Some(stable), envelope, proven, calm].into_iter().flatten();
         let from = decade(stable / 2.0, f64::floor).min(0.01);
         let to = decade(marked.fold(tau3.max(10.0), |most, bound| most.max(1.5 * bound)), f64::ceil);
         let zone = |ink, from, to, label| {
@@ -117,6 +125,7 @@ impl Theory {
         for (name, label, bound) in [
             ("bound_linear", "linear", Some(stable)),
             ("bound_envelope", "envelope", envelope),
+            ("bound_proven_network", "proven", proven),
             ("bound_no_oscillation", "no ringing", calm),
         ] {
             let rule = |x| {

@@ -30,6 +30,17 @@ pub fn damage_in_words(model: &NetworkParameters, scale: f64) -> String {
 }
 
 /// Offers the next step of the paper's story: the loss, its repair, a limit to the repair.
+/// `params` act only on a network that has lost synapses.
+pub fn mark_idle(view: &mut View, loss: f64, homeostasis: Homeostasis, params: &[&str]) {
+    if loss == 0.0 {
+        view.idle(params, "no synapse is lost.");
+        view.idle(
+            if homeostasis == Homeostasis::Manual { &[] } else { &["homeostasis"] },
+            "nothing needs repair until you raise the loss.",
+        );
+    }
+}
+
 pub fn offer_next_step(view: &mut View, loss: f64, homeostasis: Homeostasis) {
     match homeostasis {
         _ if loss == 0.0 => view.offer("Remove 30% of the synapses", "loss=0.3"),

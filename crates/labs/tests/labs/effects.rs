@@ -6,8 +6,8 @@ use homeolab_core::random::Random;
 use homeolab_schema::figure::Shape;
 use homeolab_schema::{Kind, Link, Outcome, Param};
 
-/// These act once the rate has touched 0, synapses have been lost or the network is large, and are kept for that.
-const DORMANT: [&str; 6] = ["rectify", "all_roots", "loss_type", "homeostasis", "limit", "tolerance"];
+/// It acts only on a large network, and a slight change of the tolerance ends a search at the same trial.
+const DORMANT: [&str; 2] = ["all_roots", "tolerance"];
 
 /// All that a reader gets, but for the link and the diagram, which show the settings themselves.
 fn seen(mut run: Run) -> String {
@@ -52,9 +52,11 @@ fn a_parameter_acts_just_when_its_lab_says_so() {
     let is_full = std::env::var("HOMEOLAB_EFFECTS").is_ok();
     check_all(&settings(), |text| {
         let Some(run) = Run::of(text) else { return Ok(()) };
+        let idle: Vec<_> = run.outcome.view.idle.iter().map(|(name, _)| name.clone()).collect();
         let (link, before) = (run.link.clone(), seen(run));
         let is_tried = |param: &&Param| is_full || param.only_if.is_some() || param.idle_cases().count() > 0;
         let is_wrong = |param: &&Param| match link.uses(param) {
+            true if idle.iter().any(|name| param.name == *name) => false,
             true => !DORMANT.contains(&&*param.name) && has_effect(&link, &before, param) == Some(false),
             false => has_effect(&link, &before, param) == Some(true),
         };

@@ -39,6 +39,8 @@ pub struct Axis {
     pub label: String,
     /// `s` marks a time, whose ticks come in human units.
     pub unit: String,
+    /// A reader's own, in place of the label and the unit. `_` and `^` lower and raise the next letter or `{group}`.
+    pub title: Option<String>,
     pub scale: Scale,
     /// Fixed ends, in either order. Without them the axis fits the data and holds still while it can.
     pub range: Option<(f64, f64)>,
@@ -55,6 +57,7 @@ impl Axis {
         Self {
             label: label.to_owned(),
             unit: unit.to_owned(),
+            title: None,
             scale: Scale::Linear,
             range: None,
             include: Vec::new(),

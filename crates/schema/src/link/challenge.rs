@@ -1,5 +1,6 @@
 //! Homework in a link: conditions on a run, such as `verdict=monotone,tau3<=1.05*tau3_no_oscillation`.
 
+use crate::link::Keys;
 use crate::link::number::{parse_number, trim, write_number, write_time};
 use crate::{Error, Kind, LabSpec, Param, ResultKind, Text, texts};
 use std::fmt;
@@ -29,6 +30,8 @@ pub struct Condition {
     pub quantity: Quantity,
     pub comparison: &'static str,
     pub target: Target,
+    /// Keys as in a link. If there are any, it is a condition on a further run with these settings.
+    pub settings: String,
 }
 
 /// The names that a condition may use.
@@ -75,9 +78,18 @@ impl Condition {
         let refuse = |cause: &str, allowed: &str| {
             Error::new(KEY, &format!("{} {cause}; allowed: {allowed}", Error::quote(text)))
         };
+        let mut parts = text.split('@');
+        let (plain, mut settings) = (parts.next().unwrap_or_default(), Keys::default());
+        for (name, value) in parts.map(|part| part.split_once('=').unwrap_or((part, ""))) {
+            let param = lab.param(trim(name)).filter(|param| !lab.shaped_by.contains(&param.name));
+            let param =
+                param.ok_or_else(|| refuse("sets no parameter after its @", "CONDITION@PARAMETER=VALUE"))?;
+            let value = param.parse(value).map_err(|fault| Error::new(KEY, &fault.to_string()))?;
+            settings.set(&param.name, &param.write(&value));
+        }
         let (comparison, (left, right)) = (COMPARISONS
             .into_iter()
-            .find_map(|sign| Some((sign, text.split_once(sign)?))))
+            .find_map(|sign| Some((sign, plain.split_once(sign)?))))
         .ok_or_else(|| {
             refuse("has no comparison", "NAME, one of < <= > >= = !=, and a value, a name or FACTOR*NAME")
         })?;
@@ -113,7 +125,7 @@ impl Condition {
                 like.parse_unchecked(right).map_err(|_| refuse("does not end in a value", allowed))?,
             )
         };
-        Ok(Self { quantity, comparison, target })
+        Ok(Self { quantity, comparison, target, settings: settings.write() })
     }
 }
 
@@ -126,7 +138,10 @@ impl fmt::Display for Condition {
             Target::Multiple(1.0, other) => other.name.clone(),
             Target::Multiple(factor, other) => format!("{}*{}", write_number(*factor), other.name),
         };
-        write!(f, "{}{}{target}", self.quantity.name, self.comparison)
+        write!(f, "{}{}{target}", self.quantity.name, self.comparison)?;
+        Keys::parse(&self.settings, |_| false)
+            .iter()
+            .try_for_each(|(name, value)| write!(f, "@{name}={value}"))
     }
 }
 
@@ -146,6 +161,22 @@ impl Challenge {
     /// Whether there is anything to solve.
     pub fn is_set(&self) -> bool {
         !self.conditions.is_empty()
+    }
+
+    /// The settings of each further run that its conditions ask for.
+    pub fn probes(&self) -> Vec<&str> {
+        let mut probes = Vec::new();
+        for Condition { settings, .. } in &self.conditions {
+            probes.extend(Some(settings.as_str()).filter(|keys| !keys.is_empty() && !probes.contains(keys)));
+        }
+        probes
+    }
+
+    /// Whether some condition reads the result or parameter `name`.
+    pub fn reads(&self, name: &str) -> bool {
+        self.conditions.iter().any(|Condition { quantity, target, .. }| {
+            quantity.name == name || matches!(target, Target::Multiple(_, other) if other.name == name)
+        })
     }
 
     /// The conditions, as the key `require` gives them.

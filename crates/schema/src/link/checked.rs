@@ -2,7 +2,7 @@
 
 use super::sweep::Sweep;
 use super::{Display, Keys, number};
-use crate::{Catalogue, Error, Kind, LabSpec, Param, Value};
+use crate::{Catalogue, Error, Kind, LabSpec, Param, Value, human};
 use std::fmt;
 use std::sync::Arc;
 
@@ -36,7 +36,9 @@ impl Keys {
     /// The keys of a link to `lab`. After `#`, whatever is no key of that lab is a section of the page.
     pub fn of_lab(text: &str, lab: &LabSpec) -> Self {
         let is_file = |key: &str| lab.param(key).is_some_and(|param| param.kind == Kind::File);
-        Self::parse_with(text, is_file, |key| is_reserved(key) || lab.param(key).is_some())
+        Self::parse_with(text, is_file, |key| {
+            is_reserved(key) || Display::takes(key) || lab.param(key).is_some()
+        })
     }
 }
 
@@ -107,7 +109,7 @@ impl Link {
                 self.tables = self.large_tables(&names.collect::<Vec<_>>())?;
             }
             "pin" => self.display.set(key, &self.canonical_pin(text)?, &self.lab, None)?,
-            _ if Display::KEYS.contains(&key) => {
+            _ if Display::takes(key) && self.lab.param(key).is_none() => {
                 self.display.set(key, text, &self.lab, self.sweep.as_ref())?
             }
             _ => {
@@ -154,6 +156,11 @@ impl Link {
         } else {
             SAMPLE.parse_one(text).map(Some)
         }
+    }
+
+    /// Sets keys that are written as in a link.
+    pub fn set_keys(&mut self, keys: &str) -> Result<(), Error> {
+        Keys::parse(keys, |_| false).iter().try_for_each(|(key, text)| self.set(key, text))
     }
 
     /// The row of the parameter `key`.
@@ -221,6 +228,25 @@ impl Link {
             set.map_err(|fault| Error::new("pin", &fault.to_string()))?;
         }
         Ok(Some(pinned))
+    }
+
+    /// The key to a pinned run: its values where they differ from these, if that is short.
+    pub fn pin_label(&self, pinned: &Self) -> String {
+        let differs = |(param, value): &(&Param, &Value)| self.get(&param.name) != Some(value);
+        let setting = |(param, value): (&Param, &Value)| {
+            let name =
+                if param.symbol.is_empty() { param.label.to_lowercase() } else { param.symbol.to_string() };
+            match value {
+                Value::Number(x) => format!("{name} = {}", human::precise(*x, &param.unit, 4)),
+                _ => format!("{name} = {}", param.write(value).replace('_', " ")),
+            }
+        };
+        let changes = pinned.entries().filter(differs).map(setting).collect::<Vec<_>>().join(", ");
+        if (1..=40).contains(&changes.chars().count()) {
+            format!("pinned: {changes}")
+        } else {
+            "pinned run".into()
+        }
     }
 
     /// The run that is pinned behind this one.

@@ -3,6 +3,7 @@
 use super::challenge::{Challenge, Condition};
 use super::sweep::Sweep;
 use super::{Keys, number};
+use crate::figure::Adjustments;
 use crate::{Error, LabSpec, Param};
 
 /// What `show` may list besides figures.
@@ -18,6 +19,7 @@ pub struct Display {
     /// The canonical link of a run to draw behind this one. It shares this one's files, and holds none.
     pub pin: Option<String>,
     pub challenge: Challenge,
+    pub adjustments: Adjustments,
 }
 
 /// A list of `known` names. `none` is the empty list.
@@ -35,18 +37,31 @@ fn parse_names(key: &str, text: &str, what: &str, known: &[&str]) -> Result<Vec<
     Ok(names)
 }
 
+fn figure_names<'a>(lab: &'a LabSpec, sweep: Option<&'a Sweep>) -> Vec<&'a str> {
+    let own = lab.figures.iter().map(|figure| &*figure.name);
+    own.chain(sweep.into_iter().flat_map(Sweep::figure_names)).collect()
+}
+
 impl Display {
     pub const KEYS: &[&str] =
         &["controls", "show", "pin", "challenge", "require", "hint", "answer", "solved"];
 
-    /// Reads one of [`Display::KEYS`]. A pin has been made canonical already.
+    /// Drops the adjustments of figures that a change of `sweep` has taken away.
+    pub fn drop_stale(&mut self, lab: &LabSpec, sweep: Option<&Sweep>) {
+        self.adjustments.retain(|figure| figure_names(lab, sweep).contains(&figure));
+    }
+
+    /// Whether `key` is one of [`Display::KEYS`], or names a part of a figure.
+    pub fn takes(key: &str) -> bool {
+        Self::KEYS.contains(&key) || key.contains('.')
+    }
+
+    /// Reads a key that it [takes](Display::takes). A pin has been made canonical already.
     pub fn set(&mut self, key: &str, text: &str, lab: &LabSpec, sweep: Option<&Sweep>) -> Result<(), Error> {
         match key {
             "controls" => self.controls = Some(parse_names(key, text, "parameter", &lab.param_names())?),
             "show" => {
-                let mut known: Vec<&str> = lab.figures.iter().map(|figure| figure.name.as_ref()).collect();
-                known.extend(sweep.map(Sweep::figure_names).unwrap_or_default());
-                known.extend(SECTIONS);
+                let known = [figure_names(lab, sweep), SECTIONS.into()].concat();
                 self.show = Some(parse_names(key, text, "figure", &known)?);
             }
             "pin" => self.pin = Some(text.to_owned()).filter(|text| !text.is_empty()),
@@ -54,7 +69,15 @@ impl Display {
             "require" => self.challenge.conditions = Condition::parse_all(text, lab)?,
             "hint" => self.challenge.hint = text.trim().to_owned(),
             "solved" => self.challenge.hides_mark = SOLVED.parse(text)? != SOLVED.default_value(),
-            _ => self.challenge.answer = text.trim().to_owned(),
+            "answer" => self.challenge.answer = text.trim().to_owned(),
+            _ => {
+                let ((figure, part), known) =
+                    (key.rsplit_once('.').unwrap_or((key, "")), figure_names(lab, sweep));
+                if !known.contains(&figure) {
+                    return Err(Error::unknown(key, figure, "figure", &known));
+                }
+                self.adjustments.set(figure, part, text)?;
+            }
         }
         Ok(())
     }
@@ -79,6 +102,7 @@ impl Display {
         for (key, text) in Self::KEYS.iter().zip(texts).filter(|(_, text)| !text.is_empty()) {
             keys.set(key, text);
         }
+        self.adjustments.keys().for_each(|(key, text)| keys.set(&key, &text));
     }
 
     pub fn shows(&self, name: &str) -> bool {

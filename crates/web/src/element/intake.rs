@@ -45,6 +45,10 @@ impl Intake {
             self.open_model(&upload)?;
         } else if let Some(param) = upload.param.clone() {
             self.replace(state, Link::clone(&link), param, upload);
+        } else if upload.name.starts_with("homeolab-") && upload.name.contains("-samples") {
+            let cause = "these are the samples of a run, which hold no link; allowed: its JSON, CSV, SVG or PNG. \
+                         To analyse samples as data, choose the file in a lab's own field";
+            return Err(Error::new("file", cause));
         } else {
             let files = vec![("file".to_owned(), upload.bytes.clone())];
             let listener = self.sender.listener(Job::File);
@@ -96,7 +100,7 @@ impl Intake {
                     .map(|lab| &*lab.title)
                     .collect();
                 let allowed = format!(
-                    "an exported JSON, SVG or PNG, an .ode file, or data in these labs: {}",
+                    "an exported JSON, CSV, SVG or PNG, an .ode file, or data in these labs: {}",
                     takers.join(", ")
                 );
                 return Err(Error::new(
@@ -126,7 +130,7 @@ impl Intake {
         let Some(mut link) = state.candidate.as_ref().and_then(|file| file.link.as_deref().cloned()) else {
             return Ok(());
         };
-        edits::set_keys(&mut link, keys)?;
+        link.set_keys(keys)?;
         self.try_out(state, link);
         Ok(())
     }

@@ -5,6 +5,7 @@ use crate::pool::{Handle, RunOptions};
 use crate::run;
 use crate::state::{Activity, Shown, State};
 use crate::timer::{Timer, now};
+use homeolab_schema::link::Display;
 use homeolab_schema::message::Event;
 use homeolab_schema::{Error, Link, Outcome};
 use std::rc::Rc;
@@ -31,12 +32,34 @@ pub struct Runner {
     worker_id: usize,
     under_way: Option<UnderWay>,
     /// The last finished sweep, so that the way back from one of its cells costs nothing.
-    last_sweep: Option<Rc<Outcome>>,
+    last_sweep: Option<Shown>,
     /// The key `pin` that [`State::pinned`] answers, and its run while that lasts.
     pin: Option<String>,
     pin_run: Option<(Handle, Rc<Link>)>,
     /// How long the last single run took.
     pub seconds_a_run: f64,
+}
+
+/// Whether they differ at most in their pins, and in how their figures are drawn.
+fn is_same_run(old: &Link, new: &Link) -> bool {
+    let Display { adjustments, pin, .. } = new.display.clone();
+    old.values == new.values
+        && Link { display: Display { adjustments, pin, ..old.display.clone() }, ..old.clone() }.to_string()
+            == new.to_string()
+}
+
+fn only_restyles(old: &Link, new: &Link) -> bool {
+    let (old, new) = (&old.display.adjustments, &new.display.adjustments);
+    old != new && old.zooms_like(new)
+}
+
+/// The outcome that `link` would have, which is the same run.
+fn relinked(run: &Shown, link: &Link) -> Outcome {
+    let (mut outcome, text) = (Outcome::clone(&run.outcome), link.to_string());
+    let misfits = run.link.display.adjustments.misfits(&outcome.view.figures);
+    outcome.warnings.retain(|warning| !misfits.contains(warning));
+    outcome.warnings.extend(link.display.adjustments.misfits(&outcome.view.figures));
+    Outcome { methods: outcome.methods.replace(&outcome.link, &text), link: text, ..outcome }
 }
 
 impl Runner {
@@ -70,13 +93,19 @@ impl Runner {
         self.halt();
         let Some(link) = state.link.clone() else { return };
         self.run_pinned(state);
-        let is_same = |outcome: &Rc<Outcome>| link.sweep.is_some() && outcome.link == link.to_string();
-        if let Some(outcome) = self.last_sweep.clone().filter(is_same) {
-            state.shown = Some(Shown { outcome, link, is_finished: true });
+        let known = state
+            .shown
+            .iter()
+            .chain(&self.last_sweep)
+            .find(|run| run.is_finished && is_same_run(&run.link, &link));
+        if let Some(run) = known.filter(|run| link.sweep.is_some() || only_restyles(&run.link, &link)) {
+            state.shown = Some(Shown { outcome: Rc::new(relinked(run, &link)), link, is_finished: true });
             state.activity = Activity::Done;
             return;
         }
-        let options = RunOptions { ask_first, previews: true };
+        // A zoom keeps its picture until the finer one is whole.
+        let is_zoom = known.is_some_and(|run| run.link.display.adjustments != link.display.adjustments);
+        let options = RunOptions { ask_first: ask_first && !is_zoom, previews: !is_zoom };
         self.under_way = Some(UnderWay {
             _run: run::start(self.worker_id, &link.to_string(), options, self.sender.listener(Job::Run)),
             link,
@@ -115,13 +144,13 @@ impl Runner {
                 state.shown = Some(Shown { outcome: Rc::new(outcome), link, is_finished: false });
             }
             Event::Done(outcome) => {
-                let outcome = Rc::new(outcome);
-                match link.sweep {
-                    Some(_) => self.last_sweep = Some(outcome.clone()),
+                let shown = Shown { outcome: Rc::new(outcome), link, is_finished: true };
+                match shown.link.sweep {
+                    Some(_) => self.last_sweep = Some(shown.clone()),
                     // Counted from the start, it would hold the download of the module.
                     None => self.seconds_a_run = run.first_report.map_or(0.003, |time| 0.03 + now() - time),
                 }
-                state.shown = Some(Shown { outcome, link, is_finished: true });
+                state.shown = Some(shown);
                 state.activity = Activity::Done;
                 self.halt();
             }

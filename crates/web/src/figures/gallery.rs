@@ -9,7 +9,7 @@ use crate::dom::{Node, window};
 use crate::timer::{Timer, now};
 use homeolab_plot::{AxisMemory, Theme, played_span};
 use homeolab_schema::Outcome;
-use homeolab_schema::figure::Shape;
+use homeolab_schema::figure::{Adjustments, Shape};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 
@@ -72,6 +72,8 @@ impl Figures {
                     look,
                     clock: Clock::default(),
                     pinned: None,
+                    pin_label: String::new(),
+                    adjustments: Adjustments::default(),
                     offered: None,
                     requests: Vec::new(),
                 },
@@ -104,6 +106,16 @@ impl Figures {
         self.0.borrow_mut().common.offered = controls;
     }
 
+    /// Says how the figures that are shown next are to be drawn.
+    pub fn adjust(&self, adjustments: &Adjustments, pin_label: String) {
+        let gallery = &mut *self.0.borrow_mut();
+        if gallery.common.adjustments != *adjustments {
+            gallery.common.adjustments = adjustments.clone();
+            gallery.views.iter_mut().for_each(|view| view.memory = AxisMemory::default());
+        }
+        gallery.common.pin_label = pin_label;
+    }
+
     /// Keeps a node for each of `names`, in their order, and draws nothing yet.
     /// A figure that a preview lacks keeps its place until the run has `finished`.
     pub fn show(
@@ -119,9 +131,14 @@ impl Figures {
             names.iter().filter_map(|name| figures.iter().position(|figure| figure.name == *name)).collect();
         for &index in &order {
             let name = &figures[index].name;
-            match gallery.view(name) {
-                Some(view) => view.update(outcome, index),
-                None => gallery.views.push(FigureView::new(gallery.line_to(name), outcome, index)),
+            match gallery.views.iter_mut().find(|view| view.figure().name == *name) {
+                Some(view) => view.update(outcome, index, &gallery.common),
+                None => gallery.views.push(FigureView::new(
+                    gallery.line_to(name),
+                    outcome,
+                    index,
+                    &gallery.common,
+                )),
             }
         }
         let rank =
@@ -149,10 +166,6 @@ impl Figures {
 }
 
 impl Gallery {
-    fn view(&mut self, name: &str) -> Option<&mut FigureView> {
-        self.views.iter_mut().find(|view| view.figure().name == name)
-    }
-
     fn line_to(&self, name: &str) -> Line {
         let (this, name) = (self.this.clone(), name.to_owned());
         Line(Rc::new(move |input| visit(&this, |gallery| gallery.take(&name, input))))

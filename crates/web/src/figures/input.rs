@@ -14,6 +14,7 @@ pub enum Format {
 pub enum Input {
     Press(PointerEvent),
     Point(PointerEvent),
+    Lift,
     Click,
     Leave,
     Key(KeyboardEvent),
@@ -24,6 +25,8 @@ pub enum Input {
     Release,
     Choose(usize),
     ToggleTable,
+    ZoomOut,
+    Prepare,
     Save(Format),
     TogglePlay,
     Scrub,

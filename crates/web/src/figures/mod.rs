@@ -13,7 +13,10 @@ mod surface;
 mod table;
 mod tip;
 mod view;
+mod zoom;
 
 pub use gallery::{Figures, Placed};
+pub use input::Format;
 pub use request::{Request, Setting};
+pub use save::{plain_style, save_request};
 pub use surface::Look;

@@ -2,7 +2,7 @@
 
 use homeolab_plot::Reading;
 use homeolab_schema::Outcome;
-use homeolab_schema::figure::Bind;
+use homeolab_schema::figure::{Adjustments, Bind};
 use std::rc::Rc;
 
 /// A value for the parameter of `bind`, not yet rounded.
@@ -26,6 +26,10 @@ pub enum Request {
         figure: String,
         reading: Reading,
     },
+    /// A zoom, in or out.
+    Adjust(Adjustments),
+    /// Opens the dialog in which this figure is made ready for a paper.
+    Prepare(String),
     /// Leads the reader to the control of this parameter.
     Choose(String),
     /// Has a worker write a picture by this order, and saves it.

@@ -2,16 +2,19 @@
 
 use super::input::Format;
 use super::request::Request;
-use homeolab_plot::{AxisMemory, Order, Scene, Style};
+use homeolab_plot::{AxisMemory, Order, Scene, Style, Theme};
 use homeolab_schema::Outcome;
 use homeolab_schema::figure::{Figure, Shape};
 
 /// 300 dots an inch, at CSS's 96 pixels an inch.
 const PNG_PIXEL_RATIO: f64 = 3.125;
 
-/// At a fixed width, whatever the screen.
-pub fn request(format: Format, outcome: &Outcome, figure: &Figure, style: Style) -> Option<Request> {
-    let style = Style { width: if figure.shape == Shape::Half { 448.0 } else { 704.0 }, ..style };
+/// On white, and at a fixed width whatever the screen.
+pub fn plain_style(figure: &Figure) -> Style<'static> {
+    Style::new(Theme::Light, if figure.shape == Shape::Half { 448.0 } else { 704.0 })
+}
+
+pub fn save_request(format: Format, outcome: &Outcome, figure: &Figure, style: Style) -> Option<Request> {
     let (ending, media_type, (order, pixels)) = match format {
         Format::Svg => ("svg", "image/svg+xml", (Order::svg(figure, &style), Vec::new())),
         Format::Png => {

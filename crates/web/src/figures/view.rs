@@ -6,15 +6,17 @@ use super::input::{Format, Input, Line, arrow_step};
 use super::marks::{PartButtons, TimeMarks};
 use super::player::Player;
 use super::request::{Request, Setting};
-use super::save;
+use super::save::{plain_style, save_request};
 use super::surface::{Frame, Look, Surface};
 use super::table;
 use super::tip::Tip;
+use super::zoom::ZoomBox;
 use crate::dom::{Node, el};
 use crate::timer::now;
-use homeolab_plot::{AxisMemory, Reading, Scene, Style, Theme, pin_label};
+use homeolab_plot::{AxisMemory, Reading, Scene, Style};
 use homeolab_schema::Outcome;
-use homeolab_schema::figure::{Figure, Shape};
+use homeolab_schema::figure::{Adjustments, Figure, Shape};
+use std::borrow::Cow;
 use std::rc::Rc;
 use wasm_bindgen::JsCast;
 use web_sys::{KeyboardEvent, PointerEvent};
@@ -24,6 +26,8 @@ pub struct Common {
     pub look: Look,
     pub clock: Clock,
     pub pinned: Option<Rc<Outcome>>,
+    pub pin_label: String,
+    pub adjustments: Adjustments,
     /// The parameters that have a control; `None` for all.
     pub offered: Option<Vec<String>>,
     /// They are sent when the figures have done, since the element may answer at once.
@@ -37,6 +41,8 @@ pub struct FigureView {
     caption: Node,
     table: Node,
     table_button: Node,
+    zoom_out: Node,
+    zoom_box: ZoomBox,
     tip: Tip,
     handles: Handles,
     time_marks: TimeMarks,
@@ -45,6 +51,8 @@ pub struct FigureView {
     line: Line,
     outcome: Rc<Outcome>,
     index: usize,
+    /// The figure as it is drawn, if the link changes that.
+    adjusted: Option<Figure>,
     /// Where values are being read.
     pointer: Option<(f64, f64)>,
     pub memory: AxisMemory,
@@ -58,6 +66,7 @@ pub struct FigureView {
 fn listen_to_canvas(line: &Line, canvas: &Node) {
     line.on(canvas, "pointerdown", |event| Some(Input::Press(event)));
     line.on(canvas, "pointermove", |event| Some(Input::Point(event)));
+    line.when(canvas, "pointerup", || Input::Lift);
     // A click's own position is rounded, so it takes that of its press.
     line.when(canvas, "click", || Input::Click);
     // A finger leaves as soon as it has tapped.
@@ -70,13 +79,14 @@ fn listen_to_canvas(line: &Line, canvas: &Node) {
 }
 
 impl FigureView {
-    pub fn new(line: Line, outcome: &Rc<Outcome>, index: usize) -> Self {
+    pub fn new(line: Line, outcome: &Rc<Outcome>, index: usize, common: &Common) -> Self {
         let figure = &outcome.view.figures[index];
         let surface = Surface::new(&figure.title);
         let (title, caption, table) = (el("span.title"), el("figcaption"), el("div.data"));
         table.show(false);
         let table_button = line.button("Data", || Input::ToggleTable).attr("aria-expanded", "false");
         table_button.set("title", "Show the plotted values as a table");
+        let zoom_out = line.button("Zoom out", || Input::ZoomOut).attr("class", "zoom-out");
         let tools = el("span.figure-tools");
         let player = figure.diagram.as_ref().map(|_| Player::new(&line));
         if player.is_none() {
@@ -87,13 +97,17 @@ impl FigureView {
             let save = line.button(label, move || Input::Save(format));
             tools.add(&save.attr("title", &format!("Save this figure as {label}")));
         }
+        let prepare = line.button("For a paper…", || Input::Prepare);
+        tools.add(&prepare.attr("title", "Set the size, ranges and titles, then save. To zoom, you can also drag a box in a plot, with Shift if it has a handle."));
         let node = el("figure").attr("data-figure", &figure.name);
         node.flag("data-diagram", player.is_some());
-        let node = node.with(&el("div.figure-head").with(&title).with(&tools)).with(&surface.plot);
+        let node =
+            node.with(&el("div.figure-head").with(&title).with(&zoom_out).with(&tools)).with(&surface.plot);
         player.iter().for_each(|player| node.add(&player.node));
-        let view = Self {
+        let mut view = Self {
             node: node.with(&table).with(&caption),
             time_marks: TimeMarks::new(&surface.plot),
+            zoom_box: ZoomBox::new(&surface.plot),
             tip: Tip::new(&surface.plot),
             handles: Handles::new(&surface.plot),
             parts: PartButtons::new(&surface.plot),
@@ -102,6 +116,8 @@ impl FigureView {
             caption,
             table,
             table_button,
+            zoom_out,
+            adjusted: None,
             player,
             line,
             outcome: outcome.clone(),
@@ -113,17 +129,27 @@ impl FigureView {
             described: None,
         };
         view.write_texts();
+        view.update(outcome, index, common);
         view
     }
 
     pub fn figure(&self) -> &Figure {
+        self.adjusted.as_ref().unwrap_or_else(|| self.original())
+    }
+
+    fn original(&self) -> &Figure {
         &self.outcome.view.figures[self.index]
     }
 
-    pub fn update(&mut self, outcome: &Rc<Outcome>, index: usize) {
+    pub fn update(&mut self, outcome: &Rc<Outcome>, index: usize, common: &Common) {
         let (old, new) = (self.figure(), &outcome.view.figures[index]);
         let same_texts = (&old.title, &old.caption, old.shape) == (&new.title, &new.caption, new.shape);
         (self.outcome, self.index, self.drawn, self.described) = (outcome.clone(), index, None, None);
+        self.adjusted = match common.adjustments.apply(new) {
+            Cow::Owned(adjusted) => Some(adjusted),
+            Cow::Borrowed(_) => None,
+        };
+        self.zoom_out.show(common.adjustments.is_zoomed(&new.name));
         if !same_texts {
             self.write_texts();
         }
@@ -150,11 +176,11 @@ impl FigureView {
     /// Lends `style`, with the run and its pinned twin.
     fn with_style<T>(&self, style: Style, common: &Common, then: impl FnOnce(Style) -> T) -> T {
         let mut twins = common.pinned.iter().flat_map(|pinned| &pinned.view.figures);
-        let pinned = twins.find(|pinned| pinned.name == self.figure().name);
-        let label = common.pinned.as_ref().map(|pinned| pin_label(&self.outcome.link, &pinned.link));
+        let pinned =
+            twins.find(|pinned| pinned.name == self.figure().name).map(|twin| common.adjustments.apply(twin));
         then(Style {
-            pinned,
-            pin_label: &label.unwrap_or_default(),
+            pinned: pinned.as_deref(),
+            pin_label: &common.pin_label,
             run: &self.outcome.view.figures,
             ..style
         })
@@ -250,7 +276,10 @@ impl FigureView {
 
     fn pick(&self, common: &mut Common) {
         let (outcome, figure) = (self.outcome.clone(), self.figure().name.clone());
-        common.requests.extend(self.reading().map(|reading| Request::Pick { outcome, figure, reading }));
+        let Some(mut reading) = self.reading() else { return };
+        reading.panel =
+            common.adjustments.shown_panels(self.original()).get(reading.panel).copied().unwrap_or_default();
+        common.requests.push(Request::Pick { outcome, figure, reading });
     }
 
     fn key(&mut self, event: &KeyboardEvent, common: &mut Common) {
@@ -264,19 +293,38 @@ impl FigureView {
         } else if event.key() == "Escape" {
             self.read_at(None, common);
             common.clock.time = None;
+            self.zoom_box.cancel();
         }
     }
 
-    /// A mouse may press anywhere to fetch a lone handle. A finger there scrolls the page.
+    /// A mouse fetches a lone handle, or else begins a box. A finger scrolls the page.
     fn press(&mut self, event: &PointerEvent, common: &mut Common) {
-        self.point_at(self.surface.locate(event, self.size()), common);
-        if let [handle] = &self.handles.placed[..]
-            && event.pointer_type() == "mouse"
-            && self.reading().is_some_and(|reading| reading.panel == handle.panel)
-        {
+        let at = self.surface.locate(event, self.size());
+        self.point_at(at, common);
+        self.zoom_box.has_zoomed = false;
+        let panel = self.scene.as_ref().and_then(|scene| scene.panel_at(at));
+        let Some(panel) = panel.filter(|_| event.pointer_type() == "mouse" && event.button() == 0) else {
+            return;
+        };
+        if matches!(&self.handles.placed[..], [handle] if handle.panel == panel) && !event.shift_key() {
             self.grab(0, event, common);
             self.drag(0, event, common);
+        } else {
+            self.surface.canvas.set_pointer_capture(event.pointer_id()).ok();
+            self.zoom_box.begin(panel, at);
         }
+    }
+
+    fn point(&mut self, event: &PointerEvent, common: &mut Common) {
+        let at = self.surface.locate(event, self.size());
+        if self.zoom_box.extend(at) { self.read_at(None, common) } else { self.point_at(at, common) }
+    }
+
+    fn lift(&mut self, common: &mut Common) {
+        let figure = &self.outcome.view.figures[self.index];
+        let zoomed =
+            self.scene.as_ref().and_then(|scene| self.zoom_box.finish(scene, figure, &common.adjustments));
+        common.requests.extend(zoomed.map(Request::Adjust));
     }
 
     fn grab(&mut self, index: usize, event: &PointerEvent, common: &mut Common) {
@@ -313,9 +361,21 @@ impl FigureView {
     pub fn take(&mut self, input: Input, common: &mut Common) {
         match input {
             Input::Press(event) => self.press(&event, common),
-            Input::Point(event) => self.point_at(self.surface.locate(&event, self.size()), common),
+            Input::Point(event) => self.point(&event, common),
+            Input::Lift => self.lift(common),
+            Input::Click if self.zoom_box.has_zoomed => {}
             Input::Click => self.pick(common),
-            Input::Leave => self.read_at(None, common),
+            Input::Leave => {
+                self.zoom_box.cancel();
+                self.read_at(None, common);
+            }
+            Input::ZoomOut => {
+                let mut adjustments = common.adjustments.clone();
+                adjustments.zoom_out(&self.figure().name);
+                self.surface.canvas.focus_in_place();
+                common.requests.push(Request::Adjust(adjustments));
+            }
+            Input::Prepare => common.requests.push(Request::Prepare(self.figure().name.clone())),
             Input::Key(event) => self.key(&event, common),
             Input::Grab(index, event) => self.grab(index, &event, common),
             Input::Drag(index, event) => self.drag(index, &event, common),
@@ -332,9 +392,9 @@ impl FigureView {
             Input::ToggleTable => self.toggle_table(common.look.hide_spoilers),
             Input::Save(format) => {
                 let (hide_spoilers, time) = (common.look.hide_spoilers, common.clock.time);
-                let on_white = Style { hide_spoilers, time, ..Style::new(Theme::Light, 0.0) };
+                let on_white = Style { hide_spoilers, time, ..plain_style(self.figure()) };
                 let request = self.with_style(on_white, common, |style| {
-                    save::request(format, &self.outcome, self.figure(), style)
+                    save_request(format, &self.outcome, self.figure(), style)
                 });
                 common.requests.extend(request);
             }

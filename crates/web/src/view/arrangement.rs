@@ -1,4 +1,4 @@
-//! Which figures show, and where: the diagram, then two or three plots, and the rest behind a fold.
+//! Which figures show, and where: a row of plots, the diagram, a plot or two more, and the rest behind a fold.
 
 use crate::action::{Action, Sender};
 use crate::dom::{Node, el};
@@ -23,6 +23,11 @@ fn alternatives<'a>(shown: &'a Shown, name: &str) -> Vec<&'a Figure> {
     let (lab, figures) = (&shown.link.lab, &shown.outcome.view.figures);
     let group = group_of(lab, name);
     figures.iter().filter(|figure| group.is_some() && group_of(lab, &figure.name) == group).collect()
+}
+
+/// How many of `figures` stand in the first row.
+fn first_row(figures: &[&Figure]) -> usize {
+    figures.iter().take(2).take_while(|figure| figure.shape == Shape::Half).count().max(1).min(figures.len())
 }
 
 impl<'a> Plan<'a> {
@@ -50,17 +55,26 @@ impl<'a> Plan<'a> {
                 .is_none_or(|first| first.name == figure.name)
                 .then(|| chosen.copied().unwrap_or(figure))
         };
-        // A diagram that comes after the plots stays there.
-        let leads = |figure: &&Figure| figure.shape == Shape::Diagram && figures[0].shape == Shape::Diagram;
-        let (mut lead, mut folded): (Vec<_>, Vec<_>) =
-            figures.iter().filter_map(in_place_of).partition(leads);
+        let (diagrams, mut folded): (Vec<_>, Vec<_>) =
+            figures.iter().filter_map(in_place_of).partition(|figure| figure.shape == Shape::Diagram);
         let count = if shown.link.sweep.is_some() { folded.len() } else { folded.len().min(2) };
-        lead.extend(folded.drain(..count));
+        let mut lead: Vec<_> = folded.drain(..count).collect();
         // A third plot joins them if it leaves no row half empty, or would be alone behind the fold.
         let has_gap = lead.iter().filter(|figure| figure.shape == Shape::Half).count() == 1;
         let third =
             folded.iter().position(|figure| (figure.shape == Shape::Half) == has_gap || folded.len() == 1);
         lead.extend(third.filter(|place| has_gap || *place == 0).map(|place| folded.remove(place)));
+        // Two half figures share the first row, wherever the second stood.
+        if let Some(second) = lead
+            .iter()
+            .skip(1)
+            .position(|figure| figure.shape == Shape::Half)
+            .filter(|_| lead[0].shape == Shape::Half)
+        {
+            lead[1..=second + 1].rotate_right(1);
+        }
+        let row = first_row(&lead);
+        lead.splice(row..row, diagrams);
         Self { lead, folded }
     }
 }
@@ -111,6 +125,7 @@ impl Shelf {
         let wanted = plan.lead.iter().chain(plan.folded.iter().filter(|_| is_open));
         let names: Vec<_> = wanted.map(|figure| figure.name.as_str()).collect();
         figures.offer(state.display.controls.clone());
+        figures.adjust(&state.display.adjustments, state.pin_label());
         let placed = figures.show(
             &shown.outcome,
             state.pinned.as_ref().map(|pinned| &pinned.outcome),
@@ -145,7 +160,8 @@ impl Shelf {
         let focused = self.lead.find(":focus").or_else(|| self.rest.find(":focus"));
         let (lead, rest) = (self.lead.cleared(), self.rest.cleared());
         lead.flag("data-pair", is_pair);
-        for (one, (_, is_in_lead, _)) in placed.iter().zip(&self.placed.0) {
+        let row = first_row(&plan.lead);
+        for (index, (one, (_, is_in_lead, _))) in placed.iter().zip(&self.placed.0).enumerate() {
             one.node.flag("data-paired", is_pair && one.shape != Shape::Diagram);
             let place = if *is_in_lead { &lead } else { &rest }.child(el("div.place"));
             place.set("data-shape", &format!("{:?}", one.shape).to_lowercase());
@@ -154,6 +170,11 @@ impl Shelf {
                 place.add(&self.switch(&shown.link.lab, &group, &one.name));
             }
             place.add(&one.node);
+            place.flag("data-first", index < row);
+            // The page's own words about the lab follow its result.
+            if index + 1 == row {
+                lead.add(&el("slot").attr("name", "about"));
+            }
         }
         if let Some(focused) = focused {
             let switch =

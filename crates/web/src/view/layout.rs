@@ -48,14 +48,17 @@ impl Layout {
         root.flag("data-page", host.has_attribute("page"));
         root.flag("data-framed", host.has_attribute("framed"));
         root.listen("keydown", |event| keep_own_keys(event.unchecked_ref()));
+        // A finger gives a slider neither the focus nor `:active`.
+        root.listen("pointerdown", |event| {
+            Node::of(&event).flag("data-in-dock", Node::target(&event).is(".aside *"))
+        });
+        let (challenge, summary) = (part(&top, "div.challenge-slot"), part(&top, "div.summary"));
         let layout = Self {
             host: host.clone(),
             stand_in: shadow.first_element_child(),
-            challenge: part(&top, "div.challenge-slot"),
-            summary: part(&top, "div.summary"),
             facts: part(&top, "dl.facts"),
             warnings: part(&top, "div.warnings"),
-            live: part(&top, "div.live"),
+            live: part(&summary, "div.live"),
             sweep: part(&top, "div.sweep-slot"),
             file: part(&top, "div.file-slot"),
             figures: part(&main, "div.shelf"),
@@ -66,6 +69,8 @@ impl Layout {
             extras: part(&body, "div.extras"),
             announcer: part(&root, "p.unseen").attr("role", "status"),
             examples,
+            challenge,
+            summary,
             editor,
             dock,
             root: Rc::new(root),
@@ -103,6 +108,10 @@ impl Layout {
         if is_dark { Theme::Dark } else { Theme::Light }
     }
 
+    pub fn is_dock_in_use(&self) -> bool {
+        self.dock.is(":focus-within, :active") || self.root.has_attribute("data-in-dock")
+    }
+
     fn is_docked(&self) -> bool {
         self.dock.computed("position") == "sticky"
     }
@@ -138,17 +147,31 @@ impl Layout {
         }
     }
 
-    /// Keeps plots no taller than the room that the summary and the dock leave.
+    /// Keeps plots no taller than the room that the summary and the dock leave, and a page's first plot on its first screen.
     pub fn fit_plots(&self) {
         /// For a figure's heading and margins, in px.
         const AROUND_A_PLOT: f64 = 52.0;
         const LEAST_HEIGHT: f64 = 180.0;
         /// Whole steps, so that a verdict of one line more does not resize the plots under the hand.
         const STEP: f64 = 40.0;
-        let taken = f64::from(self.summary.offset_height() + self.dock.offset_height()) + AROUND_A_PLOT;
-        let room = (((screen_height() - taken) / STEP).floor() * STEP).max(LEAST_HEIGHT);
-        self.figures
-            .css("--plot-most-height", &if self.is_docked() { format!("{room}px") } else { String::new() });
+        const LEAST_FIRST_HEIGHT: f64 = 260.0;
+        let room = |taken: f64, least: f64| {
+            format!("{}px", (((screen_height() - taken - AROUND_A_PLOT) / STEP).floor() * STEP).max(least))
+        };
+        let (is_docked, shelf) = (self.is_docked(), self.figures.get_bounding_client_rect());
+        let beside = room(f64::from(self.summary.offset_height() + self.dock.offset_height()), LEAST_HEIGHT);
+        let first = room(shelf.top() + window().scroll_y().unwrap_or(0.0), LEAST_FIRST_HEIGHT);
+        self.figures.css("--plot-most-height", if is_docked { &beside } else { "" });
+        self.figures.css(
+            "--first-plot-height",
+            if is_docked {
+                &beside
+            } else if self.root.has_attribute("data-page") {
+                &first
+            } else {
+                ""
+            },
+        );
     }
 }
 

@@ -9,6 +9,7 @@ mod equations;
 mod file_preview;
 mod layout;
 mod notes;
+mod paper;
 mod results;
 mod screen;
 mod share;

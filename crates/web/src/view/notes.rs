@@ -51,11 +51,7 @@ fn remarks(state: &State) -> Remarks {
 /// Keys that name a lab are a whole link.
 fn accept(keys: &str) -> Action {
     let keys = keys.to_owned();
-    if opens_a_lab(&keys) {
-        Action::Visit(keys)
-    } else {
-        Action::commit(move |link| edits::set_keys(link, &keys))
-    }
+    if opens_a_lab(&keys) { Action::Visit(keys) } else { Action::commit(move |link| link.set_keys(&keys)) }
 }
 
 fn opens_a_lab(keys: &str) -> bool {
@@ -83,7 +79,7 @@ impl Notes {
             let back = self.sender.button("Bring it back", move || Action::Visit(link.clone()));
             warnings.add(
                 &el("p.warning")
-                    .text("Your own file or text was set aside. ")
+                    .text("Your own file or text is not in use now. ")
                     .with(&back.attr("class", "quiet")),
             );
         }

@@ -37,12 +37,9 @@ impl Results {
         };
         for result in link.lab.results.iter().filter(|result| result.headline).filter(exists).take(MOST_FACTS)
         {
-            let value = el("dd").text(&written(outcome, result, 3));
+            let value = el("dd").text(&brief(outcome, result));
             if let Some(theory) = theory_of(&link.lab, result).filter(exists) {
-                value
-                    .clone()
-                    .text(" ")
-                    .add(&el("small").text(&format!("theory {}", written(outcome, theory, 3))));
+                value.clone().text(" ").add(&el("small").text(&format!("theory {}", brief(outcome, theory))));
             }
             facts.add(&el("div").with(&el("dt").prose(&result.label)).with(&value));
         }
@@ -56,8 +53,12 @@ fn theory_of<'a>(lab: &'a LabSpec, result: &ResultSpec) -> Option<&'a ResultSpec
     lab.result(result.theory.as_ref()?)
 }
 
-fn written(outcome: &Outcome, result: &ResultSpec, digits: usize) -> String {
-    outcome.value(&result.name).map_or("…".into(), |value| result.human(value, digits))
+fn brief(outcome: &Outcome, result: &ResultSpec) -> String {
+    outcome.value(&result.name).map_or("…".into(), |value| result.brief(value))
+}
+
+fn written(outcome: &Outcome, result: &ResultSpec) -> String {
+    outcome.value(&result.name).map_or("…".into(), |value| result.human(value, 6))
 }
 
 fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {
@@ -67,9 +68,9 @@ fn fill_table(table: &Node, lab: &LabSpec, outcome: &Outcome) {
     table.add(&el("tr").with_all(heads.map(|head| el("th").attr("scope", "col").text(head))));
     for result in &lab.results {
         let row = table.child(el("tr").with(&el("th").attr("scope", "row").prose(&result.label)));
-        row.add(&el("td").text(&written(outcome, result, 6)));
+        row.add(&el("td").text(&written(outcome, result)));
         if has_theory {
-            let theory = theory_of(lab, result).map(|theory| written(outcome, theory, 6));
+            let theory = theory_of(lab, result).map(|theory| written(outcome, theory));
             row.add(&el("td").text(&theory.unwrap_or_default()));
         }
         row.add(&el("td").with(&el("code").text(&result.name)));

@@ -3,11 +3,13 @@
 use super::arrangement::Shelf;
 use super::challenge::ChallengePanel;
 use super::controls::Controls;
+use super::copy::CopyField;
 use super::editor::Editor;
 use super::equations::Equations;
 use super::file_preview::FilePreview;
 use super::layout::Layout;
 use super::notes::Notes;
+use super::paper::Paper;
 use super::results::Results;
 use super::share::Share;
 use super::summary::{self, LiveBar, Summary};
@@ -15,14 +17,15 @@ use super::sweep::SweepPanel;
 use super::toolbar::{Presets, Toolbar};
 use super::uploads;
 use crate::action::{Action, Sender};
-use crate::dom::{Node, el, window};
+use crate::dom::{Node, dialog, el, window};
 use crate::edits;
 use crate::figures::{Figures, Look};
 use crate::state::{Activity, Fold, Shown, State};
 use crate::timer::now;
 use homeolab_plot::Theme;
+use homeolab_schema::figure::Adjustments;
 use homeolab_schema::link::Display;
-use homeolab_schema::{Error, Link, Outcome};
+use homeolab_schema::{Error, Kind, Link, Outcome};
 use std::rc::Rc;
 use std::sync::Arc;
 use web_sys::ShadowRoot;
@@ -57,6 +60,7 @@ impl<T> PartialEq for Same<T> {
 struct Picture {
     runs: [Option<Same<Outcome>>; 2],
     is_secret: bool,
+    adjustments: Adjustments,
     chosen_figures: Vec<String>,
     unfolded: Vec<Fold>,
 }
@@ -74,6 +78,8 @@ pub struct Screen {
     /// It outlives the panels, which each keystroke may renew.
     editor: Option<Editor>,
     share: Option<Share>,
+    paper: Option<Paper>,
+    methods: Option<CopyField>,
     /// As last found, since finding it makes the browser work out all styles.
     theme: Option<Theme>,
     link: Option<(Same<Link>, Vec<Error>)>,
@@ -92,8 +98,18 @@ fn scrolled() -> f64 {
     window().scroll_y().unwrap_or(0.0)
 }
 
-fn without_pin(display: &Display) -> Display {
-    Display { pin: None, ..display.clone() }
+/// The keys that decide which panels there are.
+fn offer(display: &Display) -> Display {
+    Display { pin: None, adjustments: Adjustments::default(), ..display.clone() }
+}
+
+/// A message opens with a parameter's key, which its control does not show.
+fn named_as_on_screen(fault: &Error, state: &State) -> String {
+    let (text, param) = (fault.to_string(), state.link.as_ref().and_then(|link| link.lab.param(fault.key())));
+    match param.filter(|param| param.kind != Kind::File && !param.label.eq_ignore_ascii_case(&param.name)) {
+        Some(param) => format!("{}, {text}", param.label),
+        None => text,
+    }
 }
 
 impl Panels {
@@ -144,6 +160,8 @@ impl Screen {
             panels: None,
             editor: None,
             share: None,
+            paper: None,
+            methods: None,
             theme: None,
             link: None,
             picture: None,
@@ -183,6 +201,7 @@ impl Screen {
             self.layout.bring_into_view(&self.shelf.plots());
             self.moved_at.1 = scrolled();
         }
+        self.paper.iter().for_each(|paper| paper.show(state));
         self.follow_mode(state, is_in_use);
         has_drawn
     }
@@ -202,8 +221,7 @@ impl Screen {
     fn build_panels(&mut self, state: &State) {
         let Some(link) = &state.link else { return };
         let built = self.panels.as_ref().map(|panels| &panels.link);
-        let same_offer =
-            built.is_some_and(|built| without_pin(&built.display) == without_pin(&state.display));
+        let same_offer = built.is_some_and(|built| offer(&built.display) == offer(&state.display));
         if same_offer && built.is_some_and(|built| Arc::ptr_eq(&built.lab, &link.lab)) {
             return;
         }
@@ -221,6 +239,7 @@ impl Screen {
             );
         }
         self.layout.root.flag("data-compact", state.is_compact());
+        self.layout.root.flag("data-few", state.has_few_controls());
         self.layout.root.flag("data-editor", self.editor.is_some());
         self.focused = self.layout.side.find(":focus").and_then(|field| field.get_attribute("name"));
         self.panels = Some(Panels::new(&self.sender, &self.layout, link, state));
@@ -238,7 +257,9 @@ impl Screen {
         panels.presets.iter().for_each(|presets| presets.show(link));
         panels.toolbar.show_link(link);
         panels.sweep.show(link, state.left_sweep.is_some());
-        panels.challenge.iter().for_each(|challenge| challenge.show(&link.to_string()));
+        panels.challenge.iter().for_each(|challenge| {
+            challenge.show(&Link { display: state.display.clone(), ..Link::clone(link) }.to_string())
+        });
         self.editor.iter_mut().for_each(|editor| editor.show(state, link));
         if let Some(field) =
             self.focused.take().and_then(|name| self.layout.side.find(&format!("[name='{name}']")))
@@ -252,7 +273,10 @@ impl Screen {
         let faults = refused_file.map_or(&state.faults[..], std::slice::from_ref);
         if faults != self.faults {
             self.faults = faults.to_vec();
-            self.layout.alert.cleared().with_all(faults.iter().map(|fault| el("p").text(&fault.to_string())));
+            self.layout
+                .alert
+                .cleared()
+                .with_all(faults.iter().map(|fault| el("p").text(&named_as_on_screen(fault, state))));
         }
     }
 
@@ -261,6 +285,7 @@ impl Screen {
         let picture = Some(Picture {
             runs: [run(&state.shown), run(&state.pinned)],
             is_secret: state.is_secret(),
+            adjustments: state.display.adjustments.clone(),
             chosen_figures: state.chosen_figures.clone(),
             unfolded: state.unfolded.clone(),
         });
@@ -269,7 +294,10 @@ impl Screen {
         }
         let had_run =
             std::mem::replace(&mut self.picture, picture).is_some_and(|last| last.runs[0].is_some());
-        self.panels.iter().for_each(|panels| panels.results.show(state));
+        self.panels.iter().for_each(|panels| {
+            panels.results.show(state);
+            panels.controls.show_idle(state);
+        });
         self.shelf.show(&self.figures, state);
         match self.theme.filter(|_| had_run) {
             Some(theme) => self.figures.refresh(Look { theme, hide_spoilers: state.is_secret() }, false),
@@ -284,7 +312,11 @@ impl Screen {
         let is_cell = !is_sweep && state.left_sweep.is_some();
         let mode = [is_sweep, is_cell, state.live.is_some()];
         let before = std::mem::replace(&mut self.mode, mode);
-        if is_in_use && mode != before && mode.contains(&true) {
+        if mode == before {
+            return;
+        }
+        self.refresh(state, false);
+        if is_in_use && mode.contains(&true) {
             self.layout.show_head();
             self.layout.bring_into_view(&self.shelf.plots());
         }
@@ -310,7 +342,7 @@ impl Screen {
 
     /// Whoever moves a control should see what it does.
     pub fn follow_edit(&mut self, begins_gesture: bool) {
-        if self.layout.dock.is(":focus-within, :active") {
+        if self.layout.is_dock_in_use() {
             if begins_gesture {
                 self.layout.bring_into_view(&self.shelf.plots());
             }
@@ -329,6 +361,22 @@ impl Screen {
             self.share.take().and_then(|share| share.draft_for(&link)),
         );
         self.share = Some(Share::open(&self.layout.root, link, outcome, draft));
+    }
+
+    pub fn open_paper(&mut self, state: &State, figure: &str) {
+        self.paper = Paper::open(&self.sender, &self.layout.root, state, figure, self.paper.take());
+    }
+
+    pub fn paper(&self) -> Option<&Paper> {
+        self.paper.as_ref()
+    }
+
+    pub fn open_methods(&mut self, state: &State) {
+        let Some(run) = state.current() else { return };
+        let field =
+            self.methods.insert(CopyField::block("How this result was made, as a paragraph for a paper"));
+        field.set(&run.outcome.methods);
+        dialog("Methods").attr("class", "methods").with(&field.node).open_over(&self.layout.root);
     }
 
     pub fn announce(&self, text: &str) {

@@ -35,12 +35,12 @@ pub fn headline(state: &State) -> Verdict {
     };
     match (&state.activity, &state.shown) {
         (Activity::AwaitsFile(param), _) => neutral(format!(
-            "This link needs a file ({param}) that was too large to travel in it. Ask its sender for that file, \
+            "This link needs a file ({param}) that was too large to fit in it. Ask its sender for that file, \
              then drop it here or choose it."
         )),
         (Activity::Stopped(fraction), _) => neutral(format!("Stopped at {:.0}%.{figures}", 100.0 * fraction)),
         (Activity::Held(seconds), _) => neutral(format!(
-            "This run takes about {}, so it waits for your word.{figures}",
+            "This run takes about {}, so it starts when you press Run.{figures}",
             rough_time(*seconds, 1)
         )),
         (Activity::Refused, Some(shown)) if !shown.is_finished => {

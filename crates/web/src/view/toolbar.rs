@@ -59,7 +59,7 @@ pub struct Toolbar {
     sweep: Node,
     open: Node,
     /// They save the run on screen, and only if that is the link's.
-    exports: [Node; 4],
+    exports: [Node; 5],
     tables: Vec<Node>,
     samples: Node,
     step: Node,
@@ -103,6 +103,9 @@ impl Toolbar {
             });
         let sweep = tool(&actions, "Sweep", "Turn parameters into axes", is_whole, || Action::ToggleSweep);
 
+        tool(&actions, "Share", "Copy a link, show a QR code, or embed this", is_whole, || Action::Share)
+            .set("class", "primary");
+
         let open = el("a.open").attr("target", "_blank").text("Open the full lab");
         if !(is_page && is_whole) && address("index.html").is_some() && !is_challenge {
             actions.add(&open);
@@ -120,13 +123,13 @@ impl Toolbar {
         };
         let tables = lab.tables.iter().map(table).collect();
         let samples = saves.child(button("Samples").attr("aria-expanded", "false"));
-        samples.set("title", "Save every variable at even steps of time, for analysis");
+        samples.set("title", "Save every variable at regular times, for analysis");
         samples.listen("click", |event| {
             let button = Node::of(&event);
             button.set("aria-expanded", &button.is("[aria-expanded=false]").to_string());
         });
-        tool(&saves, "Share", "Copy a link, show a QR code, or embed this", true, || Action::Share)
-            .set("class", "primary");
+        let methods =
+            tool(&saves, "Methods", "A paragraph on how this result was made", true, || Action::ShowMethods);
         let (step, save) = samples_form(sender, &saves);
         Self {
             seed,
@@ -134,7 +137,7 @@ impl Toolbar {
             live,
             sweep,
             open,
-            exports: [csv, json, samples.clone(), save],
+            exports: [csv, json, methods, samples.clone(), save],
             tables,
             samples,
             step,

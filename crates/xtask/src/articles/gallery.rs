@@ -23,8 +23,12 @@ fn thumbnails(shell: &Shell, only_quick: bool) -> Result<Vec<(PathBuf, Vec<u8>)>
             continue;
         }
         let link = format!("{}&show={}", fields.need("link")?, fields.need("show")?);
-        let width = if fields.get("shape") == Some("wide") { "780" } else { "380" };
-        shell.call(&["run", &link, "--width", width, "--svg", &scratch.to_string_lossy()])?;
+        let size: &[&str] = match fields.get("shape") {
+            Some("wide") => &["--width", "780"],
+            Some("card") => &["--width", "290", "--height", "220"],
+            _ => &["--width", "380"],
+        };
+        shell.call(&[&["run", &link, "--svg", &scratch.to_string_lossy()], size].concat())?;
         pictures.push((
             Path::new(THUMBNAILS).join(format!("{}.svg", fields.need("name")?)),
             files::read(&scratch)?,

@@ -52,7 +52,7 @@ const PRESETS: [Preset; 5] = [
 
 results! {
     struct Rates {
-        rate_e: f64 = ResultSpec::number("Excitatory rate", "Hz").headline(),
+        rate_e: f64 = ResultSpec::number("Excitatory rate", "Hz").headline().negligible_below(1e-6),
         rate_i: f64 = ResultSpec::number("Inhibitory rate", "Hz"),
         rate: f64 = ResultSpec::number("Mean rate", "Hz"),
         silent: bool = ResultSpec::switch("Silent"),
@@ -61,7 +61,7 @@ results! {
 
     /// What needs no working point.
     struct Repair {
-        rate_intact: Option<f64> = ResultSpec::number("Rate when intact", "Hz").headline(),
+        rate_intact: Option<f64> = ResultSpec::number("Rate when intact", "Hz").headline().negligible_below(1e-6),
         radius_intact: Option<f64> = ResultSpec::number("Spectral radius when intact", ""),
         held: bool = ResultSpec::switch("Rate held by homeostasis"),
         capped: bool = ResultSpec::switch("Scaling at its limit"),
@@ -92,7 +92,7 @@ results! {
         w_ei: f64 = ResultSpec::number("Effective weight of I on E", ""),
         w_ie: f64 = ResultSpec::number("Effective weight of E on I", ""),
         w_ii: f64 = ResultSpec::number("Effective weight of I on I", ""),
-        radius: f64 = ResultSpec::number("Spectral radius ρ", "").headline(),
+        radius: f64 = ResultSpec::number("Spread of a disturbance ρ", "").headline().negligible_below(1e-6),
         radius_approx: f64 = ResultSpec::number("Shortcut for ρ", ""),
         variance_e: f64 = ResultSpec::number("Input variance of E", "mV²"),
         variance_ratio: f64 = ResultSpec::number("Weight variance over input variance", ""),
@@ -105,11 +105,14 @@ impl Lab for MeanField {
     fn describe() -> LabSpec {
         LabSpec {
             name: "mean_field".into(),
-            title: "Mean-field theory".into(),
+            title: "Synapse loss in theory".into(),
             question: "Why does restoring the rate also restore sensitivity?".into(),
             summary: "The network with lost synapses, solved and not simulated: the rates that reproduce themselves, and \
                       how strongly a small disturbance spreads at those rates. Drag the loss and watch the disc of \
                       eigenvalues shrink; then switch homeostasis on and see it hold its size.".into(),
+            methods: "We solved the mean-field theory of Bachmann et al. (2020, doi:10.1371/journal.pcbi.1007790) for a \
+                      network of leaky integrate-and-fire neurons: the self-consistent firing rates in the diffusion \
+                      approximation, and the spectral radius of the effective connectivity at those rates.".into(),
             featured: texts(&["j", "loss", "homeostasis", "limit", "loss_type"]),
             presets: PRESETS.into(),
             results: [Rates::specs(), Repair::specs(), Linearisation::specs()].concat(),

@@ -1,7 +1,9 @@
 //! The verdict and the figures of `mean_field`.
 
 use super::super::rows::Homeostasis;
-use super::super::story::{DAMAGED_INK, INTACT_INK, SCALED_INK, damage_in_words, hertz, offer_next_step};
+use super::super::story::{
+    DAMAGED_INK, INTACT_INK, SCALED_INK, damage_in_words, hertz, mark_idle, offer_next_step,
+};
 use crate::frame::prelude::*;
 use homeolab_core::siegert::integrand_and_primitive;
 use homeolab_core::solve::linspace;
@@ -41,6 +43,7 @@ pub fn draw(view: &mut View, prediction: &Prediction, homeostasis: Homeostasis) 
         (false, false) => (INTACT_INK, "intact"),
     };
     explain(view, prediction, homeostasis);
+    mark_idle(view, model.loss, homeostasis, &["loss_type", "limit"]);
     offer_next_step(view, model.loss, homeostasis);
     view.figure(FIXED_POINTS.single(fixed_points(prediction, ink, label)));
     view.figure(SPECTRUM.single(spectrum(prediction, ink)));
@@ -74,7 +77,7 @@ fn explain(view: &mut View, prediction: &Prediction, homeostasis: Homeostasis) {
         };
         view.verdict(
             tone,
-            &format!("{opening} the excitatory neurons {activity}. Small disturbances {fate}, by a factor of ρ = {radius} a pass."),
+            &format!("{opening} the excitatory neurons {activity}. Small disturbances {fate}, by a factor of ρ = {radius} each time they go round the network."),
         );
     }
 

@@ -175,6 +175,7 @@ fn sensitivity_panel(study: &Study, time: Axis) -> Panel {
 
 fn sensitivity(study: &Study, divergence: &[(f64, f64)]) -> Figure {
     let mut trace = Trace::new(study.lab.duration, 500);
+    trace.zoom(study.cx.zoom(&SENSITIVITY));
     divergence.iter().for_each(|&(time, sensitivity)| trace.push(time, sensitivity));
     let course = traced(Ink::Contrast, &trace).stroke(Stroke::Thin).named("sensitivity");
     let figure =
@@ -208,6 +209,7 @@ fn population_rate(study: &Study, realisation: &Realisation, networks: &[Shown])
     let curve = |network: &Shown| {
         let (spikes, known) = network.record(realisation, lab.duration);
         let mut trace = Trace::new(lab.duration, 500);
+        trace.zoom(study.cx.zoom(&POPULATION_RATE));
         for (bin, count) in binned_counts(spikes, lab.fano_bin, known).into_iter().enumerate() {
             trace.push((bin as f64 + 0.5) * lab.fano_bin, count / spikes_per_hertz);
             highest = highest.max(count / spikes_per_hertz);
@@ -234,7 +236,7 @@ fn search(study: &Study, realisation: &Realisation) -> Figure {
     );
     let Some(search) = &realisation.search else { return SEARCH.single(panel) };
 
-    let rate = |count: usize| count as f64 / (lab.model().size() as f64 * lab.calibration);
+    let rate = |count: usize| count as f64 / (lab.model().size() as f64 * lab.trial_length());
     let point = |trial: &Trial| (trial.scale * j, rate(trial.count.min(search.cut_off().max(1))));
     let points = |cut_off: bool| {
         search

@@ -78,6 +78,10 @@ impl Lab for SynapseLoss {
                 human::time(self.duration)
             )
         });
+        if self.searches() && self.model().loses_synapses() {
+            let (length, tolerance) = (human::time(self.trial_length()), human::percent(self.tolerance));
+            cx.methods(|| format!("The compensating weight was found by bisection on trials of {length}, aiming at the intact rate within {tolerance}."));
+        }
         let mut study = Study {
             lab: self,
             cx,

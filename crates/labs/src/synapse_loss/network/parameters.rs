@@ -19,8 +19,8 @@ params! {
         tissue: Tissue,
         delay: f64 = Param::time("1ms", 1e-4, 0.01).about("d", "Delay", "How long every spike takes to arrive."),
         duration: f64 = Param::time("10s", 0.1, 100.0).about("T", "Duration", "Length of the measured run."),
-        calibration: f64 = Param::time("1s", 0.1, 100.0).only_if("homeostasis", SEARCHING)
-            .about("", "Trial length", "Length of each trial in the search for the compensating weight."),
+        calibration: Option<f64> = Param::time("auto", 0.1, 100.0).or_auto().only_if("homeostasis", SEARCHING)
+            .about("", "Trial length", "Length of each trial in the search for the compensating weight; auto is the whole duration."),
         tolerance: f64 = Param::number("0.005", 1e-4, 0.5).log_slider(1e-4, 0.5).only_if("homeostasis", SEARCHING)
             .about("", "Rate tolerance", "The relative error of the rate that ends the search."),
         fano_bin: f64 = Param::time("10ms", 1e-3, 0.05)
@@ -47,6 +47,10 @@ impl SynapseLoss {
         self.homeostasis.scaling(self.limit, self.manual_j_ee / self.synapses.j)
     }
 
+    pub fn trial_length(&self) -> f64 {
+        self.calibration.unwrap_or(self.duration)
+    }
+
     pub fn searches(&self) -> bool {
         matches!(self.scaling(), Scaling::Homeostatic { .. })
     }
@@ -56,6 +60,6 @@ impl SynapseLoss {
         let is_damaged = self.model().loses_synapses() || self.homeostasis == Homeostasis::Manual;
         let runs = 1 + u8::from(is_damaged) + u8::from(self.twin);
         f64::from(runs) * self.duration
-            + if is_damaged && self.searches() { TYPICAL_SEARCH * self.calibration } else { 0.0 }
+            + if is_damaged && self.searches() { TYPICAL_SEARCH * self.trial_length() } else { 0.0 }
     }
 }

@@ -167,7 +167,7 @@ impl Realisation {
 
     /// Leaves the best scale in `self.scale`, and tells whether it matches.
     async fn search_scale(&mut self, study: &Study<'_>) -> Result<bool, Exhausted> {
-        let length = study.lab.calibration;
+        let length = study.lab.trial_length();
         let goal = self.run_until(study, Role::Intact, 1.0, length, usize::MAX).await?.len();
         let mut search = Search::new(goal, study.lab.tolerance, self.model.surviving(E, E) > 0);
         while let Some(scale) = search.next_scale() {

@@ -177,10 +177,10 @@ impl Averages {
         cx.report(cv_fraction.map(|cv_fraction| Intervals { cv: mean(self.cv), cv_fraction }));
         cx.report(Synchrony { fano: self.mean_in(Phase::Measured, self.fano) });
         cx.report(self.twins());
-        if self.miss(lab).is_some() && lab.calibration < lab.duration {
+        if self.miss(lab).is_some() && lab.trial_length() < lab.duration {
             cx.warn(&format!(
-                "The search matched the rate in trials of {}, too short to stand for this run of {}. Raise calibration.",
-                human::time(lab.calibration),
+                "The search matched the rate in trials of {}, too short to stand for this run of {}. Longer trials (calibration) would mend that.",
+                human::time(lab.trial_length()),
                 human::time(lab.duration)
             ));
         }

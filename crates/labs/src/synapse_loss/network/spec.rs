@@ -3,7 +3,7 @@
 use super::figures::FIGURES;
 use crate::frame::prelude::*;
 
-const PRESETS: [Preset; 12] = [
+const PRESETS: [Preset; 13] = [
     Preset::new(
         "repair",
         "A loss and its repair",
@@ -17,9 +17,15 @@ const PRESETS: [Preset; 12] = [
         "The network falls quiet when 30% of its EE synapses go, and recovers when the rest grow.",
     ),
     Preset::new(
+        "short_trials",
+        "The paper's trials of 1 s overshoot",
+        "loss=0.3&homeostasis=unlimited&twin=false&calibration=1s",
+        "A weight that restores the rate of the first second leaves the whole run 23% too fast.",
+    ),
+    Preset::new(
         "bachmann_2",
         "Repair restores the contact area (Fig 2)",
-        "loss=0.3&homeostasis=unlimited&twin=false&trials=10",
+        "loss=0.3&homeostasis=unlimited&twin=false&trials=10&calibration=1s",
         "In ten networks, restoring the rate nearly restores the total contact area too.",
     ),
     Preset::new(
@@ -49,7 +55,7 @@ const PRESETS: [Preset; 12] = [
     Preset::new(
         "bachmann_4d",
         "Limited repair (Fig 4D)",
-        "loss=0.3&homeostasis=limited&twin=false",
+        "loss=0.3&homeostasis=limited&twin=false&calibration=1s",
         "Synapses that may grow by only 20% restore only part of the activity.",
     ),
     Preset::new(
@@ -81,11 +87,14 @@ const PRESETS: [Preset; 12] = [
 pub fn describe() -> LabSpec {
     LabSpec {
         name: "synapse_loss".into(),
-        title: "Synapse loss".into(),
+        title: "Synapse loss and repair".into(),
         question: "Can a network make up for lost synapses?".into(),
         summary: "A network of 1,250 spiking neurons loses excitatory synapses, as in early Alzheimer's disease. It falls \
                   quiet and stops reacting to small disturbances. Drag the loss, then let homeostasis strengthen the \
                   surviving synapses until the rate is back.".into(),
+            methods: "We simulated the network of leaky integrate-and-fire neurons of Bachmann et al. (2020, \
+                      doi:10.1371/journal.pcbi.1007790). The equations were solved exactly between inputs, and spike times \
+                      were found to rounding error, without a time grid.".into(),
         featured: texts(&["j", "loss", "homeostasis", "limit", "manual_j_ee", "twin"]),
         presets: PRESETS.into(),
         results: super::results::specs(),

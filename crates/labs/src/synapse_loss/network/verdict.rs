@@ -1,6 +1,7 @@
 //! What `synapse_loss` found, in words.
 
-use super::super::story::{damage_in_words, hertz, offer_next_step};
+use super::super::rows::Homeostasis;
+use super::super::story::{damage_in_words, hertz, mark_idle, offer_next_step};
 use super::realisation::Study;
 use super::results::{Rates, Repair};
 use crate::frame::prelude::*;
@@ -30,9 +31,9 @@ pub fn explain(view: &mut View, study: &Study) {
         let side = if miss < 0.0 { "below" } else { "above" };
         format!(" The repair ends {} {side} the intact rate.", human::percent(miss.abs()))
     });
-    if miss.is_some() && lab.calibration < lab.duration {
+    if miss.is_some() && lab.trial_length() < lab.duration {
         let label = format!("Search with trials of {}", human::time(lab.duration));
-        view.offer(&label, &format!("calibration={}s", lab.duration));
+        view.offer(&label, "calibration=auto");
     }
     let tone = match averages.rate_ratio() {
         Some(0.9..=1.1) if miss.is_none() => Tone::Good,
@@ -54,5 +55,9 @@ pub fn explain(view: &mut View, study: &Study) {
         ));
     }
     view.note("The mean-field theory is only a rough guide: it gives every neuron the average external input and knows no bursts.");
+    if lab.homeostasis == Homeostasis::Limited && model.loss > 0.0 && capped_fraction == 0.0 {
+        view.idle(&["limit"], "the synapses stay below it.");
+    }
+    mark_idle(view, model.loss, lab.homeostasis, &["loss_type", "limit", "tolerance", "calibration"]);
     offer_next_step(view, model.loss, lab.homeostasis);
 }

@@ -16,6 +16,7 @@ use crate::state::{Activity, Live, State};
 use crate::timer::Timer;
 use crate::view::Screen;
 use crate::{edits, pool, sweep_edits};
+use homeolab_schema::figure::Adjustments;
 use homeolab_schema::message::Event;
 use homeolab_schema::{Error, Link};
 use std::cell::RefCell;
@@ -40,6 +41,8 @@ pub struct Element {
     excuses_faults: bool,
     /// The faults of keys that were left out so that the link could be read.
     excused: Vec<Error>,
+    /// The cells that Back or Forward has left, each with its sweep.
+    left_cells: Vec<(Rc<Link>, Rc<Link>)>,
     publisher: Publisher,
     describer: Describer,
     runner: Runner,
@@ -85,6 +88,7 @@ impl Element {
             unread: None,
             excuses_faults: false,
             excused: Vec::new(),
+            left_cells: Vec::new(),
             live: None,
             announcement: None,
             host,
@@ -118,7 +122,9 @@ impl Element {
                 self.jump(Box::new(move |link| sweep_edits::toggle(link, seconds_a_run)));
             }
             Action::ReturnToSweep => {
-                self.state.left_sweep.take().into_iter().for_each(|link| self.go_to(link))
+                if let Some(sweep) = self.state.left_sweep.take() {
+                    self.go_with_pin(Rc::unwrap_or_clone(sweep));
+                }
             }
             Action::Figure(request) => self.serve_figure(request)?,
 
@@ -126,18 +132,29 @@ impl Element {
             Action::GraceOver => self.runner.launch(&mut self.state, true),
             Action::Stop => self.runner.stop(&mut self.state),
             Action::Live(playback) => self.play(playback),
-            Action::Heard(job, event) => self.hear(job, event)?,
+            Action::Heard(job, event) => self.hear(job, *event)?,
 
             Action::Receive(upload) => self.intake.receive(&mut self.state, upload)?,
             Action::ReadAs(keys) if self.state.candidate.is_some() => {
                 self.intake.retry(&mut self.state, &keys)?
             }
-            Action::ReadAs(keys) => self.jump(Box::new(move |link| edits::set_keys(link, &keys))),
+            Action::ReadAs(keys) => self.jump(Box::new(move |link| link.set_keys(&keys))),
             Action::Dismiss => self.intake.dismiss(&mut self.state),
             Action::Complain(fault) => return Err(fault),
 
             Action::Save(export) => self.saver.save(&mut self.state, export)?,
             Action::Share => self.screen.open_share(&self.state),
+            Action::ShowMethods => self.screen.open_methods(&self.state),
+            Action::EditPaper => {
+                if let Some(adjustments) = self.screen.paper().and_then(|paper| paper.read(&self.state)) {
+                    self.adjust("paper", adjustments);
+                }
+            }
+            Action::SavePaper(format) => {
+                if let Some(request) = self.screen.paper().and_then(|paper| paper.save(&self.state, format)) {
+                    self.serve_figure(request)?;
+                }
+            }
             Action::ChooseFigure(name) => {
                 self.state.chosen_figures.retain(|chosen| *chosen != name);
                 self.state.chosen_figures.insert(0, name);
@@ -194,6 +211,7 @@ impl Element {
         if let Err(fault) = change(&mut link) {
             return self.refuse(fault);
         }
+        link.display.drop_stale(&link.lab, link.sweep.as_ref());
         let needs_run = matches!(self.state.activity, Activity::Refused | Activity::AwaitsFile(_));
         if !needs_run && self.publisher.is_published(&link.to_string()) {
             return;
@@ -212,6 +230,16 @@ impl Element {
             self.describer.ask(&self.sender, self.worker_id, &text, Purpose::Reshape);
             self.state.activity = Activity::STARTED;
         }
+    }
+
+    fn adjust(&mut self, source: &str, adjustments: Adjustments) {
+        self.edit(
+            source,
+            Box::new(|link| {
+                link.display.adjustments = adjustments;
+                Ok(())
+            }),
+        );
     }
 
     /// Ends the gesture under way.
@@ -242,6 +270,12 @@ impl Element {
         }));
     }
 
+    /// Between a sweep and its cells.
+    fn go_with_pin(&mut self, mut link: Link) {
+        link.display.pin = self.state.display.pin.clone();
+        self.go_to(Rc::new(link));
+    }
+
     fn serve_figure(&mut self, request: Request) -> Result<(), Error> {
         match request {
             Request::Move { gesture, values } => {
@@ -262,9 +296,14 @@ impl Element {
                 };
                 if let Some(cell) = sweep_edits::cell(&shown.link, figure, &reading)? {
                     self.state.left_sweep = Some(shown.link);
-                    self.go_to(Rc::new(cell));
+                    self.go_with_pin(cell);
                 }
             }
+            Request::Adjust(adjustments) => {
+                self.adjust("zoom", adjustments);
+                self.settle();
+            }
+            Request::Prepare(figure) => self.screen.open_paper(&self.state, &figure),
             Request::Choose(param) => self.screen.lead_to(&param),
             Request::Save { name, media_type, order } => self.saver.save_picture(name, media_type, &order),
             Request::Announce(text) => self.screen.announce(&text),

@@ -13,7 +13,8 @@ impl Element {
     /// Opens the `link` attribute, or takes up `resume` where the reader left it.
     pub(super) fn open(&mut self, resume: Option<String>) {
         self.publisher.begin_opening();
-        (self.state.live, self.state.left_sweep, self.state.set_aside) = (None, None, None);
+        self.left_cells.extend(self.state.link.clone().zip(self.state.left_sweep.take()));
+        (self.state.live, self.state.set_aside) = (None, None);
         let text = resume.or_else(|| self.host.get_attribute("link")).unwrap_or_default();
         let first_lab = catalogue().labs().next().filter(|_| self.state.is_page);
         match (Link::lab_in(&text, catalogue()), first_lab) {
@@ -98,13 +99,23 @@ impl Element {
         self.halt();
         self.describer.start_from(&link);
         self.screen.forget_axes();
-        faults.extend(self.adopt(link));
+        let is_cell = |cell: &Link| {
+            link.sweep.is_none() && cell.lab.name == link.lab.name && cell.values == link.values
+        };
+        let sweep = self.left_cells.iter().rfind(|(cell, _)| is_cell(cell)).map(|(_, sweep)| sweep.clone());
+        let text = self.describer.write(&link);
+        self.state.set_link(link);
+        self.state.left_sweep = sweep;
+        faults.extend(self.state.follow_attributes(|name| self.host.get_attribute(name)));
         faults.append(&mut self.excused);
         let is_file = |fault: &Error| lab.param(fault.key()).is_some_and(|param| param.kind == Kind::File);
         if let Some(fault) = faults.iter().find(|fault| !self.state.is_page || is_file(fault)) {
-            return self.refuse(fault.clone());
+            self.refuse(fault.clone());
+        } else {
+            (self.state.faults, self.excuses_faults) = (faults, self.state.is_page);
+            self.run();
         }
-        (self.state.faults, self.excuses_faults) = (faults, self.state.is_page);
-        self.run();
+        // The worker computes while the page hears of it.
+        self.publisher.link(&self.state, text);
     }
 }

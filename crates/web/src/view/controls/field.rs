@@ -4,7 +4,7 @@ use crate::action::{Action, Sender};
 use crate::dom::{Node, literal_field};
 use crate::fields;
 use crate::timer::Timer;
-use homeolab_schema::{Param, Value};
+use homeolab_schema::{Kind, Param, Value};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -34,8 +34,16 @@ impl Typing {
         Action::edit(&self.param.name, move |link| link.set(&name, &text))
     }
 
-    fn write(&self, field: &Node, value: &Value) {
-        let text = fields::write(&self.param, value);
+    /// A time keeps the units of `typed` if that says the same, since the next number typed will have them.
+    fn write(&self, field: &Node, value: &Value, typed: &str) {
+        let is_as_typed = self.param.kind == Kind::Time
+            && typed.ends_with(char::is_alphabetic)
+            && self.param.parse(typed).as_ref() == Ok(value);
+        let text = if is_as_typed && self.param.length.is_none() {
+            fields::spaced(typed)
+        } else {
+            fields::write(&self.param, value)
+        };
         field.set_value(&text);
         self.shown.replace(text);
     }
@@ -66,7 +74,7 @@ impl Field {
             typing.pause.take();
             typing.is_under_way.set(false);
             if let Ok(value) = typing.param.parse(&text) {
-                typing.write(field, &value);
+                typing.write(field, &value, &text);
             }
             sender.send(typing.edit(text));
             sender.send(Action::Settle);
@@ -79,7 +87,8 @@ impl Field {
         let typing = &self.typing;
         let says_so = || typing.param.parse(&typing.text(&self.node)).as_ref() == Ok(value);
         if !(typing.is_under_way.get() && says_so()) {
-            typing.write(&self.node, value);
+            let shown = typing.shown.borrow().clone();
+            typing.write(&self.node, value, &shown);
         }
     }
 }

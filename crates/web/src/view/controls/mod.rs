@@ -58,6 +58,16 @@ impl Controls {
         }
     }
 
+    /// Marks those that the run on screen has no use for.
+    pub fn show_idle(&self, state: &State) {
+        let idle = state.shown.as_ref().map_or(&[][..], |shown| &shown.outcome.view.idle);
+        for row in &self.rows {
+            row.show_idle(
+                idle.iter().find(|(name, _)| row.param.name == *name).map(|(_, reason)| reason.as_str()),
+            );
+        }
+    }
+
     /// Unfolds the control of the parameter `name`, and gives it the focus.
     pub fn lead_to(&self, name: &str) {
         let Some(row) = self.rows.iter().find(|row| *row.param.name == *name) else { return };

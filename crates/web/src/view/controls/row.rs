@@ -26,6 +26,7 @@ pub struct Row {
     field: Node,
     /// Holds the sliders, or what is known of a file.
     below: Node,
+    help: Node,
     input: Input,
     /// The value on show, and whether it is marked as refused.
     shown: Option<(Value, bool)>,
@@ -76,8 +77,8 @@ impl Row {
         if param.kind == Kind::File {
             node.add(&file::paste_box(sender, param));
         }
-        node.add(&el("p.help").attr("id", &help_id).prose(&param.help));
-        Self { param: param.clone(), node, sender: sender.clone(), field, below, input, shown: None }
+        let help = node.child(el("p.help").attr("id", &help_id).prose(&param.help));
+        Self { param: param.clone(), node, sender: sender.clone(), field, below, help, input, shown: None }
     }
 
     pub fn show(&mut self, state: &State, link: &Link, is_at_fault: bool) {
@@ -109,6 +110,19 @@ impl Row {
         let is_long_list = matches!(value, Value::List(list) if list.len() > 1);
         let is_text = self.param.kind == Kind::Text && !self.field.is("select");
         self.node.flag("data-wide", is_long_list || is_text || self.param.kind == Kind::File);
+    }
+
+    /// The reason why it has no effect takes the place of its help.
+    pub fn show_idle(&self, reason: Option<&str>) {
+        if self.node.get_attribute("data-idle").as_deref() != reason {
+            self.node.set_or_remove("data-idle", reason);
+            self.help.cleared().prose(
+                &reason.map_or_else(
+                    || self.param.help.to_string(),
+                    |reason| format!("No effect here: {reason}"),
+                ),
+            );
+        }
     }
 
     pub fn take_focus(&self) {

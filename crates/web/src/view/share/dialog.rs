@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::qr::Qr;
-use crate::dom::{Node, button, el};
+use crate::dom::{Node, button, dialog, el};
 use crate::host::{address, host, page_address};
 use crate::view::copy::CopyField;
 use homeolab_schema::link::{Display, Keys};
@@ -10,11 +10,11 @@ use homeolab_schema::{Error, Link, Outcome, Value};
 use html_escape::encode_double_quoted_attribute as escape;
 use std::cell::RefCell;
 use std::rc::Rc;
-use wasm_bindgen::JsCast;
-use web_sys::{Event, HtmlDialogElement};
+use web_sys::Event;
 
-/// The widths in px that an iframe's height is measured at: a course page's text column, and a phone's.
+/// The widths in px that an iframe's height is measured at: a course page's text column, a wide one, and a phone's.
 const COURSE_WIDTH: f64 = 760.0;
+const WIDE_WIDTH: f64 = 960.0;
 const PHONE_WIDTH: f64 = 320.0;
 /// A taller frame would not fit a phone's screen, and its figures scroll instead.
 const USUAL_MOST_HEIGHT: f64 = 620.0;
@@ -43,10 +43,7 @@ impl Share {
     /// Opens it over `root`. It takes up the `draft` of an earlier dialog.
     pub fn open(root: &Node, link: Link, outcome: Option<Rc<Outcome>>, draft: Option<Keys>) -> Self {
         let draft = draft.unwrap_or_else(|| Keys::parse(&link.to_string(), |_| false));
-        let node = el("dialog").attr("aria-labelledby", "share-title");
-        let head = node
-            .child(el("div.dialog-head").with(&el("h2").attr("id", "share-title").text("Share and embed")));
-        let close = head.child(button("Close"));
+        let node = dialog("Share and embed");
         let body = node.child(el("div.dialog-body"));
         let (choices, outputs) = (body.child(el("div.choices")), body.child(el("div.outputs")));
         let offer = |field: CopyField, is_possible: bool| {
@@ -89,8 +86,6 @@ impl Share {
             }
         });
         listen(&dialog.frame, "draw", |dialog, _| dialog.write_iframe());
-        listen(&close, "click", |dialog, _| dialog.node.unchecked_ref::<HtmlDialogElement>().close());
-        listen(&dialog.node, "close", |dialog, _| dialog.node.remove());
         // The preview's events are not this element's.
         for kind in ["draw", "result", "linkchange", "drop", "paste"] {
             dialog.frame.listen(kind, |event| event.stop_propagation());
@@ -98,16 +93,15 @@ impl Share {
 
         dialog.update();
         dialog.frame.add(&dialog.preview);
-        root.add(&dialog.node);
-        dialog.node.unchecked_ref::<HtmlDialogElement>().show_modal().ok();
+        dialog.node.open_over(root);
         dialog.write_iframe();
         Self(dialog)
     }
 
-    /// What the reader has picked and typed, which closing must not lose. A link with another task starts afresh.
+    /// What the reader has picked and typed, which closing must not lose. A link with another task or sweep starts afresh.
     pub fn draft_for(&self, link: &Link) -> Option<Keys> {
         let (old, new) = (&self.0.base.display, &link.display);
-        (old.challenge == new.challenge && old.controls == new.controls)
+        (old.challenge == new.challenge && old.controls == new.controls && self.0.base.sweep == link.sweep)
             .then(|| self.0.draft.borrow().clone())
     }
 }
@@ -121,7 +115,8 @@ impl Drop for Share {
 impl Dialog {
     fn link(&self) -> Result<Link, Error> {
         let mut link = self.base.clone();
-        link.display = Display { pin: link.display.pin, ..Display::default() };
+        link.display =
+            Display { pin: link.display.pin, adjustments: link.display.adjustments, ..Display::default() };
         self.draft.borrow().iter().try_for_each(|(key, text)| link.set(key, text))?;
         Ok(link)
     }
@@ -200,13 +195,16 @@ impl Dialog {
             self.preview.shadow_root().and_then(|root| root.query_selector(".side > .controls").ok()?);
         let on_a_phone =
             controls.map_or(0.0, |controls| f64::from(controls.scroll_height())) + ROOM_BESIDE_CONTROLS;
+        self.preview.css("width", &format!("{WIDE_WIDTH}px"));
+        let when_wide = f64::from(self.preview.offset_height());
         self.preview.css("width", &format!("{COURSE_WIDTH}px"));
         let whole = f64::from(self.preview.offset_height());
         let scale = (f64::from(self.frame.client_width()) / COURSE_WIDTH).min(1.0);
         self.preview.css("transform", &format!("scale({scale})"));
         self.frame.css("height", &format!("{}px", (whole * scale).ceil()));
 
-        let height = (whole.min(USUAL_MOST_HEIGHT).max(on_a_phone) / 10.0).floor() * 10.0 + 10.0;
+        let height =
+            (whole.max(when_wide).min(USUAL_MOST_HEIGHT).max(on_a_phone) / 10.0).floor() * 10.0 + 10.0;
         let source = format!("{}?{link}", address("embed.html").unwrap_or_default());
         let (source, title) = (escape(&source), escape(&*link.lab.question));
         self.iframe.set(&format!(

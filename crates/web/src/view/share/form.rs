@@ -5,7 +5,7 @@ use crate::dom::{Node, button, checkbox, el, fold, labelled, literal_field};
 use crate::host::address;
 use homeolab_schema::figure::Shape;
 use homeolab_schema::link::{Keys, SECTIONS};
-use homeolab_schema::{Link, Outcome};
+use homeolab_schema::{Link, Outcome, Param};
 use std::rc::Rc;
 
 /// How many controls are ticked to begin with.
@@ -44,7 +44,10 @@ impl Ticks {
         self.list.flag("data-outdated", self.all.is_checked());
         if !self.all.is_checked() {
             let names: Vec<_> = self.list.find_all(":checked").map(|tick| tick.value()).collect();
-            draft.set(self.key, &if names.is_empty() { "none".into() } else { names.join(",") });
+            // A figure may have no control, but something has to be shown.
+            if !names.is_empty() || self.key == "controls" {
+                draft.set(self.key, &if names.is_empty() { "none".into() } else { names.join(",") });
+            }
         }
     }
 }
@@ -53,7 +56,11 @@ fn control_ticks(link: &Link) -> Vec<Tick<'_>> {
     let lab = &link.lab;
     let featured = lab.featured.iter().filter_map(|name| lab.param(name));
     let params = featured.chain(lab.params.iter().filter(|param| !lab.featured.contains(&param.name)));
-    let (used, unused): (Vec<_>, Vec<_>) = params.partition(|param| link.uses(param));
+    let is_swept = |param: &Param| {
+        link.sweep.as_ref().zip(link.index(&param.name).ok()).is_some_and(|(sweep, row)| sweep.varies(row))
+    };
+    let (used, unused): (Vec<_>, Vec<_>) =
+        params.filter(|param| !is_swept(param)).partition(|param| link.uses(param));
     let usual: Vec<_> =
         used.iter().filter(|param| param.slider.is_some()).take(USUAL_CONTROLS).copied().collect();
     let ticks = used.into_iter().chain(unused).map(|param| {

@@ -135,8 +135,10 @@ export class Rig {
   /**
    * The peak resident memory, in MB, of a tab that shows a link: in `total`, and `added` to an empty tab's.
    * It reads /proc, and so needs Linux.
+   * @param {string} link
+   * @param {Record<string, string>} [files] Paths, which are chosen in the page.
    */
-  async memory(link) {
+  async memory(link, files = {}) {
     const browser = await launch();
     const session = await browser.newBrowserCDPSession();
     const peak = async () => {
@@ -150,6 +152,11 @@ export class Rig {
       if (!(empty > 0)) throw new Error("measuring memory needs Linux");
       await page.goto(`${this.server.url}index.html?${link}`);
       if ((await settled(page, { timeout: 180_000 })) === "error") throw new Error(`the page refuses ${link}`);
+      for (const [name, path] of Object.entries(files)) {
+        await page.locator(`[name=${name}]`).setInputFiles(path);
+        await page.waitForURL(new RegExp(`[#&]${name}=`), { timeout: 180_000 });
+        await settled(page, { timeout: 180_000 });
+      }
       const total = await peak();
       return { total, added: total - empty };
     };

@@ -3,6 +3,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { analysis } from "./analysis.js";
+import { connectome } from "./connectome.js";
 import { download } from "./download.js";
 import { equations } from "./equations.js";
 import { parallel, scaling } from "./growth.js";
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   play: ["Play in Chromium", play],
   spiking: ["The integrate-and-fire network", spiking],
   eigenvalues: ["The eigenvalues of a weight matrix", eigenvalues],
+  connectome: ["Whole brains", connectome],
   "own-rule": ["Synaptic scaling in large networks", ownRule],
   dual: ["Dual-control presets in Chromium", dual],
   "synapse-loss": ["The synapse-loss network at J = 1.4 mV", synapseLoss],

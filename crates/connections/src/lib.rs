@@ -77,6 +77,8 @@ impl Connections {
         *self.starts.last_mut().expect("the last row has an end") = kept as u32;
         self.sources.truncate(kept);
         self.weights.truncate(kept);
+        self.sources.shrink_to_fit();
+        self.weights.shrink_to_fit();
         self
     }
 

@@ -10,8 +10,6 @@ extern crate std;
 #[doc(hidden)]
 pub mod algebra;
 #[doc(hidden)]
-pub mod circuit;
-#[doc(hidden)]
 pub mod dual_control;
 #[doc(hidden)]
 pub mod dynamics;

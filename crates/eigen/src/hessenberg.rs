@@ -30,12 +30,20 @@ impl Hessenberg {
         }
         let symmetric = (0..size).all(|j| (0..j).all(|i| columns[j * size + i] == columns[i * size + j]));
         let balance = if symmetric { vec![1.0; size] } else { balance(size, &mut columns) };
-        let largest =
-            columns.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest });
-        let unit = scalbn(1.0, frexp(largest).1.clamp(-1000, 1000));
-        columns.iter_mut().for_each(|x| *x *= 1.0 / unit);
+        let unit = take_out_unit(&mut columns);
         let strengths = reduce(size, &mut columns);
         Ok(Self { size, columns, strengths, balance, unit, symmetric })
+    }
+
+    /// Of a matrix that is 0 below its subdiagonal already. It is not balanced, which would magnify the errors of an
+    /// eigenvector where the subdiagonal is tiny.
+    pub fn of_reduced(size: usize, mut columns: Vec<f64>) -> Result<Self, NoConvergence> {
+        assert_eq!(columns.len(), size * size);
+        if !columns.iter().all(|x| x.is_finite()) {
+            return Err(NoConvergence);
+        }
+        let unit = take_out_unit(&mut columns);
+        Ok(Self { size, columns, strengths: Vec::new(), balance: vec![1.0; size], unit, symmetric: false })
     }
 
     /// In no particular order. Complex ones come in exact conjugate pairs; a symmetric matrix has none.
@@ -106,6 +114,14 @@ impl Hessenberg {
             }
         }
     }
+}
+
+/// Divides the entries by the power of 2 that brings the largest near 1, and returns it.
+fn take_out_unit(entries: &mut [f64]) -> f64 {
+    let largest = entries.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest });
+    let unit = scalbn(1.0, frexp(largest).1.clamp(-1000, 1000));
+    entries.iter_mut().for_each(|x| *x *= 1.0 / unit);
+    unit
 }
 
 /// Evens out each row against its column by powers of 2, which round nothing (Parlett and Reinsch, 1969).

@@ -1,9 +1,9 @@
 //! "Edit these equations": a lab's present setting, written as a text for the lab `model`.
 
 use crate::frame::prelude::*;
-use homeolab_core::circuit::{Curve, NonlinearLoop};
 use homeolab_core::feedback::Loop;
 use homeolab_core::feedback::course::Protocol;
+use homeolab_networks::{Curve, NonlinearLoop};
 use homeolab_schema::link::number::{write_number, write_time};
 use homeolab_schema::link::pack::File;
 

@@ -61,6 +61,10 @@ impl Datum {
     pub fn human(&self, unit: &str, digits: usize) -> String {
         match self {
             Self::Null => "none".into(),
+            // A count keeps all its digits.
+            Self::Number(x) if unit.is_empty() && x.fract() == 0.0 && (0.0..1e9).contains(x) => {
+                human::count(*x as usize)
+            }
             Self::Number(x) => human::precise(*x, unit, digits),
             Self::Word(word) => word.replace('_', " "),
             Self::Switch(on) => if *on { "yes" } else { "no" }.into(),

@@ -57,6 +57,8 @@ pub struct Param {
     pub only_if: Option<(Text, Text)>,
     /// Further cases in which it has no effect, parted by `|`. Each is keys as in a link, which must all match.
     pub idle_if: Text,
+    /// The file parameter whose contents it speaks of, if any. Another file starts with its default.
+    pub describes: Text,
     /// Whether it acts on a running simulation in live mode.
     pub live: bool,
     /// Whether a text has added it to the lab's own table.
@@ -83,6 +85,7 @@ impl Param {
             slider: None,
             only_if: None,
             idle_if: Text::Borrowed(""),
+            describes: Text::Borrowed(""),
             live: false,
             added: false,
         }
@@ -188,6 +191,11 @@ impl Param {
 
     pub const fn only_if(mut self, other: &'static str, values: &'static str) -> Self {
         put(&mut self.only_if, Some((Text::Borrowed(other), Text::Borrowed(values))));
+        self
+    }
+
+    pub const fn describes(mut self, file: &'static str) -> Self {
+        put(&mut self.describes, Text::Borrowed(file));
         self
     }
 

@@ -73,6 +73,7 @@ pub fn reset(link: &mut Link) -> Result<(), Error> {
 pub fn remove_file(link: &mut Link, name: &str) {
     for (param, value) in link.lab.params.iter().zip(&mut link.values) {
         if param.name == name
+            || param.describes == name
             || param.only_if.as_ref().is_some_and(|(file, values)| file == name && values == "given")
         {
             *value = param.default_value();

@@ -98,6 +98,14 @@ pub struct Candidate {
     /// The link with the file in it, once a worker has packed that.
     pub link: Option<Rc<Link>>,
     pub refusal: Option<Error>,
+    /// Of the run that tries it, from 0 to 1.
+    pub progress: f64,
+}
+
+impl Candidate {
+    pub fn new(name: String) -> Self {
+        Self { name, link: None, refusal: None, progress: 0.0 }
+    }
 }
 
 impl State {
@@ -133,10 +141,15 @@ impl State {
         self.display.challenge.is_set() && !self.is_solved()
     }
 
+    /// The file that is being tried, and has been neither accepted nor refused.
+    pub fn file_on_trial(&self) -> Option<&Candidate> {
+        self.candidate.as_ref().filter(|candidate| candidate.refusal.is_none())
+    }
+
     /// The element's attribute `state`.
     pub fn word(&self) -> &'static str {
         match self.activity {
-            _ if self.candidate.as_ref().is_some_and(|candidate| candidate.refusal.is_none()) => "running",
+            _ if self.file_on_trial().is_some() => "running",
             Activity::Refused => "error",
             Activity::Running { .. } => "running",
             Activity::Done => "ready",

@@ -28,6 +28,8 @@ enum Benchmark {
     Spiking,
     /// The eigenvalues of 1,000 neurons beside NumPy, and their reuse
     Eigenvalues,
+    /// The bound of 140,000 neurons beside ARPACK, their edge list beside pandas, and their memory
+    Connectome,
     /// The bound under synaptic scaling for 400 and 1,000 neurons, and a deprivation
     OwnRule,
     /// The first picture and the end of each dual-control preset
@@ -61,7 +63,9 @@ impl Benchmark {
             Self::Spiking => Some("brian2"),
             Self::SynapseLoss => Some("nest"),
             Self::Python => Some("wheel"),
-            Self::Analysis | Self::Equations | Self::Eigenvalues | Self::Sweep => Some("numpy"),
+            Self::Analysis | Self::Connectome | Self::Equations | Self::Eigenvalues | Self::Sweep => {
+                Some("numpy")
+            }
             _ => None,
         }
     }

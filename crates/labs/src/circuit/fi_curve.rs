@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use homeolab_core::circuit::{Curve, Measured, SetPoint};
 use homeolab_core::solve::linspace;
+use homeolab_networks::{Curve, Measured, SetPoint};
 
 use homeolab_tables::counted;
 

@@ -1,7 +1,7 @@
 //! Do unequal neurons prevent the oscillation?
 
-use homeolab_core::circuit::{self, Circuit, Draws, Pattern, critical_recurrence, ringing_recurrence};
 use homeolab_core::stats::Moments;
+use homeolab_networks::{Circuit, Draws, Pattern, critical_recurrence, ringing_recurrence};
 
 use super::wiring::{Generated, MATRIX, Reading, Wiring, no_roots};
 use crate::common::axes::round_up;
@@ -130,16 +130,16 @@ impl Lab for Heterogeneous {
     }
 
     async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let wiring = self.wiring(cx).await?;
-        let (size, circuit) = (wiring.size(), Circuit::new(&wiring.spectrum.weights, self.neuron.alpha));
-        let mean = circuit::Neuron { tau1: self.neuron.tau1, tau2: self.neuron.tau2, tau3: Some(self.tau3) };
-        let critical = |neurons: &[_]| {
-            critical_recurrence(&circuit, wiring.spectrum.recurrence, neurons).map_err(no_roots)
+        let (wiring, recurrence) = self.wiring(cx).await?;
+        let (size, circuit) = (wiring.size(), Circuit::new(&wiring.connections, self.neuron.alpha));
+        let mean = homeolab_networks::Neuron {
+            tau1: self.neuron.tau1,
+            tau2: self.neuron.tau2,
+            tau3: Some(self.tau3),
         };
+        let critical = |neurons: &[_]| critical_recurrence(&circuit, recurrence, neurons).map_err(no_roots);
         let homogeneous = critical(&vec![mean; size])?;
-        let ringing = |neurons: &[_]| {
-            ringing_recurrence(&circuit, wiring.spectrum.recurrence, neurons).map_err(no_roots)
-        };
+        let ringing = |neurons: &[_]| ringing_recurrence(&circuit, recurrence, neurons).map_err(no_roots);
         let homogeneous_ringing = ringing(&vec![mean; size])?;
         cx.report(Homogeneous {
             w_critical_homogeneous: homogeneous,
@@ -207,18 +207,20 @@ impl Heterogeneous {
         ((0.16 / seconds_a_trial(size)) as usize).clamp(12, 100).min(self.trials)
     }
 
-    async fn wiring(&self, cx: &Context) -> Result<std::rc::Rc<Wiring>, Error> {
-        let check = |neurons: &[bool]| match neurons.len() {
-            2..=MOST_NEURONS => Ok(()),
-            size => Err(Error::new(
-                "matrix",
-                &format!("it has {}; allowed in this lab: 2 to {MOST_NEURONS}", counted(size, "neuron")),
-            )),
-        };
+    /// With its recurrence.
+    async fn wiring(&self, cx: &Context) -> Result<(std::rc::Rc<Wiring>, f64), Error> {
         let generated = Generated::Pattern { pattern: self.kind, size: self.n, seed: self.seed };
-        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), generated, &check).await?;
-        if wiring.spectrum.can_rescale {
-            return Ok(wiring);
+        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), generated).await?;
+        if !(2..=MOST_NEURONS).contains(&wiring.size()) {
+            let size = counted(wiring.size(), "neuron");
+            return Err(Error::new(
+                "matrix",
+                &format!("it has {size}; allowed in this lab: 2 to {MOST_NEURONS}"),
+            ));
+        }
+        let all = wiring.decomposition(cx)?;
+        if all.spectrum.can_rescale {
+            return Ok((wiring, all.spectrum.recurrence));
         }
         let problem = "no eigenvalue of the weights has a positive real part, so the matrix cannot be rescaled to a \
                        recurrence; allowed: weights with an excitatory loop";

@@ -1,10 +1,10 @@
 //! Does the linear bound survive large perturbations?
 
-use homeolab_core::circuit::{Empirical, Late, NonlinearLoop, SettlingRun};
 use homeolab_core::feedback::{Leading, Mode, Response};
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
 use homeolab_core::trace::Trace;
+use homeolab_networks::{Empirical, Late, NonlinearLoop, SettlingRun};
 
 use super::fi_curve::{self, CurveChoice, FiCurve};
 use crate::common::axes::{decade_above, decade_below, round_up, time_range};
@@ -238,7 +238,9 @@ fn report_run(cx: &Context, outcome: Outcome) {
 
 /// Returns the rate as a line too, and reports the samples.
 async fn simulate(cx: &Context, model: NonlinearLoop<'_>, samples: Option<Sampler>) -> (Outcome, Layer) {
-    let mut run = SettlingRun::new(model, Some(Trace::new(model.duration, 600)));
+    let mut trace = Trace::new(model.duration, 600);
+    trace.zoom(cx.zoom(&COURSE));
+    let mut run = SettlingRun::new(model, Some(trace));
     run.samples = samples;
     let outcome = loop {
         match run.advance(SLICE) {

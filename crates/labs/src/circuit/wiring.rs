@@ -1,18 +1,19 @@
-//! The raw weight matrix V of a lab, generated or from a file, with its signs applied and its spectrum found.
+//! The raw weight matrix V of a lab, generated or from a file, with its signs applied.
 
+use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use homeolab_core::circuit::{NoConvergence, Pattern, Spectrum, Weights};
-
+use homeolab_connections::Connections;
+use homeolab_core::algebra::largest_size;
+use homeolab_networks::{Decomposition, NoConvergence, Pattern, excitation, inhibitory_neurons};
 use homeolab_tables::{Form, counted, some_of};
 
 use super::MatrixFile;
 use crate::frame::prelude::*;
 
 choices!(Pattern { Random = "random", Symmetric = "symmetric", Uniform = "uniform", Ring = "ring", Ei = "ei" });
-
-/// The most neurons of which all eigenvalues are found.
-pub const MOST_WHOLE: usize = 2000;
 
 pub const MATRIX: Param = Param::file().about(
     "V",
@@ -24,7 +25,7 @@ params! {
     /// How to take a file, and which neurons inhibit.
     pub struct Reading {
         file: MatrixFile,
-        inhibitory: String = Param::text().about(
+        inhibitory: String = Param::text().describes("matrix").about(
             "",
             "Inhibitory neurons",
             "Their outgoing weights become negative: labels, prefixes like DD*, or positions like 7 and 101-150.",
@@ -48,11 +49,12 @@ pub enum Generated {
 pub struct Wiring {
     /// Names all that it was made from.
     pub key: String,
-    pub spectrum: Spectrum,
-    pub connections: usize,
+    pub connections: Arc<Connections>,
     pub is_inhibitory: Vec<bool>,
     /// Whether every weight is a whole number, as counts of synapses are.
     pub is_whole: bool,
+    pub largest_weight: f64,
+    excitation: OnceCell<Vec<f64>>,
     labels: Vec<String>,
     form: Option<Form>,
 }
@@ -65,60 +67,58 @@ pub fn no_roots(_: NoConvergence) -> Error {
 }
 
 impl Reading {
-    /// `check` sees which neurons are inhibitory, and so how many there are, before the costly part begins.
     pub async fn wiring(
         &self,
         cx: &Context,
         file: Option<&InputFile>,
         generated: Generated,
-        check: &dyn Fn(&[bool]) -> Result<(), Error>,
     ) -> Result<Rc<Wiring>, Error> {
         let matrix = self.file.read(cx, file).await?;
         let key = match file {
             Some(file) => format!("{:?} {:?} {}", self.inhibitory, self.file, file.key()),
             None => format!("{:?} {generated:?}", self.inhibitory),
         };
-        let wiring = cx.cached(&key, || {
-            let (mut weights, labels) = match (&matrix, generated) {
-                (Some(matrix), _) => {
-                    let size = matrix.connections.size();
-                    if size > MOST_WHOLE {
-                        let problem = format!("it has {}; allowed: 1 to 2,000", counted(size, "neuron"));
-                        return Err(Error::new("matrix", &problem));
-                    }
-                    (Weights::from_fn(size, |i, j| matrix.connections.at(i, j)), matrix.labels.clone())
-                }
+        cx.cached(&key, || {
+            let (connections, labels) = match (&matrix, generated) {
+                (Some(matrix), _) => (Arc::clone(&matrix.connections), matrix.labels.clone()),
                 (None, Generated::Pattern { pattern, size, seed }) => {
-                    (Weights::generate(pattern, size, seed), Vec::new())
+                    (pattern.generate(size, seed).into(), Vec::new())
                 }
-                (None, Generated::Pair(rows)) => (
-                    Weights::from_fn(2, |target, source| rows[2 * target + source]),
-                    vec!["E".into(), "I".into()],
-                ),
+                (None, Generated::Pair(rows)) => {
+                    (Connections::from_fn(2, |i, j| rows[2 * i + j]).into(), vec!["E".into(), "I".into()])
+                }
             };
-            for item in self.inhibitory.split(',').map(str::trim).filter(|item| !item.is_empty()) {
-                for source in named_by(item, &labels, weights.size())? {
-                    weights.outgoing_mut(source).iter_mut().for_each(|weight| *weight = 0.0 - weight.abs());
-                }
-            }
-            let is_inhibitory: Vec<_> =
-                (0..weights.size()).map(|source| weights.is_inhibitory(source)).collect();
-            check(&is_inhibitory)?;
-            let connections = weights.entries().iter().filter(|&&weight| weight != 0.0).count();
-            let is_whole = weights.entries().iter().all(|weight| weight.fract() == 0.0);
-            let spectrum = Spectrum::new(weights).map_err(no_roots)?;
+            let connections = self.signed(connections, &labels)?;
             Ok(Wiring {
                 key: key.clone(),
-                spectrum,
+                is_inhibitory: inhibitory_neurons(&connections),
+                is_whole: connections.weights().iter().all(|weight| weight.fract() == 0.0),
+                largest_weight: largest_size(connections.weights()),
+                excitation: OnceCell::new(),
                 connections,
-                is_inhibitory,
-                is_whole,
                 labels,
                 form: matrix.as_ref().map(|matrix| matrix.form),
             })
-        })?;
-        check(&wiring.is_inhibitory)?;
-        Ok(wiring)
+        })
+    }
+
+    /// With the outgoing weights of the neurons in `inhibitory` made negative.
+    fn signed(&self, connections: Arc<Connections>, labels: &[String]) -> Result<Arc<Connections>, Error> {
+        let items: Vec<_> =
+            self.inhibitory.split(',').map(str::trim).filter(|item| !item.is_empty()).collect();
+        if items.is_empty() {
+            return Ok(connections);
+        }
+        let places = labels.iter().map(String::as_str).zip(0..).collect();
+        let mut inhibits = vec![false; connections.size()];
+        for item in items {
+            named_by(item, labels, &places, connections.size())?
+                .into_iter()
+                .for_each(|neuron| inhibits[neuron] = true);
+        }
+        Ok(connections
+            .map(|link| if inhibits[link.source] { -link.weight.abs() } else { link.weight })
+            .into())
     }
 
     /// Says what was read from a file.
@@ -126,7 +126,7 @@ impl Reading {
         let Some(form) = wiring.form else { return };
         let layout = self.file.tell(view, form);
         let (neurons, connections) =
-            (counted(wiring.size(), "neuron"), counted(wiring.connections, "connection"));
+            (counted(wiring.size(), "neuron"), counted(wiring.connections.count(), "connection"));
         let inhibitory = match wiring.inhibitory_count() {
             0 => "None is inhibitory".into(),
             1 => "One is inhibitory".into(),
@@ -145,6 +145,16 @@ impl Wiring {
         self.is_inhibitory.iter().filter(|&&is_inhibitory| is_inhibitory).count()
     }
 
+    /// Each neuron's sum of positive input weights.
+    pub fn excitation(&self) -> &[f64] {
+        self.excitation.get_or_init(|| excitation(&self.connections))
+    }
+
+    /// Of a matrix within [`Decomposition::MOST_NEURONS`].
+    pub fn decomposition(&self, cx: &Context) -> Result<Rc<Decomposition>, Error> {
+        cx.cached(&self.key, || Decomposition::new(Arc::clone(&self.connections)).map_err(no_roots))
+    }
+
     /// Its label, or else its position from 1.
     pub fn name(&self, neuron: usize) -> String {
         self.labels.get(neuron).cloned().unwrap_or_else(|| (neuron + 1).to_string())
@@ -152,8 +162,13 @@ impl Wiring {
 }
 
 /// The neurons that one item of `inhibitory` names: a label, else a prefix, else a position or a range.
-fn named_by(item: &str, labels: &[String], size: usize) -> Result<Vec<usize>, Error> {
-    let labelled = |name: &str| labels.iter().position(|label| label == name);
+fn named_by(
+    item: &str,
+    labels: &[String],
+    places: &HashMap<&str, usize>,
+    size: usize,
+) -> Result<Vec<usize>, Error> {
+    let labelled = |name: &str| places.get(name).copied();
     let numbered = |number: u64| {
         labelled(&number.to_string())
             .or_else(|| (1..=size as u64).contains(&number).then(|| number as usize - 1))

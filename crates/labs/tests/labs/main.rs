@@ -3,6 +3,7 @@
 mod analysis;
 mod cases;
 mod catalogue;
+mod connectome;
 mod diagrams;
 mod effects;
 mod experiments;

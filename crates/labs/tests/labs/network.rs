@@ -33,7 +33,6 @@ fn samples_hold_every_variable_and_end_at_the_results() {
         );
     }
     check_refused("lab=network&sample=1s", &["sample", "simulate"]);
-    check_refused("lab=network&n=1001&simulate=true", &["simulate", "1,000"]);
 }
 
 #[test]

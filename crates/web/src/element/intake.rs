@@ -59,7 +59,7 @@ impl Intake {
                 files,
                 listener,
             )));
-            state.candidate = Some(Candidate { name: upload.name.clone(), link: None, refusal: None });
+            state.candidate = Some(Candidate::new(upload.name.clone()));
             self.upload = Some(upload);
         }
         Ok(())
@@ -122,7 +122,7 @@ impl Intake {
         let (files, listener) = (vec![(param.to_string(), upload.bytes)], self.sender.listener(Job::File));
         self.job =
             Some(Box::new(pool::start(self.worker_id, &link.to_string(), &Task::Attach, files, listener)));
-        state.candidate = Some(Candidate { name: upload.name, link: None, refusal: None });
+        state.candidate = Some(Candidate::new(upload.name));
     }
 
     /// Tries the file again, read as `keys` say.
@@ -150,7 +150,8 @@ impl Intake {
             (Event::Identified(readers), _) => self.route(state, &readers)?,
             (Event::Attached(text, lab), _) => self.try_out(state, Link::parse_as(&text, &lab, catalogue())?),
             (Event::Failed(fault), Some(candidate)) => candidate.refusal = Some(fault),
-            (Event::Progress(_), _) | (_, None) => {}
+            (Event::Progress(share), Some(candidate)) => candidate.progress = share,
+            (_, None) => {}
             (_, Some(Candidate { name, link, .. })) => {
                 let (name, link) = (name.clone(), link.clone());
                 let is_new = |(row, file): &(usize, &File)| {

@@ -28,6 +28,11 @@ fn rough_time(seconds: f64, digits: usize) -> String {
 /// A run's own verdict stands only as long as that run is the one in question.
 pub fn headline(state: &State) -> Verdict {
     let neutral = |sentence: String| Verdict { tone: Tone::Neutral, sentence };
+    if let Some(file) = &state.candidate {
+        let news = if file.refusal.is_some() { "has not been read yet" } else { "is being read" };
+        let figures = if state.shown.is_some() { " The figures do not show it." } else { "" };
+        return neutral(format!("Your file {news}.{figures}"));
+    }
     let figures = match &state.shown {
         None => "",
         Some(_) if state.shows_own_link() => " The figures show the run so far.",
@@ -116,8 +121,9 @@ impl Summary {
     }
 
     fn show_status(&self, state: &State) {
-        let (progress, seconds_left) = match state.activity {
-            Activity::Running { fraction, seconds_left } if state.live.is_none() => {
+        let (progress, seconds_left) = match (state.file_on_trial(), &state.activity) {
+            (Some(file), _) => (Some(file.progress), None),
+            (_, &Activity::Running { fraction, seconds_left }) if state.live.is_none() => {
                 (Some(fraction), seconds_left)
             }
             _ => (None, None),

@@ -1,7 +1,7 @@
 //! The answer to a modeller's question, as results and as a sentence.
 
-use homeolab_core::circuit::{Loss, Rule};
-use homeolab_core::feedback::{Complex64, Leading, Verdict};
+use homeolab_core::feedback::{Complex64, Leading, Mode, Verdict};
+use homeolab_networks::{Loss, Rule};
 
 use super::study::{Simulated, Study};
 use crate::common::rows::{TAU3_NO_OSCILLATION, TAU3_STABLE};
@@ -44,6 +44,10 @@ results! {
     pub struct LimitingMode {
         limiting_w: f64 = ResultSpec::number("Limiting eigenvalue, real part", ""),
         limiting_w_imag: f64 = ResultSpec::number("Limiting eigenvalue, imaginary part", ""),
+    }
+
+    /// What follows from the recurrence alone, at equal gains.
+    pub struct RecurrenceBounds {
         tau3_real_only: Option<f64> = ResultSpec::number("Bound on τ₃ from real parts alone", "s").safe_above(),
         tau3_sufficient: f64 = ResultSpec::number("τ₃ that holds any such recurrence", "s").safe_above(),
         tau3_no_oscillation: Option<f64> = TAU3_NO_OSCILLATION,
@@ -53,8 +57,9 @@ results! {
     }
 
     pub struct Structure {
-        recurrence: f64 = ResultSpec::number("Recurrence", ""),
-        raw_recurrence: f64 = ResultSpec::number("Recurrence before scaling", ""),
+        recurrence: Option<f64> = ResultSpec::number("Recurrence", ""),
+        raw_recurrence: Option<f64> = ResultSpec::number("Recurrence before scaling", ""),
+        weight_factor: f64 = ResultSpec::number("Factor on the weights, in all", ""),
         gain_min: f64 = ResultSpec::number("Least gain of a neuron", ""),
         gain_max: f64 = ResultSpec::number("Greatest gain of a neuron", ""),
         size: usize = ResultSpec::number("Neurons", ""),
@@ -69,6 +74,7 @@ pub fn results() -> Vec<ResultSpec> {
         SafeBound::specs(),
         ScaleLimit::specs(),
         LimitingMode::specs(),
+        RecurrenceBounds::specs(),
         Structure::specs(),
     ]
     .concat();
@@ -77,6 +83,28 @@ pub fn results() -> Vec<ResultSpec> {
         result.label = "Frequency of the complex root that dies last".into();
     }
     results
+}
+
+impl RecurrenceBounds {
+    /// `None` at a recurrence of 1 or more. `is_real` says that every eigenvalue is.
+    pub fn of(lone: Mode, recurrence: f64, is_real: bool) -> Option<Self> {
+        let (real, tau3_sufficient) = (Mode { w: recurrence.into(), ..lone }, sufficient(lone, recurrence)?);
+        let (tau3_real_only, tau3_no_oscillation) =
+            (real.tau3_stable(), real.tau3_no_oscillation().filter(|_| is_real));
+        Some(Self {
+            tau3_real_only,
+            tau3_sufficient,
+            tau3_no_oscillation,
+            learning_rate_real_only: tau3_real_only.map(f64::recip),
+            learning_rate_sufficient: tau3_sufficient.recip(),
+            learning_rate_no_oscillation: tau3_no_oscillation.map(f64::recip),
+        })
+    }
+}
+
+/// The τ₃ that holds any network of such neurons with at most this recurrence.
+pub fn sufficient(lone: Mode, recurrence: f64) -> Option<f64> {
+    (recurrence < 1.0).then(|| lone.alpha * lone.tau2 / (1.0 - recurrence))
 }
 
 impl ScaleLimit {
@@ -119,9 +147,13 @@ pub struct Judged {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bound {
     Above(f64),
+    /// This much is enough, and less may be.
+    AtMost(f64),
     /// Slowing down never helps.
     Never,
     Unknown,
+    /// The network is too large for it to be sought.
+    NotSought,
 }
 
 impl From<Option<f64>> for Bound {
@@ -144,14 +176,18 @@ impl Findings {
     fn diagnosis(&self, study: &Study) -> Option<Diagnosis> {
         let is_stable = match &self.roots {
             Some(roots) => roots.leading.is_stable(),
-            None => self.tau3_stable().is_some_and(|bound| study.lab.tau3 > bound),
+            None => {
+                matches!(self.bound, Bound::Above(bound) | Bound::AtMost(bound) if study.lab.tau3 > bound)
+            }
         };
         match self.bound {
             _ if is_stable => Some(Diagnosis::Stable),
-            _ if study.recurrence() >= 1.0 => Some(Diagnosis::UnstableWithoutHomeostasis),
+            _ if study.recurrence() >= 1.0 && study.spectrum.is_settled => {
+                Some(Diagnosis::UnstableWithoutHomeostasis)
+            }
             Bound::Above(_) => Some(Diagnosis::TooFast),
             Bound::Never => Some(Diagnosis::SlowingNeverHelps),
-            Bound::Unknown => None,
+            Bound::AtMost(_) | Bound::Unknown | Bound::NotSought => None,
         }
     }
 
@@ -169,7 +205,7 @@ impl Findings {
         let rule = if is_scaling { "synaptic scaling" } else { "the threshold rule" };
         let (tone, finding) = self.finding(study);
         let advice = match self.bound {
-            Bound::Above(bound) => format!(
+            Bound::Above(bound) | Bound::AtMost(bound) => format!(
                 " Any τ₃ above {} is safe, or a learning rate below {} per second{}.",
                 human::above(bound, "s"),
                 human::below(bound.recip(), ""),
@@ -180,7 +216,7 @@ impl Findings {
                 }
             ),
             Bound::Never if tone != Tone::Bad => " Much slower homeostasis would not hold it.".into(),
-            Bound::Never | Bound::Unknown => String::new(),
+            Bound::Never | Bound::Unknown | Bound::NotSought => String::new(),
         };
         match &study.simulated {
             None => view.verdict(tone, &format!("Under {rule}, {finding}{advice}")),
@@ -210,8 +246,14 @@ impl Findings {
  tone,
  format!("the network is {}{}", behaviour[..1].to_lowercase(), &behaviour[1..]))
             }
+            (Some(Diagnosis::Stable), None) if study.spectrum.rest.is_some() => {
+                (Tone::Good, format!("the network is stable at τ₃ = {tau3}."))
+            }
             (Some(Diagnosis::Stable), None) => {
                 (Tone::Neutral, format!("a search of its roots finds the network stable at τ₃ = {tau3}."))
+            }
+            (None, None) if self.bound == Bound::NotSought => {
+                (Tone::Caution, "it is not known whether this network is stable.".into())
             }
             (None, None) => (Tone::Caution, "the search could not tell whether this network is stable.".into()),
             (Some(Diagnosis::TooFast), _) => {
@@ -221,8 +263,9 @@ impl Findings {
                 Tone::Bad,
                 format!(
                     "as without any homeostasis, this network is unstable: its recurrence of {} is not below 1, so \
-                     slowing homeostasis down cannot hold it. Weaken the weights.",
-                    human::number(study.recurrence())
+                     slowing homeostasis down cannot hold it. {}",
+                    human::number(study.recurrence()),
+                    if study.may_lack_gain() { "These weights probably lack the neurons' gain, and need rescaling." } else { "Weaken the weights." }
                 ),
             ),
             (Some(Diagnosis::SlowingNeverHelps), _) => (

@@ -1,6 +1,6 @@
 //! The rule of homeostasis, and the gain that it gives each neuron near rest.
 
-use homeolab_core::circuit::{Plasticity, Rule};
+use homeolab_networks::{Plasticity, Rule};
 
 use crate::frame::prelude::*;
 

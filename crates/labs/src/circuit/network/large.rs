@@ -1,12 +1,12 @@
 //! Unequal gains in more than 100 neurons: a search for the bound that needs only a few roots at a time.
 
-use homeolab_core::circuit::{Block, BoundSearch, NoConvergence, Probe, Weights, growth_share};
 use homeolab_core::feedback::Complex64;
+use homeolab_networks::{Block, BoundSearch, DenseMatrix, NoConvergence, Probe, growth_share};
 
-use super::figures;
 use super::findings::{Bound, Findings, RootResults, SafeBound, judge};
 use super::study::Study;
 use super::unequal::{Coupled, MOST_SEARCHED_WHOLE};
+use super::{figures, spectrum_figures};
 use crate::circuit::wiring::no_roots;
 use crate::common::figures::root_plane;
 use crate::frame::prelude::*;
@@ -56,7 +56,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
             view.offer("Simulate a deprivation", "simulate=true");
         }
         view.figures.extend((!roots.is_empty()).then(|| figures::ROOTS.single(root_plane(roots, &[]))));
-        view.figure(figures::eigenvalues(study, None));
+        view.figure(spectrum_figures::eigenvalues(study, None, None));
         view.figure(figures::matrix(cx, study));
     };
 
@@ -83,6 +83,13 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         }
     }
     findings.report(cx, study);
+    cx.methods(|| {
+        let check = if is_checked { "and confirmed by all its eigenvalues" } else { "and not confirmed by the others" };
+        format!(
+            "The bound on τ₃ was found to a relative 10⁻⁵ from a few eigenvalues of the state matrix, by Arnoldi's \
+             method with shifts, {check}."
+        )
+    });
     match findings.bound {
         Bound::Above(_) if !is_checked => cx.warn(
             "The bound is unconfirmed: the search follows a few roots, and can miss one. all_roots=true checks every \
@@ -101,6 +108,19 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         }
     });
     Ok(())
+}
+
+/// Unequal gains in too many neurons for a search. Only their simulation has an answer.
+pub fn without_bound(cx: &Context, study: &Study) {
+    let findings = Findings { roots: None, bound: Bound::NotSought };
+    findings.report(cx, study);
+    cx.warn("With unequal gains in over 1,000 neurons, the bound on τ₃ is not found. Equal gains have a larger limit.");
+    cx.draw(|view| {
+        findings.tell(view, study);
+        study.tell(view);
+        view.figure(spectrum_figures::eigenvalues(study, None, None));
+        view.figure(figures::matrix(cx, study));
+    });
 }
 
 /// ζ: the largest share of growth among these roots.
@@ -127,7 +147,7 @@ impl Search<'_> {
 
         let (gains, mut blocks) = (self.study.gains.at(lab.scale), Vec::new());
         for (members, raw) in large {
-            let weights = Weights::from_fn(raw.size(), |i, j| gain.apply(raw.at(i, j)));
+            let weights = DenseMatrix::from_fn(raw.size(), |i, j| gain.apply(raw.at(i, j)));
             let gains = members.iter().map(|&neuron| gains[neuron]).collect();
             let block = Block::new(weights, gains, lab.neuron.tau1, lab.neuron.tau2);
             let Some(modes) = block.slow_modes().map_err(no_roots)? else { return never };
@@ -135,7 +155,7 @@ impl Search<'_> {
             self.cx.pause(0.1 * self.quick_share).await;
         }
 
-        let spectrum = &self.study.wiring.spectrum;
+        let spectrum = self.study.spectrum;
         let eigenvalues: Vec<_> =
             spectrum.eigenvalues.iter().map(|&raw| gain.eigenvalue(spectrum, raw)).collect();
         for (done, (block, modes)) in blocks.iter().enumerate() {

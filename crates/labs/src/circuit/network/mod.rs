@@ -5,20 +5,24 @@ mod figures;
 mod findings;
 mod gains;
 mod large;
+mod outer;
 mod parameters;
 mod simulation;
 mod simulation_figures;
+mod spectrum_figures;
 mod study;
 mod unequal;
 
-use homeolab_core::circuit::Rule;
+use homeolab_networks::{Decomposition, Rule};
 
-use crate::circuit::wiring::MOST_WHOLE;
 use crate::common::rows;
 use crate::frame::prelude::*;
 pub use parameters::Network;
-use parameters::{Kind, MOST_COUPLED, are_equal, too_many_unequal};
+use parameters::{Kind, MOST_COUPLED, are_equal};
 use study::Study;
+
+/// To read a large file in a browser, and to find its outer eigenvalues.
+const SECONDS_A_BYTE: f64 = 2e-8;
 
 impl Lab for Network {
     const SKETCH: Option<Sketch> = crate::circuit::diagram::NETWORK;
@@ -68,6 +72,9 @@ impl Lab for Network {
             ]),
             inks: inks(&rows::INKS),
             sampled: true,
+            methods: "The rate network was linearised about its resting state, with a low-pass sensor and an integral \
+                      controller in each neuron."
+                .into(),
             ..LabSpec::default()
         }
     }
@@ -75,7 +82,7 @@ impl Lab for Network {
     fn plan(&self) -> Result<f64, Error> {
         // A file's size is known only once it is read. This is right for a full table, and low for a sparse list.
         let size = match &self.matrix {
-            Some(file) => (file.bytes().len() as f64 / 4.0).sqrt().min(MOST_WHOLE as f64),
+            Some(file) => (file.bytes().len() as f64 / 4.0).sqrt().min(Decomposition::MOST_NEURONS as f64),
             None if self.kind == Kind::Pair => 2.0,
             None => self.n as f64,
         };
@@ -90,38 +97,31 @@ impl Lab for Network {
             size if size <= large::MOST_CHECKED || self.all_roots => 0.3 + 1e-7 * cubed,
             _ => 1.0 + 1.5e-8 * cubed.min(1e9),
         };
-        Ok(1e-3 + 1e-9 * cubed + search + self.simulation.seconds(size, self.neuron.tau1, self.neuron.tau2))
+        let reading = self.matrix.as_ref().map_or(0.0, |file| SECONDS_A_BYTE * file.bytes().len() as f64);
+        let simulation =
+            self.simulation.seconds(size.min(MOST_COUPLED as f64), self.neuron.tau1, self.neuron.tau2);
+        Ok(1e-3 + 1e-9 * cubed + reading + search + simulation)
     }
 
     async fn run(&self, cx: &Context) -> Result<(), Error> {
-        let check = |is_inhibitory: &[bool]| {
-            self.simulation.check_size(is_inhibitory.len())?;
-            self.speeds_of(is_inhibitory).map(drop)
-        };
-        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), self.generated(), &check).await?;
+        let wiring = self.reading.wiring(cx, self.matrix.as_ref(), self.generated()).await?;
+        self.simulation.check_size(wiring.size())?;
         let speeds = self.speeds_of(&wiring.is_inhibitory)?;
-        let rescaled = self.rescaling(cx, &wiring);
-        let mut study = Study::new(self, &wiring, rescaled, speeds);
-        study.gains.check(cx, self.scale)?;
-        let (is_equal, (least, greatest)) =
-            (study.gains.are_equal(self.scale), study.gains.range(self.scale));
-        cx.report(findings::Structure {
-            recurrence: study.recurrence(),
-            raw_recurrence: wiring.spectrum.recurrence,
-            gain_min: least,
-            gain_max: greatest,
-            size: wiring.size(),
-            connections: wiring.connections,
-            inhibitory_count: wiring.inhibitory_count(),
-        });
-        if !is_equal && wiring.size() > MOST_COUPLED {
-            return Err(Error::new("rule", &too_many_unequal("gains under scaling", wiring.size())));
+        if wiring.size() > Decomposition::MOST_NEURONS {
+            return outer::run(cx, self, &wiring, speeds).await;
         }
-        study.simulated = simulation::run(cx, &study).await?;
+        let all = wiring.decomposition(cx)?;
+        let mut study =
+            Study::new(self, &wiring, &all.spectrum, self.is_rescaled(&wiring, &all.spectrum), speeds);
+        study.open(cx).await?;
         match wiring.size() {
-            _ if is_equal => equal::run(cx, &study).await,
+            _ if study.gains.are_equal(self.scale) => equal::run(cx, &study, &all).await,
             ..=unequal::MOST_SEARCHED_WHOLE => unequal::run(cx, &study).await,
-            _ => large::run(cx, &study).await,
+            size if size <= MOST_COUPLED => large::run(cx, &study).await,
+            _ => {
+                large::without_bound(cx, &study);
+                Ok(())
+            }
         }
     }
 }

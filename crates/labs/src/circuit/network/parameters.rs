@@ -1,17 +1,20 @@
 //! The table of the lab `network`, and the rules between its rows.
 
-use homeolab_core::circuit::{Deprivation, Pattern};
-use homeolab_tables::counted;
+use homeolab_networks::{Decomposition, Deprivation, Pattern, Spectrum};
+use homeolab_tables::{MOST_NEURONS, counted};
 
 use super::gains::RuleRows;
 use crate::circuit::MATRIX;
-use crate::circuit::wiring::{Generated, MOST_WHOLE, Reading, Wiring};
+use crate::circuit::wiring::{Generated, Reading, Wiring};
 use crate::common::rows::{self, Neuron, TAU3};
 use crate::frame::prelude::*;
 use homeolab_schema::time::DAY;
 
-/// The most neurons that may have unequal gains, or be simulated.
+/// The most neurons with unequal gains whose bound can be found.
 pub const MOST_COUPLED: usize = 1000;
+
+/// A file with a larger recurrence holds counts or sizes of synapses, and lacks the neurons' gain.
+pub const LARGEST_PLAIN_RECURRENCE: f64 = 2.0 + 1e-9;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -59,7 +62,7 @@ params! {
             "Gaussian weights, their symmetric part, equal weights, a one-way ring, one excitatory and one inhibitory \
              neuron (pair), or many of both, sparsely connected (ei).",
         ),
-        n: usize = Param::whole("50", 2.0, MOST_WHOLE as f64).log_slider(2.0, 500.0).only_if("matrix", "none").idle_if("kind=pair").about(
+        n: usize = Param::whole("50", 2.0, Decomposition::MOST_NEURONS as f64).log_slider(2.0, 500.0).only_if("matrix", "none").idle_if("kind=pair").about(
             "N",
             "Neurons",
             "The size of a generated matrix.",
@@ -81,12 +84,12 @@ params! {
             "Rescale to w",
             "With auto, generated weights and counts of synapses are rescaled, and other files are used as they are.",
         ),
-        scale: f64 = Param::number("1", 1e-9, 1000.0).log_slider(0.1, 10.0).about("", "Scale", "A further factor on all weights."),
+        scale: f64 = Param::number("1", 0.0, 1e100).log_slider(0.1, 10.0).about("", "Scale", "A further factor on all weights."),
         reading: Reading,
         speed_e: f64 = SPEED.only_if("speeds", "").about("k_E", "Excitatory speed", "How fast excitatory neurons adapt; at 0 they do not."),
         speed_i: f64 = SPEED.only_if("speeds", "").idle_if("matrix=none&kind=uniform,ring&inhibitory=")
             .about("k_I", "Inhibitory speed", "How fast inhibitory neurons adapt; at 0 they do not."),
-        speeds: Vec<f64> = SPEED.default("").list(0, MOST_WHOLE).about(
+        speeds: Vec<f64> = SPEED.default("").list(0, Decomposition::MOST_NEURONS).describes("matrix").about(
             "k",
             "Each neuron's speed",
             "One speed for every neuron, in place of the two above.",
@@ -124,10 +127,10 @@ params! {
 
 impl SimulationRows {
     pub fn check_size(&self, neurons: usize) -> Result<(), Error> {
-        if !self.simulate || neurons <= MOST_COUPLED {
+        if !self.simulate || neurons <= Deprivation::MOST_NEURONS {
             return Ok(());
         }
-        let (size, most) = (human::count(neurons), human::count(MOST_COUPLED));
+        let (size, most) = (human::count(neurons), human::count(Deprivation::MOST_NEURONS));
         Err(Error::new(
             "simulate",
             &format!("the network has {size} neurons; allowed: false, or up to {most} neurons"),
@@ -145,8 +148,12 @@ impl SimulationRows {
 }
 
 pub fn too_many_unequal(what: &str, size: usize) -> String {
-    let (size, most) = (human::count(size), human::count(MOST_COUPLED));
-    format!("the {what} of {size} neurons differ; allowed: equal ones, or up to {most} neurons")
+    let [size, most, equal, simulated] =
+        [size, MOST_COUPLED, MOST_NEURONS, Deprivation::MOST_NEURONS].map(human::count);
+    format!(
+        "the {what} of {size} neurons differ; allowed: unequal ones in up to {most} neurons, or in up to {simulated} \
+         with simulate=true and no bound. Equal ones have a larger limit, of {equal}"
+    )
 }
 
 pub fn are_equal(speeds: &[f64]) -> bool {
@@ -181,7 +188,7 @@ impl Network {
             "every neuron has speed 0, so there is no homeostasis; allowed: some speed above 0".into()
         } else if speeds.iter().any(|&speed| speed > 0.0 && speed < 1e-30) {
             "a speed is too small to tell from 0; allowed: 0, or 1e-30 to 1000".into()
-        } else if size > MOST_COUPLED && !are_equal(&speeds) {
+        } else if size > MOST_COUPLED && !are_equal(&speeds) && !self.simulation.simulate {
             too_many_unequal("speeds", size)
         } else {
             return Ok(speeds);
@@ -202,24 +209,25 @@ impl Network {
         }
     }
 
-    /// Whether the weights are rescaled to the recurrence `w`.
-    pub fn rescaling(&self, cx: &Context, wiring: &Wiring) -> bool {
-        let (is_file, recurrence) = (self.matrix.is_some(), wiring.spectrum.recurrence);
-        let is_wanted = match self.normalize {
+    /// Whether the weights should be rescaled to the recurrence `w`.
+    pub fn wants_rescaling(&self, wiring: &Wiring, spectrum: &Spectrum) -> bool {
+        let is_file = self.matrix.is_some();
+        match self.normalize {
             _ if !is_file && self.kind == Kind::Pair => false,
             Normalize::Auto if self.unit_factor().is_some() => false,
-            Normalize::Auto => !is_file || (wiring.is_whole && recurrence > 2.0 + 1e-9),
+            Normalize::Auto => {
+                !is_file || (wiring.is_whole && spectrum.recurrence > LARGEST_PLAIN_RECURRENCE)
+            }
             choice => choice == Normalize::True,
-        };
-        if is_wanted && !wiring.spectrum.can_rescale {
-            cx.warn("No eigenvalue has a positive real part, so the weights cannot be rescaled to w and are used as they are.");
-        } else if is_wanted && is_file && self.normalize == Normalize::Auto {
-            let (from, to) = (human::number(recurrence), human::number(self.w));
-            cx.warn(&format!(
-                "The weights look like counts of synapses (whole numbers with a recurrence of {from}), so they were \
-                 rescaled to w = {to}. Set normalize to false to use them as they are."
-            ));
         }
-        is_wanted && wiring.spectrum.can_rescale
+    }
+
+    pub fn is_rescaled(&self, wiring: &Wiring, spectrum: &Spectrum) -> bool {
+        self.wants_rescaling(wiring, spectrum) && spectrum.can_rescale
+    }
+
+    /// How far the searches over `scale` go.
+    pub fn last_scale(&self) -> f64 {
+        100.0 * self.scale.max(1.0)
     }
 }

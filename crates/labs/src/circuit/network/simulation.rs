@@ -1,11 +1,13 @@
 //! The whole network through a deprivation: its results and its sentence.
 
-use homeolab_core::circuit::{Deprivation, DeprivedNetwork, MOST_DEPRIVATION_STEPS, Rule, Spectrum, Weights};
+use homeolab_connections::Connections;
+use homeolab_core::algebra::largest_size;
 use homeolab_core::ode::Ending;
 use homeolab_core::samples::Sampler;
+use homeolab_networks::{Decomposition, Deprivation, DeprivedNetwork, Rule, excitation};
 
-use super::simulation_figures;
 use super::study::{Simulated, Study};
+use super::{outer, simulation_figures};
 use crate::circuit::wiring::no_roots;
 use crate::frame::prelude::*;
 use crate::recording::report_samples;
@@ -30,7 +32,7 @@ results! {
     }
 
     struct FinalRecurrence {
-        recurrence_final: f64 = ResultSpec::number("Final recurrence", ""),
+        recurrence_final: Option<f64> = ResultSpec::number("Final recurrence", ""),
     }
 }
 
@@ -49,11 +51,20 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, E
                 .with("simulate")),
         };
     }
-    let (raw, gain, plasticity) = (&study.wiring.spectrum.weights, study.gain(), study.gains.plasticity);
-    let weights = Weights::from_fn(size, |target, source| gain.apply(raw.at(target, source)));
+    let (gain, plasticity) = (study.gain(), study.gains.plasticity);
+    let weights = study.wiring.connections.map(|connection| gain.apply(connection.weight));
     let taus = [lab.neuron.tau1, lab.neuron.tau2, lab.tau3];
     let network = DeprivedNetwork::new(&weights, plasticity, taus, &study.gains.speeds, rows.deprivation);
     let mut run = Deprivation::new(network, rows.duration, sample?);
+    run.record.mean.zoom(cx.zoom(&simulation_figures::COURSE));
+    cx.methods(|| {
+        let is_implicit = Deprivation::is_implicit(rows.duration, taus[0], taus[1]);
+        let method = match is_implicit {
+            true => "the Rosenbrock method of Shampine and Reichelt (1997, doi:10.1137/S1064827594276424) at a tolerance of 1.5·10⁻⁵",
+            false => "the Dormand–Prince method at a tolerance of 10⁻⁶",
+        };
+        format!("The deprivation was simulated in the rectified network by {method}.")
+    });
     let course = |run: &Deprivation| simulation_figures::course(&run.record, plasticity.goal, rows.duration);
     let ending = loop {
         if let Some(ending) = run.advance() {
@@ -71,11 +82,11 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<Option<Simulated>, E
         Ending::Finished => report(cx, &run, plasticity.rule),
         Ending::Diverged => warn_of_stop(cx, &run, "where a rate passes 10¹² Hz"),
         Ending::TooManySteps => {
-            warn_of_stop(cx, &run, &format!("after {} steps", human::count(MOST_DEPRIVATION_STEPS as usize)));
+            warn_of_stop(cx, &run, &format!("after {} steps", human::count(run.most_steps as usize)));
         }
     }
     if ending == Ending::Finished && plasticity.rule == Rule::Scaling {
-        figures.extend(report_weights(cx, &weights, &run.controllers())?);
+        figures.extend(report_weights(cx, &weights, &run.controllers()).await?);
     }
     if let Some(sampler) = run.record.samples.take() {
         report_variables(cx, study, sampler);
@@ -106,21 +117,27 @@ fn report(cx: &Context, run: &Deprivation, rule: Rule) {
 }
 
 /// Reports what scaling by these `factors` has made of the weights, and gives their figure.
-fn report_weights(cx: &Context, before: &Weights, factors: &[f64]) -> Result<Option<Figure>, Error> {
-    let after = Weights::from_fn(before.size(), |target, source| match before.at(target, source) {
-        weight if weight > 0.0 => factors[target] * weight,
-        weight => weight,
-    });
-    let total = |weights: &Weights| weights.excitation().iter().sum::<f64>();
+async fn report_weights(
+    cx: &Context,
+    before: &Connections,
+    factors: &[f64],
+) -> Result<Option<Figure>, Error> {
+    let after =
+        before.map(|link| if link.weight > 0.0 { factors[link.target] * link.weight } else { link.weight });
+    let total = |weights: &Connections| excitation(weights).iter().sum::<f64>();
     let ratio = Some(total(&after) / total(before)).filter(|ratio| ratio.is_finite());
     cx.report(WeightRatio { weight_ratio: ratio });
     let figure = ratio
         .filter(|_| cx.needs_view())
-        .and_then(|ratio| simulation_figures::scaling(before, &after, ratio));
-    if cx.needs::<FinalRecurrence>() && after.largest() < 1e100 {
-        let recurrence = Spectrum::new(after).map_err(no_roots)?.recurrence;
+        .and_then(|ratio| simulation_figures::scaling(before, factors, ratio));
+    if cx.needs::<FinalRecurrence>() && largest_size(after.weights()) < 1e100 {
+        let recurrence = if after.size() <= Decomposition::MOST_NEURONS {
+            Some(Decomposition::new(after.into()).map_err(no_roots)?.spectrum.recurrence)
+        } else {
+            outer::recurrence(cx, after.into()).await?
+        };
         cx.report(FinalRecurrence { recurrence_final: recurrence });
-        if recurrence >= 1.0 {
+        if recurrence.is_some_and(|recurrence| recurrence >= 1.0) {
             cx.warn(
                 "Scaling has raised the recurrence to 1 or more, where the network cannot rest. The simulation's long \
                  steps may hide a fast oscillation.",

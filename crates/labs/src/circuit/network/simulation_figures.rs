@@ -1,7 +1,8 @@
 //! The figures of a simulated deprivation.
 
-use homeolab_core::circuit::{Record, Weights};
+use homeolab_connections::{Connection, Connections};
 use homeolab_core::solve::{geomspace, linspace};
+use homeolab_networks::Record;
 use libm::log;
 
 use crate::common::axes::round_up;
@@ -24,6 +25,8 @@ pub const SCALING: FigureSpec = FigureSpec::new(
 
 /// The stretch at rest that leads the figure, as a share of the run.
 const LEAD: f64 = 0.05;
+/// The image shows at most so many neurons, evenly spaced.
+const MOST_ROWS: usize = 1000;
 const BINS: usize = 40;
 const MOST_RANKS: usize = 100;
 /// The share of the weights at either end that the axes leave out.
@@ -44,29 +47,30 @@ pub fn course(record: &Record, goal: f64, duration: f64) -> Figure {
     let resting = (LEAD * duration / interval).round() as usize;
     let x =
         (1..=resting).rev().map(|back| -interval * back as f64).chain(frames.times.iter().copied()).collect();
-    let z = frames
-        .columns
-        .iter()
-        .flat_map(|rates| std::iter::repeat_n(&goal, resting).chain(rates))
-        .copied()
-        .collect();
     let neurons = frames.columns.len();
-    let y = (1..=neurons).map(|neuron| neuron as f64).collect();
+    let stride = neurons.div_ceil(MOST_ROWS);
+    let shown = frames.columns.iter().step_by(stride);
+    let z = shown.flat_map(|rates| std::iter::repeat_n(&goal, resting).chain(rates)).copied().collect();
+    let y = (1..=neurons).step_by(stride).map(|neuron| neuron as f64).collect();
     let heat = Heat { x, y, z, axis: Axis::new("rate", "Hz").include(0.0), palette: Palette::Sequential };
     let image = Panel::new(time(), Axis::new("neuron", "").range(neurons as f64 + 0.5, 0.5))
         .with(Layer::heat(heat).named("rates").thinned(true));
-    COURSE.stacked(vec![rates, image])
+    let figure = COURSE.stacked(vec![rates, image]);
+    match stride {
+        1 => figure,
+        _ => Figure { caption: COURSE.caption.replace("each one", &format!("one in {stride}")), ..figure },
+    }
 }
 
 /// `None` without an excitatory weight of a size that can be drawn. `ratio` is that of their sums.
-pub fn scaling(before: &Weights, after: &Weights, ratio: f64) -> Option<Figure> {
-    let sorted = |weights: &Weights| {
-        let excitatory = weights.entries().iter().zip(before.entries()).filter(|pair| *pair.1 > 0.0);
-        let mut sizes: Vec<f64> = excitatory.map(|pair| pair.0.clamp(1e-100, 1e100)).collect();
+pub fn scaling(weights: &Connections, factors: &[f64], ratio: f64) -> Option<Figure> {
+    let sorted = |size: &dyn Fn(Connection) -> f64| {
+        let excitatory = weights.iter().filter(|link| link.weight > 0.0);
+        let mut sizes: Vec<f64> = excitatory.map(|link| size(link).clamp(1e-100, 1e100)).collect();
         sizes.sort_unstable_by(f64::total_cmp);
         sizes
     };
-    let (before, after) = (sorted(before), sorted(after));
+    let (before, after) = (sorted(&|link| link.weight), sorted(&|link| factors[link.target] * link.weight));
     let last = before.len().checked_sub(1)? as f64;
     let quantiles = |share: f64| [&before, &after].map(|sizes| sizes[(share * last).round() as usize]);
     let ([least, least_after], [most, most_after]) = (quantiles(OUTLIERS), quantiles(1.0 - OUTLIERS));

@@ -1,11 +1,11 @@
 //! Unequal gains in up to 100 neurons: searches on the eigenvalues of the whole state matrix.
 
-use homeolab_core::circuit::{Circuit, Crossing, Loss, Neuron, NoConvergence, StepResponse};
 use homeolab_core::feedback::{Complex64, Leading, Mode, Response};
+use homeolab_networks::{Circuit, Crossing, Loss, Neuron, NoConvergence, StepResponse};
 
-use super::figures;
 use super::findings::{Bound, Findings, SafeBound, ScaleLimit, judge};
 use super::study::Study;
+use super::{figures, spectrum_figures};
 use crate::circuit::wiring::no_roots;
 use crate::common::axes::round_up;
 use crate::common::figures::root_plane;
@@ -40,6 +40,11 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         };
         findings.report(cx, study);
     }
+    cx.methods(|| {
+        "The bound on τ₃ is where an eigenvalue of the whole state matrix crosses the imaginary axis. It was found by \
+         lowering τ₃ in steps of 20%, and then refined to a relative 10⁻¹⁰."
+            .into()
+    });
     let response = if cx.needs_view() { Some(network.response(&roots, &leading).await) } else { None };
     let draw = |view: &mut View, bounds: &Bounds| {
         let fastest = Mode { alpha: study.gains.range(lab.scale).1, ..lab.neuron.mode(0.0) };
@@ -48,7 +53,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         view.figures.extend(response.clone());
         view.figure(figures::ROOTS.single(root_plane(&roots, &[])));
         view.figure(figures::bound(study, fastest, &bounds.0));
-        view.figure(figures::eigenvalues(study, None));
+        view.figure(spectrum_figures::eigenvalues(study, None, None));
         view.figure(figures::matrix(cx, study));
     };
 
@@ -91,7 +96,7 @@ pub fn seconds(size: usize) -> f64 {
 impl<'a> Coupled<'a> {
     pub fn new(cx: &'a Context, study: &'a Study<'a>) -> Self {
         let (lab, wiring, gains) = (study.lab, study.wiring, &study.gains);
-        let circuit = Circuit::new(&wiring.spectrum.weights, lab.neuron.alpha);
+        let circuit = Circuit::new(&wiring.connections, lab.neuron.alpha);
         let (neuron, unit) = (lab.neuron.mode(0.0), study.unit_gain());
         let key = format!("{neuron:?} {unit:?} {:?} {:?} {}", gains.at(0.0), gains.at(1.0), wiring.key);
         Self { cx, study, circuit, key }
@@ -128,7 +133,10 @@ impl<'a> Coupled<'a> {
     }
 
     pub async fn scale_max(&self) -> Result<Loss, Error> {
-        let search = Crossing::over_scale(self.study.unit_gain().apply(self.study.wiring.spectrum.radius));
+        let search = Crossing::over_scale(
+            self.study.unit_gain().apply(self.study.spectrum.radius),
+            self.study.lab.last_scale(),
+        );
         let tau3 = self.study.lab.tau3;
         let growth = &mut |scale| self.circuit.growth_rate(self.factor(scale), &self.neurons(scale, tau3));
         self.finish(search, growth, 0.25).await
@@ -161,7 +169,7 @@ impl<'a> Coupled<'a> {
         let terms = roots.iter().map(|&root| (root, Complex64::ZERO)).collect();
         let natural = Response { final_value: 0.0, terms }.natural_duration();
         let duration = round_up(if leading.is_stable() { 0.6 * natural } else { natural });
-        let (weights, interval) = (&wiring.spectrum.weights, duration / f64::from(SAMPLES));
+        let (weights, interval) = (&*wiring.connections, duration / f64::from(SAMPLES));
         let mut response = StepResponse::new(
             weights,
             self.study.gain().apply(1.0),

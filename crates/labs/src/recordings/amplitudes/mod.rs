@@ -19,7 +19,7 @@ params! {
         selection: Selection,
         group_column: String = selection::GROUP_COLUMN,
         groups: String = selection::GROUPS,
-        threshold: Option<f64> = Param::number("auto", -1e30, 1e30).or_auto().slider(1.0, 20.0).about(
+        threshold: Option<f64> = Param::number("auto", -1e30, 1e30).or_auto().slider(1.0, 20.0).describes("data").about(
             "",
             "Detection threshold",
             "The size from which every event is detected, in the table's unit. Smaller events are dropped; auto is the smallest event.",

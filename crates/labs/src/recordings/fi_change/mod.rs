@@ -26,7 +26,7 @@ params! {
             "Paired",
             "Whether a name is one cell in all conditions; auto says so if all have the same names.",
         ),
-        window: Option<f64> = Param::number("auto", 0.0, 1e30).above_min().or_auto().slider(25.0, 500.0).about(
+        window: Option<f64> = Param::number("auto", 0.0, 1e30).above_min().or_auto().slider(25.0, 500.0).describes("data").about(
             "",
             "Window",
             "Over how much current above its rheobase a cell's gain is measured; auto is what a typical cell of every condition reaches.",

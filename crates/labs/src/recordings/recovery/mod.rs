@@ -33,22 +33,22 @@ params! {
             "Unit of time",
             "That of the time column; auto takes it from the header.",
         ),
-        onset: f64 = Param::time("0h", -1e5 * DAY, 1e5 * DAY).slider(0.0, 2.0 * DAY).about(
+        onset: f64 = Param::time("0h", -1e5 * DAY, 1e5 * DAY).slider(0.0, 2.0 * DAY).describes("data").about(
             "",
             "Onset",
             "When the perturbation began, on the table's own clock. Time stamps count from the first.",
         ),
-        skip: f64 = Param::time("0h", 0.0, 1e5 * DAY).slider(0.0, 2.0 * DAY).about(
+        skip: f64 = Param::time("0h", 0.0, 1e5 * DAY).slider(0.0, 2.0 * DAY).describes("data").about(
             "",
             "Skip",
             "How long the perturbation needs to take hold. The fit starts after it.",
         ),
-        at: Option<f64> = Param::time("auto", 0.0, 1e5 * DAY).or_auto().slider(0.0, 4.0 * DAY).about(
+        at: Option<f64> = Param::time("auto", 0.0, 1e5 * DAY).or_auto().slider(0.0, 4.0 * DAY).describes("data").about(
             "",
             "Time of the level",
             "How long after the onset the level is compared with the baseline; auto is the last time.",
         ),
-        baseline: Option<f64> = Param::number("auto", -1e30, 1e30).or_auto().slider(0.0, 20.0).about(
+        baseline: Option<f64> = Param::number("auto", -1e30, 1e30).or_auto().slider(0.0, 20.0).describes("data").about(
             "",
             "Baseline",
             "The level before the perturbation; auto is each culture's own mean before the onset.",

@@ -130,6 +130,7 @@ impl Element {
 
             Action::Run => self.runner.launch(&mut self.state, false),
             Action::GraceOver => self.runner.launch(&mut self.state, true),
+            Action::Stop if self.state.file_on_trial().is_some() => self.intake.dismiss(&mut self.state),
             Action::Stop => self.runner.stop(&mut self.state),
             Action::Live(playback) => self.play(playback),
             Action::Heard(job, event) => self.hear(job, *event)?,

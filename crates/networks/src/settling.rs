@@ -1,13 +1,11 @@
 //! Whether a [`NonlinearLoop`] settles after its step, and how slow it must be to do so.
 
-use alloc::vec;
-
 use super::curve::SetPoint;
 use super::nonlinear::{NonlinearLoop, Stepped};
-use crate::feedback::course::HIGHEST_RATE;
-use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
-use crate::samples::Sampler;
-use crate::trace::Trace;
+use homeolab_core::feedback::course::HIGHEST_RATE;
+use homeolab_core::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
+use homeolab_core::samples::Sampler;
+use homeolab_core::trace::Trace;
 
 /// A run settles if its last tenth stays within this share of the goal.
 const SETTLED: f64 = 0.01;

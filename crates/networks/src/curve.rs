@@ -1,10 +1,8 @@
 //! f-I curves, and their slopes as seen from a set point.
 
-use alloc::vec::Vec;
-
 use libm::{cosh, exp, expm1, log, log1p, pow, sinh};
 
-use crate::solve::golden_minimum;
+use homeolab_core::solve::golden_minimum;
 
 /// The rate, in Hz, as a function g of the input. It never falls.
 #[derive(Clone, Debug, PartialEq)]

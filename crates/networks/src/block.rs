@@ -1,17 +1,15 @@
 //! A large recurrent block of neurons with unequal gains, whose full eigenproblem is too costly to repeat.
 
-use alloc::{vec, vec::Vec};
-
 use homeolab_dense::LargeLu;
 use num_complex::Complex64;
 
-use super::Weights;
-use crate::algebra::{NoConvergence, balance, eigenvalues};
-use crate::feedback::Mode;
+use super::DenseMatrix;
+use homeolab_core::algebra::{NoConvergence, balance, eigenvalues};
+use homeolab_core::feedback::Mode;
 
 pub struct Block {
     /// W, balanced.
-    pub(super) weights: Weights,
+    pub(super) weights: DenseMatrix,
     pub(super) gains: Vec<f64>,
     pub(super) tau1: f64,
     pub(super) tau2: f64,
@@ -19,7 +17,7 @@ pub struct Block {
 
 impl Block {
     /// `weights` is W among the members of one strongly connected component.
-    pub fn new(mut weights: Weights, gains: Vec<f64>, tau1: f64, tau2: f64) -> Self {
+    pub fn new(mut weights: DenseMatrix, gains: Vec<f64>, tau1: f64, tau2: f64) -> Self {
         // This changes no root, and keeps Arnoldi's errors in proportion.
         balance(weights.size(), weights.entries_mut());
         Self { weights, gains, tau1, tau2 }
@@ -34,11 +32,11 @@ impl Block {
         if adapting.is_empty() {
             return Ok(Some(Vec::new()));
         }
-        let leak = Weights::from_fn(size, |i, j| f64::from(i == j) - self.weights.at(i, j));
+        let leak = DenseMatrix::from_fn(size, |i, j| f64::from(i == j) - self.weights.at(i, j));
         let mut responses = vec![0.0; size * adapting.len()];
         adapting.iter().enumerate().for_each(|(column, &i)| responses[column * size + i] = 1.0);
         LargeLu::new(size, leak.entries()).solve(&mut responses);
-        let slow = Weights::from_fn(adapting.len(), |i, j| {
+        let slow = DenseMatrix::from_fn(adapting.len(), |i, j| {
             self.gains[adapting[i]] * responses[j * size + adapting[i]]
         });
 

@@ -2,14 +2,12 @@
 //!
 //! `τ₁ᵢ drᵢ/dt = −rᵢ + Σⱼ Wᵢⱼ rⱼ − αθᵢ`, `τ₂ᵢ dyᵢ/dt = rᵢ − yᵢ`, `τ₃ᵢ dθᵢ/dt = yᵢ`.
 
-use alloc::vec::Vec;
-
-use crate::algebra::sqrt;
-use crate::algebra::{NoConvergence, eigenvalues};
+use homeolab_connections::Connections;
+use homeolab_core::algebra::sqrt;
+use homeolab_core::algebra::{NoConvergence, eigenvalues};
 use num_complex::Complex64;
 
-use super::components::components;
-use super::{Crossing, Weights};
+use super::{Crossing, DenseMatrix};
 
 /// Time constants, in s.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,21 +20,21 @@ pub struct Neuron {
 
 /// Raw weights, split into the parts that have roots of their own.
 pub struct Circuit {
-    components: Vec<(Vec<usize>, Weights)>,
+    components: Vec<(Vec<usize>, DenseMatrix)>,
     alpha: f64,
 }
 
 impl Circuit {
-    pub fn new(weights: &Weights, alpha: f64) -> Self {
-        let with_weights = |members: Vec<usize>| (weights.among(&members), members);
-        Self {
-            components: components(weights).into_iter().map(with_weights).map(|(w, m)| (m, w)).collect(),
-            alpha,
-        }
+    pub fn new(connections: &Connections, alpha: f64) -> Self {
+        let with_weights = |members: Vec<usize>| {
+            let weights = DenseMatrix::among(connections, &members);
+            (members, weights)
+        };
+        Self { components: connections.components().into_iter().map(with_weights).collect(), alpha }
     }
 
     /// The components of up to `most` neurons as a circuit, and the members and raw weights of each larger one.
-    pub fn parted_at(&self, most: usize) -> (Self, Vec<(Vec<usize>, Weights)>) {
+    pub fn parted_at(&self, most: usize) -> (Self, Vec<(Vec<usize>, DenseMatrix)>) {
         let (components, large) =
             self.components.iter().cloned().partition(|(members, _)| members.len() <= most);
         (Self { components, alpha: self.alpha }, large)
@@ -75,16 +73,19 @@ impl Circuit {
         }
         let mut far: f64 = 0.0;
         for (members, weights) in &self.components {
-            let leak = Weights::from_fn(members.len(), |i, j| f64::from(i == j) - gain * weights.at(i, j));
+            let leak =
+                DenseMatrix::from_fn(members.len(), |i, j| f64::from(i == j) - gain * weights.at(i, j));
             let Some(response) = leak.inverse() else { return Ok(None) };
-            let column_sum = |j| response.outgoing(j).iter().map(|x| x.abs()).sum();
+            let column_sum = |j| response.column(j).iter().map(|x| x.abs()).sum();
             let amplification = (0..members.len()).map(column_sum).fold(1.0 / (1.0 - recurrence), f64::max);
             let neurons = || members.iter().map(|&i| neurons[i]);
             let lag = neurons().map(|x| x.tau2 + x.tau1 * amplification).fold(0.0, f64::max);
             let (controlled, times): (Vec<_>, Vec<_>) =
                 neurons().enumerate().filter_map(|(i, neuron)| Some((i, neuron.tau3?))).unzip();
             let mut speed = times.iter().map(|tau3| amplification / tau3).fold(0.0, f64::max);
-            for mu in state_roots(&response.among(&controlled), &times)? {
+            let among_controlled =
+                DenseMatrix::from_fn(times.len(), |i, j| response.at(controlled[i], controlled[j]));
+            for mu in state_roots(&among_controlled, &times)? {
                 if mu.re <= 1e-12 * mu.im.abs() {
                     return Ok(None);
                 }
@@ -93,7 +94,7 @@ impl Circuit {
             far = far.max(30.0 * self.alpha * speed * lag);
         }
         // A loop of three lags is unstable once it is fast enough, so the search ends long before the path.
-        let path = core::iter::successors(Some(far), |factor| Some(0.8 * factor));
+        let path = std::iter::successors(Some(far), |factor| Some(0.8 * factor));
         // If no neuron adapts, there is nothing to search.
         let path = path.take(if far > 0.0 { 1000 } else { 0 });
         Ok(Some(Crossing::new(path.collect(), 1e-10)))
@@ -102,22 +103,22 @@ impl Circuit {
 
 /// `diag(times) dx/dt = coupling · x`. The rates come first, then each sensor with its threshold.
 pub(super) fn state_matrix(
-    weights: &Weights,
+    weights: &DenseMatrix,
     gain: f64,
     alpha: f64,
     neurons: impl Iterator<Item = Neuron> + Clone,
-) -> (Weights, Vec<f64>) {
+) -> (DenseMatrix, Vec<f64>) {
     let n = weights.size();
     let controlled = neurons.clone().enumerate().filter(|(_, neuron)| neuron.tau3.is_some());
     let mut times: Vec<_> = neurons.map(|neuron| neuron.tau1).collect();
     times.extend(controlled.clone().flat_map(|(_, neuron)| [neuron.tau2].into_iter().chain(neuron.tau3)));
     let among_rates =
         |i: usize, j| if i.max(j) < n { gain * weights.at(i, j) - f64::from(i == j) } else { 0.0 };
-    let mut coupling = Weights::from_fn(times.len(), among_rates);
+    let mut coupling = DenseMatrix::from_fn(times.len(), among_rates);
     for ((rate, _), sensor) in controlled.zip((n..).step_by(2)) {
-        coupling.outgoing_mut(rate)[sensor] = 1.0;
-        coupling.outgoing_mut(sensor)[sensor..sensor + 2].copy_from_slice(&[-1.0, 1.0]);
-        coupling.outgoing_mut(sensor + 1)[rate] = -alpha;
+        coupling.column_mut(rate)[sensor] = 1.0;
+        coupling.column_mut(sensor)[sensor..sensor + 2].copy_from_slice(&[-1.0, 1.0]);
+        coupling.column_mut(sensor + 1)[rate] = -alpha;
     }
     (coupling, times)
 }
@@ -126,16 +127,17 @@ pub(super) fn state_matrix(
 ///
 /// QR finds each eigenvalue to within rounding of the largest. With milliseconds beside days that would lose the
 /// slow ones, which are therefore taken from the inverse matrix, where they are the largest.
-fn state_roots(coupling: &Weights, times: &[f64]) -> Result<Vec<Complex64>, NoConvergence> {
+fn state_roots(coupling: &DenseMatrix, times: &[f64]) -> Result<Vec<Complex64>, NoConvergence> {
     let n = times.len();
-    let mut roots = eigenvalues(n, Weights::from_fn(n, |i, j| coupling.at(i, j) / times[i]).into_columns())?;
+    let mut roots =
+        eigenvalues(n, DenseMatrix::from_fn(n, |i, j| coupling.at(i, j) / times[i]).into_columns())?;
     let fastest = roots.iter().map(Complex64::l1_norm).fold(0.0, f64::max);
     // In a large matrix that second eigenproblem is dear, and six digits of the slow roots will do.
     let slowest_share = if n > 300 { 1e-9 } else { 1e-6 };
     if roots.iter().any(|root| root.l1_norm() < slowest_share * fastest)
         && let Some(inverse) = coupling.inverse()
         && let Ok(mut slow) =
-            eigenvalues(n, Weights::from_fn(n, |i, j| inverse.at(i, j) * times[j]).into_columns())
+            eigenvalues(n, DenseMatrix::from_fn(n, |i, j| inverse.at(i, j) * times[j]).into_columns())
     {
         roots.sort_by(|a, b| a.l1_norm().total_cmp(&b.l1_norm()));
         slow.sort_by(|a, b| b.l1_norm().total_cmp(&a.l1_norm()));

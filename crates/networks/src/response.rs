@@ -1,15 +1,14 @@
 //! The rates of unequal neurons after a unit step of input to all, by the matrix exponential.
 
-use alloc::vec;
-use alloc::vec::Vec;
+use homeolab_connections::Connections;
 
 use super::unequal::state_matrix;
-use super::{Neuron, Weights};
+use super::{DenseMatrix, Neuron};
 
 /// Samples at even intervals.
 pub struct StepResponse {
     /// `exp(interval · M) − I`, once the halvings are undone. Without the I, slow modes keep their digits.
-    change: Weights,
+    change: DenseMatrix,
     halvings: u32,
     /// The last variable is the input, which stays 1.
     state: Vec<f64>,
@@ -18,10 +17,11 @@ pub struct StepResponse {
 
 impl StepResponse {
     /// `interval` is in s.
-    pub fn new(weights: &Weights, gain: f64, alpha: f64, neurons: &[Neuron], interval: f64) -> Self {
-        let (coupling, times) = state_matrix(weights, gain, alpha, neurons.iter().copied());
+    pub fn new(connections: &Connections, gain: f64, alpha: f64, neurons: &[Neuron], interval: f64) -> Self {
+        let weights = DenseMatrix::from_fn(connections.size(), |i, j| connections.at(i, j));
+        let (coupling, times) = state_matrix(&weights, gain, alpha, neurons.iter().copied());
         let (size, input) = (weights.size(), times.len());
-        let slope = Weights::from_fn(input + 1, |i, j| {
+        let slope = DenseMatrix::from_fn(input + 1, |i, j| {
             if i < input && j < input {
                 coupling.at(i, j) / times[i]
             } else if i < size {
@@ -32,7 +32,7 @@ impl StepResponse {
         });
         let halvings = libm::frexp(1e4 * interval * slope.largest() * size as f64).1.max(0);
         let short = libm::scalbn(interval, -halvings);
-        let first_order = Weights::from_fn(input + 1, |i, j| short * slope.at(i, j));
+        let first_order = DenseMatrix::from_fn(input + 1, |i, j| short * slope.at(i, j));
         let mut state = vec![0.0; input + 1];
         state[input] = 1.0;
         Self { change: polynomial(&first_order, 1.0, 0.5), halvings: halvings as u32, state, size }
@@ -51,14 +51,14 @@ impl StepResponse {
 }
 
 /// `linear · X + square · X²`.
-fn polynomial(x: &Weights, linear: f64, square: f64) -> Weights {
-    let mut sum = Weights::from_fn(x.size(), |i, j| linear * x.at(i, j));
-    (0..x.size()).for_each(|j| add_product(sum.outgoing_mut(j), square, x, x.outgoing(j)));
+fn polynomial(x: &DenseMatrix, linear: f64, square: f64) -> DenseMatrix {
+    let mut sum = DenseMatrix::from_fn(x.size(), |i, j| linear * x.at(i, j));
+    (0..x.size()).for_each(|j| add_product(sum.column_mut(j), square, x, x.column(j)));
     sum
 }
 
-fn add_product(sum: &mut [f64], factor: f64, matrix: &Weights, vector: &[f64]) {
+fn add_product(sum: &mut [f64], factor: f64, matrix: &DenseMatrix, vector: &[f64]) {
     for (j, x) in vector.iter().enumerate().filter(|(_, x)| x.abs() > 1e-150) {
-        sum.iter_mut().zip(matrix.outgoing(j)).for_each(|(sum, entry)| *sum += factor * x * entry);
+        sum.iter_mut().zip(matrix.column(j)).for_each(|(sum, entry)| *sum += factor * x * entry);
     }
 }

@@ -1,15 +1,13 @@
 //! What is kept of a deprivation: the mean rate with its measures, and the single neurons at even times.
 
-use alloc::{vec, vec::Vec};
-
 use libm::exp;
 
 use super::network::DeprivedNetwork;
-use crate::circuit::Rule;
-use crate::ode::{Step, cubic};
-use crate::samples::Sampler;
-use crate::solve::linspace;
-use crate::trace::Trace;
+use crate::Rule;
+use homeolab_core::ode::{Step, cubic};
+use homeolab_core::samples::Sampler;
+use homeolab_core::solve::linspace;
+use homeolab_core::trace::Trace;
 
 /// The times at which every neuron's rate is kept for a picture.
 const FRAMES: usize = 240;
@@ -114,7 +112,7 @@ impl Record {
     }
 
     fn add_mean(&mut self, time: f64, rate: f64) {
-        let (goal, (then, before)) = (self.meaning.goal, core::mem::replace(&mut self.now, (time, rate)));
+        let (goal, (then, before)) = (self.meaning.goal, std::mem::replace(&mut self.now, (time, rate)));
         self.mean.push(time, rate);
         widen(&mut self.range, rate);
         if time >= LATE * self.duration {

@@ -2,12 +2,11 @@
 //!
 //! That holds for defective matrices too, by the Schur form, so no eigenvector is needed.
 
-use alloc::vec::Vec;
-
 use num_complex::Complex64;
 
-use super::{Crossing, Loss, Spectrum};
-use crate::feedback::Mode;
+use super::spectrum::front;
+use super::{Crossing, Disc, Loss, Spectrum, outer};
+use homeolab_core::feedback::Mode;
 
 /// The factor `to / from` on the raw weights. Its parts are kept, so that `from` is mapped exactly onto `to`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +28,8 @@ impl Gain {
     /// that are normalised to add up to 1 lie on the edge of stability, and not by chance on one side of it.
     pub fn eigenvalue(self, spectrum: &Spectrum, raw: Complex64) -> Complex64 {
         let (re, im, size) = (self.apply(raw.re), self.apply(raw.im), self.apply(spectrum.radius).max(1.0));
-        let re = if (re - 1.0).abs() < 1e-13 * size.min(1e3) { 1.0 } else { re };
+        let rounding = if spectrum.rest.is_some() { outer::ROUNDING } else { 1e-13 * size.min(1e3) };
+        let re = if (re - 1.0).abs() < rounding { 1.0 } else { re };
         Complex64::new(re, if im <= 1e-6 * size { 0.0 } else { im })
     }
 }
@@ -38,19 +38,22 @@ impl Gain {
 pub struct Modes<'a> {
     spectrum: &'a Spectrum,
     lone: Mode,
-    /// The eigenvalues that no other exceeds in both parts. The bound grows with both, so only these can limit.
+    /// The eigenvalues that could limit.
     front: Vec<Complex64>,
 }
 
 impl<'a> Modes<'a> {
     pub fn new(spectrum: &'a Spectrum, lone: Mode) -> Self {
-        let mut front: Vec<Complex64> = Vec::new();
-        for &value in &spectrum.eigenvalues {
-            if front.last().is_none_or(|last| value.im > last.im) {
-                front.push(value);
-            }
-        }
-        Self { spectrum, lone, front }
+        Self { spectrum, lone, front: front(spectrum.eigenvalues.iter().copied()) }
+    }
+
+    /// As if the eigenvalues that were not sought lay where they could do most harm. Its bounds are on the safe side.
+    pub fn at_worst(spectrum: &'a Spectrum, lone: Mode) -> Self {
+        let edges = spectrum.rest.iter().flatten().copied().flat_map(Disc::edge);
+        let edges = edges.map(|w| Complex64::new(w.re.min(spectrum.recurrence), w.im));
+        let mut all: Vec<_> = edges.chain(spectrum.eigenvalues.iter().copied()).collect();
+        all.sort_by(Spectrum::order);
+        Self { spectrum, lone, front: front(all.into_iter()) }
     }
 
     /// The loop of one raw eigenvalue.
@@ -72,14 +75,16 @@ impl<'a> Modes<'a> {
         })
     }
 
-    /// The further factor on `gain` at which stability is first lost. `relative_gain` gives the neurons' gain at
+    /// The further factor on `gain` at which stability is first lost, up to `last`. `relative_gain` gives the neurons' gain at
     /// each factor, as a multiple of the present one.
-    pub fn scale_max(&self, gain: Gain, tau3: f64, relative_gain: &dyn Fn(f64) -> f64) -> Loss {
+    pub fn scale_max(&self, gain: Gain, tau3: f64, last: f64, relative_gain: &dyn Fn(f64) -> f64) -> Loss {
         let mut excess = |scale| {
             Ok(self
                 .limit(gain.times(scale))
                 .map_or(1.0, |(bound, _)| 1.0 - tau3 / (relative_gain(scale) * bound)))
         };
-        Crossing::over_scale(gain.apply(self.spectrum.radius)).finish(&mut excess).unwrap_or(Loss::Never)
+        Crossing::over_scale(gain.apply(self.spectrum.radius), last)
+            .finish(&mut excess)
+            .unwrap_or(Loss::Never)
     }
 }

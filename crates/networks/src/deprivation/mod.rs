@@ -5,17 +5,17 @@ mod record;
 #[cfg(test)]
 mod tests;
 
-use alloc::{vec, vec::Vec};
-
 pub use network::DeprivedNetwork;
 pub use record::Record;
 
 use super::Rule;
-use crate::algebra::largest_size;
-use crate::dynamics::Dynamics;
-use crate::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
+use homeolab_core::algebra::largest_size;
+use homeolab_core::dynamics::Dynamics;
+use homeolab_core::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 
-pub const MOST_STEPS: u64 = 200_000;
+/// A run ends after so many steps, or in a large network after this many steps times connections.
+const MOST_STEPS: u64 = 200_000;
+const MOST_WORK: u64 = 250_000_000_000;
 /// A run of more than so many of the shortest time constant is stepped implicitly.
 const LONGEST_EXPLICIT: f64 = 20_000.0;
 const EXPLICIT_TOLERANCE: f64 = 1e-6;
@@ -30,12 +30,15 @@ const LU_OPERATIONS: usize = 10;
 pub struct Deprivation {
     pub network: DeprivedNetwork,
     pub record: Record,
+    pub most_steps: u64,
     driver: Driver,
     is_implicit: bool,
 }
 
 impl Deprivation {
-    /// Whether a run takes long implicit steps, each at the cost of an LU.
+    pub const MOST_NEURONS: usize = 20_000;
+
+    /// Whether a run takes long implicit steps, each of which solves linear systems.
     pub fn is_implicit(duration: f64, tau1: f64, tau2: f64) -> bool {
         duration > LONGEST_EXPLICIT * tau1.min(tau2)
     }
@@ -52,9 +55,11 @@ impl Deprivation {
         let tolerance = Tolerance { relative, absolute: absolute.concat() };
         let method = if is_implicit { Method::Rosenbrock(tolerance) } else { Method::Explicit(tolerance) };
         let first_step = Some(0.01 * network.tau1.min(network.tau2));
-        let plan = Plan { most_steps: MOST_STEPS, first_step, ..Plan::new(duration, method) };
+        let most_steps =
+            MOST_STEPS.min(MOST_WORK / (network.connections() + NEURON_COST * network.neurons()) as u64);
+        let plan = Plan { most_steps, first_step, ..Plan::new(duration, method) };
         let driver = Driver::new(&network, &vec![0.0; network.size()], plan);
-        Self { record: Record::new(&network, duration, sample), network, driver, is_implicit }
+        Self { record: Record::new(&network, duration, sample), network, most_steps, driver, is_implicit }
     }
 
     /// Does a few ms of work, or one step, and returns the ending once there is one.

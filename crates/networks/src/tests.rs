@@ -1,19 +1,21 @@
-use alloc::vec;
-use alloc::vec::Vec;
-
+use homeolab_connections::Connections;
 use num_complex::Complex64;
 
 use super::*;
-use crate::feedback::Mode;
-use crate::solve::linspace;
-use crate::stats::Moments;
-use crate::trace::Trace;
+use homeolab_core::feedback::Mode;
+use homeolab_core::solve::linspace;
+use homeolab_core::stats::Moments;
+use homeolab_core::trace::Trace;
 
 const LONE: Mode = Mode { tau1: 0.01, tau2: 0.05, alpha: 1.0, w: Complex64::ZERO };
 
 #[track_caller]
 fn close(found: f64, wanted: f64, tolerance: f64) {
     assert!((found - wanted).abs() <= tolerance * wanted.abs(), "{found} is not {wanted}");
+}
+
+fn decomposed(size: usize, weight: impl Fn(usize, usize) -> f64) -> Decomposition {
+    Decomposition::new(Connections::from_fn(size, weight).into()).unwrap()
 }
 
 fn neuron(tau3: f64) -> Neuron {
@@ -24,46 +26,28 @@ fn neuron(tau3: f64) -> Neuron {
 fn a_shuffled_chain_is_exact_and_its_mode_lives_at_its_end() {
     let place = |neuron: usize| neuron * 37 % 200;
     let weight = |i, j| if i == j { 0.9 } else { 2.0 * f64::from(place(i) == place(j) + 1) };
-    let spectrum = Spectrum::new(Weights::from_fn(200, weight)).unwrap();
-    assert_eq!(spectrum.eigenvalues, vec![Complex64::from(0.9); 200]);
+    let all = decomposed(200, weight);
+    assert_eq!(all.spectrum.eigenvalues, vec![Complex64::from(0.9); 200]);
     let last = (0..200).find(|&i| place(i) == 199).unwrap();
-    close(spectrum.participation(0.9.into())[last], 1.0, 1e-9);
-}
-
-#[test]
-fn components_are_closed_under_reaching_and_in_order() {
-    let mut random = crate::random::Random::new(1, 0);
-    for _ in 0..50 {
-        let weights = Weights::from_fn(20, |_, _| f64::from(random.uniform() < 0.08));
-        let mut reaches: Vec<_> = (0..400).map(|k| k % 21 == 0 || weights.entries()[k] != 0.0).collect();
-        for (via, k) in (0..20).flat_map(|via| (0..400).map(move |k| (via, k))) {
-            reaches[k] |= reaches[k / 20 * 20 + via] && reaches[via * 20 + k % 20];
-        }
-        let found = components::components(&weights);
-        let home = |i| found.iter().position(|members| members.contains(&i)).unwrap();
-        for (from, to) in (0..400).map(|k| (k / 20, k % 20)) {
-            assert_eq!(home(from) == home(to), reaches[from * 20 + to] && reaches[to * 20 + from]);
-            assert!(home(from) <= home(to) || !reaches[from * 20 + to]);
-        }
-    }
+    let (neuron, share) = all.shares(0.9.into())[0];
+    assert_eq!(neuron, last);
+    close(share, 1.0, 1e-9);
 }
 
 #[test]
 fn a_mode_spreads_downstream_and_not_up() {
     // 0 drives the pair (1, 2), which drives 3. The eigenvector of 2 is (0, 1, 1, 3).
     let rows = [[0.0, 0.0, 0.0, 0.0], [5.0, 0.0, 2.0, 0.0], [0.0, 2.0, 0.0, 0.0], [0.0, 0.0, 3.0, 1.0]];
-    let shares = Spectrum::new(Weights::from_fn(4, |i, j| rows[i][j])).unwrap().participation(2.0.into());
-    shares
-        .iter()
-        .zip([0.0, 1.0, 1.0, 9.0])
-        .for_each(|(share, wanted)| assert!((share - wanted / 11.0).abs() < 1e-9));
+    let shares = decomposed(4, |i, j| rows[i][j]).shares(2.0.into());
+    for (found, (neuron, square)) in shares.into_iter().zip([(3, 9.0), (1, 1.0), (2, 1.0), (0, 0.0)]) {
+        assert!(found.0 == neuron && (found.1 - square / 11.0).abs() < 1e-9);
+    }
 }
 
 #[test]
 fn exactly_balanced_weights_are_not_rescaled_by_their_rounding() {
     for n in [10, 250, 500] {
-        let weights = Weights::from_fn(n, |_, j| if j < 4 * n / 5 { 1.0 } else { -4.0 });
-        assert!(!Spectrum::new(weights).unwrap().can_rescale, "{n}");
+        assert!(!decomposed(n, |_, j| if j < 4 * n / 5 { 1.0 } else { -4.0 }).spectrum.can_rescale, "{n}");
     }
 }
 
@@ -72,8 +56,9 @@ fn the_modes_and_the_state_matrix_agree() {
     for (seed, pattern) in
         [Pattern::Random, Pattern::Symmetric, Pattern::Uniform, Pattern::Ring].into_iter().enumerate()
     {
-        let spectrum = Spectrum::new(Weights::generate(pattern, 9, seed as u32)).unwrap();
-        let (modes, circuit) = (Modes::new(&spectrum, LONE), Circuit::new(&spectrum.weights, 1.0));
+        let connections = pattern.generate(9, seed as u32);
+        let spectrum = decomposed(9, |i, j| connections.at(i, j)).spectrum;
+        let (modes, circuit) = (Modes::new(&spectrum, LONE), Circuit::new(&connections, 1.0));
         let gain = Gain { from: spectrum.recurrence, to: 0.7 };
         let growth = |gain: Gain, tau3| circuit.growth_rate(gain.apply(1.0), &[neuron(tau3); 9]);
         for tau3 in [1e-3, 0.1, 10.0, 8e8] {
@@ -83,17 +68,16 @@ fn the_modes_and_the_state_matrix_agree() {
         let search = circuit.slow_side(gain.apply(1.0), 0.7, &[neuron(1.0); 9]).unwrap().unwrap();
         let Ok(Loss::At(bound)) = search.finish(&mut |tau3| growth(gain, tau3)) else { panic!("no bound") };
         close(bound, modes.limit(gain).unwrap().0, 1e-8);
-        let Loss::At(scale) = modes.scale_max(gain, 0.5, &|_| 1.0) else { panic!("never unstable") };
+        let Loss::At(scale) = modes.scale_max(gain, 0.5, 100.0, &|_| 1.0) else { panic!("never unstable") };
         assert!(growth(gain.times(scale), 0.5).unwrap().abs() < 1e-6);
     }
 }
 
 #[test]
 fn a_uniform_network_answers_a_step_as_its_one_mode_does() {
-    let exact = crate::feedback::Response::of_mode(Mode { w: 0.8.into(), ..LONE }, 0.3);
-    let mut response =
-        StepResponse::new(&Weights::generate(Pattern::Uniform, 4, 1), 0.2, 1.0, &[neuron(0.3); 4], 0.02);
-    let rates = core::iter::repeat_with(|| response.next_rates().map(|rates| rates[3])).flatten();
+    let exact = homeolab_core::feedback::Response::of_mode(Mode { w: 0.8.into(), ..LONE }, 0.3);
+    let mut response = StepResponse::new(&Pattern::Uniform.generate(4, 1), 0.2, 1.0, &[neuron(0.3); 4], 0.02);
+    let rates = std::iter::repeat_with(|| response.next_rates().map(|rates| rates[3])).flatten();
     for (sample, rate) in (1..100).zip(rates) {
         assert!((rate - exact.at(0.02 * f64::from(sample))).abs() < 1e-7, "{rate} at sample {sample}");
     }
@@ -101,7 +85,7 @@ fn a_uniform_network_answers_a_step_as_its_one_mode_does() {
 
 #[test]
 fn equal_neurons_lose_stability_where_one_mode_does() {
-    let circuit = Circuit::new(&Weights::generate(Pattern::Uniform, 6, 1), 1.0);
+    let circuit = Circuit::new(&Pattern::Uniform.generate(6, 1), 1.0);
     let w = critical_recurrence(&circuit, 6.0, &Draws::new(neuron(0.1), 0.0, 1).trial(6)).unwrap();
     close(Mode { w: w.into(), ..LONE }.tau3_stable().unwrap(), 0.1, 1e-6);
     assert_eq!(critical_recurrence(&circuit, 6.0, &[neuron(0.008); 6]), Ok(0.0));
@@ -161,7 +145,7 @@ fn a_large_step_finds_a_cycle_that_a_small_one_misses() {
     };
     let settles = |model| {
         let mut run = SettlingRun::new(model, Some(Trace::new(30.0, 10)));
-        run.advance(u32::MAX) == Some(crate::ode::Ending::Finished) && run.late().settles
+        run.advance(u32::MAX) == Some(homeolab_core::ode::Ending::Finished) && run.late().settles
     };
     assert!(
         model.tau3 > model.tau3_linear() && !settles(model) && settles(NonlinearLoop { step: 0.5, ..model })

@@ -1,10 +1,8 @@
 //! From measured points to an f-I curve that never falls.
 
-use alloc::vec::Vec;
-
 use libm::exp;
 
-use crate::solve::linspace;
+use homeolab_core::solve::linspace;
 
 /// A table of (input, rate), and what it took to make it rise.
 #[derive(Clone, Debug)]

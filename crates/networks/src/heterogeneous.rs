@@ -1,13 +1,11 @@
 //! Networks whose neurons draw their time constants at random (Harnack et al. 2015, Fig 3A).
 
-use alloc::vec::Vec;
-
 use num_complex::Complex64;
 
-use crate::algebra::NoConvergence;
+use homeolab_core::algebra::NoConvergence;
 
 use super::{Circuit, Crossing, Loss, Neuron};
-use crate::random::Gaussian;
+use homeolab_core::random::Gaussian;
 
 /// The neurons of one trial after another.
 pub struct Draws {

@@ -2,14 +2,12 @@
 //!
 //! A is the state matrix of `τ₁ dr/dt = (W − I) r − θ`, `τ₂ dy/dt = r − y` and `τ₃ dθ/dt = G y`.
 
-use alloc::{vec, vec::Vec};
-
 use homeolab_dense::{LargeComplexLu, LargeLu, eigenpairs};
 use num_complex::Complex64;
 
 use super::block::Block;
-use crate::algebra::{NoConvergence, modulus, sqrt};
-use crate::random::Random;
+use homeolab_core::algebra::{NoConvergence, modulus, sqrt};
+use homeolab_core::random::Random;
 
 const STEPS: usize = 60;
 /// A new direction that keeps less than this share of its length lies in the span of the others.

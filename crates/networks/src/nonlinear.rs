@@ -2,9 +2,9 @@
 //! `τ₁ dr/dt = −r + g(x₀ + step + (w/α)(r − goal) − θ)`, `τ₂ dy/dt = r − y`, `τ₃ dθ/dt = y − goal`.
 
 use super::{Curve, SetPoint};
-use crate::dynamics::{Dynamics, Instant};
-use crate::feedback::Mode;
-use crate::feedback::harnack::{Harnack, State};
+use homeolab_core::dynamics::{Dynamics, Instant};
+use homeolab_core::feedback::Mode;
+use homeolab_core::feedback::harnack::{Harnack, State};
 
 /// Times are in s.
 #[derive(Clone, Copy, Debug)]

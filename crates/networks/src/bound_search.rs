@@ -2,15 +2,13 @@
 //!
 //! Stability is measured by ζ, the largest Re s/|s| of any root s: −1 if all decay without swinging, 0 at the edge.
 
-use alloc::vec::Vec;
-
 use num_complex::Complex64;
 
 use super::arnoldi::{Estimate, roots_near};
 use super::block::Block;
-use crate::algebra::{NoConvergence, modulus};
-use crate::feedback::Mode;
-use crate::solve::Bracket;
+use homeolab_core::algebra::{NoConvergence, modulus};
+use homeolab_core::feedback::Mode;
+use homeolab_core::solve::Bracket;
 
 /// Estimates that are rougher than this, and roots that are better damped than this ζ, are ignored.
 const ROUGHEST: f64 = 0.3;
@@ -160,20 +158,21 @@ impl BoundSearch {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::circuit::{Circuit, Neuron, Pattern, Spectrum, Weights};
-    use crate::random::Random;
+    use crate::{Circuit, Decomposition, DenseMatrix, Neuron, Pattern};
+    use homeolab_connections::Connections;
+    use homeolab_core::random::Random;
     use libm::exp2;
 
     #[test]
     fn the_search_finds_the_bound_that_all_roots_confirm() {
         for (seed, pattern) in (1..).zip([Pattern::Ei, Pattern::Random, Pattern::Symmetric, Pattern::Uniform])
         {
-            let (raw, mut random) =
-                (Spectrum::new(Weights::generate(pattern, 60, seed)).unwrap(), Random::new(seed, 1));
+            let (plain, mut random) = (pattern.generate(60, seed), Random::new(seed, 1));
+            let raw = Decomposition::new(plain.clone().into()).unwrap().spectrum;
             let factor = 0.7 / raw.recurrence;
             // Neurons of very different sizes have the same roots, which tests the balancing.
             let size = |neuron: usize| exp2((neuron % 12) as f64);
-            let weights = Weights::from_fn(60, |i, j| factor * raw.weights.at(i, j) * size(i) / size(j));
+            let weights = DenseMatrix::from_fn(60, |i, j| factor * plain.at(i, j) * size(i) / size(j));
             let gains: Vec<f64> = (0..60).map(|i| f64::from(i % 7 > 0) * (1.0 + random.uniform())).collect();
             let spectrum: Vec<_> = raw.eigenvalues.iter().map(|w| factor * w).collect();
 
@@ -181,7 +180,7 @@ mod tests {
             let (modes, mut search) = (block.slow_modes().unwrap().unwrap(), BoundSearch::starting_at(1.0));
             let bound = loop {
                 let mut probe = Probe::new(&block, search.place(), &modes, &spectrum);
-                let share = core::iter::repeat_with(|| probe.advance().unwrap()).flatten().next().unwrap();
+                let share = std::iter::repeat_with(|| probe.advance().unwrap()).flatten().next().unwrap();
                 if let Some(bound) = search.tell(share).unwrap() {
                     break bound;
                 }
@@ -189,7 +188,7 @@ mod tests {
             let growth = |tau3: f64| {
                 let neuron =
                     |&gain: &f64| Neuron { tau1: 0.01, tau2: 0.05, tau3: (gain > 0.0).then(|| tau3 / gain) };
-                Circuit::new(&weights, 1.0)
+                Circuit::new(&Connections::from_fn(60, |i, j| weights.at(i, j)), 1.0)
                     .growth_rate(1.0, &gains.iter().map(neuron).collect::<Vec<_>>())
                     .unwrap()
             };

@@ -1,9 +1,7 @@
 //! Where stability is first lost along a path, when each test of it is costly.
 
-use alloc::vec::Vec;
-
-use crate::algebra::NoConvergence;
-use crate::solve::{Bracket, Probe};
+use homeolab_core::algebra::NoConvergence;
+use homeolab_core::solve::{Bracket, Probe};
 
 /// The end of a search.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,11 +29,11 @@ impl Crossing {
         Self { path, walked: 0, tolerance, stable: (0.0, 0.0), bracket: None }
     }
 
-    /// Over the scale of the weights: 0, then steps of 5 % from a spectral radius of 0.01 up to a scale of 100.
+    /// Over the scale of the weights: 0, then steps of 5 % from a spectral radius of 0.01 up to the scale `last`.
     /// `radius` is that at scale 1.
-    pub fn over_scale(radius: f64) -> Self {
-        let steps = core::iter::successors(Some(0.01 / radius), |scale| Some(1.05 * scale));
-        let path = core::iter::once(0.0).chain(steps.take_while(|&scale| scale < 100.0)).chain([100.0]);
+    pub fn over_scale(radius: f64, last: f64) -> Self {
+        let steps = std::iter::successors(Some(0.01 / radius), |scale| Some(1.05 * scale));
+        let path = std::iter::once(0.0).chain(steps.take_while(|&scale| scale < last)).chain([last]);
         Self::new(path.collect(), 1e-10)
     }
 

@@ -7,6 +7,7 @@ import { connectome } from "./connectome.js";
 import { download } from "./download.js";
 import { equations } from "./equations.js";
 import { parallel, scaling } from "./growth.js";
+import { networks } from "./networks.js";
 import { ownRule } from "./own-rule.js";
 import { dual, mainThread, redraw } from "./page.js";
 import { play } from "./play.js";
@@ -29,6 +30,7 @@ const BENCHMARKS = {
   recovery: ["Whole experiments in Chromium", recovery],
   equations: ["Typed models beside XPPAUT, and their redraw", equations],
   analysis: ["A typed model's diagram, map and fit", analysis],
+  networks: ["Typed spiking networks beside Brian2", networks],
   parallel: ["A second core", parallel],
   scaling: ["Ten times the work", scaling],
   "main-thread": ["The longest task on the page's main thread", mainThread],

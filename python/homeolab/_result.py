@@ -57,6 +57,27 @@ class Result:
         """The lab's tables, such as each series' own numbers. A large one needs the key `tables`."""
         return {name: _table(columns, is_map=False) for name, columns in self._outcome.tables().items()}
 
+    @cached_property
+    def spikes(self) -> pd.DataFrame:
+        """Every spike of a typed network. Unless the key `tables` asked for them, the run is repeated."""
+        return self._large_table("spikes")
+
+    @cached_property
+    def synapses(self) -> pd.DataFrame:
+        """Every synapse of a typed network at the end. Unless the key `tables` asked for them, the run is repeated."""
+        return self._large_table("synapses")
+
+    @property
+    def brian2(self) -> str | None:
+        """A typed network at its present settings, as a script for Brian2."""
+        return self._outcome.brian2()
+
+    def _large_table(self, name: str) -> pd.DataFrame:
+        if name in self.tables:
+            return self.tables[name]
+        job = self._job.with_table(name)
+        return Result(job, job.run(1, lambda _done: None)).tables[name]
+
     def to_pandas(self) -> pd.DataFrame:
         """A sweep with a row for each cell, or a single run's samples by time."""
         axes = self._outcome.axes()

@@ -7,6 +7,7 @@ import { checkArticleAccess } from "./support/axe.js";
 import { DIST, homeolab, open, resultOf } from "./support/index.js";
 
 const lessons = (await readdir(join(DIST, "lessons"))).filter((name) => /^\d/.test(name));
+lessons.sort((a, b) => parseInt(a) - parseInt(b));
 
 /** Waits until a figure shows the result of its present link. */
 async function finish(figure) {
@@ -23,12 +24,12 @@ async function enter(figure, name, value) {
   if (name !== "equations") await field.press("Enter");
 }
 
-test("the front page leads to nine lessons and the gallery", async (t) => {
+test("the front page leads to ten lessons and the gallery", async (t) => {
   const page = await open(t, "");
   await page.getByRole("link", { name: "Lessons", exact: true }).click();
   const listed = await page.locator(".contents a").evaluateAll((links) => links.map((link) => link.getAttribute("href")));
   assert.deepEqual(listed, lessons);
-  assert.equal(lessons.length, 9);
+  assert.equal(lessons.length, 10);
   await page.getByRole("link", { name: "Gallery", exact: true }).click();
   const isMissing = (image) => Object.assign(image, { loading: "eager" }).decode().then(() => [], () => [image.src]);
   for (const image of await page.locator(".thumbnail img").all()) assert.deepEqual(await image.evaluate(isMissing), []);

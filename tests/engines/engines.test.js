@@ -17,11 +17,38 @@ init x=1
 @ total=60`;
 const typed = `equations=z1.${deflateSync(TYPED).toString("base64url")}`;
 
+/** Both precisions, every kind of draw, delays, and weights that a spike a step late would change. */
+const NETWORK = `@ total = 400ms
+neurons E[400], I[100]
+  wiener xi
+  20ms * dv/dt = -44 - theta - v - ge*v - gi*(v + 80) + 0.3*xi + 2/(1 + exp(-50 - v))
+  5ms * dge/dt = -ge
+  10ms * dgi/dt = -gi
+  5s * dtheta/dt = max(v + 55, -3) - tanh(theta)
+  init v = -60 + 10*uniform()
+  spike when v > -50 + theta {v = -60}
+  refractory 2ms {v}
+  every 1ms {ge += 0.01*poisson(0.5)}
+end
+synapses E -> E, I
+  connect probability 0.1
+  delay 3ms*uniform()
+  20ms * dx/dt = -x
+  init w = 0.02*exp(0.3*normal())
+  on pre {post.ge += w; x += 1; w *= 0.999}
+  on post {w = clip(w + 1e-4*x, 0, 0.1)}
+end
+synapses I -> E, I
+  connect inputs 20
+  on pre {post.gi += 0.2}
+end`;
+
 const links = [
   ...(await labs()).map((lab) => `lab=${lab.name}`),
   // A chaotic network turns one wrong bit into different spikes.
   "lab=synapse_loss&j=1.75&duration=3s",
   `lab=model#${typed}`,
+  `lab=spiking_model#equations=z1.${deflateSync(NETWORK).toString("base64url")}`,
   "lab=model&example=lemasson&method=rk4&dt=0.2ms",
   "lab=loop&sweep_x=w:0:0.99:12&sweep_y=tau3:10ms:100s:12:log&measure=growth_rate,verdict",
 ];

@@ -105,7 +105,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), help_heading = "Sweeps")]
     pub threads: Option<u16>,
     /// Run only the Kth of N equal parts, from 1, and print it for `merge`
-    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg", "table"], help_heading = "Sweeps")]
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg", "table", "spikes", "synapses", "brian2"], help_heading = "Sweeps")]
     pub shard: Option<Shard>,
     /// Keep the shard in this folder, and skip the work if it is there already
     #[arg(long, value_name = "DIR", requires = "shard", help_heading = "Sweeps")]
@@ -134,6 +134,15 @@ pub struct Output {
     /// Write one of the lab's tables, such as each series' numbers; - prints it
     #[arg(long, value_name = "NAME=PATH", value_parser = named_path)]
     pub table: Vec<(String, PathBuf)>,
+    /// Write every spike of a typed network; the same as --table spikes=PATH
+    #[arg(long, value_name = "PATH")]
+    pub spikes: Option<PathBuf>,
+    /// Write every synapse of a typed network; the same as --table synapses=PATH
+    #[arg(long, value_name = "PATH")]
+    pub synapses: Option<PathBuf>,
+    /// Write a typed network as a script for Brian2; - prints it
+    #[arg(long, value_name = "PATH")]
+    pub brian2: Option<PathBuf>,
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,

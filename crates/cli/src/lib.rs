@@ -32,7 +32,7 @@ use std::path::PathBuf;
 fn run(args: &RunArgs) -> Result<(), Failure> {
     let mut session = Session::default();
     let mut link = session.read(&input::link(&args.link)?, input::files(&args.files)?)?;
-    args.output.table.iter().try_for_each(|(name, _)| link.ask_for_table(name))?;
+    args.output.named_tables().try_for_each(|(_, name, _)| link.ask_for_table(name))?;
     if let Some(shard) = args.shard {
         return shard::run(Plan::new(&link)?, shard, args.threads, args.out.as_deref());
     }

@@ -28,13 +28,27 @@ fn write_table(path: &Path, table: &str) -> Result<(), Failure> {
     if is_stdout(path) { print(|out| out.write_all(table.as_bytes())) } else { save(path, table.as_bytes()) }
 }
 
+fn no_script() -> Failure {
+    Failure::BadInput(
+        "--brian2: this run has no such script; allowed: a single run of a typed network".into(),
+    )
+}
+
 impl Output {
-    /// The tables that are asked for, each with its flag.
+    /// The lab's own tables that are asked for: a flag, a name and a path each.
+    pub fn named_tables(&self) -> impl Iterator<Item = (&str, &str, &Path)> {
+        let short = [("--spikes", &self.spikes), ("--synapses", &self.synapses)].into_iter();
+        let short =
+            short.filter_map(|(flag, path)| Some((flag, flag.trim_start_matches('-'), path.as_deref()?)));
+        self.table.iter().map(|(name, path)| ("--table", name.as_str(), path.as_path())).chain(short)
+    }
+
+    /// The texts that are asked for, each with its flag.
     fn tables(&self) -> impl Iterator<Item = (&str, &Path)> {
-        [("--csv", &self.csv), ("--samples", &self.samples)]
+        [("--csv", &self.csv), ("--samples", &self.samples), ("--brian2", &self.brian2)]
             .into_iter()
             .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
-            .chain(self.table.iter().map(|(_, path)| ("--table", path.as_path())))
+            .chain(self.named_tables().map(|(flag, _, path)| (flag, path)))
     }
 
     fn size(&self) -> Result<PictureSize, Failure> {
@@ -51,6 +65,11 @@ impl Output {
                 "--samples",
                 "the link asks for none; allowed: a link with a step such as sample=10ms",
             );
+        }
+        if self.brian2.is_some()
+            && (link.sweep.is_some() || link.lab.tables.iter().all(|table| table.name != "spikes"))
+        {
+            return Err(no_script());
         }
         let (printed, saved): (Vec<_>, Vec<_>) = self.tables().partition(|(_, path)| is_stdout(path));
         if let Some((flag, _)) = printed.get(usize::from(!self.json && !self.methods)) {
@@ -98,7 +117,10 @@ impl Output {
                 || Error::new("sample", "this run has no time course; allowed: a run without --samples");
             write_table(path, &samples_csv(outcome.samples.as_ref().ok_or_else(none)?))?;
         }
-        for (name, path) in &self.table {
+        if let Some(path) = &self.brian2 {
+            write_table(path, outcome.brian2_script().ok_or_else(no_script)?)?;
+        }
+        for (_, name, path) in self.named_tables() {
             write_table(path, &table_csv(outcome.table(name)?))?;
         }
         if self.tables().any(|(_, path)| is_stdout(path)) {

@@ -23,6 +23,7 @@ mod recordings;
 mod run;
 mod session;
 mod spiking;
+mod spiking_model;
 mod sweep;
 mod synapse_loss;
 mod typeset;

@@ -68,6 +68,13 @@ impl Job {
         (self.canonical_link(), Vec::<()>::new(), files).into_pyobject(py)
     }
 
+    /// The same job, which also gives this table.
+    fn with_table(&self, name: &str) -> PyResult<Self> {
+        let mut link = self.link.clone();
+        link.ask_for_table(name).map_err(raised)?;
+        Ok(Self { link })
+    }
+
     /// How many runs a sweep has.
     #[getter]
     fn runs(&self) -> PyResult<Option<usize>> {

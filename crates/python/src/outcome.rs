@@ -154,6 +154,10 @@ impl Outcome {
         Some(columns.iter().map(|it| column(py, &it.name, &it.unit, &it.values)).collect())
     }
 
+    fn brian2(&self) -> Option<&str> {
+        self.outcome.brian2_script()
+    }
+
     fn tables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let parts = |TableColumn { name, unit, cells }: &TableColumn| match cells {
             Cells::Numbers(numbers) => column(py, name, unit, numbers).into_bound_py_any(py),

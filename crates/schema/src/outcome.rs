@@ -84,6 +84,14 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn brian2_script(&self) -> Option<&str> {
+        self.view
+            .downloads
+            .iter()
+            .find(|file| file.file_name == Download::BRIAN2_SCRIPT)
+            .map(|file| file.text.as_str())
+    }
+
     pub fn table(&self, name: &str) -> Result<&ResultTable, crate::Error> {
         let table = self.tables.iter().find(|(known, _)| known == name).map(|(_, table)| table);
         table.ok_or_else(|| crate::Error::new("tables", &format!("this run gives no table {name}")))

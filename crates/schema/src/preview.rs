@@ -54,6 +54,11 @@ impl Menu {
 pub struct Download {
     pub label: String,
     pub file_name: String,
-    /// CSV.
+    /// CSV, or a script.
     pub text: String,
+}
+
+impl Download {
+    /// The file name of a typed network's script.
+    pub const BRIAN2_SCRIPT: &str = "network_for_brian2.py";
 }

@@ -69,6 +69,15 @@ pub fn page_address(link: &str) -> String {
     address("index.html").map_or_else(|| link.to_owned(), |page| format!("{page}?{link}"))
 }
 
+/// A file that a lab hands out.
+pub fn save_download(name: &str, text: &str) {
+    if name.ends_with(".py") {
+        host().save(name, "text/x-python", &text.as_bytes().into())
+    } else {
+        save_csv(name, text)
+    }
+}
+
 /// With a byte-order mark, without which Excel misreads letters such as τ.
 pub fn save_csv(name: &str, text: &str) {
     let marked = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));

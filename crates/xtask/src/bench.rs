@@ -44,6 +44,8 @@ enum Benchmark {
     Analysis,
     /// Typed models by RK4 beside XPPAUT, and from a slider or a keystroke to the redraw
     Equations,
+    /// Four typed spiking networks beside Brian2, their memory, and the wait after a keystroke
+    Networks,
     /// Two workers or threads against one
     Parallel,
     /// Ten times the neurons or the duration, and 100,000 neurons
@@ -60,7 +62,7 @@ impl Benchmark {
     /// The name of its peer's file in `bench/requirements`.
     fn peer(self) -> Option<&'static str> {
         match self {
-            Self::Spiking => Some("brian2"),
+            Self::Spiking | Self::Networks => Some("brian2"),
             Self::SynapseLoss => Some("nest"),
             Self::Python => Some("wheel"),
             Self::Analysis | Self::Connectome | Self::Equations | Self::Eigenvalues | Self::Sweep => {

@@ -76,7 +76,7 @@ fn ring(count: usize) -> Vec<(Row, f64)> {
 }
 
 /// Exchanges parts for as long as that shortens the wires.
-fn untangled(count: usize, wires: &[Wire]) -> Vec<(Row, f64)> {
+pub fn untangled(count: usize, wires: &[Wire]) -> Vec<(Row, f64)> {
     let length = |places: &[(Row, f64)]| -> f64 {
         let squared = |wire: &Wire| {
             let (from, to) = (places[wire.from], places[wire.to]);
@@ -97,7 +97,7 @@ fn untangled(count: usize, wires: &[Wire]) -> Vec<(Row, f64)> {
 }
 
 /// Bends a wire round the parts in its way, and away from a wire that comes back.
-fn bend(wire: &Wire, diagram: &Diagram) -> f64 {
+pub fn bend(wire: &Wire, diagram: &Diagram) -> f64 {
     let (from, to) = (&diagram.parts[wire.from], &diagram.parts[wire.to]);
     let is_between =
         |part: &Part| part.row == from.row && (part.column - from.column) * (part.column - to.column) < 0.0;

@@ -13,14 +13,18 @@ pub struct Example {
     pub tries: &'static [(&'static str, &'static str)],
 }
 
-pub const NAMES: [&str; EXAMPLES.len()] = {
-    let (mut names, mut index) = ([""; EXAMPLES.len()], 0);
-    while index < names.len() {
-        names[index] = EXAMPLES[index].name;
-        index += 1;
+impl Example {
+    pub const fn names<const N: usize>(examples: &[Self; N]) -> [&'static str; N] {
+        let (mut names, mut index) = ([""; N], 0);
+        while index < N {
+            names[index] = examples[index].name;
+            index += 1;
+        }
+        names
     }
-    names
-};
+}
+
+pub const NAMES: [&str; EXAMPLES.len()] = Example::names(&EXAMPLES);
 
 pub const EXAMPLES: [Example; 12] = [
     Example {

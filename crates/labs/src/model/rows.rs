@@ -109,7 +109,7 @@ fn helps(typed: &Typed) -> Vec<String> {
     acted_on.into_iter().map(sentence).collect()
 }
 
-fn parameter_row(parameter: &Parameter, key: &str, help: String) -> Param {
+pub fn parameter_row(parameter: &Parameter, key: &str, help: String) -> Param {
     let Range { from, to, is_log } =
         parameter.range.unwrap_or_else(|| usual_range(parameter.value, parameter.is_time));
     let row = Param::number("0", -LARGEST.max(-parameter.value), LARGEST.max(parameter.value));

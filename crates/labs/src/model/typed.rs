@@ -1,7 +1,7 @@
 //! A checked text, with the names and colours that the lab gives its parts. It is made once for each text.
 
 use crate::frame::prelude::*;
-use homeolab_equations::{Model, Refusal, Symbol, System};
+use homeolab_equations::{Model, Parameter, Refusal, Symbol, System};
 use homeolab_schema::link::is_reserved;
 use homeolab_schema::{Spot, Text};
 use std::cell::Cell;
@@ -61,7 +61,7 @@ impl Typed {
             system: System::new(Rc::clone(&model)),
             spare: Cell::default(),
             curves: curves(&model),
-            parameter_keys: parameter_keys(&model, &taken),
+            parameter_keys: parameter_keys(&model.parameters, &taken),
             start_keys,
             model,
         })
@@ -85,7 +85,7 @@ impl Typed {
     }
 }
 
-fn refused(refusal: Refusal) -> Error {
+pub fn refused(refusal: Refusal) -> Error {
     let error = Error::new("equations", &refusal.to_string());
     let Refusal { line, column, length, unknown_name, .. } = refusal;
     error.at(Spot { line, column, length, unknown_name })
@@ -101,9 +101,9 @@ pub fn has_start_time(model: &Model) -> bool {
 }
 
 /// A parameter goes by its own name or, where that is taken, by `p_NAME`.
-fn parameter_keys(model: &Model, taken: &HashSet<&str>) -> Vec<String> {
+pub fn parameter_keys(parameters: &[Parameter], taken: &HashSet<&str>) -> Vec<String> {
     let is_taken = |key: &str| taken.contains(key) || is_reserved(key);
-    let mut keys: HashSet<String> = model.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+    let mut keys: HashSet<String> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
     let key_of = |name: &String| {
         let mut key = name.clone();
         if is_taken(name) {
@@ -113,7 +113,7 @@ fn parameter_keys(model: &Model, taken: &HashSet<&str>) -> Vec<String> {
         }
         key
     };
-    model.parameters.iter().map(|parameter| &parameter.name).map(key_of).collect()
+    parameters.iter().map(|parameter| &parameter.name).map(key_of).collect()
 }
 
 fn curves(model: &Model) -> Vec<Curve> {

@@ -7,6 +7,7 @@ use super::simulation::next_bin;
 use super::theory::Theory;
 use crate::frame::prelude::*;
 use crate::recording::report_samples;
+use crate::spiking_model::drafts::Harnack;
 use homeolab_core::samples::Sampler;
 use homeolab_core::spiking::measures::{StepResponse, Verdict, Windows, mean, peak_rate};
 use homeolab_core::spiking::theory::RateModel;
@@ -171,6 +172,9 @@ impl Experiment<'_> {
 
     fn conclude(&self, view: &mut View, response: Option<&StepResponse>) {
         let lab = self.lab;
+        let Spiking { n: neurons, tau_syn, sigma, step, duration, seed, .. } = *lab;
+        let (inputs, set_point, controller) = (lab.inputs(), self.theory.linear.set_point, lab.controller());
+        Harnack { neurons, inputs, set_point, controller, tau_syn, sigma, step, duration, seed }.offer(view);
         let Some(response) = response else {
             return view.verdict(Tone::Bad, "The rate ran far above its goal, and the run was stopped.");
         };

@@ -17,4 +17,5 @@ mod spellings;
 mod support;
 mod sweeps;
 mod typed_models;
+mod typed_networks;
 mod verdicts;

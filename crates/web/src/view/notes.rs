@@ -4,7 +4,7 @@ use super::copy::CopyField;
 use crate::action::{Action, Sender};
 use crate::dom::{Node, button, el};
 use crate::edits;
-use crate::host::save_csv;
+use crate::host::save_download;
 use crate::state::State;
 use homeolab_schema::Download;
 use homeolab_schema::link::Keys;
@@ -96,7 +96,7 @@ impl Notes {
                 .add(&self.sender.button(&label, move || accept(&keys)));
         }
         for Download { label, file_name, text } in remarks.downloads.clone() {
-            notes.child(button(&label)).listen("click", move |_| save_csv(&file_name, &text));
+            notes.child(button(&label)).listen("click", move |_| save_download(&file_name, &text));
         }
         self.shown = remarks;
     }

@@ -23,7 +23,10 @@ fn lesson_sources() -> Result<Vec<(String, String)>> {
     let read = |(name, _): (String, Vec<u8>)| {
         Ok((name.trim_end_matches(".md").to_owned(), files::read_text(format!("{LESSONS}/{name}"))?))
     };
-    files::read_tree(LESSONS)?.into_iter().map(read).collect()
+    let mut sources = files::read_tree(LESSONS)?;
+    // Lesson 10 comes after lesson 9.
+    sources.sort_by_key(|(name, _)| name.split('-').next().and_then(|number| number.parse::<u32>().ok()));
+    sources.into_iter().map(read).collect()
 }
 
 /// Each page, by its path from the top of the site.

@@ -9,6 +9,7 @@ mod verdict;
 
 use crate::frame::prelude::*;
 use crate::recording::report_samples;
+use crate::spiking_model::drafts::offer_damaged_network;
 use homeolab_core::synapse_loss::mean_field::Prediction;
 use homeolab_core::synapse_loss::{E, I, MAX_EVENTS, window};
 use homeolab_tables::counted;
@@ -102,6 +103,15 @@ impl Lab for SynapseLoss {
         study.averages.report(cx, self);
         cx.draw(|view| {
             verdict::explain(view, &study);
+            if let Some(repair) = study.averages.repair() {
+                offer_damaged_network(
+                    view,
+                    &self.model(),
+                    repair.scale,
+                    [self.delay, self.duration],
+                    self.seed,
+                );
+            }
             study.first_figures.iter().flatten().for_each(|figure| view.figure(figure.clone()));
             view.figure(figures::recovery(&study));
         });

@@ -1,0 +1,94 @@
+"""Typed spiking networks: their tables, and their scripts in Brian2 itself."""
+
+from pathlib import Path
+
+import brian2
+import numpy as np
+import pytest
+
+import homeolab
+
+INPUTS = Path(__file__).parents[1] / "cases/inputs"
+DETERMINISTIC = [
+    ("refractory-held", {}),
+    ("refractory-free", {}),
+    ("delays", {}),
+    ("delay-each", {}),
+    ("pre-before-post", {}),
+    ("reset-last", {}),
+    ("every-and-at", {}),
+    ("total", {}),
+    ("shared-mean", {}),
+    ("stop", {}),
+    ("depression", {}),
+    ("methods", {}),
+    ("methods", {"method": "rk4"}),
+    ("hodgkin-huxley", {}),
+    ("matrix", {"matrix": INPUTS / "spikes-matrix.csv"}),
+    ("index-formulas", {"n": 9}),
+]
+
+
+def in_brian2(script):
+    brian2.prefs.codegen.target = "numpy"
+    names = {}
+    exec(script, names)
+    return names
+
+
+@pytest.mark.parametrize(("name", "keys"), DETERMINISTIC)
+def test_the_script_gives_the_same_spikes_and_values_in_brian2(name, keys):
+    result = homeolab.run("spiking_model", equations=INPUTS / f"spikes-{name}.txt", **keys)
+    theirs = in_brian2(result.brian2)
+    for population, (neurons, times) in theirs["spikes"].items():
+        ours = result.spikes[result.spikes["population"] == population]
+        np.testing.assert_array_equal(ours["neuron"], neurons)
+        np.testing.assert_allclose(ours["time"], times, atol=1e-12)
+    assert sum(len(neurons) for neurons, _ in theirs["spikes"].values()) == len(result.spikes)
+    if result.values["stop_time"] is not None:
+        assert theirs["stop_time"] == pytest.approx(result.values["stop_time"])
+        return
+    for key, group in theirs.items():
+        if key.startswith(("neurons_", "synapses_")):
+            for variable in group.equations.names:
+                ours = result.values.get(f"final_{key.split('_', 1)[1].lower()}_{variable}")
+                assert ours is None or np.mean(group.state(variable)[:]) == pytest.approx(ours, rel=1e-6, abs=1e-9)
+
+
+def test_a_script_with_draws_gives_the_same_statistics():
+    text = """
+        i = 20  # Brian2 keeps this name for itself
+        neurons Input[200]
+          spike rate i
+        end
+        neurons E[300]
+          wiener xi
+          10ms * dv/dt = -v + 0.05*xi
+          init v = uniform() - uniform()
+          spike when v > 1 {v = 0}
+          every 1ms {v += 0.02*poisson(2)}
+        end
+        synapses Input -> E
+          connect inputs 20
+          delay 2ms*uniform()
+          init v = 0.1 + 0.01*normal()
+          on pre {post.v += v}
+        end
+        @ total = 300ms"""
+    result = homeolab.run("spiking_model", equations=text)
+    theirs = in_brian2(result.brian2)
+    assert len(theirs["synapses_Input_E"]) == len(result.synapses) == 6000
+    assert len(theirs["spikes"]["E"][0]) == pytest.approx(result.values["spikes_e"], rel=0.15)
+
+
+def test_the_shell_writes_the_same_tables_and_script(shell, tmp_path):
+    text, paths = INPUTS / "spikes-total.txt", {name: tmp_path / name for name in ("spikes", "synapses", "brian2")}
+    flags = [word for name, path in paths.items() for word in (f"--{name}", path)]
+    assert shell("run", "lab=spiking_model", "--file", f"equations={text}", *flags).returncode == 0
+    result = homeolab.run("spiking_model", equations=text)
+    assert paths["brian2"].read_text() == result.brian2
+    assert len(paths["spikes"].read_text().splitlines()) == 1 + len(result.spikes) == 68
+    assert len(paths["synapses"].read_text().splitlines()) == 1 + len(result.synapses) == 37
+    learning = result.synapses[result.synapses["block"] == "learning"]
+    assert learning["w"].mean() == pytest.approx(result.values["final_learning_w"])
+    assert set(learning["target_population"]) == {"A", "B"}

@@ -5,6 +5,8 @@ use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 
 /// The chance of a false finding.
 pub const LEVEL: f64 = 0.05;
+/// The median of the square of a standard normal number.
+pub const MEDIAN_SQUARE: f64 = 0.4549;
 
 /// NaN of no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -78,7 +78,7 @@ pub fn mean_with_band(ink: Ink, name: &str, label: &str, group: &[Series]) -> [L
     // With two units the interval is so wide that it would flatten the curves.
     [
         Layer::band(ink, band).named(&format!("{name}_interval")).unfitted(),
-        line.named(&format!("{name}_mean")).label(&plain(label)),
+        line.named(&format!("{name}_mean")).key(&plain(label)),
     ]
 }
 

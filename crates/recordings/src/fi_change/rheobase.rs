@@ -99,7 +99,7 @@ impl Rheobases {
         let centre = mean(each.iter().copied());
         // Cells whose rheobases lie closer together than the steps of current all err alike.
         let step = median(cells.iter().map(|cell| cell.points[1].0 - cell.first()));
-        let likeness = exp(-2.0 * square(PI / step) * scatter(&each) / each.len() as f64);
+        let likeness = exp(-square(PI / step) * scatter(&each) / each.len() as f64);
         let common = COMMON + (1.0 - COMMON) * likeness;
         let shared_variance = average(&|moments| {
             square(mean(moments.iter().map(|cell| cell.0)) - centre)

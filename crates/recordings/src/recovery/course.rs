@@ -1,7 +1,7 @@
 //! A series as a baseline and a course after the onset, and what can be said of it without a fit.
 
 use crate::series::common_grid;
-use crate::statistics::{mean, median, square};
+use crate::statistics::{MEDIAN_SQUARE, mean, median, square};
 use crate::{Point, Series, interpolate};
 use libm::sqrt;
 
@@ -128,8 +128,6 @@ pub fn size(points: &[Point]) -> f64 {
 
 /// The standard deviation of one point, from second differences, which neither a trend nor one jump disturbs.
 pub fn noise(points: &[Point]) -> f64 {
-    /// The median of the square of a standard normal number.
-    const MEDIAN_SQUARE: f64 = 0.4549;
     let bends = points.windows(3).map(|three| square(three[0].1 - 2.0 * three[1].1 + three[2].1) / 6.0);
     sqrt(median(bends).max(0.0) / MEDIAN_SQUARE)
 }

@@ -8,7 +8,7 @@ use super::residuals::{Growth, Residuals};
 use super::screen::{Pilot, REACH};
 use super::shape::{LAGS, Shape};
 use crate::sample::{Variance, units};
-use crate::statistics::{mean, scatter, shares, square};
+use crate::statistics::{mean, median, scatter, shares, square};
 use crate::{Point, Sample, Series};
 use libm::{exp, log};
 
@@ -72,7 +72,7 @@ impl Evidence {
         let targets: Vec<_> = group
             .iter()
             .zip(&first)
-            .map(|((_, after), (target, fit))| Target::new(after, growth.weight(target, fit)))
+            .map(|((_, after), (target, fit))| Target::new(after, growth.weight(target, fit)).tamed(fit))
             .collect();
         let candidate = |(&(shape, prior), typical): (&(Shape, f64), &Fit)| {
             let offset = typical.log_half_time - pilot.best.log_half_time;
@@ -80,6 +80,7 @@ impl Evidence {
         };
         let mut candidates: Vec<_> = shapes.iter().zip(&pilot.fits).map(candidate).collect();
         let best_loop = polish_loop(&mut candidates, &targets);
+        doubt_negative_starts(&mut candidates, &targets);
 
         let likeliest = likeliest(&candidates, |_| true);
         let mut units: Vec<_> =
@@ -106,7 +107,9 @@ impl Evidence {
         let weights = self.weights(|_| true, &[]);
         let loops = self.candidates.iter().zip(weights).filter(|pair| pair.0.shape.lag().is_some());
         if loops.map(|pair| pair.1).sum::<f64>() < LEAST_SUPPORT {
-            self.chosen = likeliest(&self.candidates, |shape| shape.lag().is_none());
+            let others = self.weights(|candidate| candidate.shape.lag().is_none(), &[]);
+            self.chosen =
+                (0..others.len()).max_by(|&a, &b| others[a].total_cmp(&others[b])).unwrap_or(self.chosen);
         } else if self.delta_aicc > 0.0 {
             (self.model, self.chosen) = (Model::Loop, best_loop);
         } else {
@@ -179,6 +182,23 @@ fn likeliest(candidates: &[Candidate], counts: impl Fn(&Shape) -> bool) -> usize
     let best =
         places.max_by(|&a, &b| candidates[a].log_likelihood().total_cmp(&candidates[b].log_likelihood()));
     best.expect("the library has such a shape")
+}
+
+/// If the first point comes after the start, a shape may hide a fast phase of any size before it. So a shape loses
+/// weight by how much further than first order it takes a positive measure below 0.
+fn doubt_negative_starts(candidates: &mut [Candidate], targets: &[Target]) {
+    /// Shares of the excursion: the depth that halves a weight or so, and that from which it loses no more.
+    const DEPTHS: (f64, f64) = (0.05, 0.25);
+    let is_positive = targets.iter().flat_map(|target| &target.blocks).all(|block| block.value >= 0.0);
+    if is_positive && targets.iter().any(|target| target.blocks[0].time > 0.0) {
+        let depth = |candidate: &Candidate| {
+            median(candidate.fits.iter().map(|fit| (-fit.start / (fit.plateau - fit.start).abs()).max(0.0)))
+        };
+        let usual = depth(&candidates[0]);
+        for candidate in candidates {
+            candidate.log_prior -= 0.5 * square(0f64.max(depth(candidate) - usual).min(DEPTHS.1) / DEPTHS.0);
+        }
+    }
 }
 
 /// Moves the best loop to the best lag between its neighbours, and gives its place.

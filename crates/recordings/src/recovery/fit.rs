@@ -1,7 +1,7 @@
 //! The weighted least squares of one shape to one series. Start and plateau are linear, which leaves the half time.
 
 use super::shape::Shape;
-use crate::statistics::{mean, square};
+use crate::statistics::{MEDIAN_SQUARE, mean, median, square};
 use crate::{Point, interpolate};
 use homeolab_core::solve::linspace;
 use libm::{exp, log};
@@ -13,6 +13,9 @@ const MOST_GROWTH: f64 = 0.05;
 const GRID_STEP: f64 = 0.2;
 /// A residual sum of squares below this share of a constant's is rounding.
 const EXACT: f64 = 1e-11;
+/// In standard deviations: a point farther from its fit is a dropout or a burst.
+const STRAY: f64 = 3.0;
+const LEAST_WEIGHT: f64 = 0.01;
 
 /// `plateau + (start − plateau) g(t / half time)`.
 #[derive(Clone, Copy, Debug)]
@@ -76,12 +79,25 @@ impl Target {
             blocks.push(Block { time, value, weight: count * weight(time), count });
             first += block.len();
         }
+        Self::of_blocks(blocks, (log(0.05 * points[2].0), log(5.0 * points[points.len() - 1].0)))
+    }
+
+    fn of_blocks(blocks: Vec<Block>, limits: (f64, f64)) -> Self {
         let sum =
             |of: &dyn Fn(&Block) -> f64| blocks.iter().map(|block| block.weight * of(block)).sum::<f64>();
         let mean = sum(&|block| block.value) / sum(&|_| 1.0);
         let total = sum(&|block| square(block.value - mean));
-        let limits = (log(0.05 * points[2].0), log(5.0 * points[points.len() - 1].0));
         Self { blocks, mean, total, limits }
+    }
+
+    /// With less weight on each stray point, so that it counts as one at [`STRAY`] deviations from `fit`.
+    pub fn tamed(mut self, fit: &Fit) -> Self {
+        let residuals = self.residuals(fit);
+        let limit = square(STRAY) * median(residuals.iter().copied().map(square)) / MEDIAN_SQUARE;
+        for (block, residual) in self.blocks.iter_mut().zip(residuals).filter(|pair| square(pair.1) > limit) {
+            block.weight *= (limit / square(residual)).max(LEAST_WEIGHT);
+        }
+        Self::of_blocks(self.blocks, self.limits)
     }
 
     /// Other points at the same times, with the same weights.

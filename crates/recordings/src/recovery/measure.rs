@@ -8,7 +8,7 @@ use super::level;
 use super::screen::{Pilot, p_of_change};
 use crate::sample::Variance;
 use crate::statistics::{mean, median, p_of_t, scatter, square};
-use crate::{Estimate, Point, Sample, Series};
+use crate::{Comparison, Estimate, Point, Sample, Series};
 use libm::{exp, log, sqrt};
 
 /// A smaller overshoot, as a share of the first deviation, does not count as one.
@@ -17,6 +17,8 @@ pub const SMALLEST_OVERSHOOT: f64 = 0.05;
 pub const HALF_TIMES_NEEDED: f64 = 3.0;
 /// The share of the excursion that must be there at the first point.
 const PROMPT: f64 = 2.0 / 3.0;
+/// No fit can tell whether a recovery paused or raced before the first point. This share of that time is the error.
+const UNSEEN: f64 = 0.35;
 
 /// Why the speed cannot be measured. Times are in s from the start of the fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +35,9 @@ pub enum Obstacle {
 /// Times are in s.
 pub struct Measured {
     /// Of logarithms.
-    pub log_half_time: Sample,
+    log_half_time: Sample,
+    /// The error of that logarithm for what may have happened before the first point.
+    unseen_error: f64,
     pub tau: Option<Estimate>,
     pub tau_sensor: Option<f64>,
     /// The plateau over the baseline, where there is one.
@@ -46,7 +50,19 @@ pub struct Measured {
 
 impl Measured {
     pub fn half_time(&self) -> Estimate {
-        self.log_half_time.estimate().map(exp)
+        self.with_error(self.unseen_error).estimate().map(exp)
+    }
+
+    /// What went unseen is taken to be alike in both groups.
+    pub(super) fn half_time_over(&self, reference: &Self) -> Option<Comparison> {
+        let own = self.with_error(self.unseen_error - reference.unseen_error);
+        own.against(&reference.log_half_time).map(|difference| difference.map(exp))
+    }
+
+    fn with_error(&self, error: f64) -> Sample {
+        let mut sample = self.log_half_time.clone();
+        sample.shared.push(Variance::known(square(error)));
+        sample
     }
 
     /// `None` if the data cannot tell.
@@ -116,6 +132,7 @@ impl Fitted<'_> {
         let log_half_time = evidence.sample(self.series, |_, fit| Some(fit?.log_half_time));
         let log_half_time = with(&time_errors, log_half_time.ok_or(Obstacle::TooFew)?);
         let last_time = self.check_times(&log_half_time)?;
+        let first_time = median(evidence.targets.iter().map(|target| target.blocks[0].time));
 
         let log_tau = evidence.sample(self.series, |_, fit| fit?.tau().map(log));
         let tau = log_tau.map(|sample| with(&time_errors, sample).estimate().map(exp));
@@ -126,6 +143,7 @@ impl Fitted<'_> {
         });
         let overshoot = evidence.sample(self.series, |_, fit| Some(fit?.shape.overshoot()));
         Ok(Measured {
+            unseen_error: UNSEEN * first_time / exp(log_half_time.mean()),
             log_half_time,
             tau,
             tau_sensor: tau

@@ -241,12 +241,11 @@ pub fn contrasts(groups: &[Recovery]) -> Vec<Contrast> {
     let Some((reference, others)) = groups.split_first() else { return Vec::new() };
     let contrast = |other: &Recovery| {
         let times = other.finding.as_ref().ok().zip(reference.finding.as_ref().ok());
-        let ratio =
-            times.and_then(|(other, reference)| other.log_half_time.against(&reference.log_half_time));
+
         let levels = other.level.as_ref().zip(reference.level.as_ref());
         Contrast {
             level_difference: levels.and_then(|(other, reference)| other.against(reference)),
-            half_time_ratio: ratio.map(|ratio| ratio.map(libm::exp)),
+            half_time_ratio: times.and_then(|(other, reference)| other.half_time_over(reference)),
         }
     };
     let mut contrasts: Vec<_> = others.iter().map(contrast).collect();

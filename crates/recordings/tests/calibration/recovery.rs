@@ -27,6 +27,8 @@ struct Wells {
     noise: f64,
     is_noise_additive: bool,
     correlation: f64,
+    /// The share of points that are far too high or too low.
+    strays: f64,
 }
 
 const PLAIN: Wells = Wells {
@@ -45,6 +47,7 @@ const PLAIN: Wells = Wells {
     noise: 0.1,
     is_noise_additive: false,
     correlation: 0.0,
+    strays: 0.0,
 };
 
 const RINGING: Wells = Wells {
@@ -79,7 +82,9 @@ impl Wells {
                 };
                 noise = self.correlation * noise + (1.0 - self.correlation.powi(2)).sqrt() * normal.draw();
                 let value = clean + self.noise * noise * if self.is_noise_additive { 1.0 } else { clean };
-                (time, size * (self.trend)(time) * value)
+                let is_stray = normal.random.uniform() < self.strays;
+                let stray = if is_stray { 1.0 + 0.8 * normal.draw().signum() } else { 1.0 };
+                (time, size * (self.trend)(time) * value * stray)
             };
             (self.times[0]..=self.times[2]).step_by(self.times[1] as usize).map(measure).collect()
         })
@@ -134,7 +139,32 @@ fn one_group_of_any_shape() {
         ("plain", PLAIN, Some(2.2)),
         ("ringing", RINGING, Some(2.2)),
         ("baseline at 0", Wells { times: [0, 4, 96], first_perturbed: 1.0, ..RINGING }, Some(2.8)),
-        ("plain with baseline at 0", Wells { times: [-12, 4, 96], first_perturbed: 1.0, ..PLAIN }, None),
+        ("plain with baseline at 0", Wells { times: [-12, 4, 96], first_perturbed: 1.0, ..PLAIN }, Some(5.0)),
+        (
+            "upward with baseline at 0",
+            Wells { times: [0, 4, 96], first_perturbed: 1.0, start: 2.5, ..PLAIN },
+            None,
+        ),
+        (
+            "delay with baseline at 0",
+            Wells {
+                times: [0, 4, 96],
+                first_perturbed: 1.0,
+                ..shaped(|t| ((5.0 - t) / 10.0).exp().min(1.0))
+            },
+            None,
+        ),
+        (
+            "two phases with baseline at 0",
+            Wells {
+                times: [0, 3, 96],
+                first_perturbed: 1.0,
+                ..shaped(|t| 0.5 * ((-t / 4.0).exp() + (-t / 30.0).exp()))
+            },
+            None,
+        ),
+        ("long tail", shaped(|t| 0.6 * (-t / 4.0).exp() + 0.4 * (-t / 70.0).exp()), None),
+        ("dropouts", Wells { strays: 0.04, noise: 0.07, ..PLAIN }, Some(2.8)),
         ("two phases", shaped(|t| 0.5 * ((-t / 3.0).exp() + (-t / 30.0).exp())), None),
         ("delay", shaped(|t| ((9.0 - t) / 8.0).exp().min(1.0)), Some(2.8)),
         ("sigmoid", shaped(|t| (1.0 + (-5f64).exp()) / (1.0 + ((t - 20.0) / 4.0).exp())), Some(2.8)),

@@ -70,6 +70,9 @@ pub fn group(
 
 /// Runs experiments of one kind, and gives what fails.
 pub fn faults(kind: &str, mut experiment: impl FnMut(&mut Gaussian, &mut Tally)) -> Vec<String> {
+    if std::env::var("KINDS").is_ok_and(|wanted| !wanted.split(',').any(|part| kind.contains(part))) {
+        return Vec::new();
+    }
     let count = std::env::var("EXPERIMENTS").map_or(25, |count| count.parse().unwrap());
     let (mut normal, mut tally) = (Gaussian::new(1, kind.bytes().map(u32::from).sum()), Tally::default());
     (0..count).for_each(|_| experiment(&mut normal, &mut tally));

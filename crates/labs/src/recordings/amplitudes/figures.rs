@@ -73,9 +73,9 @@ fn cumulative(analysis: &Analysis, log_factor: Option<f64>) -> Figure {
             let label = &study.groups[group].name;
             let label =
                 if back == 0.0 { label.clone() } else { format!("{label} ÷ {}", human::number(exp(back))) };
-            let [band, mean] = mean_with_band(ink(group), &name, "", &curves);
+            let [band, mean] = mean_with_band(ink(group), &name, &label, &curves);
             cells.push(faint(ink(group), &curves, 1).named(&format!("{name}_cells")));
-            means.extend([band, if back == 0.0 { mean } else { mean.dashed() }.key(&plain(&label))]);
+            means.extend([band, if back == 0.0 { mean } else { mean.dashed() }]);
         }
         Panel::new(study.value.clone(), Axis::new("smaller events", "%").range(0.0, 100.0))
             .title(title)

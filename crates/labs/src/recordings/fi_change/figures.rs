@@ -65,7 +65,7 @@ fn fits(analysis: &Analysis, window: f64) -> Figure {
         }
         if let Some((rheobase, gain)) = results::rheobase(condition).zip(results::gain(condition)) {
             let line = line(group, rheobase.value, gain.value).stroke(Stroke::Thick);
-            typical.push(line.named(&format!("{side}_typical")).label(&plain(&study.groups[group].name)));
+            typical.push(line.named(&format!("{side}_typical")).key(&plain(&study.groups[group].name)));
         }
     }
     FITS.single(Panel::new(study.x.clone(), study.value.clone()).with_all(cells).with_all(typical))

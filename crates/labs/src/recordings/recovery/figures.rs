@@ -12,7 +12,8 @@ const COURSE: FigureSpec = FigureSpec::new(
     "time_course",
     "Recovery",
     Shape::Wide,
-    "The thick line is a group's mean, and the band its 95% interval. Pale lines are single wells or cultures.",
+    "The thick line is a group's mean, and the band its 95% interval. Pale lines are single wells or cultures. Any vehicle \
+     controls are dashed, and the other curves have been divided by them.",
 );
 const TIMES: FigureSpec = FigureSpec::new(
     "times",
@@ -122,7 +123,7 @@ impl Painter<'_> {
                 panel.layers.push(
                     line.dashed()
                         .named(&format!("{}_vehicle", study.side(place)))
-                        .label(&plain(&controls.name)),
+                        .key(&plain(&controls.name)),
                 );
             }
         }

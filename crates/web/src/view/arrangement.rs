@@ -55,8 +55,10 @@ impl<'a> Plan<'a> {
                 .is_none_or(|first| first.name == figure.name)
                 .then(|| chosen.copied().unwrap_or(figure))
         };
+        // A diagram that its lab puts last stays there.
+        let leads = |figure: &&Figure| figure.shape == Shape::Diagram && figures[0].shape == Shape::Diagram;
         let (diagrams, mut folded): (Vec<_>, Vec<_>) =
-            figures.iter().filter_map(in_place_of).partition(|figure| figure.shape == Shape::Diagram);
+            figures.iter().filter_map(in_place_of).partition(leads);
         let count = if shown.link.sweep.is_some() { folded.len() } else { folded.len().min(2) };
         let mut lead: Vec<_> = folded.drain(..count).collect();
         // A third plot joins them if it leaves no row half empty, or would be alone behind the fold.

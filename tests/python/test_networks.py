@@ -26,7 +26,35 @@ DETERMINISTIC = [
     ("hodgkin-huxley", {}),
     ("matrix", {"matrix": INPUTS / "spikes-matrix.csv"}),
     ("index-formulas", {"n": 9}),
+    ("awkward", {}),
 ]
+
+
+# Names that Brian2 keeps for itself, functions that it lacks, and a shared variable that synapses read.
+AWKWARD = """
+    amp = 2
+    τ = 5ms
+    k = 3
+    number last = 2
+    half = k/2
+    f(x, y) = max(x, y)^half + erf(x)
+    wave = amp*sin(200*t) + c
+    1s * dc/dt = mean(P.e) - c
+    @ total = 20ms
+    neurons P[k]
+      q = if(index == 1)then(0.5)else(mod(index + 1, 2))
+      τ * de/dt = f(wave, q) - e + sum(0, last)of(i'/9)
+      spike when not(e < 1) {e = -2^-index; n += 1}
+      init n = 0
+    end
+    synapses P -> P
+      connect inputs k - 1
+      g = 0.1*w*pre.n
+      τ * dw/dt = half - w
+      init e = 1
+      on pre {post.e += min(g, 0.2)*e*wave}
+      at 5ms {e = total(w)}
+    end"""
 
 
 def in_brian2(script):
@@ -38,7 +66,7 @@ def in_brian2(script):
 
 @pytest.mark.parametrize(("name", "keys"), DETERMINISTIC)
 def test_the_script_gives_the_same_spikes_and_values_in_brian2(name, keys):
-    result = homeolab.run("spiking_model", equations=INPUTS / f"spikes-{name}.txt", **keys)
+    result = homeolab.run("spiking_model", equations=AWKWARD if name == "awkward" else INPUTS / f"spikes-{name}.txt", **keys)
     theirs = in_brian2(result.brian2)
     for population, (neurons, times) in theirs["spikes"].items():
         ours = result.spikes[result.spikes["population"] == population]

@@ -11,3 +11,5 @@ pub mod poisson;
 pub mod refusal;
 pub mod syntax;
 pub mod typeset;
+#[cfg(target_arch = "wasm32")]
+pub mod wasm;

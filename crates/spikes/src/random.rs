@@ -50,22 +50,61 @@ impl Stream {
 
     /// Picks each of `0..count` with the given chance. It draws the gaps, so its cost is that of the picks.
     #[inline]
-    pub fn choose(self, count: usize, chance: f64, mut pick: impl FnMut(usize)) {
-        if chance >= 1.0 {
+    pub fn choose(self, count: usize, chance: f64, pick: impl FnMut(usize)) {
+        self.choose_by(count, &Gaps::new(chance), pick);
+    }
+
+    #[inline]
+    pub(crate) fn choose_by(self, count: usize, gaps: &Gaps, mut pick: impl FnMut(usize)) {
+        if gaps.chance >= 1.0 {
             return (0..count).for_each(pick);
         }
-        if chance.is_nan() || chance <= 0.0 {
+        if gaps.chance.is_nan() || gaps.chance <= 0.0 {
             return;
         }
-        let (mut numbers, scale) = (SplitMix(self.0), 1.0 / libm::log1p(-chance));
-        let mut next = 0_usize;
+        let (mut numbers, mut next) = (SplitMix(self.0), 0_usize);
         loop {
-            next = next.saturating_add((libm::log(1.0 - unit(numbers.bits())) * scale) as usize);
+            next = next.saturating_add(gaps.draw(numbers.bits()));
             if next >= count {
                 return;
             }
             pick(next);
             next += 1;
+        }
+    }
+}
+
+/// The geometric distribution of the misses between two picks.
+pub(crate) struct Gaps {
+    pub chance: f64,
+    scale: f64,
+    /// The gap for the first bits of a draw, or `u8::MAX` where those do not decide. It may be empty.
+    table: Vec<u8>,
+}
+
+impl Gaps {
+    const BITS: u32 = 13;
+
+    fn new(chance: f64) -> Self {
+        Self { chance, scale: 1.0 / libm::log1p(-chance), table: Vec::new() }
+    }
+
+    /// The same gaps, for many draws.
+    pub fn tabled(chance: f64) -> Self {
+        let (plain, shift) = (Self::new(chance), 64 - Self::BITS);
+        let cell = |first: u64| {
+            let (lowest, highest) =
+                (plain.draw(first << shift), plain.draw(first << shift | ((1 << shift) - 1)));
+            u8::try_from(lowest).ok().filter(|_| lowest == highest).unwrap_or(u8::MAX)
+        };
+        Self { table: (0..1 << Self::BITS).map(cell).collect(), ..plain }
+    }
+
+    #[inline(always)]
+    fn draw(&self, bits: u64) -> usize {
+        match self.table.get((bits >> (64 - Self::BITS)) as usize) {
+            Some(&gap) if gap < u8::MAX => gap.into(),
+            _ => (libm::log(1.0 - unit(bits)) * self.scale) as usize,
         }
     }
 }

@@ -1,79 +1,28 @@
-//! Stages as a WebAssembly module. It shares the memory of the module that made it, and its functions join that
-//! module's table, so they are called like any function pointer.
+//! Stages as WebAssembly functions.
 
 use super::tape::{Entry, Instruction, Place, Stage};
 use crate::function::{Arithmetic, Operation, SMALLEST_DIVISOR};
-use js_sys::{Object, Reflect, Uint8Array, WebAssembly};
-use std::cell::RefCell;
+use homeolab_expr::wasm::Functions;
 use std::collections::HashMap;
-use wasm_bindgen::JsCast;
-use wasm_encoder::{
-    CodeSection, ExportKind, ExportSection, Function, FunctionSection, ImportSection, InstructionSink,
-    MemArg, MemoryType, Module, TypeSection, ValType,
-};
+use wasm_encoder::{Function, InstructionSink, MemArg, ValType};
 
 /// The addresses of the cells, the state and the outputs. The locals after them hold each instruction's result.
 const ARGUMENTS: u32 = 3;
 
-thread_local! {
-    /// A table cannot shrink, so the places of dropped machines are used again.
-    static FREE_SLOTS: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
-}
-
-pub struct Machine {
-    slots: Vec<u32>,
-}
+pub struct Machine(Functions);
 
 impl Machine {
-    /// `None` if the browser refuses the module, or the table was not linked with `--growable-table`.
+    /// `None` if the browser refuses them.
     pub fn new(stages: &[Stage]) -> Option<Self> {
-        let module = WebAssembly::Module::new(&Uint8Array::from(&encode(stages)[..])).ok()?;
-        let (imports, host) = (Object::new(), Object::new());
-        Reflect::set(&host, &"memory".into(), &wasm_bindgen::memory()).ok()?;
-        Reflect::set(&imports, &"host".into(), &host).ok()?;
-        let exports = WebAssembly::Instance::new(&module, &imports).ok()?.exports();
-        let table: WebAssembly::Table = wasm_bindgen::function_table().unchecked_into();
-        let mut machine = Self { slots: Vec::new() };
-        for stage in 0..stages.len() {
-            let slot = FREE_SLOTS.with_borrow_mut(Vec::pop).or_else(|| table.grow(1).ok())?;
-            machine.slots.push(slot);
-            table.set(slot, Reflect::get(&exports, &stage.to_string().into()).ok()?.unchecked_ref()).ok()?;
-        }
-        Some(machine)
+        Functions::new(&stages.iter().map(encode_stage).collect::<Vec<_>>(), ARGUMENTS as usize).map(Self)
     }
 
     #[inline]
     #[allow(unsafe_code)]
     pub fn entry(&self, stage: usize) -> Entry {
         // SAFETY: a function pointer is a place in the table, and this one holds a function of that signature.
-        unsafe { std::mem::transmute::<u32, Entry>(self.slots[stage]) }
+        unsafe { std::mem::transmute::<u32, Entry>(self.0.slot(stage)) }
     }
-}
-
-impl Drop for Machine {
-    fn drop(&mut self) {
-        // The list may be gone already if the thread is ending.
-        let _ = FREE_SLOTS.try_with(|free| free.borrow_mut().append(&mut self.slots));
-    }
-}
-
-fn encode(stages: &[Stage]) -> Vec<u8> {
-    let mut types = TypeSection::new();
-    types.ty().function([ValType::I32; ARGUMENTS as usize], []);
-    let memory =
-        MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
-    let mut imports = ImportSection::new();
-    imports.import("host", "memory", memory);
-    let (mut functions, mut exports, mut code) =
-        (FunctionSection::new(), ExportSection::new(), CodeSection::new());
-    for (index, stage) in (0..).zip(stages) {
-        functions.function(0);
-        exports.export(&index.to_string(), ExportKind::Func, index);
-        code.function(&encode_stage(stage));
-    }
-    let mut module = Module::new();
-    module.section(&types).section(&imports).section(&functions).section(&exports).section(&code);
-    module.finish()
 }
 
 fn encode_stage(stage: &Stage) -> Function {

@@ -6,7 +6,7 @@ use super::{diagram, weights};
 use crate::frame::prelude::*;
 use homeolab_expr::typeset::Symbol;
 use homeolab_spikes::model::Firing;
-use homeolab_spikes::record::{Frame, History};
+use homeolab_spikes::record::{FRAMES, Frame, History};
 use homeolab_spikes::{Network, Place};
 use homeolab_spikes_language::Description;
 
@@ -38,6 +38,8 @@ const RATES: FigureSpec = FigureSpec::new(
 );
 
 pub const FIGURES: [FigureSpec; 5] = [COURSE, weights::FIGURE, NEURON, MEANS, RATES];
+/// Those that are recorded more finely where they are zoomed.
+pub const ZOOMED: [FigureSpec; 3] = [COURSE, NEURON, MEANS];
 
 const MOST_PANELS: usize = 5;
 const MOST_CURVES: usize = 8;
@@ -124,7 +126,8 @@ impl Painter<'_> {
     fn spikes_and_rates(&self) -> Vec<Panel> {
         let populations = &self.network.model().populations;
         let rows: usize = self.history.rasters.iter().map(|raster| raster.rows).sum();
-        let mut raster = self.panel(Axis::new("neuron", "").range(-0.5, rows as f64 - 0.5)).weight(1.3);
+        let mut raster =
+            self.panel(Axis::new("sampled neurons", "").range(-0.5, rows as f64 - 0.5)).weight(1.3);
         let axis = || Axis::new("rate", "Hz").include(0.0).include(1.0);
         let (mut rates, mut inputs) =
             (self.panel(axis()), self.panel(Axis { label: "input".into(), ..axis() }).weight(0.5));
@@ -152,11 +155,19 @@ impl Painter<'_> {
 
     fn rate(&self, population: usize) -> Vec<(f64, f64)> {
         let size = self.network.size(population) as f64;
-        let length = self.history.frame_steps as f64 * self.network.settings().dt;
-        let joined =
-            length * (SPIKES_IN_A_POINT / (10.0 * size * length)).ceil().clamp(2.0, MOST_FRAMES_IN_A_POINT);
+        let dt = self.network.settings().dt;
+        let width = |steps: u64| {
+            let frame = (steps as f64 / FRAMES as f64).ceil() * dt;
+            frame * (SPIKES_IN_A_POINT / (10.0 * size * frame)).ceil().clamp(2.0, MOST_FRAMES_IN_A_POINT)
+        };
         // Points keep their frames as a live run scrolls.
-        let point_of = |frame: &Frame| ((frame.time - 0.5 * frame.length) / joined) as u64;
+        let point_of = |frame: &Frame| {
+            let middle = frame.time - 0.5 * frame.length;
+            let zoom = self.history.zooms.iter().find(|zoom| zoom.contains(&((middle / dt) as u64)));
+            (middle
+                / width(zoom.map_or(FRAMES as u64 * self.history.frame_steps, |zoom| zoom.end - zoom.start)))
+                as u64
+        };
         let frames: Vec<&Frame> = self.frames().filter(|frame| frame.length > 0.0).collect();
         let point = |frames: &[&Frame]| {
             let (count, time): (u64, f64) = (

@@ -26,7 +26,7 @@ pub async fn run(cx: &Context, setup: Setup) -> Result<OwnNetwork, Error> {
     let (judged, slice) = (shown / VERDICTS, setup.settings.steps_in(SLICE).max(1));
     let stretch = format!("the last {}", human::time(judged as f64 * setup.settings.dt));
     let mut record = Record::new(&network, Late::new(&network, 0..judged, setup.watched()));
-    record.history = Some(History::start(&mut network, shown, setup.watched()).await);
+    record.history = Some(History::start(&mut network, shown, setup.watched(), Vec::new()).await);
     let (mut activity, mut ending) = (None, None);
     loop {
         if let Some(new) = cx.changed::<OwnNetwork>() {

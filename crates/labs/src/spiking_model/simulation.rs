@@ -118,7 +118,7 @@ impl Run {
             let most = human::time(MOST_COST / network.step_cost() * setup.settings.dt);
             return Err(Error::new(
                 "duration",
-                &format!("the run would take many hours; allowed: {most} for this network"),
+                &format!("the run would take many hours; allowed: a duration up to {most} for this network"),
             )
             .with("dt"));
         }
@@ -130,7 +130,9 @@ impl Run {
             tables::check_length(&SYNAPSES, tables::synapse_count(&network))?;
         }
         if cx.needs_view() {
-            record.history = Some(History::start(&mut network, setup.steps, setup.watched()).await);
+            let steps = |(from, to)| setup.settings.steps_in(from)..setup.settings.steps_in(to);
+            let zooms = figures::ZOOMED.iter().filter_map(|figure| cx.zoom(figure)).map(steps).collect();
+            record.history = Some(History::start(&mut network, setup.steps, setup.watched(), zooms).await);
         }
         let sampler = interval.map(|interval| Sampler::new(0.0, duration, interval, columns));
         Ok(Self { network, record, sampler, ending: None, moments: Vec::new() })

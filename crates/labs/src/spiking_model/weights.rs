@@ -54,13 +54,13 @@ pub fn figure(description: &Description, history: &History, nth: usize, span: (f
             .flat_map(|bin| histograms.iter().map(move |histogram| histogram[bin].min(darkest)))
             .collect(),
         axis: Axis::new("synapses", "%").range(0.0, darkest),
-        palette: Palette::Sequential,
+        palette: Palette::Backdrop,
     };
     let means = samples.iter().map(|(time, sample)| (*time, sample.mean)).filter(is_drawn).collect();
     let course = Panel::new(Axis::time(span.0, span.1), axis.clone())
         .weight(2.2)
         .with_all((samples.len() > 1).then(|| Layer::heat(heat)))
-        .with(Layer::line(Ink::Contrast, means).label("mean").named(&format!("{name}_mean")));
+        .with(Layer::line(Ink::Gain, means).label("mean").named(&format!("{name}_mean")));
     let points =
         |histogram: &Vec<f64>| centres.iter().copied().zip(histogram.iter().copied()).collect::<Vec<_>>();
     let last = histograms
@@ -68,7 +68,10 @@ pub fn figure(description: &Description, history: &History, nth: usize, span: (f
         .map(|last| Layer::bars(Ink::Gain, width, points(last)).key("last").named(&format!("{name}_last")));
     let first = histograms
         .first()
-        .map(|first| Layer::line(Ink::Theory, points(first)).stroke(Stroke::Thin).key("first").unfitted());
+        .map(|first| Layer::line(Ink::Theory, points(first)).stroke(Stroke::Thin).key("first"));
+    // A start at which all weights are equal would dwarf the last histogram.
+    let is_narrow = histograms.first().is_some_and(|first| first.iter().any(|&share| share > 50.0));
+    let first = first.map(|layer| Layer { fitted: !is_narrow, ..layer });
     let histogram = Panel::new(axis, Axis::new("synapses", "%").include(0.0)).with_all(last).with_all(first);
     spec(description, (block, variable), nth).row(vec![course, histogram])
 }

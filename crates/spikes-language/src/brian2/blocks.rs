@@ -11,6 +11,7 @@ use homeolab_spikes::Method;
 /// Lines of Brian2's code as one Python string.
 fn quoted(lines: &[String]) -> String {
     match lines {
+        [] => "\"\"".into(),
         [only] => format!("\"{only}\""),
         _ => format!(
             "\"\"\"\n{}    \"\"\"",
@@ -57,7 +58,7 @@ impl<'a> Script<'a> {
                 } else {
                     format!("{name}_to_{}", &self.group(target)["neurons_".len()..])
                 };
-                self.projection(block, target, name, order);
+                self.projection(block, target, name, order, &linked);
             }
         }
     }
@@ -167,6 +168,7 @@ impl<'a> Script<'a> {
             ));
         }
         object.options.push(match self.settings.method {
+            _ if body.equations.is_empty() && held.is_empty() => return,
             Method::Auto => "method=auto".into(),
             Method::Euler => "method=\"euler\"".into(),
             Method::Rk4 => "method=\"rk4\"".into(),
@@ -277,9 +279,8 @@ impl<'a> Script<'a> {
                 condition => condition.condition().text,
             });
         object.options.push(format!("threshold=\"{threshold}\""));
-        if let Some(spike) = block.spike.as_ref().filter(|spike| !spike.braces.is_empty()) {
-            object.options.push(format!("reset={}", self.braces(&object, &spike.braces)));
-        }
+        let reset = self.braces(&object, block.spike.as_ref().map_or(&[], |spike| &spike.braces));
+        object.options.push(format!("reset={reset}"));
         if let Some((time, _)) = &block.refractory {
             object.options.push(format!(
                 "refractory=steps({})*defaultclock.dt",
@@ -297,7 +298,14 @@ impl<'a> Script<'a> {
         self.finish(object, &format!("NeuronGroup({size}"));
     }
 
-    fn projection(&mut self, block: &'a Synapses, target: &Word, name: String, order: usize) {
+    fn projection(
+        &mut self,
+        block: &'a Synapses,
+        target: &Word,
+        name: String,
+        order: usize,
+        linked: &[String],
+    ) {
         (self.translator.site, self.translator.body) = (Site::Synapses, Some(&block.body));
         let mut object = Object { name: name.clone(), ..Object::default() };
         self.translator.totals.clear();
@@ -319,6 +327,15 @@ impl<'a> Script<'a> {
             self.set(&mut object, "delay", delay, "second");
         }
         block.body.timed.iter().for_each(|line| self.timed(&mut object, line));
+        // Synapses do not see the variables that their neurons are linked to.
+        let code = [object.options.concat(), object.lines.concat()].concat();
+        let read = linked.iter().filter(|variable| code.contains(&format!("{variable}_post")));
+        let link = |variable| {
+            format!(
+                "{name}.variables.add_reference(\"{variable}_post\", shared, \"{variable}\", index=\"0\")"
+            )
+        };
+        object.lines.splice(..0, read.map(link));
         self.finish(object, &format!("Synapses({}, {}", self.group(&block.source), self.group(target)));
     }
 
@@ -354,10 +371,10 @@ impl<'a> Script<'a> {
             Some(Connect::Inputs(count)) => {
                 let (source, choices) =
                     if is_recurrent { ("k + int(k >= j)", "N_pre - 1") } else { ("k", "N_pre") };
-                format!(
-                    "i=f\"{source} for k in sample({choices}, size={{{}}})\"",
-                    rounded(&self.translator.in_python(count))
-                )
+                let count = rounded(&self.translator.in_python(count));
+                let (format, count) =
+                    if count.parse::<u32>().is_ok() { ("", count) } else { ("f", format!("{{{count}}}")) };
+                format!("i={format}\"{source} for k in sample({choices}, size={count})\"")
             }
             _ => "i=matrix_entries[:, 0].astype(int), j=matrix_entries[:, 1].astype(int)".into(),
         };

@@ -28,7 +28,7 @@ def auto(equations, variables=None, method_options=None):
     for name, slope in slopes:
         x, formula = sympy.Symbol(name, real=True), str_to_sympy(slope.code, variables)
         rate = formula.diff(x)
-        is_linear = not rate.has(x) and not any(used.startswith("noise_") for used in slope.identifiers)
+        is_linear = not rate.has(x) and not [used for used in slope.identifiers if used.startswith("noise_")]
         share = f"exprel(dt*({sympy_to_str(rate)}))" if is_linear else "1"
         lines.append(f"_{name} = {name} + dt*({slope.code})*{share}")
     return "\n".join(lines + [f"{name} = _{name}" for name, _ in slopes])

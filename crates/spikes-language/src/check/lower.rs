@@ -15,6 +15,9 @@ use homeolab_spikes::random::Stream;
 /// With functions and sums written out, and a block's once for each of its populations or targets.
 const MOST_OPERATIONS: usize = 20_000;
 
+/// Those that a reader who knows other simulators may write.
+const UNITS: [&str; 9] = ["hz", "khz", "mv", "pa", "na", "ns", "pf", "nf", "mohm"];
+
 /// The arguments and the counter that are in sight. The last hides the others.
 type Locals<'a> = [(&'a str, Id)];
 
@@ -253,6 +256,16 @@ impl<'a> Lowering<'a> {
             }
             _ if !digits.is_empty() && self.is_value(letters, locals) => {
                 format!("{shown} needs `*` to multiply: {}", quoted(&format!("{digits}*{letters}")))
+            }
+            _ if !digits.is_empty() && UNITS.contains(&letters) => {
+                format!(
+                    "only times take a unit: write `{digits}`. Rates are in Hz, and other numbers are bare"
+                )
+            }
+            (_, Site::Synapses { .. })
+                if let Some((own, side @ ("pre" | "post"))) = name.rsplit_once('_') =>
+            {
+                format!("{shown} is written `{side}.{own}` here")
             }
             _ => {
                 let known = self

@@ -245,6 +245,11 @@ fn statement(line: &Line) -> Result<Statement, Remark> {
             quoted(near)
         ));
     }
+    if let Some(colon) = text.find(':') {
+        return line
+            .span(&text[colon..])
+            .refuse("an equation has no unit and no flag here: leave out `:` and what follows");
+    }
     match text.strip_prefix('!') {
         Some(derived) => match definition(line, derived.trim(), &mut Vec::new())? {
             Statement::PlainNumber(name, literal) => {

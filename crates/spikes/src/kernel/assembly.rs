@@ -26,7 +26,7 @@ pub fn assemble(mut program: Program, goals: &[Goal], memory: &mut Memory) -> Ke
             }
             Origin::Fetch(fetch) => Action::Fetch(fetch, value.precision),
             Origin::Poisson(stream) => Action::Poisson(stream, value.precision, PoissonTable::default()),
-            Origin::Work(work) => Action::Vector(work.routine(value.precision)),
+            Origin::Work(work) => Action::Vector(work.routine(value.precision), work, value.precision),
             Origin::Function(function) => Action::Function(function),
         };
         let mut freed = Vec::new();
@@ -53,7 +53,7 @@ pub fn assemble(mut program: Program, goals: &[Goal], memory: &mut Memory) -> Ke
         instructions.push(Instruction { action, operands, scalars: [0.0; 3], result: places[index] });
     }
     let results = program.results.iter().map(|result| place_of(result, &places)).collect();
-    Kernel { scalars: program.scalars, instructions, results, step: 0 }
+    Kernel { scalars: program.scalars, instructions, results, step: 0, cost: 0 }
 }
 
 /// For each value, the column that it is written to. What cannot go there at once is copied at the end.

@@ -5,6 +5,8 @@
 mod assembly;
 mod batch;
 mod braces;
+#[cfg(target_arch = "wasm32")]
+mod compiled;
 mod fetch;
 mod fusing;
 mod scalars;
@@ -16,7 +18,7 @@ pub use scalars::Moment;
 
 use crate::draft::Draft;
 use crate::random::{PoissonTable, Stream};
-use crate::vector::{Call, Column, Memory, Precision, Routine, SCALAR, TILE, numbers};
+use crate::vector::{Call, Column, Memory, Precision, Routine, SCALAR, TILE, Work, numbers};
 use fetch::Fetch;
 use homeolab_expr::function::Function;
 use homeolab_expr::graph::Id;
@@ -83,7 +85,11 @@ impl Place {
 }
 
 enum Action {
-    Vector(Routine),
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code))]
+    Vector(Routine, Work, Precision),
+    /// In place of a stretch of `Vector` ones.
+    #[cfg(target_arch = "wasm32")]
+    Loop(compiled::Loop),
     Fetch(Fetch, Precision),
     /// Counts with the mean that the first operand, a scalar, gives.
     Poisson(Stream, Precision, PoissonTable),
@@ -97,6 +103,16 @@ struct Instruction {
     /// The present values of those operands that are scalars.
     scalars: [f64; 3],
     result: Place,
+}
+
+impl Instruction {
+    fn cost(&self) -> usize {
+        match self.action {
+            Action::Function(_) => 120,
+            Action::Fetch(..) | Action::Poisson(..) => 8,
+            _ => 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -121,6 +137,7 @@ pub struct Kernel {
     /// For each goal.
     results: Vec<Place>,
     step: u64,
+    cost: usize,
 }
 
 impl Kernel {
@@ -128,6 +145,13 @@ impl Kernel {
         let mut program = typing::program(draft, layout, goals);
         fusing::fuse(&mut program);
         let mut kernel = assembly::assemble(program, goals, memory);
+        kernel.cost = kernel.instructions.iter().map(Instruction::cost).sum::<usize>() / 4 + 1;
+        #[cfg(target_arch = "wasm32")]
+        if layout.is_in_place
+            && layout.post.first().is_some_and(|column| column.count >= compiled::LEAST_NEURONS)
+        {
+            compiled::compile(&mut kernel);
+        }
         kernel.hand_out_scalars();
         kernel
     }
@@ -153,12 +177,7 @@ impl Kernel {
 
     /// The work for each neuron or synapse, in the units of [`Pace`](crate::pace::Pace).
     pub fn cost(&self) -> usize {
-        let cost = |instruction: &Instruction| match instruction.action {
-            Action::Vector(_) => 1,
-            Action::Fetch(..) | Action::Poisson(..) => 8,
-            Action::Function(_) => 120,
-        };
-        self.instructions.iter().map(cost).sum::<usize>() / 4 + 1
+        self.cost
     }
 
     /// Whether all its values are the same for every neuron or synapse.
@@ -180,7 +199,9 @@ impl Kernel {
             let call =
                 Call { operands, scalars: *scalars, result: result.line(sixteens), count: batch.count };
             match action {
-                Action::Vector(routine) => routine.run(&mut memory.lines, &call),
+                Action::Vector(routine, ..) => routine.run(&mut memory.lines, &call),
+                #[cfg(target_arch = "wasm32")]
+                Action::Loop(compiled) => compiled.run(memory, &self.scalars.values, sixteens, batch.count),
                 Action::Fetch(fetch, Precision::Single) => {
                     fetch.run::<f32>(memory, &call, batch, synapses, self.step)
                 }

@@ -15,8 +15,8 @@ pub struct Moment {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Scalar {
-    slot: usize,
-    is_negated: bool,
+    pub slot: usize,
+    pub is_negated: bool,
 }
 
 impl Scalar {
@@ -35,7 +35,7 @@ pub enum Source {
 
 #[derive(Default)]
 pub struct Scalars {
-    values: Vec<f64>,
+    pub values: Vec<f64>,
     /// The slots that are not constant, in the order in which they are computed.
     varying: Vec<(usize, Source)>,
 }

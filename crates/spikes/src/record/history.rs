@@ -5,8 +5,11 @@ use crate::network::{Network, Place};
 use crate::pace::Task;
 use crate::synapses::Rows;
 use std::collections::VecDeque;
+use std::ops::Range;
 
-const FRAMES: usize = 1000;
+pub const FRAMES: usize = 1000;
+/// A stretch that a figure is zoomed to is cut into so many more.
+const ZOOMED_FRAMES: usize = 600;
 /// Means are taken in one of so many frames, and synapses are sampled in one of so many.
 const MEANS_EVERY: u64 = 4;
 const SYNAPSES_EVERY: u64 = 10;
@@ -77,6 +80,9 @@ pub struct History {
     pub plastic: Vec<(usize, usize)>,
     pub has_dropped_ticks: bool,
     pub frame_steps: u64,
+    pub zooms: Vec<Range<u64>>,
+    /// How many frames have ended.
+    count: u64,
     open: Frame,
     has_ticked: Vec<bool>,
     next_end: u64,
@@ -99,8 +105,8 @@ impl History {
         plastic
     }
 
-    /// Begins with a frame of the present state, and has room for `steps` steps.
-    pub fn start(network: &mut Network, steps: u64, probed: usize) -> Task<'_, Self> {
+    /// Begins with a frame of the present state, and has room for `steps` steps. `zooms` get shorter frames.
+    pub fn start(network: &mut Network, steps: u64, probed: usize, zooms: Vec<Range<u64>>) -> Task<'_, Self> {
         let model = network.model();
         let (share, mut row_count) = ((MOST_ROWS / model.populations.len()).max(1), 0);
         let raster = |population: usize| {
@@ -120,6 +126,8 @@ impl History {
             frame_steps: steps.div_ceil(FRAMES as u64).max(1),
             has_ticked: vec![false; row_count],
             next_end: 0,
+            zooms,
+            count: 0,
         };
         Box::pin(async move {
             history.probe(network);
@@ -177,7 +185,7 @@ impl History {
             (std::mem::replace(&mut self.open, next), network.steps() / self.frame_steps);
         frame.time = network.time();
         frame.length = self.frames.back().map_or(0.0, |last| frame.time - last.time);
-        if is_whole || number.is_multiple_of(MEANS_EVERY) {
+        if is_whole || self.count.is_multiple_of(MEANS_EVERY) {
             frame.means = network.shared().to_vec();
             for (index, population) in network.model().populations.iter().enumerate() {
                 frame
@@ -185,7 +193,7 @@ impl History {
                     .extend((0..population.variables.len()).map(|variable| network.mean(index, variable)));
             }
         }
-        if is_whole || number.is_multiple_of(SYNAPSES_EVERY) {
+        if is_whole || network.steps().is_multiple_of(SYNAPSES_EVERY * self.frame_steps) {
             frame.synapses.clear();
             for &(block, variable) in &self.plastic {
                 let (mut sample, stride) =
@@ -196,11 +204,22 @@ impl History {
                 frame.synapses.push(Sample::new(sample));
             }
         }
-        if self.frames.len() > FRAMES {
+        if self.frames.len() > FRAMES + (ZOOMED_FRAMES + 2) * self.zooms.len() {
             self.frames.pop_front();
         }
         self.frames.push_back(frame);
         self.has_ticked.fill(false);
-        self.next_end = (number + 1) * self.frame_steps;
+        let now = network.steps();
+        let zoomed_end = |zoom: &Range<u64>| {
+            let length = (zoom.end - zoom.start).div_ceil(ZOOMED_FRAMES as u64).max(1);
+            now.checked_sub(zoom.start).map_or(zoom.start, |since| now + length - since % length)
+        };
+        self.next_end = self
+            .zooms
+            .iter()
+            .filter(|zoom| now < zoom.end)
+            .map(zoomed_end)
+            .fold((number + 1) * self.frame_steps, u64::min);
+        self.count += 1;
     }
 }

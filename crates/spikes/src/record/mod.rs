@@ -3,7 +3,7 @@
 mod history;
 mod late;
 
-pub use history::{Frame, History, Raster, Sample};
+pub use history::{FRAMES, Frame, History, Raster, Sample};
 pub use late::{Late, Rates};
 
 use crate::network::Network;

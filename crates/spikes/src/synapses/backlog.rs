@@ -6,7 +6,7 @@
 //! catches up while it is in the cache. No bit of any result changes.
 
 use super::Ends;
-use super::piece::Piece;
+use super::piece::{Piece, fetch_ahead, large_zeros};
 use crate::kernel::{Batch, Braces, Layout, Moment, Pick};
 use crate::model::{Model, Projection, Side, Symbol};
 use crate::settings::Settings;
@@ -20,7 +20,6 @@ const LEAST_STEPS: usize = 128;
 const LEAST_SYNAPSES: usize = 1_000_000;
 /// What the sources' past may take for each synapse.
 const BYTES_PER_SYNAPSE: usize = 5;
-const LEAST_ENTRIES: usize = 1 << 15;
 /// The sources' past is stored in stretches of so many steps, each of which fills a cache line.
 const STRETCH: usize = 8;
 
@@ -30,7 +29,6 @@ pub(crate) struct Logged {
     by_step: Vec<(usize, Column)>,
     /// The targets' variables, the time and the shared values. Each column has a number for each logged spike.
     by_spike: Vec<(Input, Column)>,
-    capacity: usize,
 }
 
 impl Logged {
@@ -56,15 +54,14 @@ impl Logged {
         if !may_pay || values.is_empty() || inputs.iter().any(is_unfit) {
             return None;
         }
-        let mut logged =
-            Self { by_step: Vec::new(), by_spike: Vec::new(), capacity: LEAST_ENTRIES.max(targets + 1) };
+        let mut logged = Self { by_step: Vec::new(), by_spike: Vec::new() };
         for input in inputs {
             match (input, Symbol::of(input)) {
                 (_, Some(Symbol::Neuron(Side::Pre, variable))) => {
                     logged.by_step.push((variable, memory.plan_column(MOST_STEPS, Precision::Double)))
                 }
                 (Input::Time, _) | (_, Some(Symbol::Neuron(..) | Symbol::Shared(_) | Symbol::Mean(_))) => {
-                    logged.by_spike.push((input, memory.plan_column(logged.capacity, Precision::Double)));
+                    logged.by_spike.push((input, memory.plan_column(Backlog::CAPACITY, Precision::Double)));
                 }
                 _ => {}
             }
@@ -106,10 +103,11 @@ impl Logged {
 
 /// A target's spike. Entry 0 stands for none.
 #[derive(Clone, Copy, Default)]
+#[repr(align(4))]
 struct Entry {
-    step: u32,
+    step: u16,
     /// The same target's spike before.
-    earlier: u32,
+    earlier: u16,
 }
 
 /// The past of one variable of the sources.
@@ -128,20 +126,23 @@ pub(crate) struct Backlog {
     most_steps: usize,
     entries: Vec<Entry>,
     /// For each target, its last entry.
-    latest: Vec<u32>,
+    latest: Vec<u16>,
     pasts: Vec<Past>,
     /// For each piece and row, the first entry that it has not seen.
-    unseen: Vec<Vec<u32>>,
-    /// The events of the row at hand: their synapses, entries and steps, and where each round of them ends.
-    events: [Vec<u32>; 3],
+    unseen: Vec<Vec<u16>>,
+    /// The events of the row at hand: their places in it, entries and steps, and where each round of them ends.
+    events: [Vec<u16>; 3],
     rounds: Vec<usize>,
 }
 
 impl Backlog {
+    /// Of entries. Their numbers take two bytes, so that the log stays in the nearest caches.
+    pub const CAPACITY: usize = u16::MAX as usize;
+
     pub fn new(logged: Logged, most_steps: usize, [sources, targets]: [usize; 2], pieces: &[Piece]) -> Self {
         let past = |_| Past {
             recent: vec![0.0; STRETCH * sources],
-            stretches: super::piece::large_zeros(most_steps / STRETCH * sources),
+            stretches: large_zeros(most_steps / STRETCH * sources),
         };
         Self {
             pasts: logged.by_step.iter().map(past).collect(),
@@ -158,7 +159,7 @@ impl Backlog {
     }
 
     pub fn has_room_for(&self, spikes: usize) -> bool {
-        self.steps < self.most_steps && self.entries.len() + spikes <= self.logged.capacity
+        self.steps < self.most_steps && self.entries.len() + spikes <= Self::CAPACITY
     }
 
     pub fn is_empty(&self) -> bool {
@@ -192,8 +193,8 @@ impl Backlog {
             }
         }
         for &neuron in spikes {
-            let earlier = std::mem::replace(&mut self.latest[neuron as usize], self.entries.len() as u32);
-            self.entries.push(Entry { step: self.steps as u32, earlier });
+            let earlier = std::mem::replace(&mut self.latest[neuron as usize], self.entries.len() as u16);
+            self.entries.push(Entry { step: self.steps as u16, earlier });
         }
         let (stretch, place) = (self.steps / STRETCH, self.steps % STRETCH);
         for (&(variable, _), past) in self.logged.by_step.iter().zip(&mut self.pasts) {
@@ -219,16 +220,19 @@ impl Backlog {
         braces: &mut Braces,
         memory: &mut Memory,
     ) -> usize {
-        let since = std::mem::replace(&mut self.unseen[number][row], self.entries.len() as u32);
+        let since = std::mem::replace(&mut self.unseen[number][row], self.entries.len() as u16);
         let Some(first) = self.entries.get(since as usize) else { return 0 };
+        fetch_ahead(&piece.ends[piece.row(row)]);
         self.recall(piece.sources.start + row, first.step as usize, memory);
+        piece.columns.iter().filter_map(|column| column.get(piece.row(row))).for_each(fetch_ahead);
         self.list_events(piece, row, since);
         let [synapses, entries, steps] = &self.events;
         // A round has each synapse once, and the last round has the earliest events.
         for round in self.rounds.windows(2).rev() {
             for start in (round[0]..round[1]).step_by(TILE) {
-                let [synapses, pre, post] = [synapses, steps, entries]
-                    .map(|list| Pick::Listed(&list[start..round[1].min(start + TILE)]));
+                let stretch = start..round[1].min(start + TILE);
+                let [pre, post] = [steps, entries].map(|list| Pick::Offsets(0, &list[stretch.clone()]));
+                let synapses = Pick::Offsets(piece.row(row).start, &synapses[stretch]);
                 braces.run(
                     memory,
                     &Batch { count: TILE.min(round[1] - start), synapses, pre, post },
@@ -255,22 +259,22 @@ impl Backlog {
 
     /// The first round holds each synapse's last event, the second its last but one, and so on. Every candidate is
     /// written, and the count moves on only for those that stay, because a branch would guess wrongly half the time.
-    fn list_events(&mut self, piece: &Piece, row: usize, since: u32) {
+    fn list_events(&mut self, piece: &Piece, row: usize, since: u16) {
         let (row, latest) = (piece.row(row), &self.latest[piece.targets.clone()]);
-        let make_room = |events: &mut [Vec<u32>; 3], length: usize| {
+        let make_room = |events: &mut [Vec<u16>; 3], length: usize| {
             events.iter_mut().filter(|list| list.len() < length).for_each(|list| list.resize(length, 0));
         };
         make_room(&mut self.events, row.len());
         let [synapses, entries, _] = &mut self.events;
         let (synapses, entries, mut count) = (&mut synapses[..row.len()], &mut entries[..row.len()], 0);
-        for (synapse, &target) in (row.start as u32..).zip(&piece.ends[row]) {
+        for (synapse, &target) in piece.ends[row].iter().enumerate() {
             let entry = latest[usize::from(target)];
-            (synapses[count], entries[count]) = (synapse, entry);
+            (synapses[count], entries[count]) = (synapse as u16, entry);
             count += usize::from(entry >= since);
         }
         self.rounds.clear();
         self.rounds.push(0);
-        let mut start = 0;
+        let (log, mut start) = (&self.entries[..], 0);
         while count > 0 {
             let end = start + count;
             self.rounds.push(end);
@@ -282,7 +286,7 @@ impl Backlog {
             for ((&synapse, &entry), step) in
                 synapses.iter().zip(&*entries).zip(&mut steps[end - synapses.len()..])
             {
-                let entry = self.entries[entry as usize];
+                let entry = log[usize::from(entry)];
                 (*step, next_synapses[count], next_entries[count]) = (entry.step, synapse, entry.earlier);
                 count += usize::from(entry.earlier >= since);
             }

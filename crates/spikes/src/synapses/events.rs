@@ -1,6 +1,7 @@
 //! What happens to synapses in a step: `every` and `at`, `on pre`, and `on post`.
 
-use super::piece::{List, Piece};
+use super::backlog::Backlog;
+use super::piece::{List, Piece, fetch_ahead};
 use super::transit::Arrival;
 use super::{Synapses, TimedCode};
 use crate::kernel::{Batch, Braces, Moment, Pick};
@@ -10,6 +11,8 @@ use crate::vector::{Memory, TILE};
 
 /// Shorter stretches of rows are collected into one batch, if their events are independent.
 const SHORT_STRETCH: usize = 16;
+/// Beyond so many targets, the processor sees by itself that a row is being read.
+const FETCHED_AHEAD: usize = 192;
 /// The spikes between two chances to pause.
 const SPIKES_AT_ONCE: usize = 32;
 
@@ -39,17 +42,6 @@ impl Piece {
         }
     }
 
-    /// Reads the first cache lines of all these rows, so that the waits for memory overlap.
-    fn fetch_ahead(&self, arrivals: &[Arrival]) {
-        const PER_LINE: usize = 32;
-        let mut any = 0;
-        for Arrival { synapses, .. } in arrivals {
-            let row = &self.ends[synapses.clone()];
-            (0..4).for_each(|line| any |= row[(line * PER_LINE).min(row.len() - 1)]);
-        }
-        std::hint::black_box(any);
-    }
-
     /// A row has each target once, so its events cannot read each other's work. Gives the number of events.
     fn deliver(
         &mut self,
@@ -62,7 +54,9 @@ impl Piece {
         let collects = !is_plain && arrivals.len() > 1 && braces.events_are_independent();
         let (longest, mut events) = (if is_plain { usize::MAX } else { TILE }, 0);
         list.count = 0;
-        self.fetch_ahead(arrivals);
+        for Arrival { synapses, .. } in arrivals {
+            fetch_ahead(&self.ends[synapses.start..synapses.end.min(synapses.start + FETCHED_AHEAD)]);
+        }
         for Arrival { row, synapses } in arrivals {
             let source = self.sources.start + row;
             events += synapses.len();
@@ -159,11 +153,20 @@ impl Synapses {
         if self.code.on_post.is_empty() || spikes.is_empty() {
             return;
         }
-        if self.backlog.as_ref().is_some_and(|backlog| !backlog.has_room_for(spikes.len())) {
-            self.catch_up(memory, pace).await;
-        }
-        if let Some(backlog) = &mut self.backlog {
-            backlog.add(spikes, [&source.columns.variables, &target.columns.variables], moment, memory);
+        if self.backlog.is_some() {
+            for spikes in spikes.chunks(Backlog::CAPACITY - 1) {
+                if self.backlog.as_ref().is_some_and(|backlog| !backlog.has_room_for(spikes.len())) {
+                    self.catch_up(memory, pace).await;
+                }
+                if let Some(backlog) = &mut self.backlog {
+                    backlog.add(
+                        spikes,
+                        [&source.columns.variables, &target.columns.variables],
+                        moment,
+                        memory,
+                    );
+                }
+            }
             return pace.spend(2 * source.columns.size).await;
         }
         let braces = &mut self.code.on_post;

@@ -5,7 +5,7 @@ use crate::kernel::{Batch, Pick};
 use crate::pace::Pace;
 use crate::vector::TILE;
 use std::ops::Range;
-use wide::bytemuck::Pod;
+use wide::bytemuck::{Pod, cast_slice};
 
 pub const BAND: usize = 1 << 16;
 
@@ -48,6 +48,23 @@ pub fn large_zeros<T: Pod>(count: usize) -> Vec<T> {
         }
     }
     zeros
+}
+
+/// Asks for all the cache lines of a slice at once, so that the waits for them overlap.
+#[inline(always)]
+pub fn fetch_ahead<T: Pod>(items: &[T]) {
+    let lines = cast_slice::<T, u8>(items).iter().step_by(64);
+    cfg_select! {
+        target_arch = "x86_64" => {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            #[allow(unsafe_code)]
+            // SAFETY: it needs only SSE, which every x86-64 has.
+            lines.for_each(|byte| unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) });
+        }
+        _ => {
+            std::hint::black_box(lines.fold(0, |any, byte| any | byte));
+        }
+    }
 }
 
 /// Turns the counts in all but the first entry into the starts of their stretches, and the last one's end.
@@ -115,16 +132,14 @@ impl Piece {
 
     /// Lists synapses in rising order, as many as fit.
     pub fn list(&self, synapses: &mut impl Iterator<Item = usize>, list: &mut List) {
-        let mut row = 0;
+        let mut synapses = synapses.take(TILE).peekable();
+        let mut row = synapses
+            .peek()
+            .map_or(0, |&first| self.row_starts.partition_point(|&start| start as usize <= first) - 1);
         list.count = 0;
-        for synapse in synapses.take(TILE) {
-            if self.row(row).end <= synapse {
-                let is_next = self.row(row + 1).end > synapse;
-                row = if is_next {
-                    row + 1
-                } else {
-                    self.row_starts.partition_point(|&start| start as usize <= synapse) - 1
-                };
+        for synapse in synapses {
+            while self.row(row).end <= synapse {
+                row += 1;
             }
             list.push(
                 synapse,

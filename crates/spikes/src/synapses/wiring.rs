@@ -5,7 +5,7 @@ use super::piece::{BAND, Piece, accumulate, large_zeros};
 use crate::kernel::{Batch, Goal, Kernel, Moment, Output, Pick};
 use crate::model::Connect;
 use crate::pace::Pace;
-use crate::random::Stream;
+use crate::random::{Gaps, Stream};
 use crate::settings::{Estimate, Matrix, amount};
 use crate::vector::Memory;
 use homeolab_expr::poisson::SplitMix;
@@ -17,7 +17,7 @@ const MOST_PAIRS: f64 = 2e10;
 const SAMPLED_ROWS: usize = 200;
 
 enum Rule<'a> {
-    Chance(f64),
+    Chance(Gaps),
     Formula(Box<Kernel>),
     Inputs(usize),
     Matrix(&'a Matrix),
@@ -47,7 +47,7 @@ impl<'a> Wiring<'a> {
                 kernel.prepare(moment);
                 let pairs = sizes[0] as f64 * sizes[1] as f64;
                 match kernel.is_scalar().then(|| kernel.output(0, memory, 0).get(0)) {
-                    Some(chance) if (0.0..=1.0).contains(&chance) => Rule::Chance(chance),
+                    Some(chance) if (0.0..=1.0).contains(&chance) => Rule::Chance(Gaps::tabled(chance)),
                     Some(chance) => {
                         return span.refuse(format!("this probability is {chance}, and must be from 0 to 1"));
                     }
@@ -67,8 +67,8 @@ impl<'a> Wiring<'a> {
     pub async fn expected_count(&mut self, memory: &mut Memory, pace: &mut Pace) -> f64 {
         let [sources, targets] = self.sizes;
         match &mut self.rule {
-            Rule::Chance(chance) => {
-                *chance * sources as f64 * (targets - usize::from(self.is_recurrent)) as f64
+            Rule::Chance(gaps) => {
+                gaps.chance * sources as f64 * (targets - usize::from(self.is_recurrent)) as f64
             }
             Rule::Inputs(count) => *count as f64 * targets as f64,
             Rule::Matrix(matrix) => matrix.entries().len() as f64,
@@ -104,7 +104,7 @@ impl<'a> Wiring<'a> {
             self.draw_inputs(count, pieces, pace).await;
             return Ok(());
         }
-        if let Rule::Chance(chance) = self.rule {
+        if let Rule::Chance(Gaps { chance, .. }) = self.rule {
             for piece in pieces.iter_mut() {
                 let expected = chance * piece.sources.len() as f64 * piece.targets.len() as f64;
                 piece.ends.reserve_exact((expected + 7.0 * expected.sqrt()) as usize);
@@ -141,13 +141,13 @@ impl<'a> Wiring<'a> {
         let (stream, targets) = (self.stream.branch(source as u64), self.sizes[1]);
         let itself = if self.is_recurrent { source } else { usize::MAX };
         match &mut self.rule {
-            Rule::Chance(chance) => {
-                stream.choose(targets, *chance, |target| {
+            Rule::Chance(gaps) => {
+                stream.choose_by(targets, gaps, |target| {
                     if target != itself {
                         connect(target, 1.0);
                     }
                 });
-                Ok(50 + (12.0 * *chance * targets as f64) as usize)
+                Ok(50 + (6.0 * gaps.chance * targets as f64) as usize)
             }
             Rule::Formula(kernel) => {
                 for tile in Batch::tiles(targets) {

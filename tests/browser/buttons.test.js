@@ -57,6 +57,7 @@ test("every button and link of a lesson works", async (t) => {
     await page.waitForFunction(() => [...document.querySelectorAll("homeo-lab")].every((lab) => lab.hasAttribute("state")));
     faults.push(...(await page.evaluate(pressAll)));
     const addresses = await page.locator("article a").evaluateAll((links) => links.map((link) => link.href));
+    await page.goto(`${server.url}index.html`);
     for (const address of new Set(addresses.filter((address) => address.startsWith(server.url)))) {
       if (!(await fetch(address)).ok) faults.push(`${lesson}: ${address}`);
       if (address.includes("?lab=")) await runInPage(page, address.slice(address.indexOf("?") + 1));

@@ -111,7 +111,7 @@ test("a sweep opens the cell that its tip names, and Enter keeps the focus", asy
   await currentResult(page);
   await canvas.press("ArrowRight");
   await canvas.press("Enter");
-  await page.locator("[data-figure=diagram] canvas:focus").waitFor();
+  await page.locator("[data-figure=time_course] canvas:focus").waitFor();
 });
 
 test("a saved PNG says that it has 300 dots an inch", async (t) => {

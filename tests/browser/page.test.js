@@ -11,8 +11,8 @@ test("the front page shows a live figure and leads to every lab", async (t) => {
   assert.equal(new URL(page.url()).search, "");
   const listed = await page.locator("#topics li a").evaluateAll((links) => links.map((link) => link.dataset.link.split("&")[0]));
   assert.deepEqual(listed, (await labs()).map((lab) => `lab=${lab.name}`));
-  await page.locator("#topics a[data-link='lab=cascade']").click();
-  assert.deepEqual(await currentResult(page), await shell("lab=cascade"));
+  await page.locator("#topics li a[data-link^='lab=cascade']").click();
+  assert.deepEqual(await currentResult(page), await shell("lab=cascade&w=0.8"));
   await page.goBack();
   await page.locator("#welcome").waitFor();
   assert.equal((await currentResult(page)).lab, "loop");
@@ -162,12 +162,12 @@ test("a shared sensor becomes one for each controller at the first press", async
   assert.match((await currentResult(page)).link, /sensors=50ms,50ms,50ms/);
 });
 
-test("a lab leads with its diagram and folds the rest, alternatives share a place, and `show` names any figure", async (t) => {
+test("a lab leads with its plot and folds the rest, alternatives share a place, and `show` names any figure", async (t) => {
   const names = (page) => page.locator("figure").evaluateAll((figures) => figures.map((figure) => figure.dataset.figure));
   const page = await open(t, "index.html?lab=loop");
   await resultOf(page);
   const lead = await names(page);
-  assert.ok(lead[0] === "diagram" && lead.length <= 4 && lead.includes("map"), String(lead));
+  assert.ok(lead[0] === "time_course" && lead[1] === "diagram" && lead.length <= 4 && lead.includes("map"), String(lead));
   await page.locator(".switch").getByText("sensor").click();
   assert.deepEqual(await names(page), lead.map((name) => (name === "map" ? "map_sensor" : name)));
   assert.equal(await linkOf(page), "lab=loop");

@@ -59,6 +59,7 @@ impl Dice {
     fn axis(&mut self) -> Axis {
         let linear = self.number();
         Axis {
+            title: None,
             label: if self.one_in(2) { "time".into() } else { self.text() },
             unit: self.pick(&["", "s", "Hz"]).to_owned(),
             scale: self.pick(&[

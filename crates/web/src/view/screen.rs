@@ -103,13 +103,14 @@ fn offer(display: &Display) -> Display {
     Display { pin: None, adjustments: Adjustments::default(), ..display.clone() }
 }
 
-/// A message opens with a parameter's key, which its control does not show.
-fn named_as_on_screen(fault: &Error, state: &State) -> String {
-    let (text, param) = (fault.to_string(), state.link.as_ref().and_then(|link| link.lab.param(fault.key())));
-    match param.filter(|param| param.kind != Kind::File && !param.label.eq_ignore_ascii_case(&param.name)) {
-        Some(param) => format!("{}, {text}", param.label),
-        None => text,
-    }
+/// The shell's message opens with a parameter's key, so the label of its control is put before it.
+fn message(fault: &Error, state: &State) -> Node {
+    let (line, param) =
+        (el("p").text(&fault.to_string()), state.link.as_ref().and_then(|link| link.lab.param(fault.key())));
+    let param =
+        param.filter(|param| param.kind != Kind::File && !param.label.eq_ignore_ascii_case(&param.name));
+    line.set_or_remove("data-control", param.map(|param| &*param.label));
+    line
 }
 
 impl Panels {
@@ -273,10 +274,7 @@ impl Screen {
         let faults = refused_file.map_or(&state.faults[..], std::slice::from_ref);
         if faults != self.faults {
             self.faults = faults.to_vec();
-            self.layout
-                .alert
-                .cleared()
-                .with_all(faults.iter().map(|fault| el("p").text(&named_as_on_screen(fault, state))));
+            self.layout.alert.cleared().with_all(faults.iter().map(|fault| message(fault, state)));
         }
     }
 

@@ -40,68 +40,39 @@ fn overview() -> String {
 }
 
 fn detail(lab: &LabSpec) -> String {
-    let param = |param: &Param| {
-        let only = param
-            .only_if
-            .as_ref()
-            .map(|(other, values)| format!("; only if {other} is {}", values.replace(',', " or ")));
-        format!(
-            "  {}={}\n      {}\n      Allowed: {}{}\n",
-            param.name,
-            param.default,
-            param.help,
-            param.allowed(),
-            only.unwrap_or_default()
-        )
-    };
-    let result = |result: &ResultSpec| {
-        let words: Vec<_> = result.words.to_vec();
-        let form = match result.kind {
-            ResultKind::Number => result.unit.to_string(),
-            ResultKind::List => format!("a list, {}", result.unit).trim_end_matches([',', ' ']).to_owned(),
-            ResultKind::Word => words.join(", "),
-            ResultKind::Text => "text".into(),
-            ResultKind::Switch => "true, false".into(),
-        };
-        vec![
-            result.name.to_string(),
-            if form.is_empty() { result.label.to_string() } else { format!("{} ({form})", result.label) },
-        ]
-    };
-    let sections: [(&str, String); 4] = [
-        ("Parameters, with their defaults", lab.params.iter().map(param).collect()),
-        (
-            "Presets",
-            table(
-                &lab.presets
-                    .iter()
-                    .map(|preset| vec![preset.name.to_string(), preset.title.to_string()])
-                    .collect::<Vec<_>>(),
-            ),
-        ),
-        ("Results", table(&lab.results.iter().map(result).collect::<Vec<_>>())),
-        (
-            "Figures",
-            table(
-                &lab.figures
-                    .iter()
-                    .map(|figure| vec![figure.name.to_string(), figure.title.to_string()])
-                    .collect::<Vec<_>>(),
-            ),
-        ),
+    let LabSpec { name, title, question, summary, .. } = lab;
+    let presets = lab.presets.iter().map(|preset| vec![preset.name.to_string(), preset.title.to_string()]);
+    let figures = lab.figures.iter().map(|figure| vec![figure.name.to_string(), figure.title.to_string()]);
+    let sections = [
+        ("Parameters, with their defaults", lab.params.iter().map(param_lines).collect()),
+        ("Presets", table(presets.collect())),
+        ("Results", table(lab.results.iter().map(result_row).collect())),
+        ("Figures", table(figures.collect())),
     ];
-    let sections = sections
-        .iter()
-        .filter(|(_, body)| !body.is_empty())
-        .map(|(title, body)| format!("\n{title}:\n{body}"));
-    format!(
-        "{} (lab={}): {}\n\n{}\n{}",
-        lab.title,
-        lab.name,
-        lab.question,
-        lab.summary,
-        sections.collect::<String>()
-    )
+    let mut text = format!("{title} (lab={name}): {question}\n\n{summary}\n");
+    for (heading, body) in sections.iter().filter(|(_, body)| !body.is_empty()) {
+        text += &format!("\n{heading}:\n{body}");
+    }
+    text
+}
+
+fn param_lines(param @ Param { name, default, help, .. }: &Param) -> String {
+    let mut allowed = param.allowed();
+    if let Some((other, values)) = &param.only_if {
+        allowed += &format!("; only if {other} is {}", values.replace(',', " or "));
+    }
+    format!("  {name}={default}\n      {help}\n      Allowed: {allowed}\n")
+}
+
+fn result_row(ResultSpec { name, label, unit, kind, words, .. }: &ResultSpec) -> Vec<String> {
+    let form = match kind {
+        ResultKind::Number => unit.to_string(),
+        ResultKind::List => format!("a list, {unit}").trim_end_matches([',', ' ']).to_owned(),
+        ResultKind::Word => words.to_vec().join(", "),
+        ResultKind::Text => "text".into(),
+        ResultKind::Switch => "true, false".into(),
+    };
+    vec![name.to_string(), if form.is_empty() { label.to_string() } else { format!("{label} ({form})") }]
 }
 
 fn kind_name(kind: impl std::fmt::Debug) -> String {

@@ -11,7 +11,7 @@ const LONGEST_FILES: usize = 200;
 const MOST_ROWS: usize = 40;
 
 /// Indented rows with their columns aligned.
-pub fn table(rows: &[Vec<String>]) -> String {
+pub fn table(rows: Vec<Vec<String>>) -> String {
     let width =
         |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|text| text.chars().count()).max();
     let line = |row: &Vec<String>| {
@@ -67,7 +67,7 @@ fn single(link: &Link, outcome: &Outcome) -> String {
             brief(outcome.value(&result.name)?, result),
         ])
     });
-    table(&rows.collect::<Vec<_>>())
+    table(rows.collect())
 }
 
 fn sweep(link: &Link, outcome: &Outcome) -> String {
@@ -92,5 +92,5 @@ fn sweep(link: &Link, outcome: &Outcome) -> String {
         let column = std::iter::once(name.to_owned()).chain(items.iter().map(written));
         rows.iter_mut().zip(column).for_each(|(row, text)| row.push(text));
     }
-    table(&rows)
+    table(rows)
 }

@@ -1,7 +1,7 @@
 //! An outcome as one tidy table.
 
 use crate::field::{field, number, text};
-use homeolab_schema::figure::{Axis, Layer, Mark, Palette, Panel};
+use homeolab_schema::figure::{Layer, Mark, Palette, Panel};
 use homeolab_schema::link::Keys;
 use homeolab_schema::{Datum, LabSpec, Outcome};
 
@@ -41,12 +41,11 @@ fn push_layer(table: &mut String, figure: &str, panel: &Panel, layer: &Layer) {
             };
             let value = column.values.get(index).copied().unwrap_or(f64::NAN);
             fields.push((column.name, number(value)));
-            let place = if value >= 0.0 && value.fract() == 0.0 { value as usize } else { usize::MAX };
-            let category = |axis: &Axis| axis.categories.get(place).cloned();
             names.extend(match (column.name, heat.map(|heat| &heat.palette)) {
-                ("x", _) => category(&panel.x),
-                ("y", _) => category(&panel.y),
-                ("z", Some(Palette::Categories(words))) => words.get(place).map(|word| word.0.clone()),
+                ("x" | "y", _) => column.category(value),
+                ("z", Some(Palette::Categories(words))) if value >= 0.0 && value.fract() == 0.0 => {
+                    words.get(value as usize).map(|word| &*word.0)
+                }
                 _ => None,
             });
         }

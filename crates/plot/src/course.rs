@@ -51,10 +51,10 @@ impl<'a> TimeSeries<'a> {
         };
         value.is_finite().then_some(value)
     }
+}
 
-    /// Its least and greatest value.
-    pub fn extremes(&self) -> (f64, f64) {
-        let finite = self.y.iter().filter(|value| value.is_finite());
-        finite.fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
-    }
+/// The least and the greatest of the finite values.
+pub fn extremes<'a>(values: impl IntoIterator<Item = &'a f64>) -> Option<(f64, f64)> {
+    let finite = values.into_iter().filter(|value| value.is_finite()).map(|&value| (value, value));
+    finite.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }

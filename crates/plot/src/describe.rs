@@ -1,5 +1,6 @@
 //! A figure in words, for a screen reader.
 
+use crate::course::extremes;
 use crate::scene::shown;
 use homeolab_schema::figure::{Axis, Diagram, Effect, Figure, Heat, Layer, Mark, Marker, Palette, Panel};
 use homeolab_schema::human;
@@ -26,12 +27,6 @@ fn listed(items: Vec<String>, most: usize) -> String {
     }
     let last = distinct.pop().unwrap_or_default();
     if distinct.is_empty() { last } else { format!("{} and {last}", distinct.join(", ")) }
-}
-
-fn extremes(values: &[f64]) -> Option<(f64, f64)> {
-    let finite = values.iter().filter(|value| value.is_finite());
-    Some(finite.fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v))))
-        .filter(|(low, high)| low <= high)
 }
 
 fn spread(axis: &Axis, values: &[f64]) -> Option<String> {

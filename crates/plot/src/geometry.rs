@@ -164,16 +164,15 @@ fn edges(polygon: &[Point]) -> impl Iterator<Item = (Point, Point)> {
 /// The stretches of x over which the line y + slope·x = level lies inside a polygon.
 pub fn chords(polygon: &[Point], slope: f64, level: f64) -> Vec<(f64, f64)> {
     let side = |p: Point| p.1 + slope * p.0 - level;
-    let mut crossings: Vec<f64> = Vec::new();
-    for (a, b) in edges(polygon).filter(|&(a, b)| (side(a) < 0.0) != (side(b) < 0.0)) {
-        let x = between(a, b, side(a) / (side(a) - side(b))).0;
-        crossings.insert(crossings.partition_point(|&other| other < x), x);
-    }
+    let crossed = edges(polygon).filter(|&(a, b)| (side(a) < 0.0) != (side(b) < 0.0));
+    let mut crossings: Vec<_> =
+        crossed.map(|(a, b)| between(a, b, side(a) / (side(a) - side(b))).0).collect();
+    crossings.sort_by(f64::total_cmp);
     crossings.chunks_exact(2).map(|pair| (pair[0], pair[1])).collect()
 }
 
 /// Keeps the first, highest, lowest and last of the successive points in each column, so peaks survive.
-pub fn decimated(points: &mut dyn Iterator<Item = Point>, column_width: f64) -> Vec<Point> {
+pub fn decimated(points: impl Iterator<Item = Point>, column_width: f64) -> Vec<Point> {
     let mut kept: Vec<Point> = Vec::new();
     let (mut column, mut start) = (f64::NAN, 0);
     for point in points {
@@ -247,7 +246,7 @@ mod tests {
     #[test]
     fn thinning_keeps_single_peaks() {
         let height = |i| [(31_234, 90.0), (31_240, -70.0)].iter().find(|p| p.0 == i).map_or(0.0, |p| p.1);
-        let kept = decimated(&mut (0..100_000).map(|i| (f64::from(i) / 1000.0, height(i))), 1.0);
+        let kept = decimated((0..100_000).map(|i| (f64::from(i) / 1000.0, height(i))), 1.0);
         assert!(kept.len() <= 400);
         let kept = simplified(&kept, 0.1);
         assert!(kept.len() < 20 && kept.contains(&(31.234, 90.0)) && kept.contains(&(31.24, -70.0)));

@@ -102,14 +102,12 @@ impl Painter<'_> {
         let frame = self.frame;
         let rect = frame.rect;
         match &layer.mark {
-            Mark::Line { x, y } => {
-                self.line(layer, &mut x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)), 0.9)
-            }
+            Mark::Line { x, y } => self.line(layer, x.iter().zip(y).map(|(&x, &y)| frame.point(x, y)), 0.9),
             Mark::Points { x, y, marker } => self.points(layer, x, y, *marker),
             Mark::Band { x, low, high } => self.band(layer, x, low, high),
             Mark::ErrorBars { x, low, high } => self.error_bars(layer, x, low, high),
             Mark::Region { x, y } => {
-                self.region(layer, &mut x.iter().zip(y).map(|(&x, &y)| frame.corner(x, y)), false)
+                self.region(layer, x.iter().zip(y).map(|(&x, &y)| frame.corner(x, y)), false)
             }
             Mark::Bars { x, y, width } => self.bars(layer, x, y, *width),
             Mark::Heat(heat) => {
@@ -119,16 +117,16 @@ impl Painter<'_> {
             Mark::Field { x, y, u, v } => self.field(layer, [x, y, u, v]),
             &Mark::HorizontalRule(y) => {
                 let y = crisp(frame.y.pixel(y));
-                self.line(layer, &mut [(rect.left, y), (rect.right, y)].into_iter(), 1.0)
+                self.line(layer, [(rect.left, y), (rect.right, y)].into_iter(), 1.0)
             }
             &Mark::VerticalRule(x) => {
                 let x = crisp(frame.x.pixel(x));
-                self.line(layer, &mut [(x, rect.top), (x, rect.bottom)].into_iter(), 0.0)
+                self.line(layer, [(x, rect.top), (x, rect.bottom)].into_iter(), 0.0)
             }
             &Mark::Span(from, to) => {
                 let (from, to) = (frame.x.edge(from), frame.x.edge(to));
                 let corners = [(from, rect.top), (to, rect.top), (to, rect.bottom), (from, rect.bottom)];
-                self.region(layer, &mut corners.into_iter(), true)
+                self.region(layer, corners.into_iter(), true)
             }
             &Mark::Note { x, y, anchor } => {
                 Some(frame.point(x, y)).filter(|&at| frame.shows(at)).map(|at| Target::Fixed(at, anchor))
@@ -137,12 +135,7 @@ impl Painter<'_> {
         }
     }
 
-    fn line(
-        &mut self,
-        layer: &Layer,
-        points: &mut dyn Iterator<Item = Point>,
-        favourite: f64,
-    ) -> Option<Target> {
+    fn line(&mut self, layer: &Layer, points: impl Iterator<Item = Point>, favourite: f64) -> Option<Target> {
         let (column, tolerance) = FINENESS;
         // plotters would draw every point, and move those outside the frame onto its edge.
         let points = decimated(points, column);
@@ -215,7 +208,7 @@ impl Painter<'_> {
         let mut edges = Vec::new();
         for stretch in rows.split(|row| row.iter().any(|v| v.is_nan())) {
             let side = |i: usize| {
-                simplified(&decimated(&mut stretch.iter().map(|row| (row[0], row[i])), column), tolerance)
+                simplified(&decimated(stretch.iter().map(|row| (row[0], row[i])), column), tolerance)
             };
             let (lower, mut outline) = (side(1), side(2));
             edges.extend(frame.rect.clip_line(&outline));
@@ -251,11 +244,11 @@ impl Painter<'_> {
     fn region(
         &mut self,
         layer: &Layer,
-        corners: &mut dyn Iterator<Item = Point>,
+        corners: impl Iterator<Item = Point>,
         at_top: bool,
     ) -> Option<Target> {
         let (column, tolerance) = FINENESS;
-        let corners = decimated(&mut corners.filter(|&corner| is_finite(corner)), column);
+        let corners = decimated(corners.filter(|&corner| is_finite(corner)), column);
         let polygon = simplified(&self.frame.rect.clip_polygon(corners), tolerance);
         self.picture.area(&polygon, self.fill(layer));
         if let Some(hatch) = Hatch::of_verdict(layer.ink).filter(|_| polygon.len() < 3000) {

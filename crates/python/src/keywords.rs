@@ -24,9 +24,7 @@ pub fn join(
 ) -> Result<String, Error> {
     let with_keywords = |lab: &LabSpec| {
         let mut keys = Keys::of_lab(link, lab);
-        keywords
-            .iter()
-            .for_each(|(key, text)| keys.set(key, &with_units(lab, key, &without_own_unit(lab, key, text))));
+        keywords.iter().for_each(|(key, text)| keys.set(key, &in_link_units(lab, key, text)));
         keys.write()
     };
     let lab = Link::lab_in(link, catalogue())?;
@@ -37,37 +35,22 @@ pub fn join(
     Ok(with_keywords(&*session.describe(&text, files.to_vec())?))
 }
 
-/// A quantity arrives as `5Hz`, and a link writes it as `5`. Any other unit than the parameter's stays, to be refused.
-fn without_own_unit(lab: &LabSpec, key: &str, text: &str) -> String {
-    let is_axis = matches!(key, "sweep_x" | "sweep_y" | "overlay");
-    let name = if is_axis { text.split(':').next().unwrap_or_default() } else { key };
-    let Some(param) = lab.param(name).filter(|param| param.kind == Kind::Number) else {
-        return text.to_owned();
-    };
-    let bare = |item: &str| {
-        item.strip_suffix(&*param.unit)
-            .filter(|number| parse_number(number).is_ok())
-            .unwrap_or(item)
-            .to_owned()
-    };
-    let list = |part: &str| part.split(',').map(bare).collect::<Vec<_>>().join(",");
-    text.split(':').map(list).collect::<Vec<_>>().join(":")
-}
-
-fn with_units(lab: &LabSpec, key: &str, text: &str) -> String {
-    let is_time = |name: &str| {
-        lab.param(&name.trim().to_ascii_lowercase()).is_some_and(|param| param.kind == Kind::Time)
-    };
+/// A bare time gets the unit s. A quantity arrives as `5Hz`, and a link writes it as `5`. Any other unit than the
+/// parameter's stays, to be refused.
+fn in_link_units(lab: &LabSpec, key: &str, text: &str) -> String {
     let mut parts: Vec<_> = text.split(':').map(str::to_owned).collect();
     // An axis is NAME:FROM:TO:COUNT, and an overlay NAME:VALUE,….
-    let times = match key {
-        "sweep_x" | "sweep_y" | "overlay" if is_time(&parts[0]) => 1..parts.len().min(3),
-        _ if key == "sample" || is_time(key) => 0..1,
-        _ => 0..0,
+    let is_axis = matches!(key, "sweep_x" | "sweep_y" | "overlay");
+    let (name, numbers) = if is_axis { (&*parts[0], 1..parts.len().min(3)) } else { (key, 0..1) };
+    let param = lab.param(&name.trim().to_ascii_lowercase());
+    let is_time = key == "sample" || param.is_some_and(|param| param.kind == Kind::Time);
+    let own_unit = param.filter(|param| param.kind == Kind::Number).map_or("", |param| &param.unit);
+    let converted = |item: &str| match item.strip_suffix(own_unit).filter(|bare| parse_number(bare).is_ok()) {
+        Some(bare) if is_time => format!("{bare}s"),
+        bare => bare.unwrap_or(item).to_owned(),
     };
-    for part in &mut parts[times] {
-        let time = |time: &str| format!("{time}{}", if parse_number(time).is_ok() { "s" } else { "" });
-        *part = part.split(',').map(time).collect::<Vec<_>>().join(",");
+    for part in &mut parts[numbers] {
+        *part = part.split(',').map(converted).collect::<Vec<_>>().join(",");
     }
     parts.join(":")
 }

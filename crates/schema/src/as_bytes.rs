@@ -1,5 +1,5 @@
-//! For `#[serde(with)]`: numbers travel as one block of bytes, which is far quicker than one by one. That suits
-//! messages, whose two ends come from one build, and no file.
+//! For `#[serde(with)]`: a long list of numbers travels as one block of bytes, which is far quicker than one by
+//! one. That suits messages, whose two ends come from one build, and no file.
 
 use serde::{Deserialize, Deserializer, Serializer};
 

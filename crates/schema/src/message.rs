@@ -55,9 +55,8 @@ pub enum Request {
 pub enum Event {
     /// The canonical link, with its files, and the description that it is read by.
     Attached(String, Arc<LabSpec>),
-    /// The link is a sweep, and the worker goes on with its opening share. This is the description that the link
-    /// is read by, unless that is the catalogue's.
-    Sweeping(Option<Arc<LabSpec>>),
+    /// The link is a sweep, whose runs the page must deal out. This is the description that it is read by.
+    Sweeping(Arc<LabSpec>),
     /// Each lab with its file parameter, best first; none, if the file does not tell.
     Identified(Vec<(String, String)>),
     /// The description of a link's lab, with all that its text adds.
@@ -79,6 +78,6 @@ pub enum Event {
 
 impl Event {
     pub fn ends_job(&self) -> bool {
-        !matches!(self, Self::Sweeping(..) | Self::Progress(_) | Self::Preview(..))
+        !matches!(self, Self::Progress(_) | Self::Preview(..))
     }
 }

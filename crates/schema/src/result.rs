@@ -1,7 +1,7 @@
 //! The public form of an outcome: `{version, lab, link, values, series, warnings, methods}`, and any `samples` and `tables`.
 
-use crate::figure::{Column, Series};
-use crate::{Cells, Datum, Outcome, Packed, ResultTable, Samples};
+use crate::figure::{Figure, Series};
+use crate::{Cells, Datum, Outcome, Packed, ResultTable};
 use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
 
 pub const RESULT_VERSION: u32 = 1;
@@ -17,31 +17,28 @@ struct Public<'a, T: ?Sized>(&'a T);
 
 impl Serialize for Public<'_, Outcome> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let series: Vec<Series> = self.0.view.figures.iter().flat_map(|figure| figure.series()).collect();
+        let Outcome { lab, link, values, view, samples, tables, warnings, methods, .. } = self.0;
+        let values = values.iter().map(|(name, datum)| (name, Public(datum)));
+        let series: Vec<Series> = view.figures.iter().flat_map(Figure::series).collect();
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("version", &RESULT_VERSION)?;
-        map.serialize_entry("lab", &self.0.lab)?;
-        map.serialize_entry("link", &self.0.link)?;
-        map.serialize_entry("values", &Public(&self.0.values[..]))?;
-        map.serialize_entry("series", &Public(&series[..]))?;
-        if let Some(samples) = &self.0.samples {
-            map.serialize_entry("samples", &Public(samples))?;
+        map.serialize_entry("lab", lab)?;
+        map.serialize_entry("link", link)?;
+        map.serialize_entry("values", &Entries(values))?;
+        map.serialize_entry("series", &Entries(series.iter().map(|series| (series.name, Public(series)))))?;
+        if let Some(samples) = samples {
+            let columns = samples.columns.iter().map(|it| (&it.name, &it.unit, Public(&it.values[..])));
+            map.serialize_entry("samples", &table(columns))?;
         }
-        if !self.0.tables.is_empty() {
-            map.serialize_entry(
-                "tables",
-                &Entries(self.0.tables.iter().map(|(name, table)| (name, Public(table)))),
-            )?;
+        if !tables.is_empty() {
+            let tables = tables.iter().map(|(name, ResultTable { columns })| {
+                (name, table(columns.iter().map(|it| (&it.name, &it.unit, Public(&it.cells)))))
+            });
+            map.serialize_entry("tables", &Entries(tables))?;
         }
-        map.serialize_entry("warnings", &self.0.warnings)?;
-        map.serialize_entry("methods", &self.0.methods)?;
+        map.serialize_entry("warnings", warnings)?;
+        map.serialize_entry("methods", methods)?;
         map.end()
-    }
-}
-
-impl Serialize for Public<'_, [(String, Datum)]> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, datum)| (name, Public(datum))))
     }
 }
 
@@ -88,18 +85,12 @@ impl Serialize for Public<'_, [f64]> {
     }
 }
 
-impl Serialize for Public<'_, [Series<'_>]> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|series| (series.name, Public(series))))
-    }
-}
-
 impl Serialize for Public<'_, Series<'_>> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("figure", self.0.figure)?;
         map.serialize_entry("label", self.0.label)?;
-        map.serialize_entry("units", &Public(&self.0.columns[..]))?;
+        map.serialize_entry("units", &Entries(self.0.columns.iter().map(|it| (it.name, it.unit))))?;
         if self.0.thinned {
             map.serialize_entry("thinned", &true)?;
         }
@@ -117,36 +108,18 @@ impl Serialize for Public<'_, Series<'_>> {
     }
 }
 
-impl Serialize for Public<'_, [Column<'_>]> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|column| (column.name, column.unit)))
-    }
+#[derive(serde::Serialize)]
+struct Table<U, C> {
+    units: U,
+    columns: C,
 }
 
-impl Serialize for Public<'_, Samples> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let columns = self.0.columns.iter();
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("units", &Entries(columns.clone().map(|column| (&column.name, &column.unit))))?;
-        map.serialize_entry(
-            "columns",
-            &Entries(columns.map(|column| (&column.name, Public(&column.values[..])))),
-        )?;
-        map.end()
-    }
-}
-
-impl Serialize for Public<'_, ResultTable> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let columns = self.0.columns.iter();
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("units", &Entries(columns.clone().map(|column| (&column.name, &column.unit))))?;
-        map.serialize_entry(
-            "columns",
-            &Entries(columns.map(|column| (&column.name, Public(&column.cells)))),
-        )?;
-        map.end()
-    }
+/// From the name, the unit and the cells of each column.
+fn table(
+    columns: impl Iterator<Item = (impl Serialize, impl Serialize, impl Serialize)> + Clone,
+) -> impl Serialize {
+    let units = Entries(columns.clone().map(|(name, unit, _)| (name, unit)));
+    Table { units, columns: Entries(columns.map(|(name, _, cells)| (name, cells))) }
 }
 
 impl Serialize for Public<'_, Cells> {

@@ -1,16 +1,13 @@
 //! The results of a sweep so far. They do not depend on the order in which batches come, or on their sizes.
 
 use crate::field::{Field, Store};
-use crate::{Grid, Plan, caveats};
+use crate::{Grid, Plan};
 use homeolab_schema::ResultSpec;
 use homeolab_schema::batch::{Batch, Runs, Tally};
 use std::sync::Arc;
 
 pub struct Collection {
     plan: Arc<Plan>,
-    /// These two are the same in every picture.
-    pub(crate) link: String,
-    pub(crate) caveats: Vec<String>,
     stores: Vec<Store>,
     added: usize,
     done: usize,
@@ -27,8 +24,6 @@ impl Collection {
         };
         Self {
             stores: plan.grids.iter().map(store).collect(),
-            link: plan.link.to_string(),
-            caveats: caveats::of(&plan),
             plan,
             added: 0,
             done: 0,

@@ -17,4 +17,4 @@ mod verdict;
 
 pub use collection::Collection;
 pub use grid::{Cell, Grid};
-pub use plan::{FEW_RUNS, MOST_AT_ONCE, Plan};
+pub use plan::Plan;

@@ -8,13 +8,6 @@ use homeolab_schema::link::sweep::{Overlay, Span, Sweep};
 use homeolab_schema::{Error, Link, Value, human};
 use std::sync::Arc;
 
-/// What a worker is offered while its speed is not known.
-pub const FEW_RUNS: usize = 4;
-/// Among so many runs, the wait for one does not count.
-const MANY_RUNS: usize = 1000;
-/// The most runs that the page takes in, or reads out, in one task.
-pub const MOST_AT_ONCE: usize = 50_000;
-
 pub struct Plan {
     pub link: Link,
     pub sweep: Sweep,
@@ -55,16 +48,6 @@ impl Plan {
 
     pub fn runs(&self) -> Runs {
         Runs::all(self.grids.iter().map(|grid| grid.run_count()).sum())
-    }
-
-    /// The runs that the first worker takes on before anything is known of their cost. It hands back what it has not
-    /// begun, but only when a run ends, and until then no other can have them. Contours may need another module.
-    pub fn opening(&self) -> Runs {
-        Runs::all(match self.runs().count {
-            _ if self.grids.len() > 1 => 0,
-            count if count < MANY_RUNS => count.min(FEW_RUNS),
-            count => count.min(MOST_AT_ONCE),
-        })
     }
 
     /// How many of `runs` are the sweep's own. Progress counts only these, as the contours' cost quite differently.

@@ -1,7 +1,7 @@
 //! What a sweep has collected, as an outcome.
 
 use crate::field::Field;
-use crate::{Collection, figures, verdict};
+use crate::{Collection, caveats, figures, verdict};
 use homeolab_schema::batch::Tally;
 use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
 
@@ -15,10 +15,10 @@ impl Collection {
         }
         Outcome {
             lab: link.lab.name.to_string(),
-            link: self.link.clone(),
+            link: link.to_string(),
             entries: if self.is_complete() { self.entries() } else { Vec::new() },
             warnings,
-            methods: link.lab.methods_of(&[self.plan().methods()], &self.link),
+            methods: link.lab.methods_of(&[self.plan().methods()], &link.to_string()),
             view: View { verdict: verdict::of(self), figures, ..View::default() },
             ..Outcome::default()
         }
@@ -116,6 +116,6 @@ impl Collection {
                 field.result.name
             )
         });
-        tallies.into_iter().filter_map(warn).chain(cut).chain(self.caveats.iter().cloned()).collect()
+        tallies.into_iter().filter_map(warn).chain(cut).chain(caveats::of(self.plan())).collect()
     }
 }

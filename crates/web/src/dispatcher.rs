@@ -5,7 +5,7 @@ use crate::timer::{Timer, now};
 use homeolab_schema::batch::{Batch, Runs};
 use homeolab_schema::message::{Event, LONG_RUN_SECONDS, Task};
 use homeolab_schema::{Datum, Outcome};
-use homeolab_sweep::{Collection, FEW_RUNS, MOST_AT_ONCE, Plan};
+use homeolab_sweep::{Collection, Plan};
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -17,6 +17,13 @@ const WORTH_MORE_WORKERS: f64 = 0.15;
 /// A sweep runs for this many seconds before its speed says whether to ask the reader. Its first runs lie all over the
 /// map, so they stand for the rest.
 const TRIAL: f64 = 1.5;
+/// What a worker is offered while its speed is not known. It hands back what it has not begun, but only when a run
+/// ends, and until then no other can have them.
+const FEW_RUNS: usize = 4;
+/// Among so many runs, the wait for one does not count.
+const MANY_RUNS: usize = 1000;
+/// The most runs that the page takes in, or reads out, in one task.
+const MOST_AT_ONCE: usize = 50_000;
 /// A worker that gets through its runs in one turn is offered this many times more.
 const BATCH_GROWTH: usize = 32;
 /// The least time between two pictures, in s.
@@ -55,43 +62,35 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    /// The worker at `worker_id` is at work on the opening share already, under `ticket`. `text` is the plan's link.
+    /// Begins with the worker at `worker_id`. `text` is the plan's link.
     pub fn start(
         worker_id: usize,
-        ticket: Ticket,
-        text: String,
+        text: &str,
         plan: Plan,
         options: RunOptions,
         listener: Listener,
     ) -> Handle {
-        let (opening, mut rest) = (plan.opening(), plan.runs());
-        rest.take(opening.count);
         // Contours may come from another module, so no share spans two grids.
-        let mut waiting: Vec<_> =
-            plan.split(rest).map(|(_, runs)| runs).filter(|runs| runs.count > 0).collect();
+        let mut waiting: Vec<_> = plan.split(plan.runs()).map(|(_, runs)| runs).collect();
         waiting.reverse();
+        let batch_size = if plan.runs().count < MANY_RUNS { FEW_RUNS } else { MOST_AT_ONCE };
         Box::new(Rc::new_cyclic(|this| {
-            ticket.tell(Self::listener_for(this, worker_id));
-            RefCell::new(Self {
+            let mut dispatcher = Self {
                 this: this.clone(),
-                text,
+                text: text.to_owned(),
                 options,
                 listener,
                 began: now(),
                 collection: Collection::new(Arc::new(plan)),
                 waiting,
-                assignments: vec![Assignment { held: Some((opening, ticket)), ..Assignment::at(worker_id) }],
+                assignments: vec![Assignment { batch_size, ..Assignment::at(worker_id) }],
                 next_picture: now() + PICTURE_GAP,
                 values: Vec::new(),
                 finishing: None,
-            })
+            };
+            dispatcher.deal();
+            RefCell::new(dispatcher)
         }))
-    }
-
-    /// Listens to the worker at `worker_id`.
-    fn listener_for(this: &Weak<RefCell<Self>>, worker_id: usize) -> Listener {
-        let this = this.clone();
-        Rc::new(move |event| Self::act(&this, |dispatcher| dispatcher.hear(worker_id, event)))
     }
 
     /// The listener is told once the dispatcher is released, since it may end the sweep.
@@ -158,7 +157,9 @@ impl Dispatcher {
             };
             self.waiting.retain(|runs| runs.count > 0);
             let lab = &plan.grids[plan.locate(runs.first).0].base.lab;
-            let (task, listener) = (Task::Share(runs), Self::listener_for(&self.this, worker_id));
+            let (task, this) = (Task::Share(runs), self.this.clone());
+            let listener =
+                Rc::new(move |event| Self::act(&this, |dispatcher| dispatcher.hear(worker_id, event)));
             let ticket =
                 pool::start_with_model(Some(lab), worker_id, &self.text, &task, Vec::new(), listener);
             self.assignments[index].held = Some((runs, ticket));

@@ -136,12 +136,6 @@ pub fn kept_file(token: &str) -> Option<Uint8Array> {
 }
 
 impl Ticket {
-    /// Gives the job another listener.
-    pub fn tell(&self, listener: Listener) {
-        // The one before may own tickets, so it is dropped after the pool is released.
-        let _before = POOL.with_borrow_mut(|pool| pool.job(self.0)?.listener.replace(listener));
-    }
-
     /// Takes a live job on to the model time `until`.
     pub fn update(&self, link: Option<String>, until: f64) {
         POOL.with_borrow_mut(|pool| {

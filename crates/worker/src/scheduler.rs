@@ -92,10 +92,9 @@ impl Scheduler {
                 (session.start_single(&link, true)?, Mode::Live(None))
             }
             Task::Run { ask_first, previews } => {
-                let (text, link) = (link, session.read(link, files)?);
+                let link = session.read(link, files)?;
                 if link.sweep.is_some() {
-                    self.turns.push(self.plans.open(id, session, text, &link)?);
-                    return Ok(None);
+                    return Ok(Some(Event::Sweeping(link.lab)));
                 }
                 let job = session.start_single(&link, false)?;
                 if ask_first && job.estimate() >= LONG_RUN_SECONDS {

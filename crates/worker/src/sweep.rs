@@ -2,9 +2,9 @@
 
 use crate::port::{REPORT_GAP, SLICE, now, reply};
 use homeolab_labs::host::{Session, Share};
+use homeolab_schema::Error;
 use homeolab_schema::batch::Runs;
 use homeolab_schema::message::{Event, JobId};
-use homeolab_schema::{Error, Link};
 use homeolab_sweep::Plan;
 use std::sync::Arc;
 
@@ -28,15 +28,6 @@ impl Plans {
         let plan = Arc::new(Plan::new(&session.read(link, files)?)?);
         self.0 = Some((link.to_owned(), Arc::clone(&plan)));
         Ok(plan)
-    }
-
-    /// Begins a sweep. The page makes its own plan meanwhile.
-    pub fn open(&mut self, id: JobId, session: &Session, text: &str, link: &Link) -> Result<Turn, Error> {
-        let is_shaped = !link.lab.shaped_by.is_empty();
-        reply(id, &Event::Sweeping(is_shaped.then(|| Arc::clone(&link.lab))));
-        let plan = Arc::new(Plan::new(link)?);
-        self.0 = Some((text.to_owned(), Arc::clone(&plan)));
-        Ok(Turn::new(id, session, Arc::clone(&plan), plan.opening()))
     }
 }
 

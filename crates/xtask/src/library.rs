@@ -30,18 +30,6 @@ pub struct Library {
     code: String,
 }
 
-/// A script or a style sheet without indentation and comment lines, which would be a part of every download.
-fn compact(source: &str) -> String {
-    let mut in_comment = false;
-    let is_code = |line: &&str| {
-        let was_comment =
-            in_comment || (line.starts_with("/*") && line.find("*/").is_none_or(|end| end + 2 == line.len()));
-        in_comment = was_comment && !line.ends_with("*/");
-        !(was_comment || line.is_empty() || line.starts_with("//"))
-    };
-    source.lines().map(str::trim).filter(is_code).flat_map(|line| [line, "\n"]).collect()
-}
-
 /// JavaScript that keeps a module's glue to itself, and gives its bindings when it is called.
 fn as_function(glue: &str) -> String {
     format!("() => {{\n{glue}return wasm_bindgen;\n}}")
@@ -54,7 +42,7 @@ impl Library {
             .filter(|(name, _)| *name != WEB)
             .map(|(name, module)| format!("{name:?}: {},\n", as_function(&module.glue)));
         let (bindings, worker) = (bindings.collect::<String>(), files::read_text("www/worker.js")?);
-        let worker_script = compact(&format!("const BINDINGS = {{\n{bindings}}};\n{worker}"));
+        let worker_script = format!("const BINDINGS = {{\n{bindings}}};\n{worker}");
         let mut take = |name| modules.remove(name).with_context(|| format!("there is no module {name}"));
         let (web, front, topics) = (take(WEB)?, take("front")?, take("topics")?);
         let auxiliary =
@@ -64,7 +52,7 @@ impl Library {
         let all_labs = Asset::new("topics", "wasm", topics.wasm);
         let (catalogue, catalogue_bindings) = match catalogue {
             Some(bytes) => (Asset::new("catalogue", "bin", bytes), "null".to_owned()),
-            None => (all_labs.clone(), compact(&as_function(&topics.glue))),
+            None => (all_labs.clone(), as_function(&topics.glue)),
         };
         Ok(Self {
             assets: vec![
@@ -76,8 +64,8 @@ impl Library {
             ],
             catalogue_bindings,
             auxiliary: auxiliary.collect(),
-            css: compact(&sheets.iter().map(files::read_text).collect::<Result<String>>()?),
-            code: compact(&(web.glue + &files::read_text("www/homeolab.js")?)),
+            css: sheets.iter().map(files::read_text).collect::<Result<String>>()?,
+            code: web.glue + &files::read_text("www/homeolab.js")?,
         })
     }
 
@@ -104,11 +92,4 @@ impl Library {
         files.push(("homeolab.js".to_owned(), script.into_bytes()));
         files
     }
-}
-
-#[test]
-fn compacting_keeps_every_line_that_has_code() {
-    let source =
-        "/**\n * Words\n */\n  // More\n/** @type {A} */ (a).b();\n/* One line */\n\n* { margin: 0; }\n";
-    assert_eq!(compact(source), "/** @type {A} */ (a).b();\n* { margin: 0; }\n");
 }

@@ -35,15 +35,13 @@ pub(super) fn grid(low: f64, high: f64, resonance: f64, width: f64) -> Vec<f64> 
 /// The crossings that may have the greatest or the least merit: the first and the last of every stretch
 /// over which merit and phase are monotone.
 pub(super) fn crossings(omegas: Vec<f64>, at: &dyn Fn(f64) -> Point) -> Vec<f64> {
-    let mut nodes: Vec<(f64, Point)> = Vec::new();
-    let mut pending = omegas;
+    let node = |omega: f64| (omega, at(omega));
+    let mut nodes: Vec<_> = omegas.into_iter().map(node).collect();
+    nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
     // The peaks of the merit reveal narrow bands, their edges bound the phase, and then come its turns.
-    for refine in [merit_peaks, band_edges, phase_turns, |_: &Nodes, _: &dyn Fn(f64) -> Point| Vec::new()] {
-        for omega in pending {
-            let place = nodes.partition_point(|node| node.0 < omega);
-            nodes.insert(place, (omega, at(omega)));
-        }
-        pending = refine(&nodes, at);
+    for refine in [merit_peaks, band_edges, phase_turns] {
+        nodes.extend(refine(&nodes, at).into_iter().map(node));
+        nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let mut found = Vec::new();
     for pair in nodes.windows(2).filter(|pair| in_band(pair, at)) {

@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::algebra::sqrt;
-use libm::{copysign, exp, log};
+use libm::{exp, log};
 use num_complex::Complex64;
 
 use super::{Response, response::NUDGE};
+use crate::polynomial::quadratic_roots;
 use crate::solve::{rising_zero, zero_between};
 
 /// The time constants of one sensor and its integrator, in s.
@@ -96,15 +96,12 @@ impl Parallel<'_> {
         let reciprocal = (product * lag / speed, product * (a / speed + shift));
         let (plus, minus) =
             if direct.0 + direct.1 < reciprocal.0 + reciprocal.1 { direct } else { reciprocal };
-        let mean = 0.5 * (plus - minus);
-        let discriminant = mean * mean - product;
-        let spread = sqrt(discriminant.abs());
-        let pair = if discriminant < 0.0 {
-            let root = self.polish(&poles, Complex64::new(mean, spread));
+        let [larger, smaller] = quadratic_roots(minus - plus, product);
+        let pair = if larger.im != 0.0 {
+            let root = self.polish(&poles, larger);
             [root, root.conj()]
         } else {
-            let larger = mean + copysign(spread, mean);
-            [product / larger, larger].map(|root| self.polish(&poles, root.into()).re.into())
+            [smaller, larger].map(|root| self.polish(&poles, root).re.into())
         };
         found().map(|(rate, z)| (-rate - z).into()).chain(pair).collect()
     }

@@ -260,10 +260,4 @@ impl Context {
     pub(crate) fn set_outcome(&self, outcome: Outcome) {
         self.0.outcome.replace(Some(outcome));
     }
-
-    pub(crate) fn preview_outcome(&self, make: impl FnOnce() -> Outcome) {
-        if self.0.wants_preview.replace(false) {
-            self.set_outcome(make());
-        }
-    }
 }

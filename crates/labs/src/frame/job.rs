@@ -48,7 +48,7 @@ impl Job {
 
     /// The outcome so far, if the lab has drawn since the last call.
     pub fn take_preview(&self) -> Option<Outcome> {
-        self.cx.0.outcome.take().or_else(|| self.cx.0.view.take().map(|view| self.outcome(view, false)))
+        self.cx.0.view.take().map(|view| self.outcome(view, false))
     }
 
     /// Hands a live run the parameters of `link`, unless the lab refuses them.

@@ -10,7 +10,6 @@ use std::sync::Arc;
 /// The runs that an estimate looks at.
 const PROBES: usize = 16;
 
-#[derive(Clone)]
 pub struct Source {
     pub plan: Arc<Plan>,
     /// One for each grid. A worker may lack that of the contours' lab, or hold only that one.

@@ -6,22 +6,15 @@ use crate::frame::{Context, Work};
 use homeolab_sweep::Collection;
 use std::sync::Arc;
 
-/// A whole sweep is cut into about this many shares, after each of which it can be drawn.
-const SHARES: usize = 64;
-
 pub fn whole(source: Source, cx: Context) -> Work {
     Box::pin(async move {
-        let (mut rest, total) = (source.plan.runs(), source.plan.grid().run_count());
+        let (runs, total) = (source.plan.runs(), source.plan.grid().run_count());
         let mut collection = Collection::new(Arc::clone(&source.plan));
-        while let Some(runs) = rest.take(total.div_ceil(SHARES)) {
-            let mut share = Share::new(source.clone(), runs, steady_clock);
-            cx.preview_outcome(|| collection.preview());
-            while !share.advance() {
-                cx.pause((collection.done() as f64 + share.runs_done()) / total as f64).await;
-            }
-            collection.add(&share.into_batch());
-            cx.pause(collection.done() as f64 / total as f64).await;
+        let mut share = Share::new(source, runs, steady_clock);
+        while !share.advance() {
+            cx.pause(share.runs_done() / total as f64).await;
         }
+        collection.add(&share.into_batch());
         cx.set_outcome(collection.outcome());
         Ok(())
     })

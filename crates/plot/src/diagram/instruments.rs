@@ -50,7 +50,7 @@ pub fn screen(stencil: &mut Stencil, level: &Level, wave: Wave) {
     let (start, end) = course.span.unwrap_or((course.x[0], course.x[course.x.len() - 1]));
     let across = |x: f64| limited((x - start) / (end - start), 0.0, 1.0);
     let points = course.x.iter().zip(course.y).filter(|(x, y)| is_finite((**x, **y)));
-    let thinned = decimated(&mut points.map(|(&x, &y)| place((across(x), level.share_of(y)))), 2.0 / COLUMNS);
+    let thinned = decimated(points.map(|(&x, &y)| place((across(x), level.share_of(y)))), 2.0 / COLUMNS);
     let curve = simplified(&thinned, 0.006);
     let width = if curve.len() > 100 { 0.03 } else { 0.06 };
     let Some(now) = level.time.zip(level.share).filter(|_| has_value) else {

@@ -1,6 +1,6 @@
 //! The state of a part at one moment, read from the run's plotted series.
 
-use crate::course::TimeSeries;
+use crate::course::{TimeSeries, extremes};
 use crate::geometry::limited;
 use homeolab_schema::figure::{Figure, Glyph, Ink, Part};
 
@@ -39,8 +39,8 @@ impl<'a> Level<'a> {
         let siblings =
             panel.layers.iter().filter(|layer| is_vessel && !layer.name.is_empty() && !layer.light);
         let others = siblings.filter_map(|layer| TimeSeries::of(layer, None)).chain(chased);
-        let widen = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
-        let range = others.map(|other| other.extremes()).fold(course.extremes(), widen);
+        let range =
+            extremes(others.chain([course]).flat_map(|series| series.y)).unwrap_or((f64::MAX, f64::MIN));
         let mut level = Self { course: Some(course), range, ..Self::default() };
         let Some((start, end)) = course.span else { return level };
 

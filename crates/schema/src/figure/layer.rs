@@ -76,9 +76,7 @@ pub enum Palette {
 /// Values on a grid of cell centres, x fastest. NaN is an empty cell.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heat {
-    #[serde(with = "crate::as_bytes")]
     pub x: Vec<f64>,
-    #[serde(with = "crate::as_bytes")]
     pub y: Vec<f64>,
     #[serde(with = "crate::as_bytes")]
     pub z: Vec<f64>,
@@ -132,46 +130,32 @@ pub enum Mark {
         marker: Marker,
     },
     Band {
-        #[serde(with = "crate::as_bytes")]
         x: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         low: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         high: Vec<f64>,
     },
     ErrorBars {
-        #[serde(with = "crate::as_bytes")]
         x: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         low: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         high: Vec<f64>,
     },
     /// A filled polygon with its label inside. Fitted axes ignore it.
     Region {
-        #[serde(with = "crate::as_bytes")]
         x: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         y: Vec<f64>,
     },
     /// Bars from y = 0, centred on x.
     Bars {
-        #[serde(with = "crate::as_bytes")]
         x: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         y: Vec<f64>,
         width: f64,
     },
     Heat(Box<Heat>),
     /// Arrows of one length, at (x, y) along (u, v). Fitted axes ignore them.
     Field {
-        #[serde(with = "crate::as_bytes")]
         x: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         y: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         u: Vec<f64>,
-        #[serde(with = "crate::as_bytes")]
         v: Vec<f64>,
     },
     HorizontalRule(f64),

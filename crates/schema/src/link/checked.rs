@@ -60,20 +60,10 @@ impl Link {
         catalogue.lab(Keys::parse(text, |_| false).get("lab"))
     }
 
-    /// Reads a link by the catalogue's description. One of a shaped lab needs [`Link::parse_as`].
-    pub fn parse(text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
-        Self::parse_as(text, Self::lab_in(text, catalogue)?, catalogue)
-    }
-
     /// Reads a link by the description that was resolved from it.
     pub fn parse_as(text: &str, lab: &Arc<LabSpec>, catalogue: &Catalogue) -> Result<Self, Error> {
         let (link, faults) = Self::parse_leniently_as(text, lab, catalogue);
         faults.into_iter().next().map_or(Ok(link), Err)
-    }
-
-    /// Fails only without a known lab.
-    pub fn parse_leniently(text: &str, catalogue: &Catalogue) -> Result<(Self, Vec<Error>), Error> {
-        Ok(Self::parse_leniently_as(text, Self::lab_in(text, catalogue)?, catalogue))
     }
 
     /// Puts the default in the place of each bad value, and lists the faults.

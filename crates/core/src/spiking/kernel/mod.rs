@@ -6,10 +6,7 @@
 #[macro_use]
 mod body;
 mod membranes;
-#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
 mod portable;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-mod wasm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -24,7 +21,4 @@ pub fn paths() -> impl Iterator<Item = Path> {
     wider.into_iter().chain([BASELINE])
 }
 
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-pub const BASELINE: Path = wasm::step;
-#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
 pub const BASELINE: Path = portable::step;

@@ -4,6 +4,9 @@ use super::MOST_POINTS;
 use crate::link::number;
 use crate::{Error, Kind, LabSpec, Param, human};
 
+/// A decimal of up to so many digits is one that a person might have typed.
+const SHORT_DIGITS: usize = 11;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
     pub row: usize,
@@ -125,24 +128,9 @@ impl Span {
             (from * (1.0 - along) + to * along, 5e-16 * from.abs().max(to.abs()))
         };
         // Where rounding alone hides a short decimal, take that: a cell's link should say 0.07, as its author would.
-        let short = match x.abs() {
-            size if size <= error => 0.0,
-            size if may_be_short(size, error) => human::rounded(x, SHORT_DIGITS),
-            _ => x,
-        };
+        let short = if x.abs() <= error { 0.0 } else { human::rounded(x, SHORT_DIGITS) };
         (if (short - x).abs() <= error { short } else { x }).clamp(from.min(to), from.max(to))
     }
-}
-
-const SHORT_DIGITS: usize = 11;
-
-/// Turns away most numbers that lie further than `error` from every short decimal, and is quicker than writing one.
-fn may_be_short(size: f64, error: f64) -> bool {
-    // This may leave a digit too many, which only lets more numbers pass.
-    let decade = libm::floor(f64::from(libm::ilogb(size)) * std::f64::consts::LOG10_2);
-    let scale = libm::pow(10.0, (SHORT_DIGITS - 1) as f64 - decade);
-    let digits = size * scale;
-    !digits.is_finite() || (digits - libm::rint(digits)).abs() <= error * scale + 1e-3
 }
 
 #[cfg(test)]
@@ -162,22 +150,6 @@ mod tests {
         assert_eq!(points(&NUMBER, 0.001, 1e3, 7, true), [0.001, 0.01, 0.1, 1.0, 10.0, 100.0, 1e3]);
         assert_eq!(points(&NUMBER, 0.0, 1.0, 4, false)[1], 1.0 / 3.0);
         assert_eq!(points(&NUMBER, -1e308, 1e308, 3, false), [-1e308, 0.0, 1e308]);
-    }
-
-    #[test]
-    fn no_short_decimal_is_turned_away() {
-        for power in -307..=297 {
-            for digits in ["1", "7", "10000000001", "31415926535", "99999999999"] {
-                let x: f64 = format!("{digits}e{power}").parse().unwrap();
-                assert!(
-                    [x, x * (1.0 + 3e-15), x * (1.0 - 3e-15)]
-                        .iter()
-                        .all(|&near| may_be_short(near, 4e-15 * x)),
-                    "{x}"
-                );
-            }
-        }
-        assert!(!may_be_short(1.0 / 3.0, 1e-15));
     }
 
     #[test]

@@ -28,8 +28,8 @@ pub enum Obstacle {
     SlowOnset { farthest_time: f64 },
     NoReturn,
     PoorFit,
-    TooSparse { first_time: f64, third_time: f64 },
-    TooShort { last_time: f64 },
+    TooSparse { starts_late: bool },
+    TooShort,
 }
 
 /// Times are in s.
@@ -170,9 +170,9 @@ impl Fitted<'_> {
         let margin = exp(2.0 * sqrt(log_half_time.variance().map_or(0.0, |variance| variance.size)));
         let (half_time, earliest) = (exp(log_half_time.mean()), first_time.max(0.5 * second_time));
         if half_time < earliest || (half_time < 0.5 * third_time && half_time / margin < earliest) {
-            Err(Obstacle::TooSparse { first_time, third_time })
+            Err(Obstacle::TooSparse { starts_late: first_time > 0.5 * third_time })
         } else if HALF_TIMES_NEEDED * half_time * margin > last_time {
-            Err(Obstacle::TooShort { last_time })
+            Err(Obstacle::TooShort)
         } else {
             Ok(last_time)
         }

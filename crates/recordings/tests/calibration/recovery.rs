@@ -117,7 +117,7 @@ impl Wells {
         tally.covers("level", level, self.level());
         self.tau.inspect(|&tau| tally.covers("tau", measured.and_then(|found| found.tau), tau));
         tally.claim("overshoots", measured.and_then(Measured::overshoots) != Some(self.overshoot == 0.0));
-        let is_fair = matches!(found.finding, Ok(_) | Err(Obstacle::PoorFit | Obstacle::TooShort { .. }));
+        let is_fair = matches!(found.finding, Ok(_) | Err(Obstacle::PoorFit | Obstacle::TooShort));
         tally.claim("reason", is_fair);
         if let Some(widest) = widest {
             tally.goal("answered", 0.8, ratio(measured.map(Measured::half_time)) <= widest);
@@ -299,6 +299,6 @@ fn what_cannot_be_measured_is_not() {
     let obstacle = |tau, start| exact(tau, 0.0, start, 20).finding.err();
     assert_eq!(obstacle(7.0, 2.0), Some(Obstacle::Flat));
     assert_eq!(obstacle(7.0, 2.9), Some(Obstacle::NoReturn));
-    assert_eq!(obstacle(3.0, 0.0), Some(Obstacle::TooSparse { first_time: 0.0, third_time: 10.0 }));
-    assert_eq!(obstacle(80.0, 0.0), Some(Obstacle::TooShort { last_time: 95.0 }));
+    assert_eq!(obstacle(3.0, 0.0), Some(Obstacle::TooSparse { starts_late: false }));
+    assert_eq!(obstacle(80.0, 0.0), Some(Obstacle::TooShort));
 }

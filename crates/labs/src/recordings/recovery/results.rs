@@ -58,7 +58,7 @@ fn verdict(group: &Recovery) -> &'static str {
         Err(Obstacle::NoReturn) => "no_return",
         Err(Obstacle::PoorFit) => "poor_fit",
         Err(Obstacle::TooSparse { .. }) => "too_sparse",
-        Err(Obstacle::TooShort { .. }) => "too_short",
+        Err(Obstacle::TooShort) => "too_short",
     }
 }
 

@@ -138,7 +138,7 @@ pub fn reason(obstacle: Obstacle) -> &'static str {
         Obstacle::NoReturn => "does not return towards its baseline",
         Obstacle::PoorFit => "follows none of the shapes that were tried",
         Obstacle::TooSparse { .. } => "was measured too seldom early on",
-        Obstacle::TooShort { .. } => "has not yet reached a plateau",
+        Obstacle::TooShort => "has not yet reached a plateau",
     }
 }
 
@@ -174,17 +174,14 @@ fn advice(obstacle: Obstacle, analysis: &Analysis) -> String {
         Obstacle::PoorFit => "No simple recovery fits these data, so they have no half time. A daily rhythm, a drift or a second event can \
                               cause that, and vehicle controls would take it out."
             .into(),
-        Obstacle::TooSparse { first_time, third_time } if first_time > 0.5 * third_time => format!(
-            "The first point comes {} after the onset, when the recovery is mostly over. Check the onset.",
-            human::time(first_time + analysis.protocol.skip)
-        ),
-        Obstacle::TooSparse { third_time, .. } => format!(
-            "The recovery is mostly over by the third point, at {}, so its speed cannot be told. Record more often just after the onset.",
-            human::time(third_time)
-        ),
-        Obstacle::TooShort { last_time } => format!(
-            "After {} the plateau is not yet certain, so neither is the speed. Record for at least {HALF_TIMES_NEEDED} times the time to half recovery.",
-            human::time(last_time)
+        Obstacle::TooSparse { starts_late: true } => {
+            "The first point comes long after the onset, when the recovery is mostly over. Check the onset.".into()
+        }
+        Obstacle::TooSparse { starts_late: false } => {
+            "The recovery is mostly over by the third point, so its speed cannot be told. Record more often just after the onset.".into()
+        }
+        Obstacle::TooShort => format!(
+            "The recording ends before the plateau is certain, so the speed cannot be told. Record for at least {HALF_TIMES_NEEDED} times the time to half recovery."
         ),
     }
 }

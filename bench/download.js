@@ -6,9 +6,8 @@ import { DIST } from "../tests/browser/support/paths.js";
 
 /** The modules that come on first use, by the start of their names. */
 const LATER = {
-  topics: "all other labs, when one first runs",
-  readers: "the file readers, when a file arrives",
-  workbooks: "the workbook reader, when a workbook does",
+  topics: "all other labs and the file readers, when one of those labs first runs",
+  workbooks: "the workbook reader, when a workbook arrives",
   pictures: "the writers of SVG and PNG, when a figure is saved",
 };
 

@@ -41,10 +41,23 @@ impl Connections {
 
     /// Whether some order of the neurons puts all connections between them on one side of the diagonal.
     pub fn is_triangular(&self) -> bool {
-        let has_input = |target| self.onto(target).any(|input| input.source != target);
-        // Such an order begins with a neuron that has no input, which most networks lack.
-        (0..self.size()).any(has_input)
-            && !(0..self.size()).all(has_input)
-            && self.components().len() == self.size()
+        const OPEN: u32 = 0;
+        let (mut states, mut path) = (vec![UNSEEN; self.size()], Vec::new());
+        for root in 0..self.size() {
+            path.extend((states[root] == UNSEEN).then(|| (root, self.onto(root))));
+            while let Some((neuron, inputs)) = path.last_mut() {
+                states[*neuron] = OPEN;
+                match inputs.find(|input| input.source != input.target && states[input.source] != FINISHED) {
+                    // The first loop settles it, which in most networks is at once.
+                    Some(input) if states[input.source] == OPEN => return false,
+                    Some(input) => path.push((input.source, self.onto(input.source))),
+                    None => {
+                        states[*neuron] = FINISHED;
+                        path.pop();
+                    }
+                }
+            }
+        }
+        self.iter().any(|connection| connection.source != connection.target)
     }
 }

@@ -51,6 +51,8 @@ fn components_are_closed_under_reaching_and_in_order() {
             reaches[k] |= reaches[k / 20 * 20 + via] && reaches[via * 20 + k % 20];
         }
         let found = matrix.components();
+        assert_eq!(matrix.is_triangular(), found.len() == 20);
+        assert!(matrix.map(|link| f64::from(link.source * 7 % 20 <= link.target * 7 % 20)).is_triangular());
         let home = |i| found.iter().position(|members| members.contains(&i)).unwrap();
         for (from, to) in (0..400).map(|k| (k / 20, k % 20)) {
             assert_eq!(home(from) == home(to), reaches[from * 20 + to] && reaches[to * 20 + from]);

@@ -11,6 +11,8 @@ fn is_link(cell: &str) -> bool {
 
 /// The rows of all parts that hold a link, or else those of the first.
 pub fn read(parts: &[Part]) -> Result<Vec<Vec<String>>, Fault> {
+    // Its students would go missing without a word.
+    parts.iter().try_for_each(Part::check_readable)?;
     let texts: Vec<_> =
         parts.iter().filter_map(|part| part.text().ok()).filter(|(text, _)| is_link(text)).collect();
     let texts = if texts.is_empty() { vec![parts[0].text()?] } else { texts };

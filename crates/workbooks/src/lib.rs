@@ -2,6 +2,7 @@
 //!
 //! Internal to homeolab. It is a crate of its own so that a page downloads it only when a workbook arrives.
 
+mod links;
 mod survey;
 
 use calamine::{Data, Dimensions, ExcelDateTime, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
@@ -42,7 +43,8 @@ fn open(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     } else {
         let is_uncalculated = survey::is_uncalculated(bytes)?;
         each_sheet(Xlsx::new(file).map_err(damaged)?, |book, name| {
-            let cells = streamed_cells(book, name, is_uncalculated)?;
+            let mut cells = streamed_cells(book, name, is_uncalculated)?;
+            links::uncover(book, name, &mut cells)?;
             filled_down(cells, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
         })
     }
@@ -103,8 +105,10 @@ fn streamed_cells(
     let (mut reader, mut cells) = (book.worksheet_cells_reader(name).map_err(damaged)?, Vec::new());
     let mut room = MOST_TEXT;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-        let ((row, column), value): (_, Data) = (cell.pos, cell.value.into());
-        if cell.formula.is_some() && (is_uncalculated || value == Data::Empty) {
+        let ((row, column), link) = (cell.pos, cell.formula.as_ref().and_then(links::in_formula));
+        let (is_computed, value) =
+            (cell.formula.is_some() && link.is_none(), link.map_or_else(|| cell.value.into(), Data::String));
+        if is_computed && (is_uncalculated || value == Data::Empty) {
             let place = format!("row {}, column {}", u64::from(row) + 1, u64::from(column) + 1);
             return Err(format!(
                 "{place} holds a formula that has not been calculated; {}",

@@ -134,6 +134,11 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// Refuses a sheet whose cells could not be read.
+    pub fn check_readable(&self) -> Result<(), Fault> {
+        if let Source::Unread(fault) = &self.source { Err(fault.clone()) } else { Ok(()) }
+    }
+
     /// The file, if it is a text that can be read in [`Pieces`].
     pub fn long_text(&self) -> Option<Packed<'a>> {
         match &self.source {

@@ -7,7 +7,7 @@ use crate::text;
 use std::io::Read;
 
 /// Bytes. The first piece settles the layout and the decimal mark, and each later one takes a few ms.
-const FIRST: usize = 4_000_000;
+const FIRST: usize = 2_000_000;
 const LATER: usize = 1_000_000;
 /// The last piece has at least so many, so that it holds all notes under a table.
 const TAIL: usize = 50_000;
@@ -71,7 +71,9 @@ impl<'a, 'file> Pieces<'a, 'file> {
         let last = |end: u8| self.held[..size].iter().rposition(|&byte| byte == end);
         let end = if self.has_ended { Some(self.held.len()) } else { last(b'\n').or_else(|| last(b'\r')) };
         let end = end.ok_or("a line is longer than 1 MB; allowed: one row of the table a line")?;
-        let piece = text::decode(&self.held[..end]).trim_end_matches('\r').to_owned();
+        // With room for the line end that a table puts back.
+        let mut piece = String::with_capacity(end + 1);
+        piece += text::decode(&self.held[..end]).trim_end_matches('\r');
         self.held.drain(..self.held.len().min(end + 1));
         Ok(piece)
     }

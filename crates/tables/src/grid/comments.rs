@@ -4,6 +4,7 @@ use super::number::{is_number, stands_for_number, starts_with_error};
 use super::split::{self, HEAD, Row};
 use crate::{counted, text};
 use homeolab_schema::Error;
+use memchr::{memchr, memchr3};
 use std::collections::HashMap;
 
 pub struct Sifted {
@@ -24,11 +25,15 @@ pub fn sift(source: &str, separator: Option<u8>) -> Sifted {
 }
 
 /// Of a later piece of a long table, which has no header.
-pub fn sift_more(source: &str, separator: u8, lines_before: usize) -> Sifted {
-    let has_marks = ['#', '`', '\u{feff}'].into_iter().any(|mark| source.contains(mark));
-    let text = if source.contains('\r') { source.replace("\r\n", "\n") } else { source.to_owned() };
-    if has_marks || text.contains('\r') {
-        return sift_piece(source, Some(separator), lines_before);
+pub fn sift_more(mut text: String, separator: u8, lines_before: usize) -> Sifted {
+    // A comment, a fence, or the first byte of a byte-order mark.
+    let has_marks = memchr3(b'#', b'`', 0xef, text.as_bytes()).is_some();
+    let has_returns = |text: &str| memchr(b'\r', text.as_bytes()).is_some();
+    if has_returns(&text) {
+        text = text.replace("\r\n", "\n");
+    }
+    if has_marks || has_returns(&text) {
+        return sift_piece(&text, Some(separator), lines_before);
     }
     Sifted { text: text + "\n", separator, warning: None }
 }

@@ -1,6 +1,7 @@
 //! From lines to cells.
 
 use csv::{Reader, ReaderBuilder, StringRecord};
+use memchr::memchr2;
 
 use super::number::Numeral;
 use crate::text;
@@ -37,9 +38,13 @@ impl Row {
 }
 
 pub struct Rows<'a> {
-    reader: Reader<&'a [u8]>,
+    text: &'a str,
+    /// Where the next row starts, and where the reader did.
+    place: usize,
+    first: usize,
+    /// `None` for a text that is known to need none: see [`plain_rows`].
+    reader: Option<Reader<&'a [u8]>>,
     raw: StringRecord,
-    start: usize,
     separator: u8,
     margin: usize,
 }
@@ -49,43 +54,64 @@ pub fn rows(text: &str, start: usize, separator: u8, margin: usize) -> Rows<'_> 
     let mut builder = ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator);
     Rows {
-        reader: builder.from_reader(&text.as_bytes()[start..]),
-        raw: StringRecord::new(),
-        start,
-        separator,
-        margin,
+        reader: Some(builder.from_reader(&text.as_bytes()[start..])),
+        ..plain_rows(text, start, separator, margin)
+    }
+}
+
+/// The same at twice the speed, for a text without quotes, carriage returns, or brackets between spaces.
+pub fn plain_rows(text: &str, start: usize, separator: u8, margin: usize) -> Rows<'_> {
+    Rows { text, place: start, first: start, reader: None, raw: StringRecord::new(), separator, margin }
+}
+
+impl Row {
+    fn fill<'a>(&mut self, cells: impl Iterator<Item = &'a str>, separator: u8, mut margin: usize) {
+        self.cells.clear();
+        let mut width = 0;
+        for cell in cells.map(unquote) {
+            if cell.is_empty() && (separator == b' ' || margin > 0) {
+                margin = margin.saturating_sub(1);
+                continue;
+            }
+            self.cells.push_field(cell);
+            (margin, width) = (0, if cell.is_empty() { width } else { self.cells.len() });
+        }
+        self.span = self.cells.len();
+        self.cells.truncate(width);
     }
 }
 
 impl Rows<'_> {
     /// Overwrites `row` with the next one, if there is any. Unlike `next`, it needs no new memory.
     pub fn read_into(&mut self, row: &mut Row) -> bool {
-        loop {
-            row.start = self.start + self.reader.position().byte() as usize;
-            // Valid text in memory, with rows of any length, leaves the reader nothing to fail on.
-            if !self.reader.read_record(&mut self.raw).unwrap_or(false) {
-                return false;
-            } else if self.separator == b' ' && self.raw.as_slice().contains(['(', '[']) {
-                self.raw = with_units_joined(&self.raw);
-            }
-            row.cells.clear();
-            let (mut width, mut margin) = (0, self.margin);
-            for cell in self.raw.iter().map(unquote).filter(|cell| self.separator != b' ' || !cell.is_empty())
-            {
-                margin = if cell.is_empty() { margin } else { 0 };
-                if margin > 0 {
-                    margin -= 1;
-                    continue;
+        let Self { text, separator, margin, .. } = *self;
+        while self.place < text.len() {
+            row.start = self.place;
+            if let Some(reader) = &mut self.reader {
+                // Valid text in memory, with rows of any length, leaves the reader nothing to fail on.
+                if !reader.read_record(&mut self.raw).unwrap_or(false) {
+                    return false;
+                } else if separator == b' ' && self.raw.as_slice().contains(['(', '[']) {
+                    self.raw = with_units_joined(&self.raw);
                 }
-                row.cells.push_field(cell);
-                width = if cell.is_empty() { width } else { row.cells.len() };
+                self.place = self.first + reader.position().byte() as usize;
+                row.fill(self.raw.iter(), separator, margin);
+            } else {
+                let mut goes_on = true;
+                let next_cell = || {
+                    let rest = text.get(self.place..).filter(|_| goes_on)?;
+                    let length = memchr2(separator, b'\n', rest.as_bytes()).unwrap_or(rest.len());
+                    (goes_on, self.place) =
+                        (rest.as_bytes().get(length) == Some(&separator), self.place + length + 1);
+                    Some(&rest[..length])
+                };
+                row.fill(std::iter::from_fn(next_cell), separator, margin);
             }
-            row.span = row.cells.len();
-            row.cells.truncate(width);
-            if width > 0 {
+            if row.width() > 0 {
                 return true;
             }
         }
+        false
     }
 }
 
@@ -94,7 +120,7 @@ impl Iterator for Rows<'_> {
 
     fn next(&mut self) -> Option<Row> {
         // Most rows are about as long as the one before.
-        let cells = StringRecord::with_capacity(self.raw.as_slice().len(), self.raw.len());
+        let cells = StringRecord::with_capacity(self.raw.as_slice().len().max(64), self.raw.len().max(8));
         let mut row = Row { cells, start: 0, span: 0 };
         self.read_into(&mut row).then_some(row)
     }

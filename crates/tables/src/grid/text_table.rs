@@ -21,6 +21,8 @@ pub struct Grid {
     pub separator: u8,
     /// Empty columns to the left of the table.
     margin: usize,
+    /// Whether its cells are simply what lies between the separators.
+    is_plain: bool,
     /// The lines of a long table that came before this piece of it.
     lines_before: usize,
     /// The first rows; at least one, unless this is a later piece.
@@ -30,6 +32,11 @@ pub struct Grid {
     /// Whether some number shows a decimal point, and whether some shows a decimal comma.
     marks: OnceCell<(bool, bool)>,
     warnings: RefCell<Vec<String>>,
+}
+
+fn is_plain(text: &str, separator: u8) -> bool {
+    let marks = if separator == b' ' { *b"\"([" } else { *b"\"\"\"" };
+    memchr::memchr3(marks[0], marks[1], marks[2], text.as_bytes()).is_none()
 }
 
 impl Grid {
@@ -74,15 +81,26 @@ impl Grid {
             margin.ok_or("the file is empty, or holds only comments; allowed: a table of numbers")?;
         let head = split::rows(&text, 0, separator, margin).take(HEAD).collect();
         let (nodes, marks, warnings) = (Vec::new(), OnceCell::new(), RefCell::new(Vec::from_iter(warning)));
-        Ok(Self { text, separator, margin, lines_before: 0, head, nodes, marks, warnings })
+        Ok(Self {
+            is_plain: is_plain(&text, separator),
+            text,
+            separator,
+            margin,
+            lines_before: 0,
+            head,
+            nodes,
+            marks,
+            warnings,
+        })
     }
 
     /// A later piece of the table that this grid begins.
-    pub fn continued(&self, source: &str, lines_before: usize) -> Self {
+    pub fn continued(&self, source: String, lines_before: usize) -> Self {
         let comments::Sifted { text, separator, warning } =
             comments::sift_more(source, self.separator, lines_before);
         let (marks, warnings) = (self.marks().into(), RefCell::new(Vec::from_iter(warning)));
         Self {
+            is_plain: is_plain(&text, separator),
             text,
             separator,
             margin: self.margin,
@@ -96,7 +114,7 @@ impl Grid {
 
     /// Its own lines, and those of the pieces before it.
     pub fn lines_so_far(&self) -> usize {
-        self.lines_before + self.text.bytes().filter(|&byte| byte == b'\n').count()
+        self.lines_before + memchr::memchr_iter(b'\n', self.text.as_bytes()).count()
     }
 
     pub fn take_warnings_of(&self, piece: Self) {
@@ -108,7 +126,8 @@ impl Grid {
 
     /// The rows that are not empty, from the one at `start` on.
     pub fn rows_from(&self, start: usize) -> Rows<'_> {
-        split::rows(&self.text, start, self.separator, self.margin)
+        let rows = if self.is_plain { split::plain_rows } else { split::rows };
+        rows(&self.text, start, self.separator, self.margin)
     }
 
     /// Runs `read`, and adds the warnings that arose to the report.

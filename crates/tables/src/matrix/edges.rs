@@ -69,10 +69,16 @@ impl<'a> EdgeList<'a> {
 
     /// Takes the rows from `start` on, of a piece that is not the last.
     pub fn take_piece(&mut self, grid: &Grid, start: usize) -> Result<(), Fault> {
-        let (mut rows, mut row) = (grid.rows_from(start), Row::default());
-        while rows.read_into(&mut row) {
-            self.table.check_width(grid, &row)?;
-            self.take_row(grid, &row)?;
+        const BATCH: usize = 128;
+        let (mut rows, mut batch) = (grid.rows_from(start), vec![Row::default(); BATCH]);
+        while batch.len() == BATCH {
+            let count = batch.iter_mut().map_while(|row| rows.read_into(row).then_some(())).count();
+            batch.truncate(count);
+            let known = self.neurons.all_known((0..2 * count).map(|k| batch[k / 2].cell(self.ends[k % 2])));
+            for (row, &known) in batch.iter().zip(known.as_chunks().0) {
+                self.table.check_width(grid, row)?;
+                self.take_row(grid, row, known)?;
+            }
         }
         Ok(())
     }
@@ -86,7 +92,7 @@ impl<'a> EdgeList<'a> {
                 let (line, label) = (grid.line(&row), Error::quote(row.cell(0)));
                 grid.warn(format!("Line {line} ({label}) holds the total of the weights, and was left out."));
             } else {
-                self.take_row(grid, &row)?;
+                self.take_row(grid, &row, [None; 2])?;
             }
         }
         Ok(())
@@ -96,8 +102,9 @@ impl<'a> EdgeList<'a> {
     /// `earlier` is that of the pieces before this one.
     fn sums_up(&self, grid: &Grid, start: usize, last: &Row, earlier: f64) -> bool {
         let [source, target] = self.ends.map(|column| last.cell(column));
-        let is_apart =
-            source.is_empty() || target.is_empty() || (source == target && !self.neurons.has(source));
+        let is_apart = source.is_empty()
+            || target.is_empty()
+            || (source == target && self.neurons.known(source).is_none());
         self.weight_column.is_some_and(|column| {
             let weights =
                 self.table.layout.rows_in(grid, start).filter_map(|row| grid.number(&row, column).ok());
@@ -105,14 +112,18 @@ impl<'a> EdgeList<'a> {
         })
     }
 
-    fn take_row(&mut self, grid: &Grid, row: &Row) -> Result<(), Fault> {
+    /// `known` holds the places of its ends, if they have been looked up.
+    fn take_row(&mut self, grid: &Grid, row: &Row, known: [Option<u32>; 2]) -> Result<(), Fault> {
         let kind = self.roles.kind.map(|column| self.types.of(row.cell(column)));
         if kind.is_some_and(|kind| !kind.is_kept) {
             self.total += self.weight_column.and_then(|column| grid.number(row, column).ok()).unwrap_or(0.0);
             return Ok(());
         }
-        let source = self.neurons.read(grid, row, self.ends[0])?;
-        let target = self.neurons.read(grid, row, self.ends[1])?;
+        let mut place = |end: usize| match known[end] {
+            Some(place) => Ok(place as usize),
+            None => self.neurons.read(grid, row, self.ends[end]),
+        };
+        let (source, target) = (place(0)?, place(1)?);
         let mut weight = self
             .weight_column
             .map_or(Ok(1.0), |column| weight::read(grid, row, column, self.keys.missing))?;

@@ -72,7 +72,7 @@ async fn edges(
     let mut lines = first.lines_so_far();
     while !pieces.has_ended() {
         pause(pieces.share()).await;
-        let grid = first.continued(&pieces.take()?, lines);
+        let grid = first.continued(pieces.take()?, lines);
         if pieces.has_ended() { list.take_last_piece(&grid, 0) } else { list.take_piece(&grid, 0) }?;
         lines = grid.lines_so_far();
         first.take_warnings_of(grid);

@@ -9,12 +9,26 @@ use homeolab_schema::{Error, human};
 /// A longer one is no name, and many of them would fill the memory.
 const LONGEST_NAME: usize = 1000;
 
+/// A cell of up to 23 bytes, and then its length. It needs no second trip to memory to be compared.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ShortCell(u64, u64, u64);
+
+impl ShortCell {
+    fn of(cell: &str) -> Option<Self> {
+        let mut bytes = [[0; 8]; 3];
+        bytes.as_flattened_mut()[..23].get_mut(..cell.len())?.copy_from_slice(cell.as_bytes());
+        bytes[2][7] = cell.len() as u8;
+        let [a, b, c] = bytes.map(u64::from_le_bytes);
+        Some(Self(a, b, c))
+    }
+}
+
 #[derive(Default)]
 pub struct Neurons {
     labels: Vec<String>,
     by_label: HashMap<String, u32>,
     /// By a cell as the file spells it, so that most rows need one look and no thought.
-    by_cell: HashMap<Box<str>, u32>,
+    by_cell: HashMap<ShortCell, u32>,
 }
 
 impl Neurons {
@@ -35,8 +49,15 @@ impl Neurons {
         self.labels.len()
     }
 
-    pub fn has(&self, cell: &str) -> bool {
-        self.by_cell.contains_key(cell)
+    /// The place of a neuron that an earlier cell has named in the same way.
+    pub fn known(&self, cell: &str) -> Option<u32> {
+        ShortCell::of(cell).map_or_else(|| self.by_label.get(cell), |short| self.by_cell.get(&short)).copied()
+    }
+
+    /// The same for many short cells. Their waits for memory then overlap, which makes it several times as quick.
+    pub fn all_known<'a>(&self, cells: impl Iterator<Item = &'a str>) -> Vec<Option<u32>> {
+        let cells: Vec<_> = cells.map(ShortCell::of).collect();
+        cells.iter().map(|cell| self.by_cell.get(cell.as_ref()?).copied()).collect()
     }
 
     fn place(&mut self, label: String) -> u32 {
@@ -49,7 +70,7 @@ impl Neurons {
     /// The place of the neuron that a cell names.
     pub fn read(&mut self, grid: &Grid, row: &Row, column: usize) -> Result<usize, Fault> {
         let cell = row.cell(column);
-        if let Some(&known) = self.by_cell.get(cell) {
+        if let Some(known) = self.known(cell) {
             return Ok(known as usize);
         } else if cell.is_empty() {
             return Err(grid.refuse(
@@ -65,8 +86,8 @@ impl Neurons {
             let problem =
                 format!("is one neuron too many; allowed: up to {} neurons", human::count(MOST_NEURONS));
             return Err(grid.refuse(row, column, &problem));
-        } else if self.by_cell.len() < 2 * MOST_NEURONS {
-            self.by_cell.insert(cell.into(), place);
+        } else if let Some(short) = ShortCell::of(cell).filter(|_| self.by_cell.len() < 2 * MOST_NEURONS) {
+            self.by_cell.insert(short, place);
         }
         Ok(place as usize)
     }

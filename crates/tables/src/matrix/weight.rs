@@ -9,8 +9,13 @@ pub const NO_WEIGHT: &str =
     "is not a number; allowed: a finite number, or missing set to zero to read it as no connection";
 
 pub fn read(grid: &Grid, row: &Row, column: usize, missing: Missing) -> Result<f64, Fault> {
+    let cell = row.cell(column);
+    // Most weights are counts, whose reading depends on nothing else in the file.
+    if let Ok(count) = cell.parse::<i32>() {
+        return Ok(count.into());
+    }
     match missing {
-        _ if !is_gap(row.cell(column)) && !is_dash(row.cell(column)) => grid.number(row, column),
+        _ if !is_gap(cell) && !is_dash(cell) => grid.number(row, column),
         Missing::Zero => Ok(0.0),
         Missing::Refuse => Err(grid.refuse(row, column, NO_WEIGHT).settled_by("missing")),
     }

@@ -2,7 +2,7 @@
 
 use crate::forms::zipped;
 use crate::support::*;
-use homeolab_tables::{Format, MatrixKeys, Missing, Rows};
+use homeolab_tables::{Content, Format, MatrixKeys, Missing, Rows, Wanted};
 
 fn turned(target: usize, source: usize) -> f64 {
     WEIGHTS[source][target]
@@ -115,4 +115,11 @@ fn a_formula_counts_only_with_a_value_that_was_calculated() {
     // Its other sheet must not stand in for the one with the formula.
     check_refusal(read(fixture("formula-beside-delays.xlsx")), "sheet set to");
     check_refusal(read(fixture("repeated-text.ods")), "128 MB of text");
+}
+
+#[test]
+fn a_link_to_a_lab_is_read_from_behind_its_words() {
+    let Ok(Content::Rows(rows)) = ask(fixture("hyperlinks.xlsx"), "", Wanted::Rows).content else { panic!() };
+    let links: Vec<_> = rows.iter().map(|row| row[1].trim_start_matches("https://example.edu/")).collect();
+    assert_eq!(links, ["?lab=loop&w=0.1", "?lab=network#matrix=z1.x", "?lab=loop&w=0.3", "my page"]);
 }

@@ -1,8 +1,8 @@
 """Large sparse networks, and the time that SciPy and pandas take on them. Prints one JSON line.
 
-connectome_peers.py brain NEURONS FILE.npz      saves a network like a fly's, and times ARPACK's 20 largest eigenvalues
-connectome_peers.py balanced NEURONS FILE.npz   the same for a disc of eigenvalues with no outlier
-connectome_peers.py edges NEURONS FILE.csv.gz   saves the brain's synapses as an edge list, and times pandas on it
+connectome_peers.py brain N FILE.npz      saves N neurons like a fly's, and times ARPACK's 20 largest values
+connectome_peers.py balanced N FILE.npz   the same for a disc of eigenvalues with no outlier
+connectome_peers.py edges N FILE.csv.gz   saves the brain as an edge list, and times pandas on it
 """
 
 import json
@@ -39,7 +39,9 @@ def balanced(rng: Generator, neurons: int) -> Any:
     """The Kronecker product of two circuits in which inhibition balances excitation."""
     size = isqrt(neurons)
     signs = np.where(np.arange(size) < 0.8 * size, 1, -4)
-    factors = [rng.lognormal(0, 0.5, (size, size)) * (rng.random((size, size)) < k / size) * signs for k in (10, 8)]
+    factors = [
+        rng.lognormal(0, 0.5, (size, size)) * (rng.random((size, size)) < k / size) * signs for k in (10, 8)
+    ]
     return sparse.csr_array(sparse.kron(*map(sparse.csr_array, factors)))
 
 
@@ -68,7 +70,12 @@ def edges(rng: Generator, neurons: int, path: str) -> dict[str, object]:
     table.to_csv(path, index=False, compression={"method": "gzip", "compresslevel": 1})
     seconds, _ = timed(lambda: pd.read_csv(path), 3)
     connections = len(np.unique(source * neurons + target))
-    return {"name": f"pandas {pd.__version__}", "seconds": seconds, "rows": len(table), "connections": connections}
+    return {
+        "name": f"pandas {pd.__version__}",
+        "seconds": seconds,
+        "rows": len(table),
+        "connections": connections,
+    }
 
 
 def main() -> None:

@@ -75,6 +75,8 @@ self.onmessage = ({ data: { module, name, wasm, catalogue, auxiliary, request, f
     self.postMessage(module);
   } else {
     modules.get(module).receive(request, files);
+    // The module has its own copy now. This frees ours at once, which the collector would not.
+    for (const [, bytes] of files) if (bytes.length > 0) bytes.buffer.transfer?.(0);
     queueTurn();
   }
 };

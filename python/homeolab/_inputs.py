@@ -49,7 +49,9 @@ def _text(name: str, value: Argument) -> str:
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM":
         # As a list they would be bare nanoseconds.
         if value.dtype.kind == "M":
-            raise ValueError(f"{name}: a date is no value; allowed: a time, such as the difference of two dates")
+            raise ValueError(
+                f"{name}: a date is no value; allowed: a time, such as the difference of two dates"
+            )
         return ",".join(_text(name, time) for time in np.asarray(value).flat)
     if isinstance(value, np.ndarray | np.generic):
         value = np.asarray(value).tolist()
@@ -108,7 +110,13 @@ def _npy(name: str, value: Argument) -> bytes:
 def _npz(name: str, matrix: Any, **labels: Any) -> bytes:
     """As SciPy saves a sparse matrix. `labels` may hold the `names` of its neurons, and their `corner`."""
     rows = _real(name, matrix).tocsr()
-    arrays = {"format": "csr", "shape": rows.shape, "indptr": rows.indptr, "indices": rows.indices, "data": rows.data}
+    arrays = {
+        "format": "csr",
+        "shape": rows.shape,
+        "indptr": rows.indptr,
+        "indices": rows.indices,
+        "data": rows.data,
+    }
     file = io.BytesIO()
     np.savez(file, **arrays, **labels)
     return file.getvalue()
@@ -120,16 +128,22 @@ def _is_sparse(table: pd.DataFrame) -> bool:
 
 def _sparse_table(name: str, table: pd.DataFrame) -> bytes:
     """A DataFrame of sparse columns, whose rows and columns are matched by their labels."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_array, csc_array
 
     if any(kind.fill_value != 0 and not pd.isna(kind.fill_value) for kind in table.dtypes):
         raise ValueError(f"{name}: its sparse columns leave out another value than 0; allowed: 0 or NaN")
-    entries = table.sparse.to_coo()
+    columns: list[Any] = [column.array for _, column in table.items()]
+    starts = np.cumsum([0, *(column.npoints for column in columns)])
+    rows = np.concatenate([column.sp_index.indices for column in columns])
+    weights = _real(name, np.concatenate([column.sp_values for column in columns]))
+    entries = csc_array((weights, rows, starts), shape=table.shape).tocoo()
     if not _has_labels(table):
         return _npz(name, entries)
     names = table.index.append(table.columns).unique()
     if not (table.index.is_unique and table.columns.is_unique) or len(names) == sum(table.shape):
-        raise ValueError(f"{name}: its labels repeat or do not match; allowed: the same ones for rows and columns")
+        raise ValueError(
+            f"{name}: its labels repeat or do not match; allowed: the same ones for rows and columns"
+        )
     places = names.get_indexer(table.index)[entries.row], names.get_indexer(table.columns)[entries.col]
     matrix = coo_array((entries.data, places), shape=(len(names), len(names)))
     return _npz(name, matrix, names=[str(label) for label in names], corner=[_corner(table)])
@@ -140,7 +154,7 @@ def _has_labels(table: pd.DataFrame) -> bool:
 
 
 def _corner(table: pd.DataFrame) -> str:
-    """Names the rows and then the columns, as in `pre/post`, which tells the reader which way round they are."""
+    """Names the rows and then the columns, as in `pre/post`, which tells which way round they are."""
     return "/".join(str(axis.name or "").replace("/", " ") for axis in table.axes)
 
 

@@ -17,7 +17,9 @@ def _measured_in(value: Any, unit: str) -> Any:
     """Each library raises an error of its own if the unit does not fit."""
     if hasattr(value, "has_same_dimensions"):
         brian = sys.modules["brian2.units"]
-        ratio = value / {"": 1, "s": brian.second, "Hz": brian.hertz, "mV": brian.mvolt, "pA": brian.pamp}[unit]
+        ratio = (
+            value / {"": 1, "s": brian.second, "Hz": brian.hertz, "mV": brian.mvolt, "pA": brian.pamp}[unit]
+        )
         if has_unit(ratio) and not ratio.is_dimensionless:
             raise ValueError(unit)
         return ratio
@@ -33,4 +35,6 @@ def split(name: str, value: object, units: tuple[str, ...] = UNITS) -> tuple[Any
             return np.asarray(_measured_in(value, unit)), unit
         except Exception:
             continue
-    raise ValueError(f"{name}: its unit cannot be converted; allowed: plain numbers, with the unit divided out")
+    raise ValueError(
+        f"{name}: its unit cannot be converted; allowed: plain numbers, with the unit divided out"
+    )

@@ -42,7 +42,12 @@ def test_a_list_of_times_is_in_seconds():
 def test_a_unit_is_converted_or_refused(units):
     given = homeolab.run("network", tau3=250 * units.ms, goal=0.5 * units.kHz)
     assert given.link == homeolab.run("lab=network&tau3=250ms&goal=500").link
-    for key, value in [("tau3", 5 * units.Hz), ("w", 1 * units.ms), ("goal", 5 * units.mV), ("matrix", W * units.mV)]:
+    for key, value in [
+        ("tau3", 5 * units.Hz),
+        ("w", 1 * units.ms),
+        ("goal", 5 * units.mV),
+        ("matrix", W * units.mV),
+    ]:
         with pytest.raises(ValueError, match=f"^{key}: "):
             homeolab.run("network", **{key: value})
 

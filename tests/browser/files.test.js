@@ -72,6 +72,8 @@ test("a refused file changes nothing, and says its line and cause", async (t) =>
   await drop(page, "bad.csv", "1,2,3\n4,five,6\n7,8,9\n");
   await page.locator("[role=alert]").getByText(/line 2, column 2/).waitFor();
   assert.equal(await linkOf(page), result.link);
+  assert.match(await page.locator(".verdict").innerText(), /^Your file has not been read yet/);
+  assert.equal(await page.locator(".facts").isVisible(), false);
   await button(page, "Give up this file").click();
   assert.equal(await page.locator("[role=alert]").textContent(), "");
 });
@@ -91,6 +93,8 @@ test("a file is opened by choosing its columns, and the next file starts without
   const keys = "source_column=giver&target_column=taker&weight_column=count";
   assert.deepEqual((await currentResult(page)).values, (await shell(`lab=network&${keys}`, { matrix: EDGES })).values);
 
+  await page.locator("homeo-lab").evaluate((lab) => (lab.link = lab.link.replace("#", "&inhibitory=c#")));
+  assert.equal((await currentResult(page)).values.inhibitory_count, 1);
   await drop(page, "circuit.csv", MATRIX);
   await page.locator(".file-preview").getByText("circuit.csv").waitFor();
   assert.deepEqual(await currentResult(page), await shell("lab=network", { matrix: MATRIX }));

@@ -90,15 +90,16 @@ pub async fn matrix(
     keys: MatrixKeys,
 ) -> Result<Rc<Matrix>, Error> {
     let take = |content, _: &Preview| if let Content::Matrix(matrix) = content { Some(matrix) } else { None };
-    if is_workbook(file.bytes()) {
-        return read(cx, &request("matrix", sheet, Wanted::Matrix(keys)), file, take);
-    }
     let key = format!("{sheet:?} {keys:?} {}", file.key());
     if let Some(known) = cx.recall::<Reading<Matrix>>(&key) {
         return known.shown(cx);
     }
     let pause = async |share| cx.pause(READING_SHARE * share).await;
-    let reply = read_matrix("matrix", sheet, &keys, file.bytes(), pause).await;
+    let reply = if is_workbook(file.bytes()) {
+        cx.reader()(&request("matrix", sheet, Wanted::Matrix(keys)), file.bytes())
+    } else {
+        read_matrix("matrix", sheet, &keys, file.bytes(), pause).await
+    };
     cx.remember(&key, Reading::of(reply, take)?).shown(cx)
 }
 

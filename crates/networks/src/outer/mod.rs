@@ -212,7 +212,10 @@ impl OuterSpectrum {
         if let Some(found) = found.find(|found| found.value == eigenvalue) {
             return Ok(found.shares.clone());
         }
-        let Some(&(_, component)) = self.whole.iter().find(|entry| entry.0 == eigenvalue) else {
+        // Every neuron outside a loop has the eigenvalue 0, and none of them stands out.
+        let Some(&(_, component)) =
+            self.whole.iter().find(|entry| entry.0 == eigenvalue && eigenvalue != Complex64::ZERO)
+        else {
             return Ok(Vec::new());
         };
         let members = &self.small[component];

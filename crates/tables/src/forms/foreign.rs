@@ -50,6 +50,7 @@ fn is_old_mat(start: &[u8]) -> bool {
 pub fn check_text(start: &str) -> Result<(), Fault> {
     let words: Vec<_> = start.split_whitespace().collect();
     let form = match words[..] {
+        [first, ..] if first.starts_with("{\"") || first.starts_with("[{") || first == "{" => "JSON",
         ["*vertices" | "*network", ..] => "a Pajek graph",
         ["graph[", ..] | ["graph", "[", ..] => "a GML graph",
         ["creator", ..] if words.windows(2).any(|pair| pair == ["graph", "["]) => "a GML graph",

@@ -1,7 +1,6 @@
 //! From lines to cells.
 
 use csv::{Reader, ReaderBuilder, StringRecord};
-use memchr::memchr2;
 
 use super::number::Numeral;
 use crate::text;
@@ -59,7 +58,7 @@ pub fn rows(text: &str, start: usize, separator: u8, margin: usize) -> Rows<'_> 
     }
 }
 
-/// The same at twice the speed, for a text without quotes, carriage returns, or brackets between spaces.
+/// The same more quickly, for a text without quotes, carriage returns, or brackets between spaces.
 pub fn plain_rows(text: &str, start: usize, separator: u8, margin: usize) -> Rows<'_> {
     Rows { text, place: start, first: start, reader: None, raw: StringRecord::new(), separator, margin }
 }
@@ -100,7 +99,10 @@ impl Rows<'_> {
                 let mut goes_on = true;
                 let next_cell = || {
                     let rest = text.get(self.place..).filter(|_| goes_on)?;
-                    let length = memchr2(separator, b'\n', rest.as_bytes()).unwrap_or(rest.len());
+                    let length = rest
+                        .bytes()
+                        .position(|byte| byte == separator || byte == b'\n')
+                        .unwrap_or(rest.len());
                     (goes_on, self.place) =
                         (rest.as_bytes().get(length) == Some(&separator), self.place + length + 1);
                     Some(&rest[..length])

@@ -99,6 +99,7 @@ fn a_form_that_is_not_read_is_named_and_nothing_stands_in_for_it() {
         (b"graph [\n directed 1\n]", "GML"),
         (b"*Vertices 2\n1 a\n2 b\n*Arcs\n1 2 0.5", "Pajek"),
         (b"digraph G {\na -> b\n}", "DOT"),
+        (b"{\"directed\": true, \"edges\": []}", "JSON"),
         (b"PAR1\x15\x04", "Parquet"),
     ] {
         check_refusal(read(file), name);

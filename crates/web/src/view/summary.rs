@@ -30,7 +30,7 @@ pub fn headline(state: &State) -> Verdict {
     let neutral = |sentence: String| Verdict { tone: Tone::Neutral, sentence };
     if let Some(file) = &state.candidate {
         let news = if file.refusal.is_some() { "has not been read yet" } else { "is being read" };
-        let figures = if state.shown.is_some() { " The figures do not show it." } else { "" };
+        let figures = if state.shown.is_some() { " The figures show an earlier run." } else { "" };
         return neutral(format!("Your file {news}.{figures}"));
     }
     let figures = match &state.shown {
@@ -87,6 +87,7 @@ impl Summary {
     pub fn show(&mut self, state: &State) {
         self.mark.set_text(mark(state));
         self.mark.flag("data-solved", !state.is_secret());
+        self.verdict.flag("data-of-file", state.candidate.is_some());
         self.show_verdict(state);
         self.show_status(state);
     }

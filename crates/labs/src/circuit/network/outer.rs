@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use homeolab_connections::Connections;
 use homeolab_networks::{Goal, Loss, OuterSpectrum, Progress, Scaling, Shares};
-use homeolab_tables::counted;
 
 use super::equal::Equal;
 use super::findings::{Bound, Findings, ScaleLimit, sufficient};
@@ -129,11 +128,9 @@ fn tell_carriers(view: &mut View, study: &Study, shares: &Shares) {
         format!("{} ({})", Error::quote(&study.wiring.name(neuron)), human::percent(share))
     };
     let names: Vec<_> = shares.iter().take(NAMED_NEURONS).map(named).collect();
-    view.note(&format!(
-        "The limiting mode is strongest in {}: {}.",
-        counted(names.len(), "neuron"),
-        names.join(", ")
-    ));
+    if !names.is_empty() {
+        view.note(&format!("The limiting mode is strongest in {}.", names.join(", ")));
+    }
 }
 
 /// For equal gains whose bound the search could not settle.

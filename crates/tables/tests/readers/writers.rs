@@ -53,6 +53,7 @@ fn a_stray_column_and_a_dash_have_menus() {
     assert_eq!(check_weights(read_as(stray, "", skipping("size")), |i, j| WEIGHTS[i][j]).warnings, "");
     check_refusal(read_as(stray, "", skipping("age")), "skip_columns: \"age\"");
 
+    check(LABELLED.replacen('\n', "\n,-,-,-\n", 1));
     let zero = MatrixKeys { missing: Missing::Zero, ..MatrixKeys::default() };
     for dashed in [",a,b,c\na,-,1.5,-2\nb,0.25,-,3\nc,4,-0.5,1", "– 1.5 -2\n0.25 – 3\n4 -0.5 1"] {
         check_refusal(read(dashed), "missing set to zero");

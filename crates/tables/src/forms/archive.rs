@@ -29,7 +29,7 @@ impl AsRef<[u8]> for Shared<'_> {
 pub enum Packed<'a> {
     Plain(&'a [u8]),
     Gzip(&'a [u8]),
-    Member { archive: ZipArchive<Cursor<Shared<'a>>>, index: usize, declared: u64, packed: u64 },
+    Member { archive: ZipArchive<Cursor<Shared<'a>>>, index: usize, declared: u64 },
 }
 
 impl<'a> Packed<'a> {
@@ -44,14 +44,6 @@ impl<'a> Packed<'a> {
                 if claim / bytes.len() as u64 <= TIGHTEST { claim } else { 0 }
             }
             Self::Member { declared, .. } => *declared,
-        }
-    }
-
-    /// The bytes that it takes in its archive.
-    pub fn packed_size(&self) -> u64 {
-        match self {
-            Self::Plain(bytes) | Self::Gzip(bytes) => bytes.len() as u64,
-            Self::Member { packed, .. } => *packed,
         }
     }
 
@@ -108,10 +100,10 @@ fn all_members(bytes: Cow<'_, [u8]>, most: usize) -> Result<Vec<(String, Packed<
     for index in 0..archive.len() {
         let member = archive.by_index_raw(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();
-        let (declared, packed) = (member.size(), member.compressed_size().min(most as u64));
+        let declared = member.size();
         drop(member);
         total = total.saturating_add(declared);
-        members.push((name, Packed::Member { archive: archive.clone(), index, declared, packed }));
+        members.push((name, Packed::Member { archive: archive.clone(), index, declared }));
     }
     check_size(UNPACKS, total, most).map(|()| members)
 }

@@ -11,8 +11,6 @@ const FIRST: usize = 2_000_000;
 const LATER: usize = 1_000_000;
 /// The last piece has at least so many, so that it holds all notes under a table.
 const TAIL: usize = 50_000;
-/// Real tables pack less tightly. One that packs tighter is measured before more of it is read.
-const USUAL_PACKING: u64 = 30;
 
 /// Whether the file has more than one piece, in an encoding that can be cut at any line end.
 pub fn is_long_text(file: &Packed) -> bool {
@@ -25,7 +23,7 @@ pub fn is_long_text(file: &Packed) -> bool {
 pub struct Pieces<'a, 'file> {
     source: Box<dyn Read + 'a>,
     declared: u64,
-    /// The file, until it is known to end within the limit.
+    /// The file, until `declared` is its true size.
     unmeasured: Option<Packed<'file>>,
     /// What has been unpacked but not handed out, and how much has been unpacked in all.
     held: Vec<u8>,
@@ -64,9 +62,10 @@ impl<'a, 'file> Pieces<'a, 'file> {
         let count = (&mut self.source).take(wanted as u64).read_to_end(&mut self.held).map_err(damaged)?;
         (self.unpacked, self.has_ended) = (self.unpacked + count as u64, count < wanted);
         check_size(UNPACKS, self.unpacked, MOST_BYTES)?;
-        if let Some(file) = self.unmeasured.take_if(|file| self.unpacked > USUAL_PACKING * file.packed_size())
-        {
-            file.measure(&mut 0, MOST_BYTES)?;
+        // A file that has understated its size is measured before more of it is read.
+        if let Some(file) = self.unmeasured.take_if(|_| self.unpacked > self.declared) {
+            self.declared = 0;
+            file.measure(&mut self.declared, MOST_BYTES)?;
         }
         let last = |end: u8| self.held[..size].iter().rposition(|&byte| byte == end);
         let end = if self.has_ended { Some(self.held.len()) } else { last(b'\n').or_else(|| last(b'\r')) };

@@ -34,6 +34,9 @@ fn a_long_list_reads_as_a_short_one_does() {
     assert_eq!(check_list(read(gzipped(text.replace('\n', "\r\n").as_bytes()))), "");
     let warnings = check_list(read(format!("{text}# a remark\nTotal,,{total}\n\nCounted twice\n")));
     assert!(warnings.contains("Line 12003 (\"Total\")") && warnings.contains("line 12005"), "{warnings}");
+    // Of several members of a gzip, only the last declares its size.
+    let (most, end) = text.as_bytes().split_at(text.len() - 10);
+    check_list(read([gzipped(most), gzipped(end)].concat()));
     let archive = zipped(&[("notes.txt", b"Made in June."), ("edges.csv", text.as_bytes())]);
     check_list(read_as(archive, "edges", MatrixKeys::default()));
     let subject = ask(&text, "", Wanted::Subject).content;

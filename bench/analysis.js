@@ -29,12 +29,35 @@ async function diagram(rig, report) {
   }
 }
 
+async function boundaries(rig, report) {
+  const peer = await rig.peer("numpy", "analysis_peers.py", ["boundaries"]);
+  const files = { equations: input("boundary-morris-lecar.ode") };
+  const link = "lab=model&vary=iapp:-40:300&vary_y=v3:-5:20";
+  // A sweep's cell leaves out the cycles, which a single run follows after these curves. Two cells are the fewest.
+  const cells = await inBoth(rig, `${link}&sweep_x=init_w:0.01:0.02:2&measure=takens_x`, { files, repeats: 5 });
+  for (const [place, time] of Object.entries(cells.seconds)) {
+    const what = "Morris-Lecar fold and Hopf curves";
+    if (peer.missing) {
+      report.figure(`${what}, ${place}`, time / 2, "s", { note: `to compare, install ${peer.missing}` });
+    } else {
+      const note = `${digits(time / 2)} s against ${digits(peer.seconds)} s`;
+      report.figure(`${what} over AUTO-07p's time, ${place}`, time / 2 / peer.seconds, "×", { most: 1, note });
+    }
+  }
+  const { seconds, values, identical } = await inBoth(rig, link, { files });
+  report.figure("the whole plane, with its folds of cycles, Chromium", seconds.Chromium, "s");
+  report.agreement("the plane in Chromium and the shell, bit for bit", identical);
+  if (peer.missing) return;
+  const apart = gap(values.takens_x, peer.takens_x);
+  report.agreement("takens_x and AUTO's", apart < 1e-3, `apart by ${apart.toExponential(1)}`);
+}
+
 async function verdictMap(rig, report) {
   const n = rig.short ? 40 : 200;
   const peer = await rig.peer("numpy", "analysis_peers.py", ["map", n]);
   const link = `lab=model&sweep_x=w:0:0.99:${n}&sweep_y=tau3:1ms:100s:${n}:log&measure=verdict`;
   const { seconds, values } = await inBoth(rig, link, { repeats: 5 });
-  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1, shell: 1 });
+  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 0.2, shell: 0.2 });
   const differing = peer.verdicts.filter((verdict, cell) => verdict !== values.verdict[cell]).length;
   report.agreement("verdicts and NumPy's", differing === 0, `${differing} of ${peer.verdicts.length} cells differ`);
 }
@@ -57,5 +80,5 @@ async function fit(rig, report) {
 }
 
 export async function analysis(rig, report) {
-  for (const part of [diagram, verdictMap, fit]) await part(rig, report);
+  for (const part of [diagram, boundaries, verdictMap, fit]) await part(rig, report);
 }

@@ -1,6 +1,7 @@
 """The peers of a typed model's diagram, map and fit. Prints one JSON line.
 
 analysis_peers.py diagram      AUTO-07p on the Hodgkin-Huxley diagram; needs gfortran and Debian's auto-07p
+analysis_peers.py boundaries   AUTO-07p on the fold and Hopf curves of the Morris-Lecar model
 analysis_peers.py map N        NumPy on an N x N map of the verdicts of the Harnack loop
 analysis_peers.py fit FILE     SciPy on the loop's four parameters, for a table of hours and rates
 """
@@ -10,6 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from shutil import which
 
@@ -23,7 +25,7 @@ from scipy.optimize import least_squares
 Array = NDArray[np.float64]
 
 AUTO_OBJECTS = Path("/usr/lib/auto-07p/lib")
-AUTO_MODEL = """
+HODGKIN_HUXLEY = """
 SUBROUTINE FUNC(NDIM,U,ICP,PAR,IJAC,F,DFDU,DFDP)
   DOUBLE PRECISION U(NDIM),PAR(*),F(NDIM),DFDU(*),DFDP(*),V,M,H,N
   V=U(1); M=U(2); H=U(3); N=U(4)
@@ -36,9 +38,22 @@ SUBROUTINE STPNT(NDIM,U,PAR,T)
   DOUBLE PRECISION U(NDIM),PAR(*),T
   PAR(1)=0; U=(/-64.99972D0,0.0529342D0,0.5961110D0,0.3176812D0/)
 END
-""" + "".join(f"SUBROUTINE {name}\nEND\n" for name in ("BCND", "ICND", "FOPT", "PVLS"))
+"""
+MORRIS_LECAR = """
+SUBROUTINE FUNC(NDIM,U,ICP,PAR,IJAC,F,DFDU,DFDP)
+  DOUBLE PRECISION U(NDIM),PAR(*),F(NDIM),DFDU(*),DFDP(*),V,W
+  V=U(1); W=U(2)
+  F(1)=(PAR(1)-2*(V+60)-8*W*(V+84)-2*(1+TANH((V+1.2D0)/18))*(V-120))/20
+  F(2)=0.0667D0*((1+TANH((V-PAR(2))/17.4D0))/2-W)*COSH((V-PAR(2))/34.8D0)
+END
+SUBROUTINE STPNT(NDIM,U,PAR,T)
+  DOUBLE PRECISION U(NDIM),PAR(*),T
+  PAR(1)=0; PAR(2)=12; U=(/-59.474D0,0.00027D0/)
+END
+"""
+UNUSED = "".join(f"SUBROUTINE {name}\nEND\n" for name in ("BCND", "ICND", "FOPT", "PVLS"))
 AUTO_CONSTANTS = (
-    "NDIM=4,JAC=0,ILP=1,ISP=2,ISW=1,NPR=0,IID=0,NTST=50,NCOL=4,NMX=2000,"
+    "JAC=0,ILP=1,ISP=2,ISW=1,NPR=0,IID=0,NTST=50,NCOL=4,NMX=2000,"
     "EPSL=1e-7,EPSU=1e-7,EPSS=1e-5,DS=0.1,DSMIN=1e-6,DSMAX=1\n"
 )
 
@@ -50,20 +65,40 @@ def auto_stage(folder: Path, constants: str, label: str) -> tuple[float, list[fl
     return seconds, sorted(float(value) for value in re.findall(rf" {label} +\d+ +(\S+)", printed))
 
 
-def diagram() -> dict[str, object]:
+def diagram(folder: Path) -> dict[str, object]:
     """The fixed points, then the cycles from the first Hopf point until just short of the second."""
+    rest_seconds, hopf = auto_stage(folder, "NDIM=4,IPS=1,IRS=0,ICP=[1],RL0=-1,RL1=170", "HB")
+    (folder / "fort.8").rename(folder / "s.rest")
+    cycle_seconds, folds = auto_stage(folder, "NDIM=4,IPS=2,IRS=2,s='rest',ICP=[1,11],UZSTOP={1:154.4}", "LP")
+    return {"seconds": rest_seconds + cycle_seconds, "hopf": hopf, "cycle_fold": folds}
+
+
+def boundaries(folder: Path) -> dict[str, object]:
+    """The fixed points, then both ways from a fold and from the Hopf point. AUTO is told where the curves are."""
+    plane = "NDIM=2,IPS=1,UZSTOP={1:[-40,300],2:[-5,20]}"
+    seconds, _ = auto_stage(folder, f"{plane},IRS=0,ICP=[1]", "HB")
+    (folder / "fort.8").rename(folder / "s.rest")
+    takens = []
+    for start in ("LP1", "HB1"):
+        for step in (0.1, -0.1):
+            constants = f"{plane},IRS='{start}',s='rest',ICP=[1,2],ISW=2,DS={step}"
+            stage_seconds, found = auto_stage(folder, constants, "BT")
+            seconds += stage_seconds
+            takens += found if start == "LP1" else []
+    return {"seconds": seconds, "takens_x": takens}
+
+
+def with_auto(model: str, work: Callable[[Path], dict[str, object]]) -> dict[str, object]:
+    """Compiling the model is not timed."""
     objects = sorted(AUTO_OBJECTS.glob("*.o"))
     if not objects or not which("gfortran"):
         return {"missing": "gfortran and auto-07p"}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "model.f90").write_text(AUTO_MODEL)
+        (folder / "model.f90").write_text(model + UNUSED)
         command = ["gfortran", "-O2", "-fopenmp", "model.f90", *map(str, objects), "-o", "model"]
         subprocess.run(command, cwd=folder, check=True)
-        rest_seconds, hopf = auto_stage(folder, "IPS=1,IRS=0,ICP=[1],RL0=-1,RL1=170", "HB")
-        (folder / "fort.8").rename(folder / "s.rest")
-        cycle_seconds, folds = auto_stage(folder, "IPS=2,IRS=2,s='rest',ICP=[1,11],UZSTOP={1:154.4}", "LP")
-    return {"seconds": rest_seconds + cycle_seconds, "hopf": hopf, "cycle_fold": folds}
+        return work(folder)
 
 
 def verdict_map(size: int) -> dict[str, object]:
@@ -111,11 +146,13 @@ def fit(path: str) -> dict[str, object]:
 
 
 def main() -> None:
-    job = sys.argv[1]
-    result = (
-        diagram() if job == "diagram" else verdict_map(int(sys.argv[2])) if job == "map" else fit(sys.argv[2])
-    )
-    print(json.dumps(result))
+    jobs: dict[str, Callable[[], dict[str, object]]] = {
+        "diagram": lambda: with_auto(HODGKIN_HUXLEY, diagram),
+        "boundaries": lambda: with_auto(MORRIS_LECAR, boundaries),
+        "map": lambda: verdict_map(int(sys.argv[2])),
+        "fit": lambda: fit(sys.argv[2]),
+    }
+    print(json.dumps(jobs[sys.argv[1]]()))
 
 
 if __name__ == "__main__":

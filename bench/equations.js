@@ -27,6 +27,17 @@ async function besideXppaut(rig, report, { title, file, first, dt, steps: fullSt
   report.agreement(`${first} and XPPAUT's`, agrees, `${values[first].toPrecision(7)} and ${peer.final}`);
 }
 
+/** The default method repeats a run more finely, and should cost little more than that. */
+async function confirmedRun(rig, report) {
+  const files = { equations: join(ROOT, "tests/cases/inputs/model-hodgkin-huxley.ode") };
+  const duration = rig.short ? 1000 : 20_000;
+  const { seconds, identical } = await inBoth(rig, `lab=model&duration=${duration}`, { files });
+  for (const [place, time] of Object.entries(seconds)) {
+    report.figure(`${whole(duration)} ms of Hodgkin-Huxley, confirmed by a finer run, ${place}`, time, "s");
+  }
+  report.agreement("the confirmed run in Chromium and the shell, bit for bit", identical);
+}
+
 /** Runs in the page: changes a digit of the equations again and again, and times each until its result is drawn. */
 async function timeKeystrokes(count) {
   const element = document.querySelector("homeo-lab");
@@ -48,6 +59,7 @@ async function timeKeystrokes(count) {
 
 export async function equations(rig, report) {
   for (const run of RUNS) await besideXppaut(rig, report, run);
+  await confirmedRun(rig, report);
   await reportRedraw(rig, report, "the typed Harnack loop", "lab=model", "tau3", FRAME_MS);
   const times = await rig.withLab("lab=model", (page) => page.evaluate(timeKeystrokes, rig.short ? 5 : 21));
   const note = `slowest ${digits(Math.max(...times))} ms`;

@@ -136,14 +136,29 @@ function makeHost(catalogue) {
     },
     /**
      * @param {HTMLTextAreaElement} area
-     * @param {string} line goes after the model's last, which `done` may follow
+     * @param {string} text takes the place of all that it holds
      */
-    insert(area, line) {
-      const end = area.value.split(/^\s*done\s*$/im)[0].trimEnd().length;
+    rewrite(area, text) {
       area.focus();
-      area.setSelectionRange(end, end);
+      area.select();
       // Nothing newer leaves the undo history whole.
-      document.execCommand("insertText", false, `\n${line}`);
+      document.execCommand("insertText", false, text);
+    },
+    /** @returns {string[]} */
+    recallTexts() {
+      try {
+        return JSON.parse(localStorage.getItem("homeolab texts") ?? "[]").map(String);
+      } catch {
+        return [];
+      }
+    },
+    /** @param {string[]} texts */
+    storeTexts(texts) {
+      try {
+        localStorage.setItem("homeolab texts", JSON.stringify(texts));
+      } catch {
+        // A sandboxed frame has no storage, and any storage may be full.
+      }
     },
   };
 }

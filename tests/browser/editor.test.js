@@ -1,5 +1,6 @@
 // Typing a model.
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { test } from "node:test";
 import { button, currentResult, drag, drop, inkOf, linkOf, open, resultOf, shell, type } from "./support/index.js";
 
@@ -102,4 +103,74 @@ test("a dropped .ode file, and a lab's own equations, open in the editor", async
   await front.locator("[name=mu]").waitFor();
   assert.equal(await editorOf(front).inputValue(), HOPF);
   assert.match(await linkOf(front), /^lab=model#equations=z1\./);
+});
+
+test("a text that Back or another file replaces can be had again, even after a reload", async (t) => {
+  const page = await withModel(t, HOPF);
+  assert.doesNotMatch(await page.locator("#heading").innerText(), /Harnack/);
+  await editorOf(page).blur();
+  await page.goBack();
+  await button(page, "Bring it back").waitFor();
+  await type(page, "w", "0.3");
+  await currentResult(page);
+  await page.reload();
+  await page.getByLabel("Recent texts").selectOption({ index: 1 });
+  await page.locator("[name=mu]").waitFor();
+  assert.equal(await editorOf(page).inputValue(), HOPF);
+
+  await drop(page, "decay.ode", "x' = -k*x\nk = 2");
+  await page.locator("[name=k]").waitFor();
+  await button(page, "Bring it back").click();
+  await page.locator("[name=mu]").waitFor();
+
+  const long = Array.from({ length: 300 }, (_, line) => `# ${Array.from({ length: 30 }, (_, k) => Math.sin(30 * line + k))}`).join("\n");
+  await editorOf(page).fill(long);
+  await editorOf(page).blur();
+  await page.waitForURL(/sha256/);
+  await page.reload();
+  await page.locator("[role=alert]").getByText("64").waitFor();
+  assert.equal(await editorOf(page).inputValue(), long);
+  assert.deepEqual(page.errors, []);
+});
+
+test("a saved text has the sliders' values, and a pin does not outlive its text", async (t) => {
+  const page = await withModel(t, HOPF);
+  await type(page, "mu", "0.25");
+  await currentResult(page);
+  const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Save .ode").click()]);
+  assert.equal(await readFile(await download.path(), "utf8"), HOPF.replace("-0.5", "0.25"));
+
+  await button(page, "Pin").click();
+  await page.waitForURL(/pin=/);
+  await editorOf(page).fill(HOPF.replace("- y", "- 2*y"));
+  await page.getByText("The pinned run comes from your earlier").waitFor();
+  assert.doesNotMatch(await linkOf(page), /pin=/);
+});
+
+test("a table's columns are matched by menus, and it stays through a preset", async (t) => {
+  const page = await withModel(t, `${HOPF}\nset calm {mu=-1}`);
+  await drop(page, "rates.csv", "when,firing\n0,0.1\n1,0.03\n2,-0.02\n");
+  const menus = page.locator("table select");
+  await menus.nth(0).selectOption({ label: "time" });
+  await menus.nth(1).selectOption({ label: "x" });
+  await page.waitForURL(/columns=/);
+  const { rss } = (await currentResult(page)).values;
+  await page.locator("select[name=preset]").selectOption("calm");
+  const after = (await currentResult(page)).values.rss;
+  assert.ok(rss > 0 && after > 0 && after !== rss);
+});
+
+test("an example's offer of a sweep starts it", async (t) => {
+  const page = await open(t, "index.html?lab=model&example=cross&duration=5s");
+  await button(page, "Sweep the mix of the two rules").click();
+  await page.waitForURL(/sweep_x=mix/);
+  assert.deepEqual(page.errors, []);
+});
+
+test("a second parameter draws the boundaries of stability", async (t) => {
+  const page = await open(t, "index.html?lab=model&vary=w:0:0.99");
+  await resultOf(page);
+  await page.locator("select[name=vary_y]").selectOption("tau3");
+  assert.ok((await currentResult(page)).series.hopf_curve.x.length > 10);
+  assert.ok((await inkOf(page.locator("[data-figure=boundaries] canvas"))) > 0.01);
 });

@@ -170,9 +170,10 @@ figure.addEventListener("linkchange", (event) => {
   const { detail } = /** @type {CustomEvent} */ (event);
   if (isOpening && detail.gesture !== 0) return;
   record(detail);
-  // While the reader types over an example, its heading stays, and the editor with it.
-  if (detail.lab === labName && detail.gesture !== 0 && detail.link.includes("#")) return;
   if (detail.lab === labName && detail.summary === heading.summary) return;
+  // While the reader types over an example, the heading keeps its height, and the editor its place.
+  const isTyped = detail.lab === labName && detail.gesture !== 0 && detail.link.includes("#");
+  byId("heading").style.minHeight = isTyped ? getComputedStyle(byId("heading")).height : "";
   heading = detail;
   // A dropped export can bring another lab.
   if (isWelcome && detail.gesture !== 0) queueMicrotask(() => open(`?${detail.link}`));

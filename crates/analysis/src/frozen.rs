@@ -14,6 +14,12 @@ fn increment(_variable: usize, value: f64) -> f64 {
 pub trait Parametric: Dynamics {
     fn parameter(&self, index: usize) -> f64;
     fn set_parameter(&mut self, index: usize, value: f64);
+
+    /// Writes the least and the greatest value of each derivative while every variable, present or past, stays within
+    /// its `sides`. Returns `false` if they cannot be had, or if a slope may jump there.
+    fn jacobian_bounds(&self, _time: f64, _sides: &[(f64, f64)], _columns: &mut [(f64, f64)]) -> bool {
+        false
+    }
 }
 
 pub struct Frozen<'a> {
@@ -83,6 +89,15 @@ impl<'a> Frozen<'a> {
         }
     }
 
+    pub(crate) fn jacobian_bounds(&self, sides: &[(f64, f64)], columns: &mut [(f64, f64)]) -> bool {
+        self.model.jacobian_bounds(self.time, sides, columns)
+    }
+
+    /// For a model without delays: the same equations, to be run.
+    pub(crate) fn as_dynamics(&self) -> impl Dynamics {
+        Stopped { model: &*self.model, time: self.time, silence: &self.silence }
+    }
+
     pub(crate) fn linearised(&mut self, state: &[f64]) -> Linear {
         let size = self.size;
         self.at(state, |model, now| {
@@ -98,5 +113,29 @@ impl<'a> Frozen<'a> {
             present.truncate(size * size);
             Linear::new(size, present, terms)
         })
+    }
+}
+
+struct Stopped<'a> {
+    model: &'a dyn Parametric,
+    time: f64,
+    silence: &'a [f64],
+}
+
+impl Dynamics for Stopped<'_> {
+    fn size(&self) -> usize {
+        self.model.size()
+    }
+
+    fn name(&self, index: usize) -> &str {
+        self.model.name(index)
+    }
+
+    fn slope(&self, now: &Instant, slope: &mut [f64]) {
+        self.model.slope(&Instant { time: self.time, noise: self.silence, ..*now }, slope);
+    }
+
+    fn jacobian(&self, now: &Instant, columns: &mut [f64]) -> bool {
+        self.model.jacobian(&Instant { time: self.time, noise: self.silence, ..*now }, columns)
     }
 }

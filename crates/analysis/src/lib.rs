@@ -5,28 +5,38 @@
 
 extern crate alloc;
 
+mod conserved;
+mod continuation;
 mod cycle;
 mod dense;
 mod diagram;
+mod equilibria;
 mod fit;
 mod fixed_points;
 mod frozen;
 mod linear;
 mod margins;
+mod nearest;
 mod newton;
+mod plane;
 mod roots;
 mod small_roots;
 mod span;
 #[cfg(test)]
 mod tests;
+mod time_scale;
 mod watch;
 
-pub use cycle::{Cycle, CycleBranch, CycleEnd};
-pub use diagram::{Diagram, Direction, Hopf, Kind, Rest, Special};
-pub use fit::{Estimate, Fit, Fitted};
-pub use fixed_points::{FixedPoint, Found, Search, sole_point_nearby};
+pub use continuation::{Branch, End, Leg};
+pub use cycle::{Cycle, Oscillation};
+pub use diagram::{Branches, Diagram, Direction, Hopf, Kind, Rest, Seeds, Special};
+pub use fit::{Estimate, Fit, Fitted, Measured};
+pub use fixed_points::{FixedPoint, Found, Search};
 pub use frozen::{Frozen, Parametric};
 pub use margins::{Crossing, Margins, OpenLoop, Response};
+pub use nearest::sole_point_nearby;
+pub use plane::{Boundary, Named, Plane, StableRegion};
 pub use roots::Roots;
 pub use span::Span;
+pub use time_scale::TimeScale;
 pub use watch::Watch;

@@ -40,7 +40,7 @@ impl Linear {
         self.delayed.iter().fold(0.0, |most, term| term.lag.max(most))
     }
 
-    /// `Δ(s) = s − A − Σ b_k complex_exp(−s lag_k)`, which is singular at a root.
+    /// `Δ(s) = s − A − Σ b_k exp(−s lag_k)`, which is singular at a root.
     pub fn characteristic(&self, s: Complex64) -> Vec<Complex64> {
         let mut matrix: Vec<Complex64> = self.present.iter().map(|entry| (-entry).into()).collect();
         matrix.iter_mut().step_by(self.size + 1).for_each(|entry| *entry += s);

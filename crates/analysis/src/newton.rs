@@ -1,5 +1,6 @@
 //! From a guess to a fixed point. Steps are measured against each variable's scale, so units do not matter.
 
+use crate::conserved::Sums;
 use crate::dense::equilibrate;
 use crate::frozen::Frozen;
 use alloc::{vec, vec::Vec};
@@ -62,8 +63,8 @@ impl Stepper {
     }
 }
 
-/// Newton's method, with each step halved until the next would be shorter (Deuflhard's test).
-pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f64>> {
+/// Newton's method, with each step halved until the next would be shorter (Deuflhard's test). It keeps `sums`.
+pub fn solve(frozen: &mut Frozen, sums: &Sums, guess: &[f64], scale: &[f64]) -> Option<Vec<f64>> {
     let size = guess.len();
     let mut state = guess.to_vec();
     let mut scratch = vec![0.0; size * (2 * size + 5)];
@@ -72,12 +73,12 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
     let mut vectors = rest.chunks_exact_mut(size);
     let [slope, step, trial, next, sizes] = core::array::from_fn(|_| vectors.next().unwrap_or_default());
     let (mut forced_steps, mut kept) = (0, None);
-    frozen.slope(&state, slope);
+    sums.residual(frozen, &state, slope);
     for _ in 0..MOST_ITERATIONS {
         if largest_size(slope) == 0.0 {
             return Some(state);
         }
-        frozen.jacobian(&state, jacobian);
+        sums.jacobian(frozen, &state, jacobian);
         // Linear equations keep their factors.
         let stepper = match kept.take() {
             Some(stepper)
@@ -109,7 +110,7 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
         let mut share = (LONGEST_STEP / length).min(1.0);
         let improved = (0..8).any(|_| {
             (0..size).for_each(|i| trial[i] = state[i] - share * step[i] * sizes[i]);
-            frozen.slope(trial, slope);
+            sums.residual(frozen, trial, slope);
             next.copy_from_slice(slope);
             share *= 0.4;
             stepper.solve(next) < length
@@ -133,7 +134,7 @@ pub fn solve(frozen: &mut Frozen, guess: &[f64], scale: &[f64]) -> Option<Vec<f6
 
 /// Implicit Euler steps of length `1/rate`. Unlike Newton's, they keep whatever sums the equations conserve, so
 /// on a line of fixed points they end where the model would.
-pub fn relax(frozen: &mut Frozen, from: &[f64], scale: &[f64], rate: f64) -> Option<Vec<f64>> {
+pub fn relax(frozen: &mut Frozen, sums: &Sums, from: &[f64], scale: &[f64], rate: f64) -> Option<Vec<f64>> {
     let size = from.len();
     let (mut state, mut step) = (from.to_vec(), vec![0.0; size]);
     for _ in 0..MOST_ITERATIONS {
@@ -152,7 +153,7 @@ pub fn relax(frozen: &mut Frozen, from: &[f64], scale: &[f64], rate: f64) -> Opt
         let share = (0.25 / length).min(1.0);
         state.iter_mut().zip(&step).for_each(|(x, step)| *x -= share * step);
         if length < 1e-9 {
-            return solve(frozen, &state, scale);
+            return solve(frozen, sums, &state, scale);
         }
     }
     None

@@ -41,9 +41,19 @@ impl Roots {
         self.0.first().copied()
     }
 
-    /// How many lie to the right of the imaginary axis by more than rounding.
-    pub(crate) fn unstable_count(&self) -> usize {
-        self.0.iter().filter(|root| root.re > 1e-11 * root.im.abs()).count()
+    /// How far each lies to the right of the imaginary axis, beyond rounding.
+    pub(crate) fn instabilities(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|root| root.re - 1e-11 * root.im.abs())
+    }
+
+    pub(crate) fn is_stable(&self) -> bool {
+        self.instabilities().all(|excess| excess <= 0.0)
+    }
+
+    /// Makes the smallest exactly 0.
+    pub(crate) fn clear_smallest(&mut self) {
+        self.set_aside(1);
+        self.0.insert(self.0.partition_point(|root| root.re > 0.0), Complex64::ZERO);
     }
 
     pub(crate) fn zero_count(&self) -> usize {

@@ -76,25 +76,32 @@ impl Parametric for Model {
 }
 
 fn search(model: &mut Model, start: &[f64]) -> Found {
-    let (mut frozen, mut search) = (Frozen::new(model, 0.0), Search::new(start, &[start.to_vec()]));
+    let mut frozen = Frozen::new(model, 0.0);
+    let mut search = Search::new(&mut frozen, start, &[start.to_vec()]);
     while search.advance(&mut frozen) {}
     search.finish(&mut frozen)
 }
 
 fn follow(model: &mut Model, start: &[f64], low: f64, high: f64) -> Diagram {
-    let found = search(model, start);
-    let point = &found.points[found.nearest(start).unwrap()];
+    let (found, present) = (search(model, start), model.parameter);
     let (span, mut frozen) = (Span { parameter: 0, low, high, logarithmic: false }, Frozen::new(model, 0.0));
-    let mut diagram = Diagram::new(&mut frozen, point, &found.scale, span, true);
-    while diagram.advance(&mut frozen) {}
+    let seeds = Seeds::new(&mut frozen, start, &found, found.nearest(start), Branches::All);
+    let mut diagram = Diagram::new(span, present, &seeds);
+    while diagram.advance_fixed_points(&mut frozen) {}
+    diagram.seek_cycles(None);
+    while diagram.advance_cycles(&mut frozen) {}
     diagram
 }
 
 /// One whose branch is not lost.
 fn diagram(mut model: Model, start: &[f64], low: f64, high: f64) -> Diagram {
     let diagram = follow(&mut model, start, low, high);
-    assert_eq!(diagram.lost_at(), None);
+    assert_eq!(diagram.lost_at().next(), None);
     diagram
+}
+
+fn cycle_ends(diagram: &Diagram) -> Vec<End> {
+    diagram.cycle_branches().iter().flat_map(|branch| &branch.legs).filter_map(|leg| leg.end).collect()
 }
 
 #[track_caller]
@@ -164,12 +171,6 @@ fn fixed_points_are_found_in_any_unit() {
     let mut tiny = model(1, 1e-9, |x, unit| vec![1e-6 * x[0] * (1.0 - x[0] / unit) * (x[0] / unit - 0.3)]);
     let found = search(&mut tiny, &[0.5e-9]);
     assert_close(found.points.iter().map(|point| point.state[0] * 1e9), &[0.0, 0.3, 1.0], 1e-12);
-    for start in (-20..60).map(|step| [f64::from(step) * 0.0251e-9]) {
-        let quick = sole_point_nearby(&mut Frozen::new(&mut tiny, 0.0), &start);
-        let nearest = &found.points[found.nearest(&start).unwrap()];
-        assert!(quick.is_none_or(|quick| (quick.state[0] - nearest.state[0]).abs() < 1e-15), "{start:?}");
-    }
-    assert!(sole_point_nearby(&mut Frozen::new(&mut tiny, 0.0), &[0.95e-9]).is_some());
 }
 
 #[test]
@@ -194,7 +195,7 @@ fn on_a_line_the_conserved_sum_picks_the_point_and_the_branch() {
     assert_eq!((found.points.len(), found.points[0].neutral_count), (1, 1));
     assert_close(found.points[0].state.clone(), &[0.8, 0.2], 1e-9);
     assert_close(
-        diagram(shared, &[0.0, 0.0], 0.0, 5.0).legs()[0].last().unwrap().state.clone(),
+        diagram(shared, &[0.0, 0.0], 0.0, 5.0).chosen_legs()[0].points.last().unwrap().state.clone(),
         &[4.0, 1.0],
         1e-7,
     );
@@ -204,15 +205,34 @@ fn on_a_line_the_conserved_sum_picks_the_point_and_the_branch() {
 fn a_closed_branch_has_two_folds() {
     let circle = diagram(model(1, 0.3, |x, p| vec![1.0 - x[0] * x[0] - p * p]), &[1.0], -2.0, 2.0);
     assert_specials(&circle, [&[-1.0, 1.0], &[], &[]]);
-    assert_eq!(circle.legs().len(), 1);
+    assert!(matches!(circle.branches(), [only] if only.is_closed()));
 }
 
 #[test]
 fn a_pitchfork_is_a_branch_point_from_either_arm() {
     for (start, present) in [(0.0, -0.5), (0.0, 0.25), (0.8, 0.9)] {
         let fork = model(1, present, |x, p| vec![(p - 0.25) * x[0] - x[0] * x[0] * x[0]]);
-        assert_specials(&diagram(fork, &[start], -1.0, 1.0), [&[], &[0.25], &[]]);
+        let fork = diagram(fork, &[start], -1.0, 1.0);
+        assert_specials(&fork, [&[], &[0.25], &[]]);
+        assert_eq!(fork.branches().len(), 2);
     }
+}
+
+#[test]
+fn a_fold_at_the_present_value_is_seen() {
+    let fold = diagram(model(1, 0.0, |x, p| vec![p - x[0] * x[0]]), &[0.5], -1.0, 1.0);
+    assert_specials(&fold, [&[0.0], &[], &[]]);
+}
+
+#[test]
+fn a_root_that_is_always_zero_makes_no_special_point() {
+    let flat = diagram(model(2, 0.3, |x, p| vec![-x[0] * x[0] * x[0], p - x[1]]), &[1.0, 0.0], -1.0, 1.0);
+    assert_specials(&flat, [&[], &[], &[]]);
+    assert_close(
+        flat.chosen_legs().iter().map(|leg| leg.points.last().unwrap().state[1]),
+        &[1.0, -1.0],
+        1e-7,
+    );
 }
 
 #[test]
@@ -230,7 +250,7 @@ fn a_branch_ends_at_a_jump_without_a_fold() {
     let mut switch = model(1, 0.5, |x, p| vec![-x[0] + f64::from(x[0].re > p)]);
     let ended = follow(&mut switch, &[0.9], -1.0, 2.0);
     assert_specials(&ended, [&[], &[], &[]]);
-    assert_close(ended.lost_at(), &[1.0], 1e-6);
+    assert_close(ended.lost_at(), &[1.0, 0.0], 1e-6);
 }
 
 #[test]
@@ -238,11 +258,11 @@ fn cycles_fold_where_the_normal_form_says() {
     let bautin = diagram(model(2, -0.5, |x, p| spiral(x, |r2| p + r2 - r2 * r2)), &[0.1, 0.0], -1.0, 2.0);
     assert_specials(&bautin, [&[], &[], &[0.0]]);
     assert_eq!(directions(&bautin), [Some(Direction::Subcritical)]);
-    let branch = bautin.cycle_branches().next().unwrap();
-    assert_close(branch.folds().iter().map(|cycle| cycle.parameter), &[-0.25], 1e-6);
-    let last = branch.cycles.last().unwrap();
+    assert_close(bautin.cycle_folds().map(|cycle| cycle.parameter), &[-0.25], 1e-6);
+    let cycles = &bautin.cycle_branches()[0].legs[0].points;
+    let last = cycles.last().unwrap();
     assert_close([last.parameter, last.period, last.high[0]], &[2.0, TAU, libm::sqrt(2.0)], 2e-3);
-    assert!(last.stable && !branch.cycles[2].stable && branch.end == CycleEnd::LeftRange);
+    assert!(last.stable && !cycles[2].stable && cycle_ends(&bautin) == [End::LeftRange]);
 }
 
 #[test]
@@ -252,8 +272,7 @@ fn a_homoclinic_end_has_no_folds() {
         vec![3.0 * x[0] - x[0] * x[0] * x[0] + 3.352 - x[1], 0.1 * (3.358 * sigmoid - x[1])]
     };
     let ended = diagram(model(2, 1.463, relaxing), &[1.0, 5.0], 0.6, 3.0);
-    let branches: Vec<_> = ended.cycle_branches().map(|branch| (branch.end, branch.folds().len())).collect();
-    assert_eq!(branches, [(CycleEnd::Slowed, 0)]);
+    assert_eq!((cycle_ends(&ended), ended.cycle_folds().count()), (vec![End::Slowed], 0));
 }
 
 #[test]
@@ -261,7 +280,7 @@ fn two_close_hopf_points_share_one_branch() {
     let window = model(2, -0.9, |x, p| spiral(x, |r2| 4e-6 - (p - 0.3) * (p - 0.3) - r2));
     let window = diagram(window, &[0.1, 0.0], -1.0, 1.0);
     assert_specials(&window, [&[], &[], &[0.298, 0.302]]);
-    assert_eq!(window.cycle_branches().map(|branch| branch.end).collect::<Vec<_>>(), [CycleEnd::Shrank]);
+    assert_eq!(cycle_ends(&window), [End::Shrank]);
 }
 
 #[test]
@@ -306,9 +325,9 @@ fn a_straight_line_has_the_textbook_errors() {
         (0..4).for_each(|x| misfit[x] = values[0] + values[1] * x as f64 - data[x]);
         true
     };
-    let mut fit = Fit::new(&[0.0, 5.0, 7.0], vec![3.0; 4]);
+    let mut fit = Fit::new(&[0.0, 5.0, 7.0], data.map(|value| Measured { column: 0, value }).to_vec());
     while fit.advance(&mut misfit) {}
-    let Fitted { estimates, sum_of_squares } = fit.fitted.unwrap();
+    let Fitted { estimates, sum_of_squares } = fit.finish().unwrap();
     assert_close([estimates[0].value, estimates[1].value, sum_of_squares], &[0.9, 0.9, 0.7], 1e-8);
     assert_close(
         estimates.iter().filter_map(|estimate| estimate.standard_error),

@@ -32,6 +32,11 @@ impl Watch {
         Self { states, span, next_time: span.0, plane, extent, last, beginning, end, has_gap: false }
     }
 
+    /// The share of the run that has gone by at one of the states.
+    pub fn share_of(index: usize) -> f64 {
+        index as f64 / STATES as f64
+    }
+
     /// A point that is not a number stands for a jump, or for the middle of a long path.
     pub fn path(&self) -> Vec<(f64, f64)> {
         let gap = self.has_gap.then_some((f64::NAN, f64::NAN));
@@ -73,7 +78,7 @@ impl Watch {
         let state = step.last();
         while self.next_time <= step.end && self.states.len() <= STATES {
             self.states.push((0..state.len()).map(|variable| step.value(variable, self.next_time)).collect());
-            let share = self.states.len() as f64 / STATES as f64;
+            let share = Self::share_of(self.states.len());
             self.next_time = (self.span.0 + share * (self.span.1 - self.span.0)).min(self.span.1);
         }
         let plane = self.plane;

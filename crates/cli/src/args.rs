@@ -105,7 +105,7 @@ pub struct RunArgs {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), help_heading = "Sweeps")]
     pub threads: Option<u16>,
     /// Run only the Kth of N equal parts, from 1, and print it for `merge`
-    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "svg", "table", "spikes", "synapses", "brian2"], help_heading = "Sweeps")]
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["csv", "samples", "save_ode", "svg", "table", "spikes", "synapses", "brian2"], help_heading = "Sweeps")]
     pub shard: Option<Shard>,
     /// Keep the shard in this folder, and skip the work if it is there already
     #[arg(long, value_name = "DIR", requires = "shard", help_heading = "Sweeps")]
@@ -143,6 +143,9 @@ pub struct Output {
     /// Write a typed network as a script for Brian2; - prints it
     #[arg(long, value_name = "PATH")]
     pub brian2: Option<PathBuf>,
+    /// Write the model's equations, at the values of this run, as an XPPAUT file; - prints it
+    #[arg(long, value_name = "PATH")]
+    pub save_ode: Option<PathBuf>,
     /// Write each figure as DIR/NAME.svg, or the first one to a path that ends in .svg
     #[arg(long, value_name = "DIR")]
     pub svg: Option<PathBuf>,

@@ -24,8 +24,8 @@ fn is_stdout(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-fn write_table(path: &Path, table: &str) -> Result<(), Failure> {
-    if is_stdout(path) { print(|out| out.write_all(table.as_bytes())) } else { save(path, table.as_bytes()) }
+fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
+    if is_stdout(path) { print(|out| out.write_all(text.as_bytes())) } else { save(path, text.as_bytes()) }
 }
 
 fn no_script() -> Failure {
@@ -44,11 +44,16 @@ impl Output {
     }
 
     /// The texts that are asked for, each with its flag.
-    fn tables(&self) -> impl Iterator<Item = (&str, &Path)> {
-        [("--csv", &self.csv), ("--samples", &self.samples), ("--brian2", &self.brian2)]
-            .into_iter()
-            .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
-            .chain(self.named_tables().map(|(flag, _, path)| (flag, path)))
+    fn texts(&self) -> impl Iterator<Item = (&str, &Path)> {
+        [
+            ("--csv", &self.csv),
+            ("--samples", &self.samples),
+            ("--brian2", &self.brian2),
+            ("--save-ode", &self.save_ode),
+        ]
+        .into_iter()
+        .filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
+        .chain(self.named_tables().map(|(flag, _, path)| (flag, path)))
     }
 
     fn size(&self) -> Result<PictureSize, Failure> {
@@ -71,7 +76,7 @@ impl Output {
         {
             return Err(no_script());
         }
-        let (printed, saved): (Vec<_>, Vec<_>) = self.tables().partition(|(_, path)| is_stdout(path));
+        let (printed, saved): (Vec<_>, Vec<_>) = self.texts().partition(|(_, path)| is_stdout(path));
         if let Some((flag, _)) = printed.get(usize::from(!self.json && !self.methods)) {
             let other = if self.json {
                 "--json"
@@ -110,20 +115,27 @@ impl Output {
             self.save_figures(path, link, outcome)?;
         }
         if let Some(path) = &self.csv {
-            write_table(path, &tidy_csv(outcome, &link.lab))?;
+            write_text(path, &tidy_csv(outcome, &link.lab))?;
         }
         if let Some(path) = &self.samples {
             let none =
                 || Error::new("sample", "this run has no time course; allowed: a run without --samples");
-            write_table(path, &samples_csv(outcome.samples.as_ref().ok_or_else(none)?))?;
+            write_text(path, &samples_csv(outcome.samples.as_ref().ok_or_else(none)?))?;
         }
         if let Some(path) = &self.brian2 {
-            write_table(path, outcome.brian2_script().ok_or_else(no_script)?)?;
+            write_text(path, outcome.brian2_script().ok_or_else(no_script)?)?;
         }
         for (_, name, path) in self.named_tables() {
-            write_table(path, &table_csv(outcome.table(name)?))?;
+            write_text(path, &table_csv(outcome.table(name)?))?;
         }
-        if self.tables().any(|(_, path)| is_stdout(path)) {
+        if let Some(path) = &self.save_ode {
+            if outcome.view.equations.is_empty() {
+                let problem = "--save-ode: this run has no equations to write; allowed: a single run of the lab model, or of a lab that offers \"Edit these equations\"";
+                return Err(Failure::BadInput(problem.into()));
+            }
+            write_text(path, &outcome.view.equations)?;
+        }
+        if self.texts().any(|(_, path)| is_stdout(path)) {
             Ok(())
         } else if self.methods {
             print(|out| writeln!(out, "{}", printable(&outcome.methods)))

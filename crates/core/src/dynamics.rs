@@ -1,6 +1,6 @@
 //! What a model is: named variables, their slopes, and whatever interrupts their smooth course.
 
-use alloc::{boxed::Box, vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 
 /// Replaces `b` by the `x` of `A x = b`, for a matrix A that has been factorised.
 pub type LinearSolver<'a> = Box<dyn Fn(&mut [f64]) + 'a>;
@@ -88,6 +88,12 @@ pub trait Dynamics {
     /// The run has reached a time that `next_break` gave, or a fixed step has just passed it. The model may switch
     /// an input and move the state.
     fn pass_break(&mut self, _time: f64, _state: &mut [f64]) {}
+
+    /// Sets of variables that feed only on one another, so that from any depth of decay they may grow again. An
+    /// adaptive method keeps their digits however small they all become.
+    fn regrowing_sets(&self, _start: &Instant) -> Vec<Vec<usize>> {
+        Vec::new()
+    }
 
     fn event_count(&self) -> usize {
         0

@@ -1,5 +1,6 @@
 //! Which nodes of a model's graph mean what.
 
+use crate::check::Limit;
 use crate::graph::{Graph, Id, Input};
 
 #[derive(Default)]
@@ -16,8 +17,11 @@ pub struct Formulas {
     pub noise_count: usize,
     /// Each event fires when its condition rises through 0.
     pub conditions: Vec<Id>,
-    /// The assignments of each event, and then those of each `global 0 t`.
+    /// The assignments of each event, and then those of each `global 0`.
     pub events: Vec<Vec<Assignment>>,
+    /// For each `global 0`, what must be 0 at the start for it to fire.
+    pub start_conditions: Vec<Id>,
+    pub limits: Vec<Limit>,
 }
 
 #[derive(Clone, Copy)]

@@ -18,10 +18,15 @@ mod check;
 mod clock;
 mod code;
 mod course;
+mod enclosure;
 mod formulas;
+mod indeterminate;
 mod limits;
+mod mend;
 mod model;
 mod programs;
+mod regrowth;
+mod rewrite;
 mod syntax;
 mod system;
 #[cfg(test)]
@@ -30,10 +35,12 @@ mod typeset;
 
 use homeolab_expr::{derive, function, graph, refusal};
 
-pub use course::{Summary, TimeCourse, TimeCourse as Course};
+pub use course::{Disagreement, Rerun, Summary, TimeCourse};
 pub use homeolab_expr::parameter::{Parameter, Range};
 pub use homeolab_expr::typeset::Symbol;
+pub use indeterminate::Indeterminate;
 pub use limits::{LONGEST_TIME, SHORTEST_TIME};
 pub use model::{Model, Options, Output, Preset, Time, Variable};
-pub use refusal::Refusal;
+pub use refusal::{Mend, Refusal};
+pub use rewrite::Changes;
 pub use system::System;

@@ -103,9 +103,16 @@ impl Model {
         graph.inputs_of(&[&slopes[..], delays].concat()).contains(&Input::Time)
     }
 
-    /// How many events fire at the start.
-    pub fn starting_event_count(&self) -> usize {
-        self.formulas.events.len() - self.formulas.conditions.len()
+    /// Whether the clock or an event can change the factors of a variable's slope.
+    pub(crate) fn slope_is_driven(&self, variable: usize) -> bool {
+        let Formulas { graph, slopes, events, .. } = &self.formulas;
+        let is_set = |input: &Input| {
+            matches!(input, Input::Parameter(_)) && events.iter().flatten().any(|one| one.target == *input)
+        };
+        graph
+            .inputs_of(&slopes[variable..=variable])
+            .iter()
+            .any(|input| *input == Input::Time || is_set(input))
     }
 
     /// How many operations the slopes and outputs take, as a measure of a step's cost.

@@ -3,6 +3,7 @@
 use crate::clock::Clock;
 use crate::code::Program;
 use crate::derive::{by, derive, derive_all};
+use crate::enclosure::Enclosure;
 use crate::formulas::Formulas;
 use crate::graph::{Id, Input};
 use std::cell::OnceCell;
@@ -31,6 +32,8 @@ pub struct Jacobian {
     pub program: Program,
     /// Where each output belongs among the columns.
     pub positions: Vec<usize>,
+    /// Bounds the same outputs, and watches the slopes for jumps.
+    pub enclosure: Enclosure,
 }
 
 #[derive(Default)]
@@ -110,5 +113,6 @@ fn jacobian(formulas: &Formulas) -> Option<Jacobian> {
             }
         }
     }
-    Some(Jacobian { program: Program::new(&graph, &roots), positions })
+    let enclosure = Enclosure::new(&graph, &roots, &formulas.slopes);
+    Some(Jacobian { program: Program::new(&graph, &roots), positions, enclosure })
 }

@@ -1,7 +1,9 @@
 //! A model with values for its parameters and starts.
 
 use crate::code::{Inputs, Program};
+use crate::enclosure::Interval;
 use crate::graph::{Input, Level};
+use crate::indeterminate::Indeterminate;
 use crate::model::Model;
 use crate::programs::{TASK_COUNT, Task};
 use homeolab_analysis::Parametric;
@@ -25,6 +27,9 @@ pub struct System {
     held: Vec<f64>,
     workspaces: [RefCell<Workspace>; TASK_COUNT],
     scratch: RefCell<Vec<f64>>,
+    bounds: RefCell<Vec<Interval>>,
+    /// How many events fired as the run began.
+    fired_at_start: usize,
 }
 
 /// The memory of one program.
@@ -48,6 +53,8 @@ impl System {
             held: vec![0.0; model.variables.len()],
             workspaces: Default::default(),
             scratch: RefCell::default(),
+            bounds: RefCell::default(),
+            fired_at_start: 0,
             model,
         }
     }
@@ -91,19 +98,44 @@ impl System {
         state
     }
 
-    /// Begins a run: resets, fires each `global 0 t`, and gives the state.
+    /// Begins a run: resets, fires each `global 0` whose quantity is 0, and gives the state.
     pub fn start(&mut self) -> Vec<f64> {
         let mut state = self.reset();
-        for event in self.event_count()..self.model.formulas.events.len() {
+        self.fired_at_start = 0;
+        for nth in 0..self.model.formulas.start_conditions.len() {
             let (before, delayed) = (state.clone(), self.delayed_at_start(&state));
-            self.fire(
-                event,
-                &Instant { delayed: &delayed, ..Instant::plain(self.span.0, &before) },
-                &mut state,
-            );
+            let now = Instant { delayed: &delayed, ..Instant::plain(self.span.0, &before) };
+            let formulas = &self.model.formulas;
+            if formulas
+                .graph
+                .evaluate(&formulas.start_conditions[nth..=nth], &|input| self.input(&now, input))
+                == [0.0]
+            {
+                self.fire(self.event_count() + nth, &now, &mut state);
+                self.fired_at_start += 1;
+            }
         }
         self.held.copy_from_slice(&state);
         state
+    }
+
+    pub(crate) fn fired_at_start(&self) -> usize {
+        self.fired_at_start
+    }
+
+    fn input(&self, now: &Instant, input: Input) -> f64 {
+        match input {
+            Input::Time => now.time,
+            Input::State(index) => now.state[index],
+            Input::Parameter(index) => self.parameters[index],
+            Input::Delayed(term) => now.delayed[term],
+            Input::Noise(index) => now.noise.get(index).copied().unwrap_or(0.0),
+            Input::Direction(_) => unreachable!("only a derivative has a direction"),
+        }
+    }
+
+    pub(crate) fn indeterminate_at(&self, now: &Instant) -> Indeterminate {
+        Indeterminate::at(&self.model.formulas, &|input| self.input(now, input))
     }
 
     /// What each delayed term reads as a run begins.
@@ -171,6 +203,24 @@ impl Parametric for System {
 
     fn set_parameter(&mut self, index: usize, value: f64) {
         Self::set_parameter(self, index, value);
+    }
+
+    fn jacobian_bounds(&self, time: f64, sides: &[Interval], columns: &mut [Interval]) -> bool {
+        let Some(jacobian) = self.model.programs.jacobian(&self.model.formulas) else { return false };
+        let (size, delayed, cells) = (self.size(), self.delayed_variables(), &mut *self.bounds.borrow_mut());
+        let input = |input| match input {
+            Input::State(index) => sides[index],
+            Input::Delayed(term) => sides[delayed[term]],
+            fixed => [self.input(&Instant::plain(time, &[]), fixed); 2].into(),
+        };
+        let is_continuous = jacobian.enclosure.evaluate(input, cells);
+        columns.fill((0.0, 0.0));
+        for (&position, (low, high)) in jacobian.positions.iter().zip(jacobian.enclosure.roots(cells)) {
+            let variable = (position / size).checked_sub(size).map_or(position / size, |term| delayed[term]);
+            let entry = &mut columns[variable * size + position % size];
+            *entry = (entry.0 + low, entry.1 + high);
+        }
+        is_continuous && columns.iter().all(|(low, high)| (high - low).is_finite())
     }
 }
 
@@ -248,10 +298,17 @@ impl Dynamics for System {
 
     fn next_break(&self, after: f64) -> f64 {
         let clock = self.model.programs.clock(&self.model.formulas);
-        clock.next_break(after, self.span, &|time, values| {
+        let read = |time: f64, values: &mut [f64]| {
             let inputs = Inputs { now: &Instant::plain(time, &self.held), direction: &[] };
             self.run_program(Task::Clock, &clock.program, inputs, values);
+        };
+        clock.next_break(after, self.span, &read, &|input| {
+            self.input(&Instant::plain(after, &self.held), input)
         })
+    }
+
+    fn regrowing_sets(&self, start: &Instant) -> Vec<Vec<usize>> {
+        crate::regrowth::sets(self, start, self.span.1)
     }
 
     fn event_count(&self) -> usize {

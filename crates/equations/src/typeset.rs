@@ -33,7 +33,7 @@ fn line(setter: &Setter, entry: &Entry) -> Option<String> {
     let equation = |left: String, right: &Formula| format!("{left} = {}", setter.whole(right));
     let line = match &entry.statement {
         Statement::Variable { name, factor, slope } => setter.equation(name, factor.as_ref(), slope),
-        Statement::Function { name, arguments, body } => setter.function(name, arguments, body),
+        Statement::Function { name, arguments, body, .. } => setter.function(name, arguments, body),
         Statement::Output(name, Formula { shape: Shape::Name(same), .. }) if name.text == *same => {
             return None;
         }

@@ -35,6 +35,7 @@ impl Span {
 pub struct Remark {
     pub span: Span,
     pub cause: String,
+    /// The name that the text uses without defining it, if that is the fault.
     pub unknown_name: Option<String>,
 }
 
@@ -43,7 +44,8 @@ impl Remark {
         let (line, column) = self.span.place(text);
         let marked = text[self.span.start..self.span.end.max(self.span.start)].chars();
         let length = marked.take_while(|&c| c != '\n').count().max(1);
-        Refusal { line, column, length, cause: self.cause, unknown_name: self.unknown_name }
+        let mend = self.unknown_name.map(|name| Mend::defining(&name, text, text.len()));
+        Refusal { line, column, length, cause: self.cause, mend }
     }
 }
 
@@ -54,8 +56,24 @@ pub struct Refusal {
     pub column: usize,
     pub length: usize,
     pub cause: String,
-    /// The name that the text uses without defining it, if that is the fault.
-    pub unknown_name: Option<String>,
+    pub mend: Option<Mend>,
+}
+
+/// The one edit that gets a refused text further.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mend {
+    /// What a button that makes it would say.
+    pub label: String,
+    /// The whole text afterwards.
+    pub text: String,
+}
+
+impl Mend {
+    /// Adds a parameter to a text, before the byte `end`.
+    pub fn defining(name: &str, text: &str, end: usize) -> Self {
+        let (before, after) = text.split_at(text[..end].trim_end().len());
+        Self { label: format!("Make {name} a parameter"), text: format!("{before}\npar {name}=1{after}") }
+    }
 }
 
 impl fmt::Display for Refusal {
@@ -82,6 +100,10 @@ pub fn closest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&
     const LONGEST: usize = 60;
     let comparable = known.filter(|other| other.len().max(name.len()) <= LONGEST);
     comparable.min_by_key(|other| (strsim::osa_distance(name, other), *other))
+}
+
+pub fn is_slip(name: &str, known: &str) -> bool {
+    strsim::osa_distance(name, known) <= name.len() / 3
 }
 
 /// More would bury the first.

@@ -233,6 +233,7 @@ fn number(literal: &Literal) -> String {
         format!("{}{}", if digits.starts_with('.') { "0" } else { "" }, digits.trim_end_matches('.'))
     };
     let value = match digits.split_once('e') {
+        Some((mantissa, power)) if power.parse() == Ok(0) => decimal(mantissa),
         Some((mantissa, power)) => format!("{} ⋅ 10^{{{}}}", decimal(mantissa), power.replace('-', "−")),
         None => decimal(digits),
     };

@@ -13,7 +13,6 @@ mod dataset;
 mod decay_example;
 mod description;
 mod dual_control;
-mod editable;
 mod feedback;
 mod files;
 mod marking;
@@ -26,6 +25,7 @@ mod spiking;
 mod spiking_model;
 mod sweep;
 mod synapse_loss;
+mod twins;
 mod typeset;
 
 pub use dataset::{Column, Dataset, Value};

@@ -48,6 +48,9 @@ impl Session {
         let mut link = Link::parse_as(text, &self.resolve(text, &files)?, &self.catalogue)?;
         files.iter().try_for_each(|(name, file)| self.attach(&mut link, name, file))?;
         self.recall_files(&mut link)?;
+        if let Some(model) = link.sweep.as_ref().and_then(|_| self.model(&link.lab).ok()) {
+            model(&link).allows_sweep(&link, &self.context(&link, Demand::Everything))?;
+        }
         Ok(link)
     }
 
@@ -95,7 +98,7 @@ impl Session {
         let shaped = cx.cached(&link.to_string(), || {
             let mut lab = LabSpec::clone(plain);
             self.model(plain)?(&link).extend(&mut lab, &cx)?;
-            lab.params.iter_mut().for_each(|param| param.added = plain.param(&param.name).is_none());
+            lab.params.iter_mut().for_each(|param| param.added |= plain.param(&param.name).is_none());
             Ok(Arc::new(lab))
         })?;
         Ok(Arc::clone(&shaped))

@@ -25,8 +25,8 @@ pub struct Spot {
     pub line: usize,
     pub column: usize,
     pub length: usize,
-    /// The name there, if its fault is that nothing defines it.
-    pub unknown_name: Option<String>,
+    /// An edit that gets further: what its button says, and the whole text afterwards.
+    pub mend: Option<(String, String)>,
 }
 
 impl Error {

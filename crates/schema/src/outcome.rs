@@ -34,6 +34,8 @@ pub struct View {
     /// How the lab's table was read.
     pub file: Option<Box<Preview>>,
     pub downloads: Vec<Download>,
+    /// The model at the values of this run as an `.ode` file, if the lab can write one.
+    pub equations: String,
 }
 
 impl View {

@@ -4,8 +4,9 @@ use crate::figures::Setting;
 use crate::host::catalogue;
 use crate::track::snap;
 use homeolab_schema::link::pack::File;
+use homeolab_schema::link::sweep::Sweep;
 use homeolab_schema::link::{Display, Keys};
-use homeolab_schema::{Error, Kind, LabSpec, Link, Preset, Value};
+use homeolab_schema::{Error, Kind, LabSpec, Link, Param, Preset, Value};
 
 /// The files that a link holds, each with its row.
 pub fn files(link: &Link) -> impl Iterator<Item = (usize, &File)> {
@@ -13,6 +14,19 @@ pub fn files(link: &Link) -> impl Iterator<Item = (usize, &File)> {
         Value::File(Some(file)) => Some((row, file)),
         _ => None,
     })
+}
+
+/// Sets the keys of a sweep, and any beside them.
+pub fn start_sweep(link: &mut Link, keys: &str) -> Result<(), Error> {
+    let mut keys = Keys::parse(keys, |_| false);
+    (link.sweep, link.sample, link.display.show) =
+        (Sweep::take_from(&mut keys, &link.lab, catalogue())?, None, None);
+    keys.iter().try_for_each(|(key, text)| link.set(key, text))
+}
+
+/// The reader's own text, in a lab that is typed.
+pub fn text(link: &Link) -> Option<&Value> {
+    link.get(&link.lab.typed_param()?.name).filter(|value| matches!(value, Value::File(Some(_))))
 }
 
 /// What a preset can set.
@@ -36,6 +50,12 @@ pub fn choose_preset(link: &mut Link, name: &str) -> Result<(), Error> {
     for row in link.lab.shaped_by.iter().filter_map(|name| link.index(name).ok()) {
         chosen.values[row] = link.values[row].clone();
     }
+    // A text's presets know nothing of the table beside it.
+    for (row, param) in link.lab.params.iter().enumerate().filter(|_| link.lab.typed_param().is_some()) {
+        if belongs_to_file(param) {
+            chosen.values[row] = link.values[row].clone();
+        }
+    }
     chosen.display = Display {
         show: chosen.display.show,
         adjustments: chosen.display.adjustments,
@@ -45,13 +65,17 @@ pub fn choose_preset(link: &mut Link, name: &str) -> Result<(), Error> {
     Ok(())
 }
 
+/// Whether it is a file, or says how one is read.
+fn belongs_to_file(param: &Param) -> bool {
+    param.kind == Kind::File || param.only_if.as_ref().is_some_and(|(_, values)| values == "given")
+}
+
 /// Back to the lab's defaults. The model, the files and the way that they are read stay.
 pub fn reset(link: &mut Link) -> Result<(), Error> {
     let mut fresh = Link::defaults(&link.lab);
     for (row, (param, value)) in link.entries().enumerate() {
-        let reads_file = param.only_if.as_ref().is_some_and(|(_, values)| values == "given");
         let picks_model = param.kind == Kind::Choice && link.lab.shaped_by.contains(&param.name);
-        if param.kind == Kind::File || reads_file || picks_model {
+        if belongs_to_file(param) || picks_model {
             fresh.values[row] = value.clone();
         }
     }

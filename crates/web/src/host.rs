@@ -18,9 +18,14 @@ extern "C" {
     pub fn copy(this: &Host, text: &str, done: &JsValue);
     #[wasm_bindgen(method)]
     pub fn save(this: &Host, name: &str, media_type: &str, bytes: &Uint8Array);
-    /// Adds a line to a model in a text area, in a way that the reader can undo.
+    /// Replaces the model in a text area, in a way that the reader can undo.
     #[wasm_bindgen(method)]
-    pub fn insert(this: &Host, area: &web_sys::HtmlElement, line: &str);
+    pub fn rewrite(this: &Host, area: &web_sys::HtmlElement, text: &str);
+
+    #[wasm_bindgen(method, js_name = recallTexts)]
+    pub fn recall_texts(this: &Host) -> Vec<String>;
+    #[wasm_bindgen(method, js_name = storeTexts)]
+    pub fn store_texts(this: &Host, texts: Vec<String>);
 
     /// A worker. It holds messages back until it has their module.
     pub type Port;

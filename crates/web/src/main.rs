@@ -14,6 +14,7 @@ mod figures;
 mod host;
 mod mailbox;
 mod pool;
+mod recent;
 mod run;
 mod state;
 mod sweep_edits;

@@ -171,6 +171,15 @@ impl State {
         }
     }
 
+    /// `link` as it can be opened again: a pin carries no files, so one from other files is left out.
+    pub fn lasting(&self, link: &Link) -> Link {
+        let mut link = link.clone();
+        if self.pinned.as_ref().is_some_and(|pinned| !edits::files(&pinned.link).eq(edits::files(&link))) {
+            link.display.pin = None;
+        }
+        link
+    }
+
     /// Nothing of one lab carries over to another.
     pub fn set_link(&mut self, link: Link) {
         let (link, is_jumping) = (Rc::new(link), std::mem::take(&mut self.is_jumping));
@@ -181,6 +190,12 @@ impl State {
                     file_names: std::mem::take(&mut self.file_names),
                     ..Self::default()
                 }
+            }
+            Some(before)
+                if is_jumping
+                    && edits::text(&before).is_some_and(|text| edits::text(&link) != Some(text)) =>
+            {
+                self.set_aside = Some(before);
             }
             Some(before) if edits::files(&link).count() < edits::files(&before).count() => {
                 self.set_aside = is_jumping.then_some(before);

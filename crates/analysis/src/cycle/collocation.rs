@@ -1,13 +1,17 @@
-//! Newton's method for a curve that obeys the equations at the Gauss points of every interval.
+//! The equations of a periodic orbit: a curve that obeys the model at the Gauss points of every interval.
+//!
+//! An orbit is a flat list: the variables at the mesh's nodes, each as a share of its scale, and then the extras,
+//! which are the weighted logarithm of the period and the position of each parameter.
 
 use super::condensation::{Block, Condensed};
-use super::mesh::{DEGREE, EXTRAS, Mesh, basis, basis_slope};
+use super::mesh::{DEGREE, Mesh, basis, basis_slope};
+use crate::continuation::Landmark;
 use crate::dense::dot;
 use crate::frozen::Frozen;
 use crate::roots::matrix_roots;
 use crate::span::Span;
 use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::{Lu, largest_size, modulus, sqrt};
+use homeolab_core::algebra::{Lu, modulus, sqrt};
 use num_complex::Complex64;
 
 /// How much the logarithm of the period counts in the length of a step.
@@ -20,49 +24,17 @@ const GAUSS: [(f64, f64); DEGREE] = [
     (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
 ];
 
-#[derive(Clone)]
-pub struct Orbit {
-    pub curve: Vec<f64>,
-    /// Of unit length, in the direction of travel along the branch.
-    pub tangent: Vec<f64>,
-    /// Floquet's, without the one that is always 1. Empty if they could not be found.
-    pub multipliers: Vec<Complex64>,
-    pub iterations: usize,
-}
-
-impl Orbit {
-    pub fn position(&self) -> f64 {
-        self.curve[self.curve.len() - 1]
-    }
-
-    pub fn parameter_slope(&self) -> f64 {
-        self.tangent[self.tangent.len() - 1]
-    }
-
-    pub fn period(&self) -> f64 {
-        period_of(&self.curve)
-    }
-
-    pub fn unstable_count(&self) -> usize {
-        self.multipliers.iter().filter(|multiplier| multiplier.norm_sqr() > 1.0).count()
-    }
-
-    /// Changes where a multiplier passes through −1.
-    pub fn is_flipping(&self) -> bool {
-        self.multipliers.iter().filter(|multiplier| multiplier.im == 0.0 && multiplier.re < -1.0).count() % 2
-            == 1
-    }
-}
-
-fn period_of(curve: &[f64]) -> f64 {
-    libm::exp(curve[curve.len() - EXTRAS] / PERIOD_WEIGHT)
-}
-
-/// Curves hold each variable as a share of its scale.
+#[derive(Clone, Debug)]
 pub struct Collocation {
-    pub span: Span,
+    pub spans: Vec<Span>,
     pub scale: Vec<f64>,
     pub mesh: Mesh,
+}
+
+pub struct Linearised {
+    pub system: Condensed,
+    /// `∫ trace J dt` over the period: the logarithm of the multipliers' product, by Liouville's formula.
+    pub expansion: f64,
 }
 
 impl Collocation {
@@ -70,81 +42,113 @@ impl Collocation {
         dot(&self.mesh.weighted(a), b)
     }
 
-    pub fn normalise(&self, curve: &mut [f64]) {
-        let length = sqrt(self.inner(curve, curve));
-        curve.iter_mut().for_each(|entry| *entry /= length);
+    pub fn period(&self, orbit: &[f64]) -> f64 {
+        libm::exp(self.mesh.extras(orbit)[0] / PERIOD_WEIGHT)
     }
 
-    /// The orbit in the plane through `curve` that is normal to `heading`, and in phase with `curve`.
-    pub fn correct(&self, frozen: &mut Frozen, mut curve: Vec<f64>, heading: &[f64]) -> Option<Orbit> {
-        let borders = [self.phase_condition(&curve), self.mesh.weighted(heading)];
-        let mut last_length = 1.0;
-        for iterations in 1..=9 {
-            let (system, expansion) = self.linearise(frozen, &curve, &borders);
-            let step = system.solve(1.0, 0.0);
-            let length = largest_size(&step);
-            if length > if iterations > 2 { last_length } else { 1.0 } {
-                return None;
-            }
-            curve.iter_mut().zip(&step).for_each(|(entry, step)| *entry -= step);
-            if length < 1e-6 {
-                let mut tangent = system.solve(0.0, 1.0);
-                self.normalise(&mut tangent);
-                let multipliers = multipliers(self.mesh.size, &system, expansion).unwrap_or_default();
-                return largest_size(&tangent).is_finite().then_some(Orbit {
-                    curve,
-                    tangent,
-                    multipliers,
-                    iterations,
-                });
-            }
-            last_length = length;
+    pub fn positions<'a>(&self, orbit: &'a [f64]) -> &'a [f64] {
+        &self.mesh.extras(orbit)[1..]
+    }
+
+    /// The least and the greatest share of a variable.
+    pub fn extremes(&self, orbit: &[f64], variable: usize) -> (f64, f64) {
+        let values = self.mesh.nodes(orbit).iter().skip(variable).step_by(self.mesh.size);
+        values
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| (low.min(value), high.max(value)))
+    }
+
+    /// The size of `part`, which is some linear part of an orbit, and how fast it shrinks along `tangent`.
+    pub fn size_and_shrinking(&self, part: &[f64], tangent: &[f64]) -> (f64, f64) {
+        let size = sqrt(self.inner(part, part));
+        (size, if size > 0.0 { -self.inner(part, tangent) / size } else { 0.0 })
+    }
+
+    /// Each variable's mean and spread, and the extras. None depends on where the period begins.
+    pub fn landmark(&self, orbit: &[f64]) -> Landmark {
+        let (mesh, swing) = (&self.mesh, self.mesh.swing(orbit));
+        let weighted = mesh.weighted(&swing);
+        let spread = |i: usize| {
+            sqrt((i..mesh.nodes(orbit).len()).step_by(mesh.size).map(|k| weighted[k] * swing[k]).sum())
+        };
+        let shares =
+            (0..mesh.size).flat_map(|i| [orbit[i] - swing[i], spread(i)].map(|share| share * self.scale[i]));
+        let extras = mesh.extras(orbit);
+        Landmark {
+            values: shares.chain(extras.iter().copied()).collect(),
+            scale: self
+                .scale
+                .iter()
+                .flat_map(|&scale| [scale; 2])
+                .chain(extras.iter().map(|_| 1.0))
+                .collect(),
         }
-        None
     }
 
-    /// A correction must be orthogonal to the curve's own motion, or it would only shift it in time.
-    fn phase_condition(&self, curve: &[f64]) -> Vec<f64> {
+    /// Fits the scales and the mesh to an orbit, and carries it and some directions over to them.
+    pub fn adapt(&mut self, orbit: &mut Vec<f64>, directions: &mut [&mut Vec<f64>]) {
+        let (size, count) = (self.mesh.size, self.mesh.nodes(orbit).len());
+        let mut widest: f64 = 0.0;
+        for variable in 0..size {
+            let (low, high) = self.extremes(orbit, variable);
+            let growth = (0.5 * (high - low)).max(1.0);
+            for list in directions.iter_mut().map(|direction| &mut **direction).chain([&mut *orbit]) {
+                list[variable..count].iter_mut().step_by(size).for_each(|value| *value /= growth);
+            }
+            self.scale[variable] *= growth;
+            widest = widest.max((high - low) / growth);
+        }
+        let adapted = self.mesh.adapted_to(orbit, widest);
+        for list in directions.iter_mut().map(|direction| &mut **direction).chain([orbit]) {
+            *list = self.mesh.carry(list, &adapted);
+        }
+        self.mesh = adapted;
+    }
+
+    /// A correction must be orthogonal to the orbit's own motion, or it would only shift it in time.
+    fn phase_condition(&self, orbit: &[f64]) -> Vec<f64> {
         let (mesh, count) = (&self.mesh, self.mesh.node_count());
-        let motion = |node| mesh.node(curve, node + 1).iter().zip(mesh.node(curve, node + count - 1));
-        (0..count).flat_map(motion).map(|(next, last)| next - last).chain([0.0; EXTRAS]).collect()
+        let motion = |node| mesh.node(orbit, node + 1).iter().zip(mesh.node(orbit, node + count - 1));
+        let mut condition: Vec<f64> = (0..count).flat_map(motion).map(|(next, last)| next - last).collect();
+        condition.resize(orbit.len(), 0.0);
+        condition
     }
 
-    /// The equations `dy/dσ = width · period · f` and their derivatives; also `∫ trace J dt` over the period.
-    fn linearise(
-        &self,
-        frozen: &mut Frozen,
-        curve: &[f64],
-        borders: &[Vec<f64>; EXTRAS],
-    ) -> (Condensed, f64) {
-        let (mesh, size) = (&self.mesh, self.mesh.size);
+    /// The equations `dy/dσ = width · period · f` and their derivatives. A correction keeps the phase, and is normal
+    /// to `headings`, of which there is one for each parameter.
+    pub fn linearise(&self, frozen: &mut Frozen, orbit: &[f64], headings: &[&[f64]]) -> Linearised {
+        let (mesh, size, extras) = (&self.mesh, self.mesh.size, self.spans.len() + 1);
         let (values, slopes) = (GAUSS.map(|(x, _)| basis(x)), GAUSS.map(|(x, _)| basis_slope(x)));
-        let (period, position) = (period_of(curve), curve[curve.len() - 1]);
+        let (period, positions) = (self.period(orbit), self.positions(orbit));
+        let weighted = headings.iter().map(|heading| mesh.weighted(heading));
+        let borders: Vec<Vec<f64>> = [self.phase_condition(orbit)].into_iter().chain(weighted).collect();
 
         let mut states = vec![0.0; mesh.node_count() * size];
-        let mut nudged = states.clone();
-        let nudge = self.span.nudge(position);
-        self.span.set(frozen, position + nudge);
-        for (point, (state, slope)) in
-            states.chunks_exact_mut(size).zip(nudged.chunks_exact_mut(size)).enumerate()
-        {
-            mesh.combine(curve, point / DEGREE, &values[point % DEGREE], state);
+        for (point, state) in states.chunks_exact_mut(size).enumerate() {
+            mesh.combine(orbit, point / DEGREE, &values[point % DEGREE], state);
             state.iter_mut().zip(&self.scale).for_each(|(x, scale)| *x *= scale);
-            frozen.slope(state, slope);
         }
-        self.span.set(frozen, position);
+        self.spans.iter().zip(positions).for_each(|(span, &position)| span.set(frozen, position));
+        let nudged = |(span, &position): (&Span, &f64)| {
+            let (nudge, mut slopes) = (span.nudge(position), vec![0.0; states.len()]);
+            span.set(frozen, position + nudge);
+            let pairs = states.chunks_exact(size).zip(slopes.chunks_exact_mut(size));
+            pairs.for_each(|(state, slope)| frozen.slope(state, slope));
+            span.set(frozen, position);
+            (nudge, slopes)
+        };
+        let nudged: Vec<(f64, Vec<f64>)> = self.spans.iter().zip(positions).map(nudged).collect();
 
         let (mut slope, mut motion, mut jacobian) =
             (vec![0.0; size], vec![0.0; size], vec![0.0; size * size]);
-        let (extras, mut expansion) = ((DEGREE + 1) * size, 0.0);
+        let (first_extra, mut expansion) = ((DEGREE + 1) * size, 0.0);
         let mut blocks = Vec::with_capacity(mesh.widths.len());
         for (interval, width) in mesh.widths.iter().enumerate() {
-            let (mut block, duration) = (Block::of_interval(size), width * period);
+            let (mut block, duration) = (Block::of_interval(size, extras), width * period);
             for point in 0..DEGREE {
                 let at = (interval * DEGREE + point) * size;
                 frozen.slope(&states[at..at + size], &mut slope);
                 frozen.jacobian(&states[at..at + size], &mut jacobian);
-                mesh.combine(curve, interval, &slopes[point], &mut motion);
+                mesh.combine(orbit, interval, &slopes[point], &mut motion);
                 expansion += duration * GAUSS[point].1 * jacobian.iter().step_by(size + 1).sum::<f64>();
                 for i in 0..size {
                     let (row, factor) = (block.row(point * size + i), duration / self.scale[i]);
@@ -155,9 +159,11 @@ impl Collocation {
                             row[Block::column_of(size, k) + j] = own - coupling * values[point][k];
                         }
                     }
-                    row[extras] = -factor * slope[i] / PERIOD_WEIGHT;
-                    row[extras + 1] = -factor * (nudged[at + i] - slope[i]) / nudge;
-                    row[extras + 2] = motion[i] - factor * slope[i];
+                    row[first_extra] = -factor * slope[i] / PERIOD_WEIGHT;
+                    for (entry, (nudge, slopes)) in row[first_extra + 1..].iter_mut().zip(&nudged) {
+                        *entry = -factor * (slopes[at + i] - slope[i]) / nudge;
+                    }
+                    row[first_extra + extras] = motion[i] - factor * slope[i];
                 }
             }
             for (index, border) in borders.iter().enumerate() {
@@ -167,31 +173,32 @@ impl Collocation {
                         .copy_from_slice(mesh.node(border, interval * DEGREE + k));
                 }
                 if interval == 0 {
-                    row[extras..extras + EXTRAS].copy_from_slice(&border[border.len() - EXTRAS..]);
+                    row[first_extra..][..extras].copy_from_slice(mesh.extras(border));
                 }
             }
             blocks.push(block);
         }
-        (Condensed::new(size, blocks), expansion)
+        Linearised { system: Condensed::new(size, extras, blocks), expansion }
     }
-}
 
-/// The μ of `A v + μ B v = 0`. They come from the eigenvalues `1/(σ − μ)` of `(A + σB)⁻¹ B`, in which a huge
-/// multiplier cannot swamp those near the unit circle.
-fn multipliers(size: usize, system: &Condensed, expansion: f64) -> Option<Vec<Complex64>> {
-    /// Any number that is unlikely to be a multiplier.
-    const SHIFT: f64 = 2.618;
-    if size == 2 {
-        // Liouville's formula gives the multipliers' product, and one of them is 1.
-        return Some(vec![libm::exp(expansion.min(300.0)).into()]);
+    /// Floquet's multipliers, without the one that is always 1: the μ of `A v + μ B v = 0`. They come from the
+    /// eigenvalues `1/(σ − μ)` of `(A + σB)⁻¹ B`, in which a huge multiplier cannot swamp those near the unit circle.
+    pub fn multipliers(&self, linearised: &Linearised) -> Option<Vec<Complex64>> {
+        /// Any number that is unlikely to be a multiplier.
+        const SHIFT: f64 = 2.618;
+        let size = self.mesh.size;
+        if size == 2 {
+            return Some(vec![libm::exp(linearised.expansion.min(300.0)).into()]);
+        }
+        let [start, mut end] = linearised.system.period_map();
+        let shifted = Lu::new(size, start.iter().zip(&end).map(|(a, b)| a + SHIFT * b).collect());
+        end.chunks_exact_mut(size).all(|column| shifted.solve(column)).then_some(())?;
+        // Beyond 10¹² even the sign is rounding.
+        let multiplier =
+            |root: Complex64| if modulus(root) < 1e-12 { 1e12.into() } else { SHIFT - root.inv() };
+        let mut multipliers: Vec<Complex64> = matrix_roots(size, &end)?.into_iter().map(multiplier).collect();
+        multipliers.sort_unstable_by(|a, b| modulus(b - 1.0).total_cmp(&modulus(a - 1.0)));
+        multipliers.pop();
+        Some(multipliers)
     }
-    let [start, mut end] = system.period_map();
-    let shifted = Lu::new(size, start.iter().zip(&end).map(|(a, b)| a + SHIFT * b).collect());
-    end.chunks_exact_mut(size).all(|column| shifted.solve(column)).then_some(())?;
-    // Beyond 10¹² even the sign is rounding.
-    let multiplier = |root: Complex64| if modulus(root) < 1e-12 { 1e12.into() } else { SHIFT - root.inv() };
-    let mut multipliers: Vec<Complex64> = matrix_roots(size, &end)?.into_iter().map(multiplier).collect();
-    multipliers.sort_unstable_by(|a, b| modulus(b - 1.0).total_cmp(&modulus(a - 1.0)));
-    multipliers.pop();
-    Some(multipliers)
 }

@@ -1,14 +1,14 @@
 //! Solves the linear system of a collocation step in time proportional to the number of intervals.
 //!
 //! Each interval's inner nodes are eliminated first, then the mesh points one after another, with row pivoting
-//! across neighbours so that a very unstable orbit keeps its digits. Two border rows ride along.
+//! across neighbours so that a very unstable orbit keeps its digits. A border row for each extra rides along.
 
-use super::mesh::{DEGREE, EXTRAS};
+use super::mesh::DEGREE;
 use crate::dense::dot;
 use alloc::{vec, vec::Vec};
 use homeolab_core::algebra::largest_size;
 
-/// Rows of coefficients, each ending in its right-hand side. The last `EXTRAS` rows are the border.
+/// Rows of coefficients, each ending in its right-hand side. The last rows are the border.
 pub struct Block {
     pub width: usize,
     pub entries: Vec<f64>,
@@ -20,8 +20,8 @@ impl Block {
     }
 
     /// One interval's equations. Its columns are the inner nodes, the first node, the last, and the extras.
-    pub fn of_interval(size: usize) -> Self {
-        Self::new(DEGREE * size + EXTRAS, (DEGREE + 1) * size + EXTRAS)
+    pub fn of_interval(size: usize, extras: usize) -> Self {
+        Self::new(DEGREE * size + extras, (DEGREE + 1) * size + extras)
     }
 
     /// Where node `k` of the interval starts among the columns.
@@ -69,6 +69,7 @@ impl Block {
 
 pub struct Condensed {
     size: usize,
+    extras: usize,
     intervals: Vec<Block>,
     /// One for each mesh point but the first. Its columns are that point, the first, the next, and the extras.
     joints: Vec<Block>,
@@ -77,10 +78,10 @@ pub struct Condensed {
 }
 
 impl Condensed {
-    pub fn new(size: usize, mut intervals: Vec<Block>) -> Self {
+    pub fn new(size: usize, extras: usize, mut intervals: Vec<Block>) -> Self {
         let inner = (DEGREE - 1) * size;
         intervals.iter_mut().for_each(|block| block.eliminate(inner, DEGREE * size));
-        let mut whole = Block::new(size + EXTRAS, 2 * size + EXTRAS);
+        let mut whole = Block::new(size + extras, 2 * size + extras);
         let keep = |whole: &mut Block, block: &Block, eliminated: usize| {
             for (index, row) in block.remainder(eliminated).enumerate() {
                 let factor = if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
@@ -90,7 +91,7 @@ impl Condensed {
         keep(&mut whole, &intervals[0], inner);
         let mut joints = Vec::with_capacity(intervals.len());
         for interval in &intervals[1..] {
-            let mut joint = Block::new(2 * size + EXTRAS, 3 * size + EXTRAS);
+            let mut joint = Block::new(2 * size + extras, 3 * size + extras);
             for (index, row) in whole.remainder(0).enumerate() {
                 let target = joint.row(if index < size { index } else { size + index });
                 target[..size].copy_from_slice(&row[size..2 * size]);
@@ -105,7 +106,7 @@ impl Condensed {
             keep(&mut whole, &joint, size);
             joints.push(joint);
         }
-        Self { size, intervals, joints, whole }
+        Self { size, extras, intervals, joints, whole }
     }
 
     /// `A` and `B` of `A x(0) + B x(T) = 0`, for a small disturbance `x`, column by column.
@@ -116,21 +117,35 @@ impl Condensed {
         })
     }
 
-    /// The curve that solves the equations with their right-hand sides times `weight`, plus `advance` in the last row.
-    pub fn solve(&self, weight: f64, advance: f64) -> Vec<f64> {
-        let (size, stride) = (self.size, DEGREE * self.size);
-        let mut closed = Block::new(size + EXTRAS, size + EXTRAS);
+    /// What Newton's method takes away from the curve.
+    pub fn correction(&self) -> Vec<f64> {
+        self.solve(None)
+    }
+
+    /// The direction in which the equations keep holding, with a component of 1 along one heading and 0 along any other.
+    pub fn direction(&self, heading: usize) -> Vec<f64> {
+        self.solve(Some(heading))
+    }
+
+    fn solve(&self, heading: Option<usize>) -> Vec<f64> {
+        let (size, stride, extras) = (self.size, DEGREE * self.size, self.extras);
+        let weight = if heading.is_some() { 0.0 } else { 1.0 };
+        let mut closed = Block::new(size + extras, size + extras);
         for (index, row) in self.whole.remainder(0).enumerate() {
             let target = closed.row(index);
             target.copy_from_slice(&row[size..]);
             target.iter_mut().zip(&row[..size]).for_each(|(sum, entry)| *sum += entry);
-            target[size + EXTRAS] *= weight;
+            target[size + extras] *= weight;
         }
-        closed.row(size + EXTRAS - 1)[size + EXTRAS] += advance;
-        closed.eliminate(size + EXTRAS, size + EXTRAS);
-        let mut solved = vec![-1.0; size + EXTRAS + 1];
-        closed.substitute(size + EXTRAS, &mut solved);
-        let (first, tail) = (&solved[..size], [solved[size], solved[size + 1], -weight]);
+        if let Some(heading) = heading {
+            // The first border row keeps the phase.
+            closed.row(size + 1 + heading)[size + extras] = 1.0;
+        }
+        closed.eliminate(size + extras, size + extras);
+        let mut solved = vec![-1.0; size + extras + 1];
+        closed.substitute(size + extras, &mut solved);
+        solved[size + extras] = -weight;
+        let (first, tail) = solved.split_at(size);
 
         let count = self.intervals.len() * stride;
         let mut curve = vec![0.0; count + size];
@@ -141,7 +156,7 @@ impl Condensed {
             unknowns.clear();
             unknowns.resize(length, 0.0);
             known.iter().for_each(|&start| unknowns.extend_from_slice(&curve[start..start + size]));
-            unknowns.extend(tail);
+            unknowns.extend_from_slice(tail);
             block.substitute(length, &mut unknowns);
             curve[at..at + length].copy_from_slice(&unknowns[..length]);
         };
@@ -153,7 +168,7 @@ impl Condensed {
             fill(&mut curve, interval, start + size, stride - size, [start, start + stride]);
         }
         curve.truncate(count);
-        curve.extend_from_slice(&tail[..EXTRAS]);
+        curve.extend_from_slice(&tail[..extras]);
         curve
     }
 }

@@ -1,14 +1,12 @@
 //! A periodic curve as polynomials of degree 4 on a mesh over one period, and the mesh that suits it.
 //!
-//! A curve is a flat list: the variables at four evenly spaced nodes of each interval, then two extra numbers,
-//! the weighted logarithm of the period and the parameter's position.
+//! A curve is a flat list: the variables at four evenly spaced nodes of each interval, and then a few extra
+//! numbers.
 
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 
 pub const DEGREE: usize = 4;
-/// The numbers after the nodes.
-pub const EXTRAS: usize = 2;
 const FEWEST_INTERVALS: usize = 20;
 const MOST_INTERVALS: usize = 160;
 
@@ -29,7 +27,7 @@ fn factor(x: f64, k: usize, j: usize) -> f64 {
     (x * DEGREE as f64 - j as f64) / (k as f64 - j as f64)
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Mesh {
     /// The number of variables.
     pub size: usize,
@@ -44,6 +42,14 @@ impl Mesh {
 
     pub fn node_count(&self) -> usize {
         DEGREE * self.widths.len()
+    }
+
+    pub fn nodes<'a>(&self, curve: &'a [f64]) -> &'a [f64] {
+        &curve[..self.node_count() * self.size]
+    }
+
+    pub fn extras<'a>(&self, curve: &'a [f64]) -> &'a [f64] {
+        &curve[self.node_count() * self.size..]
     }
 
     /// The variables at a node. The count goes round, so that the last interval ends at node 0.
@@ -73,7 +79,14 @@ impl Mesh {
         let means: Vec<f64> =
             (0..self.size).map(|i| weighted[i..count].iter().step_by(self.size).sum()).collect();
         let swing = curve[..count].iter().zip(means.iter().cycle()).map(|(value, mean)| value - mean);
-        swing.chain([0.0; EXTRAS]).collect()
+        swing.chain(self.extras(curve).iter().map(|_| 0.0)).collect()
+    }
+
+    /// Half the difference between `curve` and itself half a period later, with extras of 0.
+    pub fn odd_part(&self, curve: &[f64]) -> Vec<f64> {
+        let later = self.sampled(curve, self, 0.5);
+        let odd = later.iter().zip(curve).map(|(later, now)| 0.5 * (now - later));
+        odd.chain(self.extras(curve).iter().map(|_| 0.0)).collect()
     }
 
     /// Writes `Σ weights[k] · node k` of an interval.
@@ -127,17 +140,23 @@ impl Mesh {
 
     /// `curve`, given on this mesh, on another.
     pub fn carry(&self, curve: &[f64], onto: &Self) -> Vec<f64> {
-        let mut carried = vec![0.0; onto.node_count() * self.size];
-        let (mut interval, mut inside) = (0, 0.0);
-        for (node, values) in carried.chunks_exact_mut(self.size).enumerate() {
-            while inside > self.widths[interval] && interval + 1 < self.widths.len() {
+        let mut carried = self.sampled(curve, onto, 0.0);
+        carried.extend_from_slice(self.extras(curve));
+        carried
+    }
+
+    /// The variables at the nodes of another mesh, which begins a share of the period later.
+    fn sampled(&self, curve: &[f64], onto: &Self, later: f64) -> Vec<f64> {
+        let mut sampled = vec![0.0; onto.node_count() * self.size];
+        let (mut interval, mut inside) = (0, later);
+        for (node, values) in sampled.chunks_exact_mut(self.size).enumerate() {
+            while inside > self.widths[interval] {
                 inside -= self.widths[interval];
-                interval += 1;
+                interval = (interval + 1) % self.widths.len();
             }
             self.combine(curve, interval, &basis(inside / self.widths[interval]), values);
             inside += onto.widths[node / DEGREE] / DEGREE as f64;
         }
-        carried.extend_from_slice(&curve[curve.len() - EXTRAS..]);
-        carried
+        sampled
     }
 }

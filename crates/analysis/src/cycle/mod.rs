@@ -1,10 +1,16 @@
 //! Branches of periodic orbits, stable or not, by orthogonal collocation.
 
-mod branch;
+mod branches;
 mod collocation;
 mod condensation;
+mod curve;
+mod fold_curve;
+mod folds;
 mod mesh;
-mod tracer;
+mod oscillation;
 
-pub use branch::{Cycle, CycleBranch, CycleEnd};
-pub(crate) use tracer::CycleTracer;
+pub(crate) use branches::CycleBranches;
+pub use curve::Cycle;
+pub(crate) use fold_curve::CycleFolds;
+pub(crate) use folds::folds;
+pub use oscillation::Oscillation;

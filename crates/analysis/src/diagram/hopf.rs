@@ -28,15 +28,24 @@ impl Hopf {
         let Some(mut form) = smooth.then(|| NormalForm::new(frozen, state, scale, omega)).flatten() else {
             return Self { period, direction: None, mode: Vec::new() };
         };
-        // The sign counts only if it stands clear of both errors: truncation, shown by a second step, and rounding.
-        let direction = [1e-3, 1e-4, 1e-5].into_iter().find_map(|step| {
-            let ((value, rounding), (coarse, _)) = (form.coefficient(step)?, form.coefficient(2.0 * step)?);
-            let sign = if value < 0.0 { Direction::Supercritical } else { Direction::Subcritical };
-            (value.abs() > 5.0 * (value - coarse).abs() + rounding).then_some(sign)
-        });
+        let direction = match form.lyapunov_coefficient() {
+            Some((value, true)) if value < 0.0 => Direction::Supercritical,
+            Some((_, true)) => Direction::Subcritical,
+            _ => Direction::Degenerate,
+        };
         let mode = form.right.iter().zip(scale).map(|(entry, scale)| entry * scale).collect();
-        Self { period, direction: Some(direction.unwrap_or(Direction::Degenerate)), mode }
+        Self { period, direction: Some(direction), mode }
     }
+}
+
+/// A positive multiple of the first Lyapunov coefficient, and whether its sign stands clear of its error.
+pub fn lyapunov_coefficient(
+    frozen: &mut Frozen,
+    state: &[f64],
+    scale: &[f64],
+    omega: f64,
+) -> Option<(f64, bool)> {
+    NormalForm::new(frozen, state, scale, omega)?.lyapunov_coefficient()
 }
 
 /// Works in units of each variable's scale.
@@ -63,6 +72,25 @@ impl<'a, 'm> NormalForm<'a, 'm> {
         let overlap = product(&form.left, &form.right);
         form.left.iter_mut().for_each(|entry| *entry /= overlap);
         Some(form)
+    }
+
+    /// There are two errors: truncation, shown by a second step, and rounding. A value within the second is 0.
+    fn lyapunov_coefficient(&mut self) -> Option<(f64, bool)> {
+        let mut best = (f64::INFINITY, 0.0);
+        for step in [1e-3, 1e-4, 1e-5] {
+            let ((value, rounding), (coarse, _)) = (self.coefficient(step)?, self.coefficient(2.0 * step)?);
+            let error = 5.0 * (value - coarse).abs() + rounding;
+            // Richardson's extrapolation removes the error in step².
+            let extrapolated = (4.0 * value - coarse) / 3.0;
+            if error >= best.0 {
+                break;
+            }
+            best = (error, if extrapolated.abs() > rounding { extrapolated } else { 0.0 });
+            if value.abs() > 10.0 * error {
+                break;
+            }
+        }
+        Some((best.1, best.1.abs() > best.0))
     }
 
     fn jacobian_at(&mut self, direction: &[f64], step: f64) -> Vec<f64> {

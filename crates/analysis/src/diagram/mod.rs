@@ -1,99 +1,134 @@
-//! A bifurcation diagram: the branch of fixed points, then the cycles born at its Hopf points.
+//! A bifurcation diagram: the branches of fixed points, and then those of cycles.
 
-mod corrector;
+mod curve;
 mod hopf;
 mod special;
 mod steady;
 
+pub use curve::Rest;
+pub(crate) use hopf::lyapunov_coefficient;
 pub use hopf::{Direction, Hopf};
 pub use special::{Kind, Special};
-pub use steady::Rest;
+pub(crate) use steady::Effort;
 
-use crate::cycle::{CycleBranch, CycleEnd, CycleTracer};
-use crate::fixed_points::FixedPoint;
+use crate::conserved::Sums;
+use crate::continuation::{Branch, End, Leg};
+use crate::cycle::{self, Cycle, CycleBranches, Oscillation};
+use crate::fixed_points::Found;
 use crate::frozen::Frozen;
 use crate::span::Span;
 use alloc::vec::Vec;
-use steady::SteadyTracer;
+use steady::Steady;
 
+const THOROUGH: Effort = Effort { positions: &[0.0, 1.0, 0.5, 0.25, 0.75], guesses: 24, usual_step: 1e-2 };
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Branches {
+    All,
+    /// Only that of the chosen fixed point, and its cycles.
+    Chosen,
+}
+
+/// What is known at the parameters' present values, from which branches are entered.
+#[derive(Clone)]
+pub struct Seeds {
+    pub(crate) branches: Branches,
+    pub(crate) start: Vec<f64>,
+    pub(crate) scale: Vec<f64>,
+    pub(crate) sums: Sums,
+    pub(crate) chosen: Option<Vec<f64>>,
+    pub(crate) points: Vec<Vec<f64>>,
+}
+
+impl Seeds {
+    /// `start` is that of the run, and `chosen` counts among the points that were found.
+    pub fn new(
+        frozen: &mut Frozen,
+        start: &[f64],
+        found: &Found,
+        chosen: Option<usize>,
+        branches: Branches,
+    ) -> Self {
+        let chosen = chosen.map(|index| &found.points[index]);
+        // On a curved line of fixed points, no sum tells which point belongs to another branch.
+        let on_line = chosen.filter(|point| point.neutral_count > found.sums.count());
+        Self {
+            branches: if on_line.is_some() { Branches::Chosen } else { branches },
+            start: start.to_vec(),
+            scale: found.scale.clone(),
+            sums: on_line
+                .map_or_else(|| found.sums.clone(), |point| Sums::local(frozen, &point.state, &found.scale)),
+            chosen: chosen.map(|point| point.state.clone()),
+            points: found.points.iter().map(|point| point.state.clone()).collect(),
+        }
+    }
+}
+
+/// Each step changes the varied parameter of the model that it is given.
 pub struct Diagram {
     pub span: Span,
-    follows_cycles: bool,
-    steady: SteadyTracer,
-    /// The Hopf points whose cycles are still to be followed. `None` until the fixed points are done.
-    waiting: Option<Vec<Special>>,
-    growing: Option<CycleTracer>,
-    finished: Vec<CycleBranch>,
+    steady: Steady,
+    cycles: Option<CycleBranches>,
+    has_chosen_point: bool,
+    present: f64,
 }
 
 impl Diagram {
-    /// Starts from `point`, a fixed point at the model's present parameters.
-    pub fn new(frozen: &mut Frozen, point: &FixedPoint, scale: &[f64], span: Span, cycles: bool) -> Self {
-        let present = frozen.model.parameter(span.parameter);
-        let steady = SteadyTracer::new(frozen, point, scale, span);
-        frozen.model.set_parameter(span.parameter, present);
-        Self { span, follows_cycles: cycles, steady, waiting: None, growing: None, finished: Vec::new() }
+    /// `present` is the parameter's present value.
+    pub fn new(span: Span, present: f64, seeds: &Seeds) -> Self {
+        let steady = Steady::new(span, Some(span.position(present)), seeds, THOROUGH);
+        Self { span, steady, cycles: None, has_chosen_point: seeds.chosen.is_some(), present }
     }
 
-    /// Takes one step along a branch, and leaves the model's parameters as they were.
-    pub fn advance(&mut self, frozen: &mut Frozen) -> bool {
-        let present = frozen.model.parameter(self.span.parameter);
-        let more = self.step(frozen);
-        frozen.model.set_parameter(self.span.parameter, present);
-        more
+    /// For a line in the plane of two parameters, on which no fixed point is known.
+    pub(crate) fn elsewhere(span: Span, seeds: &Seeds, effort: Effort) -> Self {
+        let steady = Steady::new(span, None, seeds, effort);
+        Self { span, steady, cycles: None, has_chosen_point: false, present: span.low }
     }
 
-    fn step(&mut self, frozen: &mut Frozen) -> bool {
-        let Some(waiting) = &mut self.waiting else {
-            if !self.steady.advance(frozen) {
-                let gives_cycles = |special: &&Special| {
-                    special
-                        .hopf()
-                        .and_then(|hopf| hopf.direction)
-                        .is_some_and(|way| way != Direction::Degenerate)
-                };
-                let births =
-                    self.specials().iter().rev().filter(gives_cycles).filter(|_| self.follows_cycles);
-                self.waiting = Some(births.cloned().collect());
-            }
-            return true;
-        };
-        match &mut self.growing {
-            Some(tracer) => {
-                if tracer.advance(frozen) {
-                    return true;
-                }
-                if let (CycleEnd::Shrank, Some(last)) = (tracer.branch.end, tracer.branch.cycles.last()) {
-                    // The branch has joined two Hopf points, and must not be followed back from the second.
-                    let (span, scale) = (self.span, self.steady.scale());
-                    waiting.retain(|special| {
-                        let near = |i: usize| (last.low[i] - special.state[i]).abs() < 0.05 * scale[i];
-                        !span.are_within(2e-3, last.parameter, special.parameter)
-                            || !(0..scale.len()).all(near)
-                    });
-                }
-                self.finished.extend(self.growing.take().map(|tracer| tracer.branch));
-            }
-            None => {
-                let Some(Special { kind: Kind::Hopf(hopf), parameter, state }) = waiting.pop() else {
-                    return false;
-                };
-                let (span, scale) = (self.span, self.steady.scale());
-                self.growing =
-                    Some(CycleTracer::new(span, parameter, &state, hopf.period, &hopf.mode, scale));
-            }
-        }
-        true
+    pub(crate) fn suggest(&mut self, position: f64, state: Vec<f64>) {
+        self.steady.suggest(position, state);
     }
 
-    /// The fixed points on either side of the one it started from, each in order away from it.
-    pub fn legs(&self) -> &[Vec<Rest>] {
-        &self.steady.legs
+    /// Takes one step among the fixed points, and says whether more are left.
+    pub fn advance_fixed_points(&mut self, frozen: &mut Frozen) -> bool {
+        self.steady.advance(frozen)
     }
 
-    /// Whether the branch of fixed points stopped inside the range, without closing.
-    pub fn lost_at(&self) -> Option<f64> {
-        self.steady.lost_at
+    /// Once the fixed points are done, prepares to follow the cycles of each Hopf point, and then those through an
+    /// oscillation at the parameter's present value.
+    pub fn seek_cycles(&mut self, oscillation: Option<Oscillation>) {
+        let oscillation = oscillation.map(|oscillation| (self.span.position(self.present), oscillation));
+        self.cycles = Some(CycleBranches::new(self.span, self.specials(), oscillation));
+    }
+
+    pub fn advance_cycles(&mut self, frozen: &mut Frozen) -> bool {
+        self.cycles.as_mut().is_some_and(|cycles| cycles.advance(frozen))
+    }
+
+    pub fn branches(&self) -> &[Branch<Rest>] {
+        &self.steady.tracer.branches
+    }
+
+    /// The fixed points on either side of the chosen one.
+    pub fn chosen_legs(&self) -> &[Leg<Rest>] {
+        self.branches().first().filter(|_| self.steady.has_chosen_branch).map_or(&[], |branch| &branch.legs)
+    }
+
+    /// The parameter's values at which a branch of fixed points stopped inside the range.
+    pub fn lost_at(&self) -> impl Iterator<Item = f64> {
+        let at_once = (self.has_chosen_point && !self.steady.has_chosen_branch).then_some(self.present);
+        let ends = self.branches().iter().flat_map(|branch| branch.ends(End::Lost));
+        at_once.into_iter().chain(ends.map(|rest| rest.parameter))
+    }
+
+    pub fn typical_size(&self, variable: usize) -> f64 {
+        self.steady.scale[variable]
+    }
+
+    /// Whether there were too many branches to follow them all.
+    pub fn is_cut_short(&self) -> bool {
+        self.steady.is_cut_short
     }
 
     /// In rising order of the parameter.
@@ -106,14 +141,28 @@ impl Diagram {
         self.specials().iter().filter_map(|special| Some((special.parameter, special.hopf()?)))
     }
 
-    pub fn cycle_branches(&self) -> impl Iterator<Item = &CycleBranch> {
-        self.finished.iter().chain(self.growing.as_ref().map(|tracer| &tracer.branch))
+    pub fn cycle_branches(&self) -> &[Branch<Cycle>] {
+        self.cycles.as_ref().map_or(&[], CycleBranches::branches)
+    }
+
+    pub fn cycle_folds(&self) -> impl Iterator<Item = &Cycle> {
+        let folds = self.cycle_branches().iter().flat_map(|branch| cycle::folds(branch, self.span));
+        folds.filter(|cycle| self.holds(cycle))
+    }
+
+    pub fn period_doublings(&self) -> impl Iterator<Item = &Cycle> {
+        self.cycles.iter().flat_map(CycleBranches::period_doublings).filter(|cycle| self.holds(cycle))
+    }
+
+    fn holds(&self, cycle: &Cycle) -> bool {
+        (self.span.low..=self.span.high).contains(&cycle.parameter)
     }
 
     /// A guess, from 0 to 1: no branch tells its length in advance.
     pub fn progress(&self) -> f64 {
-        let steps: usize = self.cycle_branches().map(|branch| branch.cycles.len()).sum();
-        let work = steps as f64 + 0.1 * self.legs().iter().map(Vec::len).sum::<usize>() as f64;
+        let cycles = self.cycle_branches().iter().flat_map(|branch| &branch.legs).map(|leg| leg.points.len());
+        let rests = self.branches().iter().flat_map(|branch| &branch.legs).map(|leg| leg.points.len());
+        let work = cycles.sum::<usize>() as f64 + 0.1 * rests.sum::<usize>() as f64;
         work / (work + 100.0)
     }
 }

@@ -1,11 +1,18 @@
-//! Finds and names the special points between two points of a branch of fixed points.
+//! Names the special points within a step along a branch of fixed points.
 
-use super::corrector::{Corrector, CurvePoint};
+use super::curve::{CROSSING_TEST, FixedPoints, ROOT_TESTS, TURN_TEST};
 use super::hopf::{Direction, Hopf};
-use crate::dense::{distance, dot};
+use crate::continuation::{Point, Step, Zero, last};
+use crate::dense::null_spaces;
 use crate::frozen::Frozen;
-use alloc::vec::Vec;
-use homeolab_core::algebra::{modulus, sqrt};
+use crate::roots::Roots;
+use alloc::{vec, vec::Vec};
+use homeolab_core::algebra::modulus;
+
+/// Zeros of different tests within this distance mark one point. Beside a branch point the tangent has few digits.
+const SAME_POINT: f64 = 5e-4;
+/// At a special point, a root has vanished if it has shrunk to this share of its size at the step's ends.
+const VANISHED: f64 = 1e-2;
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -19,6 +26,10 @@ pub struct Special {
     pub kind: Kind,
     pub parameter: f64,
     pub state: Vec<f64>,
+    /// The variables' scales there.
+    pub(crate) scale: Vec<f64>,
+    /// At a branch point, the directions in which other branches leave.
+    pub(super) exits: Vec<Vec<f64>>,
 }
 
 impl Special {
@@ -27,92 +38,99 @@ impl Special {
     }
 }
 
-/// Two points as close as can be told, between which something changes.
-pub struct Change {
-    pub before: CurvePoint,
-    pub after: CurvePoint,
-}
-
-/// What stays the same between special points: the number of unstable roots, and the way that the parameter moves.
-fn signature(point: &CurvePoint) -> (usize, bool) {
-    (point.roots.unstable_count(), point.parameter_slope() > 0.0)
-}
-
-/// Bisects for each change of signature from `from` to `to`, in order.
-pub fn changes(
-    frozen: &mut Frozen,
-    corrector: &Corrector,
-    from: &CurvePoint,
-    to: &CurvePoint,
-) -> Vec<Change> {
-    let mut changes: Vec<Change> = Vec::new();
-    while changes.len() < 12 {
-        let start = changes.last().map_or(from, |change| &change.after);
-        if signature(start) == signature(to) {
-            break;
-        }
-        let (mut before, mut after) = (start.clone(), to.clone());
-        for _ in 0..40 {
-            let chord = corrector.offset(&before.place, &after.place);
-            if sqrt(dot(&chord, &chord)) < 1e-11 {
-                break;
-            }
-            let middle = corrector.moved(&before.place, &chord, 0.5);
-            let Some(point) = corrector.correct(frozen, middle.clone(), &from.tangent) else { break };
-            // Next to a branch point, the correction may land on the other branch.
-            let stray = corrector.offset(&middle, &point.place);
-            if dot(&stray, &stray) > dot(&chord, &chord) {
-                break;
-            }
-            let end = if signature(&point) == signature(&before) { &mut before } else { &mut after };
-            *end = point;
-        }
-        changes.push(Change { before, after });
+/// A change of stability by a jump, as at a kink of the equations, has no name.
+pub fn name(curve: &FixedPoints, frozen: &mut Frozen, step: &Step<Roots>) -> Vec<Special> {
+    let mut specials = Vec::new();
+    if step.zeros.is_empty() {
+        return specials;
     }
-    changes
-}
-
-impl Change {
-    /// `None` if stability changes by a jump, as at a kink of the equations. `ends` are the step's two points.
-    pub fn name(
-        &self,
-        frozen: &mut Frozen,
-        corrector: &Corrector,
-        ends: [&CurvePoint; 2],
-    ) -> Option<Special> {
-        let ((count_before, rose), (count_after, rises)) = (signature(&self.before), signature(&self.after));
-        let (point, count) = if count_after > count_before {
-            (&self.after, count_after)
-        } else {
-            (&self.before, count_before)
-        };
-        let kind = if rose != rises {
-            // A branch that turns while no root crosses is the curved arm of a pitchfork.
-            let at_kink = distance(&self.before.tangent, &self.after.tangent) > 0.05;
-            if count_before != count_after || at_kink { Kind::Fold } else { Kind::BranchPoint }
-        } else {
-            let crossing = point.roots.0[count - 1];
-            let slowest =
-                |end: &CurvePoint| end.roots.0.iter().map(|&s| modulus(s)).fold(f64::INFINITY, f64::min);
-            if modulus(crossing) <= 1e-2 * slowest(ends[0]).max(slowest(ends[1])) {
+    let is_always_singular = [step.from, step.to].iter().all(|end| end.detail.zero_count() > 0);
+    let mut crossings: Vec<f64> = Vec::new();
+    // A root's zero places a branch point more exactly than the determinant's, and so goes first.
+    let mut zeros: Vec<&Zero<Roots>> = step.zeros.iter().collect();
+    zeros.sort_by_key(|zero| core::cmp::Reverse(zero.test));
+    for zero in zeros {
+        let is_beside = |distance: f64| (distance - zero.distance).abs() < SAME_POINT;
+        let has_zero_of =
+            |test| step.zeros.iter().any(|other| other.test == test && is_beside(other.distance));
+        let Some(roots) = curve.equilibria.roots(frozen, &zero.point.place) else { continue };
+        let root = zero.test.checked_sub(ROOT_TESTS).and_then(|index| roots.0.get(index));
+        let vanished = vanished_count(&roots, step);
+        let kind = match root {
+            Some(root) if root.re.abs() < 1e-5 * root.im.abs() => {
+                Kind::Hopf(hopf(curve, frozen, &zero.point, &roots, root.im.abs()))
+            }
+            _ if is_always_singular || crossings.iter().any(|&distance| is_beside(distance)) => continue,
+            // A symmetry may send two roots through 0 together, which the determinant does not feel.
+            _ if vanished > 0
+                && (has_zero_of(CROSSING_TEST) || (vanished > 1 && !has_zero_of(TURN_TEST))) =>
+            {
+                crossings.push(zero.distance);
                 Kind::BranchPoint
-            } else if crossing.re < 1e-5 * crossing.im.abs() {
-                corrector.span.set(frozen, point.position());
-                let has_normal_form = !frozen.has_delays() && corrector.neutral_count == 0;
-                let scale = &corrector.scale[..frozen.size()];
-                let mut hopf = Hopf::new(frozen, point.state(), scale, crossing.im.abs(), has_normal_form);
-                // Where a symmetry doubles the roots, one coefficient does not tell what is born.
-                let twins =
-                    point.roots.0.iter().filter(|&root| modulus(root - crossing) < 1e-6 * crossing.im.abs());
-                if twins.count() > 1 {
-                    hopf.direction = hopf.direction.and(Some(Direction::Degenerate));
-                }
-                Kind::Hopf(hopf)
-            } else {
-                return None;
             }
+            _ if zero.test == TURN_TEST && last(&step.from.tangent) * last(&step.to.tangent) < 0.0 => {
+                Kind::Fold
+            }
+            _ => continue,
         };
-        let parameter = corrector.span.located(0.5 * (self.before.position() + self.after.position()));
-        Some(Special { kind, parameter, state: point.state().to_vec() })
+        let exits = match kind {
+            Kind::BranchPoint => exits(curve, frozen, &zero.point.place, &step.from.tangent, vanished),
+            _ => Vec::new(),
+        };
+        specials.push(Special {
+            kind,
+            parameter: curve.span().located(last(&zero.point.place)),
+            state: curve.equilibria.state(&zero.point.place),
+            scale: curve.equilibria.scale.clone(),
+            exits,
+        });
     }
+    specials
+}
+
+/// How many roots are 0. One that passes through infinity, with a time constant through 0, is not.
+fn vanished_count(roots: &Roots, step: &Step<Roots>) -> usize {
+    let [here, before, after] = [roots, &step.from.detail, &step.to.detail].map(|roots| {
+        let mut sizes: Vec<f64> = roots.0.iter().map(|&root| modulus(root)).collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes
+    });
+    let sizes = here.iter().zip(before.iter().zip(&after));
+    sizes.filter(|&(here, (before, after))| *here <= VANISHED * before.max(*after)).count()
+}
+
+fn hopf(curve: &FixedPoints, frozen: &mut Frozen, point: &Point<Roots>, roots: &Roots, omega: f64) -> Hopf {
+    let equilibria = &curve.equilibria;
+    let state = equilibria.visit(frozen, &point.place);
+    let has_normal_form = !frozen.has_delays() && equilibria.sums.count() == 0;
+    let mut hopf = Hopf::new(frozen, &state, &equilibria.scale, omega, has_normal_form);
+    // Where a symmetry doubles the roots, one coefficient does not tell what is born.
+    let twins = roots.0.iter().filter(|root| libm::hypot(root.re, root.im - omega) < 1e-6 * omega);
+    if twins.count() > 1 {
+        hopf.direction = hopf.direction.and(Some(Direction::Degenerate));
+    }
+    hopf
+}
+
+/// The directions, normal to the branch's own, in which the equations also hold to first order.
+fn exits(
+    curve: &FixedPoints,
+    frozen: &mut Frozen,
+    place: &[f64],
+    tangent: &[f64],
+    count: usize,
+) -> Vec<Vec<f64>> {
+    let size = curve.equilibria.size();
+    // A row may vanish altogether at the branch point, so its size is taken a little way off.
+    let aside: Vec<f64> = place.iter().zip(tangent).map(|(entry, slope)| entry + 1e-2 * slope).collect();
+    let rows =
+        crate::dense::equilibrate(&mut curve.equilibria.linearise(frozen, &aside).1, &vec![1.0; size + 1]);
+    let columns = curve.equilibria.linearise(frozen, place).1;
+    let bordered = columns.chunks_exact(size).zip(tangent).flat_map(|(column, &border)| {
+        column.iter().zip(&rows).map(|(entry, factor)| entry * factor).chain([border])
+    });
+    let Some((_, directions)) = null_spaces(size + 1, bordered.collect(), count.min(size)) else {
+        return Vec::new();
+    };
+    directions.column_iter().map(|direction| direction.iter().copied().collect()).collect()
 }

@@ -1,245 +1,239 @@
-//! Follows a branch of fixed points both ways from one of them, round its folds and kinks.
+//! Enters every branch of fixed points that can be found, each once.
 
-use super::corrector::{Corrector, CurvePoint};
-use super::special::{self, Change, Kind, Special};
-use crate::dense::dot;
-use crate::fixed_points::FixedPoint;
+use super::curve::{FixedPoints, LEAST_SLOPE};
+use super::special::{Kind, Special};
+use super::{Branches, Seeds};
+use crate::conserved::Sums;
+use crate::continuation::{Curve, Point, Tracer, Ways, axis, correct, last, moved, reversed, tangent_at};
+use crate::equilibria::Equilibria;
+use crate::fixed_points::scattered_seed;
 use crate::frozen::Frozen;
 use crate::newton;
+use crate::roots::Roots;
 use crate::span::Span;
-use alloc::{vec, vec::Vec};
-use homeolab_core::algebra::{largest_size, sqrt};
+use alloc::{collections::VecDeque, vec, vec::Vec};
 
-const FIRST_STEP: f64 = 1e-3;
-const LONGEST_STEP: f64 = 1e-2;
-/// A step this short that still fails has met a kink, or the end of the branch.
-const SHORTEST_STEP: f64 = 1e-8;
-/// The cosine of the most that the branch may turn in one step, about 8°.
-const STRAIGHT: f64 = 0.99;
-const MOST_POINTS: usize = 6000;
-/// A branch that has grown this many times over is on its way to infinity.
-const MOST_GROWTH: f64 = 1e6;
+/// How far from a branch point the crossing branch is looked for.
+const SIDESTEP: f64 = 3e-3;
+/// A periodic right-hand side has branches without end.
+const MOST_BRANCHES: usize = 60;
 
-#[derive(Clone, Debug)]
-pub struct Rest {
-    pub parameter: f64,
-    pub state: Vec<f64>,
-    /// The real part of the leading root.
-    pub growth_rate: f64,
-    /// On the way here from the point before.
-    pub stable: bool,
+/// How closely a range is combed.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The positions at which further fixed points are sought, each from so many scattered guesses.
+    pub positions: &'static [f64],
+    pub guesses: usize,
+    pub usual_step: f64,
 }
 
-pub struct SteadyTracer {
-    pub legs: Vec<Vec<Rest>>,
+enum Entrance {
+    /// A fixed point at the parameter's present value.
+    Present(Vec<f64>),
+    Guess {
+        position: f64,
+        state: Vec<f64>,
+    },
+    /// From a branch point, in a direction.
+    Exit(Special, Vec<f64>),
+}
+
+pub struct Steady {
+    pub tracer: Tracer<FixedPoints>,
+    /// Within the range, each once, in rising order of the parameter.
     pub specials: Vec<Special>,
-    pub lost_at: Option<f64>,
-    corrector: Corrector,
-    /// The range of positions, stretched to hold the start.
-    limits: (f64, f64),
-    origin: Option<CurvePoint>,
-    here: Option<CurvePoint>,
-    step: f64,
+    /// Whether the first branch is that of the chosen point.
+    pub has_chosen_branch: bool,
+    /// Whether branches were left out, as there were too many.
+    pub is_cut_short: bool,
+    span: Span,
+    present: f64,
+    pub scale: Vec<f64>,
+    sums: Sums,
+    branches: Branches,
+    effort: Effort,
+    chosen: Option<Vec<f64>>,
+    entrances: VecDeque<Entrance>,
 }
 
-impl SteadyTracer {
-    pub fn new(frozen: &mut Frozen, point: &FixedPoint, scale: &[f64], span: Span) -> Self {
-        let mut corrector = Corrector::new(frozen, point, scale, span);
-        let present = frozen.model.parameter(span.parameter);
-        let (mut position, mut state) = (span.position(present), Some(point.state.clone()));
-        if !position.is_finite() {
-            // A logarithmic range cannot reach a value of 0 or below.
-            position = 0.0;
-            span.set(frozen, position);
-            state = newton::solve(frozen, &point.state, scale);
+impl Steady {
+    /// `present` is the position of the parameter's value at which the seeds' points lie, if they lie on this line.
+    pub fn new(span: Span, present: Option<f64>, seeds: &Seeds, effort: Effort) -> Self {
+        let mut entrances = VecDeque::new();
+        if seeds.branches == Branches::All {
+            entrances.extend(present.iter().flat_map(|_| &seeds.points).cloned().map(Entrance::Present));
+            let count = if seeds.scale.len() > 20 { effort.guesses / 6 } else { effort.guesses };
+            for (nth, &position) in effort.positions.iter().enumerate() {
+                let scattered =
+                    (0..count).map(|k| scattered_seed(nth * count + k, &seeds.start, &seeds.scale));
+                let guesses = seeds.points.iter().chain([&seeds.start]).cloned().chain(scattered);
+                entrances.extend(guesses.map(|state| Entrance::Guess { position, state }));
+            }
         }
-        let origin = state.and_then(|mut place| {
-            place.push(position);
-            first_point(frozen, &mut corrector, place)
-        });
-        let limits = (position.min(0.0), position.max(1.0));
-        let (legs, specials, lost_at) = (vec![], vec![], origin.is_none().then_some(present));
-        Self { legs, specials, lost_at, corrector, limits, origin, here: None, step: FIRST_STEP }
+        Self {
+            tracer: Tracer::default(),
+            specials: Vec::new(),
+            has_chosen_branch: false,
+            is_cut_short: false,
+            span,
+            // A logarithmic range cannot reach a value of 0 or below.
+            present: present.filter(|position| position.is_finite()).unwrap_or(0.0),
+            scale: seeds.scale.clone(),
+            sums: seeds.sums.clone(),
+            branches: seeds.branches,
+            effort,
+            chosen: present.and(seeds.chosen.clone()),
+            entrances,
+        }
     }
 
-    pub fn scale(&self) -> &[f64] {
-        &self.corrector.scale[..self.corrector.scale.len() - 1]
+    /// Adds a state near which a fixed point may lie at a position. It is tried before the scattered ones.
+    pub fn suggest(&mut self, position: f64, state: Vec<f64>) {
+        self.entrances.push_front(Entrance::Guess { position, state });
     }
 
     pub fn advance(&mut self, frozen: &mut Frozen) -> bool {
-        let Some(here) = self.here.take() else { return self.begin_leg() };
-        let (low, high) = self.limits;
-        let room = (if here.parameter_slope() > 0.0 { high } else { low } - here.position())
-            / here.parameter_slope();
-        if room.abs() < 10.0 * SHORTEST_STEP {
+        if self.tracer.advance(frozen) {
+            core::mem::take(&mut self.tracer.specials).into_iter().for_each(|special| self.keep(special));
             return true;
         }
-        match self.next_point(frozen, &here, room.abs()) {
-            Some(next) => {
-                for change in special::changes(frozen, &self.corrector, &here, &next) {
-                    self.record(frozen, &change, [&here, &next]);
-                }
-                self.step = self.next_step(&here, &next);
-                self.arrive(&here, next);
+        if let Some(state) = self.chosen.take() {
+            let entered = self.enter_chosen(frozen, &state);
+            self.has_chosen_branch = entered.is_some();
+            entered.into_iter().for_each(|(curve, origin)| self.tracer.enter(curve, origin, Ways::Both));
+            return true;
+        }
+        let Some(entrance) = self.entrances.pop_front() else { return false };
+        if let Some((curve, origin)) = self.open(frozen, entrance) {
+            self.is_cut_short = self.tracer.branches.len() == MOST_BRANCHES;
+            if self.is_cut_short {
+                self.entrances.clear();
+                return false;
             }
-            None if self.step > SHORTEST_STEP => {
-                self.step = 0.5 * self.step.min(room.abs());
-                self.here = Some(here);
-            }
-            None => match self.round_kink(frozen, &here) {
-                Some(next) => {
-                    let after = CurvePoint { place: here.place.clone(), ..next.clone() };
-                    let change = Change { before: here.clone(), after };
-                    if (here.parameter_slope() > 0.0) != (next.parameter_slope() > 0.0) {
-                        self.record(frozen, &change, [&here, &next]);
-                    }
-                    self.step = FIRST_STEP;
-                    self.arrive(&here, next);
-                }
-                None => self.lose(&here),
-            },
+            self.tracer.enter(curve, origin, Ways::Both);
         }
         true
     }
 
-    fn begin_leg(&mut self) -> bool {
-        let Some(mut start) = self.origin.clone().filter(|_| self.legs.len() < 2) else { return false };
-        if !self.legs.is_empty() {
-            start.tangent.iter_mut().for_each(|entry| *entry = -*entry);
+    fn curve(&self, scale: &[f64], state: &[f64]) -> FixedPoints {
+        FixedPoints {
+            equilibria: Equilibria::new(&[self.span], scale, &self.sums, state),
+            bounds: [(self.present.min(0.0), self.present.max(1.0))],
+            usual_step: self.effort.usual_step,
         }
-        self.legs.push(Vec::new());
-        self.add_rest(&start, &start);
-        (self.here, self.step) = (Some(start), FIRST_STEP);
-        true
     }
 
-    /// `room` is how far the tangent runs to the end of the range, where the last step lands exactly.
-    fn next_point(&self, frozen: &mut Frozen, here: &CurvePoint, room: f64) -> Option<CurvePoint> {
-        let (corrector, length) = (&self.corrector, self.step.min(room));
-        let predicted = corrector.moved(&here.place, &here.tangent, length);
-        let mut heading = here.tangent.clone();
-        if room <= self.step {
-            heading =
-                corrector.axis(frozen.size()).iter().map(|x| x * here.parameter_slope().signum()).collect();
+    /// The first point of a branch that has not been followed.
+    fn open(&self, frozen: &mut Frozen, entrance: Entrance) -> Option<(FixedPoints, Point<Roots>)> {
+        let (position, guess) = match entrance {
+            Entrance::Present(state) => (self.present, state),
+            Entrance::Guess { position, state } => (position, state),
+            Entrance::Exit(special, direction) => {
+                let curve = self.curve(&special.scale, &special.state);
+                let place = curve.equilibria.place(&special.state, &[self.span.position(special.parameter)]);
+                let origin = correct(&curve, frozen, moved(&place, &direction, SIDESTEP), &direction)?;
+                let is_inside = (curve.bounds[0].0..=curve.bounds[0].1).contains(&last(&origin.place));
+                let is_new = !self.tracer.has_visited(&curve.landmark(&origin.place));
+                return (is_inside && is_new && is_regular(&origin)).then_some((curve, origin));
+            }
+        };
+        self.span.set(frozen, position);
+        let state = newton::solve(frozen, &self.sums, &guess, &self.scale)?;
+        let curve = self.curve(&self.scale, &state);
+        if self.tracer.has_visited(&curve.landmark(&curve.equilibria.place(&state, &[position]))) {
+            return None;
         }
-        let next = corrector.correct(frozen, predicted.clone(), &heading)?;
-        let stray = largest_size(&corrector.offset(&predicted, &next.place));
-        let inside = (self.limits.0 - 1e-9..=self.limits.1 + 1e-9).contains(&next.position());
-        (inside && stray < 0.1 * length + 1e-10 && dot(&here.tangent, &next.tangent) > STRAIGHT)
-            .then_some(next)
+        first_point(frozen, curve, &state, position).filter(|(_, origin)| is_regular(origin))
     }
 
-    /// Past a kink the branch leaves along the tangent of the other side, one way or the other.
-    fn round_kink(&self, frozen: &mut Frozen, here: &CurvePoint) -> Option<CurvePoint> {
-        let corrector = &self.corrector;
-        let beyond = corrector.moved(&here.place, &here.tangent, 20.0 * SHORTEST_STEP);
-        let mut headings =
-            [here.tangent.clone()].into_iter().chain((0..beyond.len()).map(|i| corrector.axis(i)));
-        let tangent = headings.find_map(|heading| corrector.tangent(frozen, &beyond, &heading))?;
-        [1.0, -1.0].into_iter().find_map(|way| {
-            let heading: Vec<f64> = tangent.iter().map(|entry| way * entry).collect();
-            let next = corrector.correct(frozen, corrector.moved(&here.place, &heading, 1e-5), &heading)?;
-            // At a jump of the equations the branch just ends, and the only way on is back.
-            let is_retreat = dot(&next.tangent, &here.tangent) < -1.0 + 1e-9;
-            let on_other_side = !is_retreat && dot(&next.tangent, &heading) > 1.0 - 1e-4;
-            (on_other_side && largest_size(&corrector.offset(&here.place, &next.place)) < 1e-4)
-                .then_some(next)
+    /// The chosen point may itself be a fold or a branch point, which then has to be passed to be seen. Or it may
+    /// have a root that is 0 all along its branch.
+    fn enter_chosen(&self, frozen: &mut Frozen, state: &[f64]) -> Option<(FixedPoints, Point<Roots>)> {
+        let solved_at = |frozen: &mut Frozen, position: f64| {
+            self.span.set(frozen, position);
+            let state = newton::solve(frozen, &self.sums, state, &self.scale)?;
+            first_point(frozen, self.curve(&self.scale, &state), &state, position)
+        };
+        let at_present = solved_at(frozen, self.present);
+        if let Some((curve, origin)) = &at_present {
+            if is_regular(origin) {
+                return at_present;
+            }
+            let beside = [1e-3, -1e-3].into_iter().find_map(|way| {
+                let point =
+                    correct(curve, frozen, moved(&origin.place, &origin.tangent, way), &origin.tangent)?;
+                is_regular(&point).then(|| (curve.clone(), point))
+            });
+            if beside.is_some() {
+                return beside;
+            }
+        }
+        let aside = self.present + 1e-3_f64.copysign(0.5 - self.present);
+        solved_at(frozen, aside).filter(|(_, origin)| is_regular(origin)).or_else(|| {
+            self.span.set(frozen, self.present);
+            let mut curve = self.curve(&self.scale, state);
+            curve.equilibria.sums = Sums::local(frozen, state, &curve.equilibria.scale);
+            first_point(frozen, curve, state, self.present)
         })
     }
 
-    /// Longer after a success, but not far past where a pair of roots would cross the axis at its present
-    /// speed: it might cross back within the step, and two Hopf points would go unseen.
-    fn next_step(&self, here: &CurvePoint, next: &CurvePoint) -> f64 {
-        let gap = |point: &CurvePoint| {
-            let pairs = point.roots.0.iter().filter(|root| root.im > 0.0);
-            pairs.map(|root| root.re.abs() / root.im).fold(f64::INFINITY, f64::min)
+    fn keep(&mut self, special: Special) {
+        let is_same = |known: &Special| {
+            // The tip of a branch that leaves a branch point is only placed to a few digits.
+            let is_crossing = [known, &special].iter().any(|one| matches!(one.kind, Kind::BranchPoint));
+            let reach = if is_crossing { 2e-2 } else { 1e-4 };
+            let is_near = |i: usize| (known.state[i] - special.state[i]).abs() < reach * special.scale[i];
+            known.hopf().is_some() == special.hopf().is_some()
+                && self.span.are_within(1e-6, known.parameter, special.parameter)
+                && (0..special.state.len()).all(is_near)
         };
-        let closing = (gap(here) - gap(next)) / self.step;
-        let to_axis = if closing > 1e-9 && closing.is_finite() { gap(next) / closing } else { f64::INFINITY };
-        (1.6 * self.step).min(LONGEST_STEP).min((1.2 * to_axis).max(1e-4))
-    }
-
-    fn arrive(&mut self, here: &CurvePoint, mut next: CurvePoint) {
-        self.add_rest(&next, &next);
-        let Some(origin) = &self.origin else { return };
-        let chord = self.corrector.offset(&here.place, &next.place);
-        let to_origin = self.corrector.offset(&here.place, &origin.place);
-        let (length, along) = (dot(&chord, &chord), dot(&chord, &to_origin));
-        let aside = dot(&to_origin, &to_origin) - along * along / length;
-        let count = self.legs.last().map_or(0, Vec::len);
-        if count > 8 && (0.0..=length).contains(&along) && aside < 0.01 * length {
-            // The branch has closed, so there is no second leg.
-            self.origin = None;
-            return;
-        }
-        let has_escaped = |(x, first): (&f64, &f64)| x.abs() > MOST_GROWTH * first.abs().max(1.0);
-        if count > MOST_POINTS || next.state().iter().zip(origin.state()).any(has_escaped) {
-            return self.lose(&next);
-        }
-        let size = next.state().len();
-        for (i, scale) in self.corrector.scale[..size].iter_mut().enumerate() {
-            let grown = scale.max(next.place[i].abs());
-            next.tangent[i] *= *scale / grown;
-            *scale = grown;
-        }
-        let length = sqrt(dot(&next.tangent, &next.tangent));
-        next.tangent.iter_mut().for_each(|entry| *entry /= length);
-        self.here = Some(next);
-    }
-
-    fn lose(&mut self, last: &CurvePoint) {
-        // At the very end of a range the equations often break down, as when a time constant reaches 0.
-        if (1e-4..1.0 - 1e-4).contains(&last.position()) || self.legs.iter().all(|leg| leg.len() < 2) {
-            self.lost_at = Some(self.corrector.span.value(last.position()));
-        }
-    }
-
-    fn add_rest(&mut self, point: &CurvePoint, stability_of: &CurvePoint) {
-        let rest = Rest {
-            parameter: self.corrector.span.located(point.position()),
-            state: point.state().to_vec(),
-            growth_rate: point.roots.leading().map_or(f64::NAN, |root| root.re),
-            stable: stability_of.roots.unstable_count() == 0,
-        };
-        if let Some(leg) = self.legs.last_mut() {
-            leg.push(rest);
-        }
-    }
-
-    fn record(&mut self, frozen: &mut Frozen, change: &Change, ends: [&CurvePoint; 2]) {
-        self.add_rest(&change.after, &change.before);
-        let special = change.name(frozen, &self.corrector, ends);
-        let Some(special) = special.filter(|_| (0.0..=1.0).contains(&change.before.position())) else {
-            return;
-        };
-        let (span, scale) = (self.corrector.span, &self.corrector.scale);
-        let is_hopf = |special: &Special| special.hopf().is_some();
-        let same = self.specials.iter_mut().find(|known| {
-            let near = |i: usize| (known.state[i] - special.state[i]).abs() < 1e-4 * scale[i];
-            let is_level = span.are_within(1e-6, known.parameter, special.parameter);
-            is_hopf(known) == is_hopf(&special) && is_level && (0..special.state.len()).all(near)
-        });
-        match same {
-            Some(known) if matches!(special.kind, Kind::BranchPoint) => known.kind = Kind::BranchPoint,
-            Some(_) => {}
-            None => {
-                let place = self.specials.partition_point(|known| known.parameter <= special.parameter);
-                self.specials.insert(place, special);
+        let known = self.specials.iter().position(is_same);
+        if self.branches == Branches::All && known.is_none() {
+            for direction in special.exits.iter().flat_map(|exit| [exit.clone(), reversed(exit)]) {
+                self.entrances.push_front(Entrance::Exit(special.clone(), direction));
             }
+        }
+        match known {
+            Some(index) if matches!(special.kind, Kind::BranchPoint) => {
+                self.specials[index].kind = special.kind
+            }
+            None if (0.0..=1.0).contains(&self.span.position(special.parameter)) => {
+                let index = self.specials.partition_point(|known| known.parameter <= special.parameter);
+                self.specials.insert(index, special);
+            }
+            _ => {}
         }
     }
 }
 
+/// Whether the parameter moves here, and no root is 0. Otherwise the point may lie on a line of them.
+fn is_regular(point: &Point<Roots>) -> bool {
+    last(&point.tangent).abs() > LEAST_SLOPE && point.detail.0.iter().all(|root| root.norm_sqr() > 0.0)
+}
+
 /// Also widens the scale of a variable that is small here but will move far.
-fn first_point(frozen: &mut Frozen, corrector: &mut Corrector, place: Vec<f64>) -> Option<CurvePoint> {
-    let size = frozen.size();
-    if let Some(tangent) = corrector.tangent(frozen, &place, &corrector.axis(size)) {
-        for (scale, change) in corrector.scale[..size].iter_mut().zip(&tangent) {
-            *scale *= (0.02 * change / tangent[size]).abs().clamp(1.0, 1e3);
+fn first_point(
+    frozen: &mut Frozen,
+    mut curve: FixedPoints,
+    state: &[f64],
+    position: f64,
+) -> Option<(FixedPoints, Point<Roots>)> {
+    let size = state.len();
+    let place = curve.equilibria.place(state, &[position]);
+    let tangent = tangent_at(&curve, frozen, &place, &axis(size + 1, size)).unwrap_or(vec![0.0; size + 1]);
+    // Beside a fold the variables seem to move without bound, but will not.
+    let further = moved(&place, &tangent, 1e-2);
+    if tangent_at(&curve, frozen, &further, &tangent)
+        .is_some_and(|next| (last(&next) / last(&tangent) - 1.0).abs() < 0.5)
+    {
+        for (variable, change) in tangent[..size].iter().enumerate() {
+            curve.equilibria.expect_motion(variable, (0.02 * change / tangent[size]).abs().clamp(1.0, 1e3));
         }
     }
-    // At a fold the parameter cannot lead, and some variable must. At a branch point nothing can.
-    let mut axes = (0..=size).rev().map(|entry| corrector.axis(entry));
-    let heading = axes.find_map(|axis| corrector.tangent(frozen, &place, &axis));
-    corrector.correct(frozen, place, &heading.unwrap_or_else(|| corrector.axis(size)))
+    let place = curve.equilibria.place(state, &[position]);
+    // At a fold the parameter cannot lead, and some variable must.
+    let mut axes = (0..=size).rev().map(|unknown| axis(size + 1, unknown));
+    let heading = axes.find_map(|axis| tangent_at(&curve, frozen, &place, &axis))?;
+    let origin = correct(&curve, frozen, place, &heading)?;
+    Some((curve, origin))
 }

@@ -89,6 +89,7 @@ pub struct Cell {
 
 impl Cell {
     pub const START_GAIN: f64 = 2.0;
+    pub const START_MESSENGER_SHARE: f64 = 0.998;
     pub const START_THRESHOLD: f64 = 20.0;
 
     pub fn new(neuron: &Neuron, pathway: Pathway, dt: f64) -> Self {
@@ -110,7 +111,7 @@ impl Cell {
             state: Stages {
                 calcium: 0.0,
                 kinase: 0.0,
-                m_g: 0.998 * pathway.m_scale,
+                m_g: Self::START_MESSENGER_SHARE * pathway.m_scale,
                 m_t: threshold,
                 gain,
                 threshold,

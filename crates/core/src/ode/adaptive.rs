@@ -3,9 +3,10 @@
 use super::dormand_prince::DormandPrince;
 use super::radau::Radau;
 use super::rosenbrock;
-use super::system::{Segment, System};
+use super::system::{Recent, Segment, System};
 use super::tolerance::{ErrorScale, Tolerance};
 use crate::algebra::{greater, lesser, sqrt};
+use alloc::vec;
 
 /// A step aims at this share of the length that would just meet the tolerance.
 const SAFETY: f64 = 0.9;
@@ -69,6 +70,23 @@ impl Adaptive {
         if !self.is_explicit() {
             self.next_step = lesser(self.next_step, self.first_step);
         }
+        // Steps this short belonged to an upstroke, which is over.
+        if self.next_step < 1e-6 * self.first_step {
+            self.next_step = self.first_step;
+        }
+    }
+
+    /// The least time in which a variable moves by as much as it may err.
+    #[cold]
+    fn time_to_move(&self, system: &System, state: &[f64]) -> f64 {
+        let mut slope = vec![0.0; state.len()];
+        system.slope(0.0, state, Recent::Line(state), &mut slope);
+        let times = state
+            .iter()
+            .zip(&slope)
+            .enumerate()
+            .map(|(i, (&x, slope))| self.scale.allowed(i, x, x) / slope.abs());
+        times.filter(|time| *time > 0.0).fold(f64::INFINITY, f64::min)
     }
 
     fn forget(&mut self) {
@@ -95,7 +113,7 @@ impl Adaptive {
         left: f64,
     ) -> bool {
         // A step at the resolution of the clock is taken whatever its error: L-stability makes that safe.
-        let shortest = greater(4.0 * f64::EPSILON * elapsed, 1e-12 * self.first_step);
+        let mut shortest = greater(4.0 * f64::EPSILON * elapsed, 1e-12 * self.first_step);
         self.scale.learn(&segment.from);
         let (mut longest, mut shortest_delay) = (self.longest_step, f64::INFINITY);
         if system.has_delays() {
@@ -103,6 +121,10 @@ impl Adaptive {
         }
         let mut most_growth = MOST_GROWTH;
         loop {
+            if self.next_step <= shortest && system.model.event_count() > 0 {
+                // The upstroke of an exponential spike outruns the clock, which then stands still until the reset.
+                shortest = lesser(shortest, self.time_to_move(system, &segment.from));
+            }
             let mut wanted = greater(lesser(self.next_step, longest), shortest);
             if self.is_explicit() && lesser(wanted, shortest_delay) <= shortest {
                 self.change_method(Some(shortest));

@@ -13,12 +13,10 @@ use super::plan::{Ending, Method, Plan};
 use super::step::{Observer, Step};
 use super::system::{Segment, Surroundings, System};
 use super::tolerance::Tolerance;
-use crate::dynamics::Dynamics;
+use crate::dynamics::{Dynamics, Instant};
 
 /// The first adaptive step, as a share of the run, unless the plan gives one.
 const FIRST_STEP: f64 = 1e-7;
-/// The longest step for a model of unknown scales, as a share of the run, so that a smooth input is noticed.
-const LONGEST_BLIND_STEP: f64 = 1.0 / 200.0;
 /// A model's own arithmetic may place a break this share of its time away from where it said.
 const BREAK_MARGIN: f64 = 1e-13;
 
@@ -52,13 +50,14 @@ pub struct Driver {
 
 impl Driver {
     pub fn new(model: &dyn Dynamics, state: &[f64], plan: Plan) -> Self {
-        let Plan { start, end, method, most_steps, bound, seed, first_step } = plan;
+        let Plan { start, end, method, most_steps, bound, seed, first_step, longest_share } = plan;
         let adaptive = |scheme, tolerance: Tolerance| {
             let is_blind = tolerance.absolute.is_empty();
             let first_step = first_step.unwrap_or(FIRST_STEP * (end - start));
             let mut adaptive = Adaptive::new(scheme, tolerance, state, first_step);
             if is_blind {
-                adaptive.longest_step = LONGEST_BLIND_STEP * (end - start);
+                adaptive.longest_step = longest_share * (end - start);
+                adaptive.scale.regrowing_sets = model.regrowing_sets(&Instant::plain(start, state));
             }
             Stepper::Adaptive(Box::new(adaptive))
         };
@@ -112,6 +111,11 @@ impl Driver {
 
     pub fn event_count(&self) -> u64 {
         self.events.fired_count
+    }
+
+    /// Whether the run stopped because an event came ever sooner, so that it would fire without end.
+    pub fn events_pile_up(&self) -> bool {
+        self.events.pile_up
     }
 
     /// From 0 to 1: the share of the time that is done, or of the steps allowed if that is larger.
@@ -173,6 +177,11 @@ impl Driver {
             self.surroundings.past.remember(start, end, &segment.cubics);
         }
         core::mem::swap(&mut segment.from, &mut segment.to);
+        if fired.is_some() {
+            // `end` may be rounded to just before the crossing, where the event would be armed again.
+            let window = &mut self.surroundings.window;
+            window.0 = window.0.max((start + segment.length).min(window.1));
+        }
         self.follows_jump = fired.is_some() || (end >= self.next_break && end < self.span.1);
         if has_arrived || self.follows_jump {
             (self.origin, self.elapsed) = (end, 0.0);
@@ -189,7 +198,8 @@ impl Driver {
         if has_arrived {
             self.aim();
         }
-        (self.steps >= self.most_steps || self.surroundings.past.is_full()).then_some(Ending::TooManySteps)
+        let is_spent = self.steps >= self.most_steps || self.surroundings.past.is_full();
+        (is_spent || self.events.pile_up).then_some(Ending::TooManySteps)
     }
 
     /// Passes the break and fires the events that are due at `time`.

@@ -11,9 +11,38 @@ use crate::solve::Bracket;
 /// show a condition that comes up and goes down again within the step.
 const PROBES: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
 
+/// An event piles up once it has come sooner so many times running, and its gaps have shrunk to this share.
+const PILE_UP_STREAK: u32 = 4;
+const PILE_UP_SHARE: f64 = 1e-5;
+
+/// The last firings of one event.
+#[derive(Clone, Copy, Debug)]
+struct Firings {
+    time: f64,
+    gap: f64,
+    /// How many gaps running have been shorter than the one before, and the first of those.
+    streak: u32,
+    first_gap: f64,
+}
+
+impl Firings {
+    /// Says whether the event now piles up.
+    fn add(&mut self, time: f64) -> bool {
+        let gap = time - self.time;
+        self.streak = if gap < self.gap { self.streak + 1 } else { 0 };
+        if self.streak == 1 {
+            self.first_gap = gap;
+        }
+        (self.time, self.gap) = (time, gap);
+        self.streak >= PILE_UP_STREAK && gap < PILE_UP_SHARE * self.first_gap
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Events {
     pub fired_count: u64,
+    pub pile_up: bool,
+    firings: Vec<Firings>,
     /// The conditions at the start of the step, at the two probes and at the end.
     conditions: [Vec<f64>; 4],
     /// The events that fire at the end of the step.
@@ -30,7 +59,16 @@ impl Events {
             system
                 .at(0.0, state, Recent::Line(state), |now| system.model.conditions(now, &mut conditions[0]));
         }
-        Self { fired_count: 0, conditions, due: Vec::new(), state: state.to_vec(), scratch: blank }
+        let firings = vec![Firings { time: f64::NAN, gap: f64::NAN, streak: 0, first_gap: 0.0 }; blank.len()];
+        Self {
+            fired_count: 0,
+            pile_up: false,
+            firings,
+            conditions,
+            due: Vec::new(),
+            state: state.to_vec(),
+            scratch: blank,
+        }
     }
 
     #[inline]
@@ -147,6 +185,7 @@ impl Events {
             }
         }
         self.fired_count += done as u64;
+        self.due.iter().for_each(|&event| self.pile_up |= self.firings[event].add(time));
         self.due.clear();
     }
 }

@@ -31,12 +31,23 @@ pub struct Plan {
     pub seed: u32,
     /// The first adaptive step, also after a jump: a small share of the shortest time constant, if that is known.
     pub first_step: Option<f64>,
+    /// The longest adaptive step for a model of unknown scales, as a share of the run, so that a smooth input is noticed.
+    pub longest_share: f64,
 }
 
 impl Plan {
     /// From time 0 to `end`.
     pub fn new(end: f64, method: Method) -> Self {
-        Self { start: 0.0, end, method, most_steps: 5_000_000, bound: 1e12, seed: 1, first_step: None }
+        Self {
+            start: 0.0,
+            end,
+            method,
+            most_steps: 5_000_000,
+            bound: 1e12,
+            seed: 1,
+            first_step: None,
+            longest_share: 1.0 / 200.0,
+        }
     }
 }
 

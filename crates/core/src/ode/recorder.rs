@@ -36,7 +36,9 @@ impl Recorder {
 
 impl Observer for Recorder {
     fn observe(&mut self, step: &Step) {
-        let (pieces, (variables, outputs)) = (step.pieces(self.spacing), self.traces.split_at_mut(self.size));
+        let zoomed = self.traces.first().and_then(|trace| trace.zoomed_spacing(step.start, step.end));
+        let pieces = step.pieces(zoomed.map_or(self.spacing, |spacing| spacing.min(self.spacing)));
+        let (variables, outputs) = self.traces.split_at_mut(self.size);
         for (variable, trace) in variables.iter_mut().enumerate() {
             step.outline(variable, pieces, |time, value| trace.push(time, value));
         }

@@ -80,6 +80,11 @@ impl Step<'_> {
         }
     }
 
+    /// Calls `read` with all that the model saw as the step began.
+    pub fn at_start<R>(&self, read: impl FnOnce(&Instant) -> R) -> R {
+        self.system.at(0.0, &self.segment.from, self.segment.curve(), read)
+    }
+
     /// The times inside the step at which a variable has a peak or a trough, in order.
     #[inline]
     pub fn turning_times(&self, variable: usize) -> impl Iterator<Item = f64> {

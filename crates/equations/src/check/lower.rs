@@ -1,11 +1,13 @@
 //! Formulas → nodes of the graph, with quantities, functions and sums written out.
 
 use super::names::{Meaning, Names};
+use super::removable::{self, Limit};
+use crate::function::{Arithmetic, Function};
 use crate::graph::{Graph, Id, Input, Level, Node};
 use crate::limits;
 use crate::refusal::{Remark, Span, quoted};
-use crate::syntax::formula::{Formula, Shape};
-use crate::syntax::statement::Literal;
+use crate::syntax::formula::{Formula, Operator, Shape};
+use crate::syntax::statement::{Literal, Samples};
 use homeolab_expr::builtin::{self, Builtin};
 use std::collections::HashMap;
 
@@ -30,6 +32,13 @@ pub struct Lowering<'a> {
     pub delayed_terms: Vec<(usize, Id)>,
     pub has_units: bool,
     pub warnings: Vec<Remark>,
+    pub limits: Vec<Limit>,
+    /// Whether any divisor so far could have a limit. Most texts have none, and their products need no look.
+    expects_limits: bool,
+    /// While a 0/0 of constants is looked at anew: each constant name, the node that stands for it, and its value.
+    stand_ins: Option<Vec<(String, Id, Id)>>,
+    /// How many `if`s enclose the formula, which may then never be used.
+    choices: usize,
     term_numbers: HashMap<(usize, Id), usize>,
     quantities: Vec<Progress>,
     /// The quantity that is being defined, and those that it was found to need first.
@@ -53,6 +62,10 @@ impl<'a> Lowering<'a> {
             delayed_terms: Vec::new(),
             has_units: false,
             warnings: Vec::new(),
+            limits: Vec::new(),
+            expects_limits: false,
+            stand_ins: None,
+            choices: 0,
             term_numbers: HashMap::new(),
             quantities: vec![Progress::Untouched; names.quantities.len()],
             defining: None,
@@ -115,7 +128,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn formula(&mut self, formula: &'a Formula) -> Result<Id, Remark> {
-        self.depth = 0;
+        (self.depth, self.choices, self.stand_ins) = (0, 0, None);
         self.calls.clear();
         self.lower(formula, &[])
     }
@@ -138,7 +151,10 @@ impl<'a> Lowering<'a> {
         }
         let value = match &formula.shape {
             Shape::Number(literal) => self.number(literal, span, scope)?,
-            Shape::Name(name) => self.name(name, span, scope)?,
+            Shape::Name(name) => {
+                let value = self.name(name, span, scope)?;
+                self.stand_in(name, value)
+            }
             Shape::Bracket(inner) => self.lower(inner, scope)?,
             Shape::Negation(inner) => {
                 self.count(1, span)?;
@@ -147,17 +163,85 @@ impl<'a> Lowering<'a> {
             }
             Shape::Chain(first, rest) => {
                 self.count(rest.len(), span)?;
-                let mut left = self.lower(first, scope)?;
-                for (operator, right) in rest {
-                    let right = self.lower(right, scope)?;
-                    left = builtin::operate(&mut self.graph, *operator, left, right);
-                }
-                left
+                self.chain(formula, first, rest, scope)?
             }
             Shape::Call(name, arguments) => self.call(name, arguments, span, scope)?,
         };
         self.depth -= 1;
         Ok(value)
+    }
+
+    fn chain(
+        &mut self,
+        whole: &'a Formula,
+        first: &'a Formula,
+        rest: &'a [(Operator, Formula)],
+        scope: &Scope<'a>,
+    ) -> Result<Id, Remark> {
+        /// A constant divisor below this may be an `exp(x) − 1` that has lost its digits.
+        const SMALL: f64 = 1e-6;
+        let (mut left, mut has_small_divisor, mut is_zero_over_zero) =
+            (self.lower(first, scope)?, false, false);
+        for (operator, right) in rest {
+            let right = self.lower(right, scope)?;
+            if *operator == Operator::Over {
+                self.expects_limits |= removable::may_have_limit(&self.graph, right);
+                has_small_divisor |= self.graph.value(right).is_some_and(|divisor| divisor.abs() < SMALL);
+                is_zero_over_zero |= [left, right].iter().all(|&side| self.graph.value(side) == Some(0.0));
+            }
+            left = builtin::operate(&mut self.graph, *operator, left, right);
+            if self.expects_limits && matches!(operator, Operator::Times | Operator::Over) {
+                while let Some((product, limit)) = removable::remove(&mut self.graph, left) {
+                    left = product;
+                    self.limits.push(limit);
+                }
+            }
+        }
+        if !has_small_divisor || self.stand_ins.is_some() || self.is_trial || !self.missing.is_empty() {
+            return Ok(left);
+        }
+        let limit = self.limit_of_constants(whole, scope);
+        if is_zero_over_zero && self.choices == 0 {
+            let cause = if limit.is_some() {
+                "this 0/0 takes its limit, where XPPAUT takes 0"
+            } else {
+                "this 0/0 is taken as 0"
+            };
+            self.warnings.push(whole.span.remark(cause));
+        }
+        Ok(limit.unwrap_or(left))
+    }
+
+    /// Constants are worked out at once, which hides the form of a 0/0. So the product is read again with other nodes in
+    /// their place.
+    fn limit_of_constants(&mut self, product: &'a Formula, scope: &Scope<'a>) -> Option<Id> {
+        let (known, terms, depth, calls) =
+            (self.limits.len(), self.delayed_terms.len(), self.depth, self.calls.len());
+        self.stand_ins = Some(Vec::new());
+        let general = self.lower(product, scope).ok().filter(|_| self.limits.len() > known);
+        let values: Vec<(Id, Id)> =
+            self.stand_ins.take()?.into_iter().map(|(_, node, value)| (node, value)).collect();
+        self.limits.truncate(known);
+        self.calls.truncate(calls);
+        self.depth = depth;
+        let general = general.filter(|_| self.delayed_terms.len() == terms);
+        self.forget_terms_from(terms);
+        Some(removable::substitute(&mut self.graph, general?, &values))
+    }
+
+    fn stand_in(&mut self, name: &str, value: Id) -> Id {
+        let Some(stand_ins) = self.stand_ins.as_mut().filter(|_| self.graph.value(value).is_some()) else {
+            return value;
+        };
+        let known = stand_ins
+            .iter()
+            .find(|(other, _, constant)| other == name && *constant == value)
+            .map(|one| one.1);
+        known.unwrap_or_else(|| {
+            let node = self.graph.input(Input::Direction(stand_ins.len()));
+            stand_ins.push((name.into(), node, value));
+            node
+        })
     }
 
     fn is_value(&self, name: &str, scope: &Scope) -> bool {
@@ -256,7 +340,13 @@ impl<'a> Lowering<'a> {
             Builtin::Delay => self.delay(&arguments[0], &arguments[1], scope),
             Builtin::Shift => self.shift(&arguments[0], &arguments[1], scope),
             Builtin::Sum => self.sum(arguments, scope),
-            _ => self.lower_each(arguments, scope).map(|values| builtin.apply(&mut self.graph, &values)),
+            _ => {
+                let is_choice = usize::from(name == "if");
+                self.choices += is_choice;
+                let values = self.lower_each(arguments, scope);
+                self.choices -= is_choice;
+                values.map(|values| builtin.apply(&mut self.graph, &values))
+            }
         }
     }
 
@@ -289,9 +379,36 @@ impl<'a> Lowering<'a> {
         let scope: Vec<_> = names.zip(values.iter().copied()).collect();
         self.is_called[index] = true;
         self.calls.push(index);
-        let value = self.lower(function.body, &scope)?;
+        let value = match function.samples {
+            Some(samples) => self.look_up(function.body, samples, values[0])?,
+            None => self.lower(function.body, &scope)?,
+        };
         self.calls.pop();
         Ok(value)
+    }
+
+    /// A table is the straight line through the two samples of its formula that are next to `x`.
+    fn look_up(
+        &mut self,
+        formula: &'a Formula,
+        Samples { count, from, to }: Samples,
+        x: Id,
+    ) -> Result<Id, Remark> {
+        let graph = &mut self.graph;
+        let [from, spacing, first, last] =
+            [from, (to - from) / (count - 1.0), 0.0, count - 2.0].map(|value| graph.constant(value));
+        let offset = graph.subtract(x, from);
+        let place = graph.divide(offset, spacing);
+        let index = graph.apply(Function::Floor, &[place]);
+        let index = graph.apply(Arithmetic::Max, &[index, first]);
+        let index = graph.apply(Arithmetic::Min, &[index, last]);
+        let (share, offset) = (graph.subtract(place, index), graph.multiply(index, spacing));
+        let before = graph.add(from, offset);
+        let after = graph.add(before, spacing);
+        let (low, high) = (self.lower(formula, &[("t", before)])?, self.lower(formula, &[("t", after)])?);
+        let rise = self.graph.subtract(high, low);
+        let part = self.graph.multiply(rise, share);
+        Ok(self.graph.add(low, part))
     }
 
     fn delay(&mut self, variable: &'a Formula, delay: &'a Formula, scope: &Scope<'a>) -> Result<Id, Remark> {

@@ -2,11 +2,12 @@
 
 mod lower;
 mod names;
+mod removable;
 mod settings;
 mod starts;
 
 use crate::formulas::{Assignment, Formulas};
-use crate::graph::Input;
+use crate::graph::{Input, Level, Node};
 use crate::limits;
 use crate::model::{Model, Output, Variable};
 use crate::refusal::{Refusal, Remark, Span, quoted, sentences};
@@ -16,6 +17,7 @@ use crate::syntax::statement::{Entry, Statement, Trigger, Word};
 use homeolab_expr::parameter::{self, spelling};
 use lower::Lowering;
 use names::{Meaning, Names};
+pub use removable::Limit;
 use std::collections::HashSet;
 
 impl Model {
@@ -25,7 +27,10 @@ impl Model {
             return Err(Span::default().remark(cause).placed(""));
         }
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        check(&text).map_err(|fault| fault.placed(&text))
+        check(&text).map_err(|fault| Refusal {
+            mend: crate::mend::of(&text, &fault, |text| check(text).err()),
+            ..fault.placed(&text)
+        })
     }
 }
 
@@ -59,7 +64,7 @@ fn check(text: &str) -> Result<Model, Remark> {
     warnings.append(&mut lowering.warnings);
     warnings.extend(starts::warn_of_pasts(&starts, &formulas.delayed_variables));
     let has_units = lowering.has_units || options_have_units || entries.iter().any(lists_a_time);
-    formulas.graph = lowering.graph;
+    (formulas.graph, formulas.limits) = (lowering.graph, lowering.limits);
 
     Ok(Model {
         outputs: outputs(&entries, &variables, text)?,
@@ -101,7 +106,19 @@ fn lower_equations<'a>(
                 let assignments = assignments.iter().map(|(name, value)| assignment(name, value, lowering));
                 let assignments = assignments.collect::<Result<Vec<_>, _>>()?;
                 match trigger {
-                    Trigger::Start => at_start.push(assignments),
+                    Trigger::Start => {
+                        let is_clock = lowering.graph.node(value) == Node::Input(Input::Time);
+                        if lowering.graph.level(value) == Level::State {
+                            let cause = "an event with the sign 0 fires only at the start; for a crossing, write 1 or -1";
+                            lowering.warnings.push(condition.span.remark(cause));
+                        }
+                        formulas.start_conditions.push(if is_clock {
+                            lowering.graph.constant(0.0)
+                        } else {
+                            value
+                        });
+                        at_start.push(assignments);
+                    }
                     Trigger::Rising | Trigger::Falling => {
                         let is_falling = *trigger == Trigger::Falling;
                         formulas.conditions.push(if is_falling {

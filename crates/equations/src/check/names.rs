@@ -2,9 +2,9 @@
 
 use crate::graph::Input;
 use crate::limits;
-use crate::refusal::{Remark, Span, closest, quoted};
+use crate::refusal::{Remark, Span, closest, is_slip, quoted};
 use crate::syntax::formula::Formula;
-use crate::syntax::statement::{Entry, Statement, Word};
+use crate::syntax::statement::{Entry, Samples, Statement, Word};
 use homeolab_expr::builtin;
 use std::collections::HashMap;
 
@@ -48,6 +48,7 @@ pub struct Function<'a> {
     pub name: &'a Word,
     pub arguments: &'a [Word],
     pub body: &'a Formula,
+    pub samples: Option<Samples>,
 }
 
 #[derive(Default)]
@@ -97,10 +98,10 @@ impl<'a> Names<'a> {
                     names.define(name, kind, Meaning::Quantity(names.quantities.len()), text)?;
                     names.quantities.push(Quantity { name, formula, is_derived });
                 }
-                Statement::Function { name, arguments, body } => {
+                Statement::Function { name, arguments, body, samples } => {
                     refuse_unfit_function(name, arguments)?;
                     names.define(name, Kind::Function, Meaning::Function(names.functions.len()), text)?;
-                    names.functions.push(Function { name, arguments, body });
+                    names.functions.push(Function { name, arguments, body, samples: *samples });
                 }
                 Statement::Noises(list) => {
                     for name in list {
@@ -189,7 +190,12 @@ impl<'a> Names<'a> {
     pub fn unknown_function(&self, name: &str, span: Span) -> Remark {
         let own = self.functions.iter().map(|function| function.name.text.as_str());
         let near = closest(name, own.chain(builtin::function_names())).unwrap_or_default();
-        span.remark(format!("there is no function {}; the closest is {}", quoted(name), quoted(near)))
+        let advice = if is_slip(name, near) {
+            format!("the closest is {}", quoted(near))
+        } else {
+            format!("to multiply, write {}", quoted(&format!("{name}*(…)")))
+        };
+        span.remark(format!("there is no function {}; {advice}", quoted(name)))
     }
 }
 

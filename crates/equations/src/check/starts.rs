@@ -41,7 +41,7 @@ pub fn lower<'a>(
                     (starts[index].init, readings[index]) = (Some(name), None);
                 }
             }
-            Statement::Past { name, formula, plain, leading_number } => {
+            Statement::Past { name, formula, leading_number } => {
                 let index = variable(name, lowering)?;
                 let value = lowering.formula(formula)?;
                 if lowering.graph.level(value) > Level::Time {
@@ -50,7 +50,7 @@ pub fn lower<'a>(
                         .refuse("a start may read parameters and `t`, but no variable or noise");
                 }
                 (starts[index].value, starts[index].given_past) = (value, Some(value));
-                readings[index] = plain.is_none().then_some((name, *leading_number));
+                readings[index] = leading_number.map(|number| (name, number));
             }
             _ => {}
         }
@@ -69,7 +69,8 @@ pub fn lower<'a>(
                 return name.span.refuse(format!("the start of {} is not a finite number", quoted(&name.text)));
             }
             Some((name, there)) if there != value => lowering.warnings.push(name.span.remark(format!(
-                "XPPAUT would start {} at {there}, since it reads only the number that the formula begins with",
+                "XPPAUT would start {} at {there}, since it reads only the number that the formula begins with, and no \
+                 sign after a space",
                 quoted(&name.text)
             ))),
             _ => {}

@@ -70,7 +70,12 @@ impl Drawing {
             let [_, c1, c2, c3] = step.cubic(variable);
             *direction = if c1 + 2.0 * c2 + 3.0 * c3 < 0.0 { -1.0 } else { 1.0 };
         }
-        self.due = self.end.min(step.end + self.spacing);
+        let zoomed = self
+            .recorder
+            .traces
+            .first()
+            .and_then(|trace| trace.zoomed_spacing(step.end, step.end + self.spacing));
+        self.due = self.end.min(step.end + zoomed.unwrap_or(self.spacing));
     }
 
     /// Records the state at which the skipped steps have arrived, if there were any.

@@ -48,6 +48,12 @@ impl Sums {
         self.second += length * (mean * mean + variance);
     }
 
+    /// Noise strays from the straight line between two steps, and the rise along that line tells by how much.
+    #[inline]
+    fn add_straying(&mut self, rise: f64, length: f64) {
+        self.second += length * rise * rise * (1.0 / 6.0);
+    }
+
     /// Adds the parabola through the values at the start, the middle and the end.
     fn add_parabola(&mut self, [start, middle, end]: [f64; 3], length: f64) {
         let (c1, c2) = (4.0 * middle - 3.0 * start - end, 2.0 * (start - 2.0 * middle + end));
@@ -62,6 +68,7 @@ pub struct Summaries {
     size: usize,
     /// The variables, and then the outputs.
     sums: Vec<Sums>,
+    is_noisy: bool,
     has_begun: bool,
     halvings: u32,
     /// A stack of rows of variables and outputs: the start of a piece, and the ends that are still to be reached.
@@ -69,10 +76,10 @@ pub struct Summaries {
 }
 
 impl Summaries {
-    pub fn new(size: usize, outputs: usize, start: f64, end: f64) -> Self {
+    pub fn new(size: usize, outputs: usize, start: f64, end: f64, is_noisy: bool) -> Self {
         let (sums, rows) =
             (vec![Sums::default(); size + outputs], vec![0.0; (size + outputs) * (HALVINGS as usize + 3)]);
-        Self { span: (0.5 * (start + end), end), size, sums, has_begun: false, halvings: 0, rows }
+        Self { span: (0.5 * (start + end), end), size, sums, is_noisy, has_begun: false, halvings: 0, rows }
     }
 
     pub fn of(&self, index: usize) -> Option<Summary> {
@@ -108,6 +115,9 @@ impl Summaries {
             let cubic = step.cubic(variable);
             sums.integrate(if skipped > 0.0 { tail(cubic, skipped) } else { cubic }, length);
             sums.include(last);
+            if self.is_noisy {
+                sums.add_straying(last - cubic[0], length);
+            }
             if cubic[1].abs() < 2.0 * cubic[2].abs() + 3.0 * cubic[3].abs() {
                 let turns = step.turning_times(variable).filter(|&time| time > from);
                 turns.for_each(|time| sums.include(step.value(variable, time)));
@@ -148,6 +158,9 @@ impl Summaries {
         }
         for index in self.size..width {
             self.sums[index].add_parabola(three(&self.rows, index), end - start);
+            if self.is_noisy {
+                self.sums[index].add_straying(self.rows[row * width + index] - self.rows[index], end - start);
+            }
             self.rows[index] = self.rows[row * width + index];
         }
     }

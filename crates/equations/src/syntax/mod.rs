@@ -6,11 +6,13 @@ mod repeat;
 
 pub use homeolab_expr::syntax::{formula, statement};
 
-use crate::refusal::Remark;
+use crate::refusal::{Remark, Span};
 use homeolab_expr::syntax::{line, list, token};
+use keyword::Keyword;
 use line::Line;
 use repeat::Repeater;
 use statement::{Entry, Repeat};
+pub use token::leading_number;
 
 /// The statements of a text whose lines end in `\n`, with repeated lines written out.
 pub fn read(text: &str, warnings: &mut Vec<Remark>) -> Result<Vec<Entry>, Remark> {
@@ -39,4 +41,37 @@ pub fn read(text: &str, warnings: &mut Vec<Remark>) -> Result<Vec<Entry>, Remark
     repeater.finish()?;
     warnings.extend(ending);
     Ok(entries)
+}
+
+/// Where the line that ends the model begins, or else the text's length.
+pub fn end_of_model(text: &str) -> usize {
+    let ending =
+        line::lines(text).flatten().find(|line| !matches!(keyword::ending(line), keyword::Ending::No));
+    ending.map_or(text.len(), |line| line.whole().start)
+}
+
+pub enum LineKind {
+    /// A list of parameters, constants or starts.
+    Numbers,
+    /// Prose, or a ruler, without the sign of a comment.
+    Stray,
+    Other,
+}
+
+/// The line that holds a byte of the text.
+pub fn line_at(text: &str, byte: usize) -> Option<(LineKind, Span)> {
+    let line = line::lines(text).flatten().find(|line| line.whole().end > byte)?;
+    let is_single = !text[line.whole().start..line.whole().end].contains('\n');
+    let kind = match keyword::split(line.text.trim()).map(|(keyword, ..)| keyword) {
+        Some(Keyword::LeftOut(_) | Keyword::Table) => LineKind::Other,
+        Some(Keyword::Parameters | Keyword::Constants | Keyword::Starts) if line.text.contains('=') => {
+            LineKind::Numbers
+        }
+        Some(Keyword::Unknown) if is_single && !line.text.contains("/dt") && !line.text.contains('\'') => {
+            LineKind::Stray
+        }
+        _ if is_single && !line.text.contains(['=', '%']) => LineKind::Stray,
+        _ => LineKind::Other,
+    };
+    (line.whole().start <= byte).then_some((kind, line.whole()))
 }

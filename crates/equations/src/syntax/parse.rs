@@ -4,7 +4,8 @@ use super::formula::{self, Formula, Shape};
 use super::keyword::{self, Keyword};
 use super::line::Line;
 use super::list::{self, name, word};
-use super::statement::{Statement, Trigger};
+use super::statement::{Samples, Statement, Trigger, Word};
+use super::token::Literal;
 use crate::refusal::{Remark, quoted};
 use homeolab_expr::syntax::definition::{definition, sides, split_derivative};
 
@@ -69,12 +70,25 @@ impl Reader<'_> {
             Keyword::Event => self.event(rest)?,
             Keyword::Preset => {
                 let (before, inside) = self.braces(rest, "a preset is written `set fast {tau=1, x=0}`")?;
-                if before.is_empty() || before.contains(' ') {
-                    return line.span(before).refuse("a preset's name is one word");
+                if before.is_empty() {
+                    return line.span(first).refuse("a preset needs a name: `set fast {tau=1}`");
                 }
-                Statement::Preset(word(line, before), list::items(line, inside))
+                let text = before.split_whitespace().collect::<Vec<_>>().join("_");
+                Statement::Preset(Word { text, span: line.span(before) }, list::items(line, inside))
             }
-            Keyword::Ignored if left.is_none() => Statement::Ignored,
+            Keyword::Table => self.table(first, rest)?,
+            Keyword::Ignored if Literal::parse(rest).is_some() => {
+                let meant = quoted(&format!("{first} = {rest}"));
+                return line.span(first).refuse(format!("`=` is missing: write {meant}"));
+            }
+            Keyword::Ignored if left.is_none() => {
+                if !["bndry", "bdry", "boundary", "only"].iter().any(|known| known.starts_with(first)) {
+                    let cause =
+                        format!("{} starts like `bndry` or `only`, so this line is skipped", quoted(first));
+                    self.warnings.push(line.span(first).remark(cause));
+                }
+                Statement::Ignored
+            }
             _ => {
                 return line.span(first).refuse(format!(
                     "a line that starts with {} says nothing known: write `dx/dt = …`, `a = …`, `par …` or `init …`",
@@ -92,6 +106,33 @@ impl Reader<'_> {
         }
     }
 
+    fn table(&mut self, keyword: &str, text: &str) -> Result<Statement, Remark> {
+        const FORM: &str =
+            "a table is written `table w % 51 -25 25 exp(-abs(t))`: samples, from, to, and a formula of t";
+        let line = self.line;
+        let Some((defined, mut rest)) = text.split_once('%') else {
+            return line
+                .span(keyword)
+                .refuse(format!("tables from files are left out of this language; {FORM}"));
+        };
+        let numbers = [(); 3].map(|()| {
+            let (number, after) = rest.trim_start().split_once(' ')?;
+            rest = after;
+            Literal::parse(number).map(|literal| literal.value)
+        });
+        match numbers {
+            [Some(count), Some(from), Some(to)] if count >= 2.0 && count.fract() == 0.0 && from < to => {
+                Ok(Statement::Function {
+                    name: name(line, defined)?,
+                    arguments: vec![Word { text: "t".into(), span: line.span(keyword) }],
+                    body: self.formula(rest)?,
+                    samples: Some(Samples { count, from, to }),
+                })
+            }
+            _ => line.span(text).refuse(FORM),
+        }
+    }
+
     fn event(&mut self, text: &str) -> Result<Statement, Remark> {
         const FORM: &str = "an event is written `global 1 v-1 {v=0; n=n+1}`";
         let (head, inside) = self.braces(text, FORM)?;
@@ -105,8 +146,10 @@ impl Reader<'_> {
         let condition = condition.trim();
         let braced = condition.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
         let condition = self.formula(braced.unwrap_or(condition))?;
-        if trigger == Trigger::Start && !matches!(&condition.shape, Shape::Name(name) if name == "t") {
-            return condition.span.refuse("the sign 0 is only for `global 0 t`, which fires at the start");
+        if trigger == Trigger::Start && !matches!(&condition.shape, Shape::Name(_)) {
+            return condition
+                .span
+                .refuse("the sign 0 takes a name, as in `global 0 t`, and fires at the start");
         }
         let mut assignments = Vec::new();
         for assignment in inside.split(';').filter(|piece| !piece.trim().is_empty()) {

@@ -83,7 +83,7 @@ fn range_of(line: &Line) -> Result<Option<RangeInclusive<i64>>, Remark> {
     let insides = line.text.split('[').skip(1).filter_map(|rest| Some(rest.split_once(']')?.0));
     let mut found = None;
     for (inside, (from, to)) in insides.filter_map(|inside| Some((inside, inside.split_once("..")?))) {
-        let range = match (whole(from), whole(to)) {
+        let range = match (whole(from), whole(to.strip_prefix('.').unwrap_or(to))) {
             (Some(from), Some(to)) if from <= to => from..=to,
             _ => return line.span(inside).refuse("a range is two whole numbers, rising, as in `[1..10]`"),
         };

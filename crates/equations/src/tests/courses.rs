@@ -19,6 +19,12 @@ fn no_pulse_of_the_clock_is_missed() {
         ("x' = max(0, 0.1 - abs(t - 500))", 0.01),
         ("x' = flr(t/300 + 1e-5) - flr(t/300)", 0.009),
         ("x' = (t > last)*((t - last) < 0.01)\nlast' = 0\nglobal 1 t - 400 {last = t + 100}", 0.02),
+        ("x' = heav(sin(40*pi*t) - 0.99)", 1000.0 * libm::acos(0.99) / PI),
+        ("x' = exp(-((t - 613)/0.001)^2)", 0.001 * PI.sqrt()),
+        ("x' = 1/cosh((t - 613)/0.001)^2", 0.002),
+        ("x' = tanh((t - 613)/0.001) - tanh((t - 613.1)/0.001)", 0.2),
+        ("x' = 0\nglobal 1 sin(6*pi*t - 1) {x = x + 1}", 3000.0),
+        ("x' = 0\nglobal 1 mod(t, 50) - 10 {x = x + 1}", 20.0),
         ("x' = heav(sin(t/50) - 0.9999)", 3.0 * 100.0 * libm::acos(0.9999)),
     ] {
         let found = course(&format!("{text}\n@ total=1000")).last(0);
@@ -79,4 +85,13 @@ fn the_figure_of_a_run_with_tiny_steps_keeps_its_peaks_and_its_end() {
         curves.iter().all(|points| (highest(points) - 1.0).abs() < 1e-6 && points.last().unwrap().0 == 100.0)
     );
     assert!(highest(&drawn("x' = 30*x\ninit x=1", Method::Rk4 { dt: 1e-4 })[0]) > 1e12);
+}
+
+#[test]
+fn what_has_all_but_died_out_regrows_on_time() {
+    // Each falls for half of the run by 87 decades, and then retraces its steps.
+    for text in ["x' = x*sign(t - 200)", "x' = x*sign(t - 200) + pi*y\ny' = y*sign(t - 200) - pi*x"] {
+        let found = course(&format!("{text}\ninit x=1\n@ total=400")).last(0);
+        assert!((found - 1.0).abs() < 1e-4, "{text} gives {found}");
+    }
 }

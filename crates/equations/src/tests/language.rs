@@ -40,6 +40,9 @@ fn lines_mean_the_same_in_any_order_and_spelling() {
         ("x' = shift(y1, 2)\n%[1..2]\ny[j]' = 0\nz[j]' = 0\n%\ninit y[1..2]=[j*5]", 10.0),
         ("x' = a +\\\n  1 # note\np a=2 b\nd\nnot read", 3.0),
         ("x' = x\nglobal 0 t {x=2; x=x*x}", 4.0),
+        ("x' = x\nm = t/60\nglobal 0 m {x=2}\nk = m + 1\nglobal 0 k {x=5}", 2.0),
+        ("x' = 100*w(1.5) + w(-1.5) + w(6)\ntable w % 5 0 4 t^2", 278.5),
+        ("x' = y3\ny[1...3] = [j] + t", 3.0),
         ("x' = q\naux q = 7\naux dx/dt = q\nq = 1 + 1", 2.0),
     ] {
         assert_eq!(first_slope(text), value, "{text}");
@@ -72,7 +75,11 @@ fn a_refusal_gives_line_column_and_cause() {
         ("x' = ran(1)", 1, 6, "`ran` is left out"),
         ("x' = sine(x)", 1, 6, "closest is `sin`"),
         ("x' = delay(x + 1, 2)", 1, 12, "takes a variable"),
-        ("x' = 1\nglobal 0 x {x=0}", 2, 10, "global 0 t"),
+        ("x' = 1\nglobal 0 x-1 {x=0}", 2, 10, "global 0 t"),
+        ("x' = 1\nbeta 2", 2, 1, "`beta = 2`"),
+        ("x' = kp(1 - x)", 1, 6, "`kp*(…)`"),
+        ("x'' = -x", 1, 1, "second derivative"),
+        ("x' = w(x)\ntable w w.tab", 2, 1, "from files"),
         ("x[0..2]' = x[j-1]", 1, 13, "makes no name"),
         ("x(t+1) = x", 1, 3, "maps"),
         ("#include other.ode", 1, 1, "left out"),
@@ -116,6 +123,7 @@ fn what_xppaut_reads_otherwise_is_warned_of() {
     for text in [
         "x' = a\npar a= 1",
         "x' = 1\nx(0) = a\na = 2",
+        "x' = 1\nx(0) = -60",
         "x' = 2*not(x)",
         "x' = a\na = b\nb = t",
         "x' = delay(x, 1)\ninit x=1",
@@ -146,4 +154,40 @@ fn equations_are_set_as_in_print() {
         model.model().typeset(),
         [r"τ_w\,\frac{d w_1}{d t} = \frac{{[w_1 − \text{goal}]}_+ ⋅ 2}{1 + {w_1}^{2}}"]
     );
+}
+
+#[test]
+fn a_gate_takes_its_limit_in_every_form() {
+    for formula in [
+        "0.1*(v+40)/(1-exp(-(v+40)/10))",
+        "(0.1*v+4)/(1-exp(-0.1*v-4))",
+        "0.1*(-40-v)/(exp((-40-v)/10)-1)",
+        "0.1/(1-exp(-(v+h)/k))*(v+h)",
+        "(v/k+h/k)/(-exp(-(h+v)/k)+1)",
+        "(v+40)*(v+41)/(k*exp((v+40)/k)-k)/(v+41)",
+        "trap((v+40)/10)\ntrap(u) = u/(exp(u)-1)",
+    ] {
+        for (offset, clamp) in
+            [(0.0, "par"), (1e-11, "par"), (0.0, "number"), (1e-11, "number"), (0.0, "v'=0\ninit")]
+        {
+            let text = format!("x' = {formula}\npar h=40, k=10\n{clamp} v={}", offset - 40.0);
+            assert!((first_slope(&text) - 1.0).abs() < 1e-11, "{text} gives {}", first_slope(&text));
+        }
+        // Both sides of where the series takes over.
+        let at = |v: f64| first_slope(&format!("x' = {formula}\npar h=40, k=10, v={v}"));
+        assert!((at(-39.500_000_000_1) - at(-39.499_999_999_9)).abs() < 2e-11, "{formula}");
+    }
+    assert!(first_slope("x' = (v+41)/(exp(v+40)-1)\npar v=-40") > 1e14, "a pole stays");
+}
+
+#[test]
+fn a_refusal_offers_the_edit_that_gets_further() {
+    for (text, mended) in [
+        ("x' = -k*x\nd\nnotes", "x' = -k*x\npar k=1\nd\nnotes"),
+        ("x' = a\npar a=1/2, b=-3*a\ninit x=b", "x' = a\npar a=1, b=-3\ninit x=0"),
+        ("The model of 1952\nx' = 1\n*****", "# The model of 1952\nx' = 1\n# *****"),
+    ] {
+        let mend = Model::read(text).err().and_then(|refusal| refusal.mend);
+        assert_eq!(mend.map(|mend| mend.text).as_deref(), Some(mended));
+    }
 }

@@ -4,7 +4,7 @@ use super::formula::{self, Binding, Formula};
 use super::line::Line;
 use super::list::name;
 use super::statement::Statement;
-use super::token::{Literal, is_name, is_name_letter, split_number};
+use super::token::{Literal, is_name, is_name_letter, leading_number};
 use crate::refusal::Remark;
 
 /// `text` is a slice of the line.
@@ -39,6 +39,16 @@ impl Reader<'_> {
 
     fn definition(&mut self, text: &str) -> Result<Statement, Remark> {
         let (left, right) = sides(self.line, text)?;
+        if left.contains("''")
+            || left.ends_with('"')
+            || left.ends_with("dt^2")
+            || left.ends_with("dt2") && left.contains('/')
+        {
+            return self
+                .line
+                .span(left)
+                .refuse("write a second derivative as two lines: `x' = v` and `v' = …`");
+        }
         if let Some((before, variable)) = split_derivative(left) {
             let (name, factor) = (name(self.line, variable)?, self.factor(before)?);
             return Ok(Statement::Variable { name, factor, slope: self.formula(right)? });
@@ -51,12 +61,6 @@ impl Reader<'_> {
                 .line
                 .span(left)
                 .refuse("algebraic equations (`0 = …`) are left out of this language");
-        }
-        if left.ends_with("''") {
-            return self
-                .line
-                .span(left)
-                .refuse("write a second derivative as two lines: `x' = v` and `v' = …`");
         }
         if !left.is_empty() && !is_name(left) {
             return self
@@ -91,18 +95,22 @@ impl Reader<'_> {
         match inside.replace(' ', "").as_str() {
             "t+1" => line.span(inside).refuse("maps (`x(t+1) = …`) are left out of this language"),
             "0" => {
-                let unsigned = right.strip_prefix(['-', '+']).unwrap_or(right);
-                let leading = &right[..right.len() - split_number(unsigned).1.len()];
-                Ok(Statement::Past {
-                    name: defined,
-                    formula: self.formula(right)?,
-                    plain: Literal::parse(right),
-                    leading_number: leading.parse().unwrap_or(0.0),
-                })
+                let is_sign_apart = right.starts_with('-') && line.text[..line.offset(right)].ends_with(' ');
+                let leading_number = match Literal::parse(right) {
+                    _ if is_sign_apart => Some(0.0),
+                    Some(_) => None,
+                    None => Some(leading_number(right).parse().unwrap_or(0.0)),
+                };
+                Ok(Statement::Past { name: defined, formula: self.formula(right)?, leading_number })
             }
             _ => {
                 let arguments = inside.split(',').map(|piece| name(line, piece)).collect::<Result<_, _>>()?;
-                Ok(Statement::Function { name: defined, arguments, body: self.formula(right)? })
+                Ok(Statement::Function {
+                    name: defined,
+                    arguments,
+                    body: self.formula(right)?,
+                    samples: None,
+                })
             }
         }
     }

@@ -26,6 +26,14 @@ pub enum Trigger {
     Start,
 }
 
+/// So many, evenly spaced.
+#[derive(Clone, Copy, Debug)]
+pub struct Samples {
+    pub count: f64,
+    pub from: f64,
+    pub to: f64,
+}
+
 #[derive(Clone, Debug)]
 pub enum Statement {
     /// `factor * dx/dt = slope`
@@ -50,15 +58,17 @@ pub enum Statement {
         name: Word,
         arguments: Vec<Word>,
         body: Formula,
+        /// Of a `table`, which draws straight lines between samples of its formula.
+        samples: Option<Samples>,
     },
     /// `init x=1`
     Starts(Vec<(Word, Literal)>),
-    /// `x(0) = …`. XPPAUT starts from the number that the formula begins with.
+    /// `x(0) = …`
     Past {
         name: Word,
         formula: Formula,
-        plain: Option<Literal>,
-        leading_number: f64,
+        /// What XPPAUT starts from, unless it is sure to read the same.
+        leading_number: Option<f64>,
     },
     /// `wiener xi`
     Noises(Vec<Word>),

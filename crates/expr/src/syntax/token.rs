@@ -44,6 +44,12 @@ pub fn split_number(text: &str) -> (&str, &str) {
     text.split_at(end)
 }
 
+/// All that XPPAUT reads of a formula where it expects a number.
+pub fn leading_number(text: &str) -> &str {
+    let (digits, rest) = split_number(text.strip_prefix(['-', '+']).unwrap_or(text));
+    if digits.is_empty() { "0" } else { &text[..text.len() - rest.len()] }
+}
+
 /// The token at the start of `text`, and its length in bytes.
 pub fn next(text: &str) -> (Token, usize) {
     let (digits, rest) = split_number(text);

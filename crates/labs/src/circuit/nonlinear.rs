@@ -9,9 +9,9 @@ use homeolab_networks::{Empirical, Late, NonlinearLoop, SettlingRun};
 use super::fi_curve::{self, CurveChoice, FiCurve};
 use crate::common::axes::{decade_above, decade_below, round_up, time_range};
 use crate::common::rows::{self, TAU1, TAU2, TAU3};
-use crate::editable::offer_nonlinear;
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
+use crate::twins;
 
 /// Steps of the solver between pauses.
 const SLICE: u32 = 2000;
@@ -172,7 +172,7 @@ impl Lab for Nonlinear {
                 tell(view, &model, ending);
             }
             fi_curve.tell(view, &set_point);
-            offer_nonlinear(view, &model);
+            twins::feedback::of_nonlinear(&model).offer(view);
             view.figures.extend(
                 [fi_curve.figure(&set_point), ladder(&model, empirical)].into_iter().chain(course.clone()),
             );

@@ -6,6 +6,7 @@ use super::rows::*;
 use super::schedule::{resolves, seconds};
 use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
+use crate::twins;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::calcium::{Cell, Integrator, KINASE, Pathway};
 use homeolab_core::dual_control::run::{EpochRun, StochasticMap};
@@ -188,6 +189,7 @@ impl Lab for Calcium {
 
             view.figure(OUTPUTS.single(self.outputs(&runs[0])));
             view.figure(self.course(&runs[0], &neuron));
+            twins::dual_control::of_calcium(&neuron, pathway, self.neuron.epoch, schedule.dt).offer(view);
         })
         .await?;
         if let Some(halves) = Halves::of(&runs[0]) {

@@ -8,6 +8,7 @@ use super::rows::*;
 use super::schedule::{inputs, resolves, schedule, seconds, starts};
 use super::streaming::{Divergence, Halves, Simulation, judge, stream};
 use crate::frame::prelude::*;
+use crate::twins;
 use homeolab_core::dual_control::moments::{Averaged, Controller, Pair};
 use homeolab_core::dual_control::rate_unit::{G, NoisyUnit, RATE, RateUnit, X};
 use homeolab_core::dual_control::run::{Schedule, StochasticMap};
@@ -428,6 +429,10 @@ impl Dual {
                 format!("Only {who} adapts. It can hold the mean of the rate or its spread, but not both.");
             judge(view, Verdict::Single, &alone, simulations);
             view.offer("Let both adapt", "rule=dual");
+        }
+        if let Ok(unit) = self.unit() {
+            twins::dual_control::of_dual(&unit, self.pair(self.rule), portrait.starts[0], self.epoch)
+                .offer(view);
         }
         let asked = system.demand();
         let expected = Expected {

@@ -7,6 +7,7 @@ use super::rows::*;
 use super::schedule::seconds;
 use super::streaming::{Divergence, Halves, judge, stream};
 use crate::frame::prelude::*;
+use crate::twins;
 use homeolab_core::dual_control::Verdict;
 use homeolab_core::dual_control::run::StochasticMap;
 use homeolab_core::dual_control::sigmoid::{
@@ -200,6 +201,14 @@ impl Lab for Sigmoid {
                 resting,
             )));
             histogram::draw(view, &runs[0], &neuron, drive);
+            twins::dual_control::of_sigmoid(
+                &neuron,
+                controls,
+                (self.g0, self.threshold0),
+                self.neuron.epoch,
+                schedule.dt,
+            )
+            .offer(view);
         })
         .await?;
         evidence::warn(cx, &doubts(&runs[0]));

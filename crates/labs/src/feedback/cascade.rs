@@ -3,8 +3,8 @@
 use super::family::Family;
 use crate::common::verdict::{self, Integrator, Stability};
 use crate::common::{axes, figures, rows};
-use crate::editable::offer_cascade;
 use crate::frame::prelude::*;
+use crate::twins;
 use homeolab_core::feedback::{Cascade, Complex64, Leading, Response, Stepped};
 use homeolab_core::solve::geomspace;
 use std::rc::Rc;
@@ -195,7 +195,8 @@ impl Stages {
         view.figure(ROOTS.single(figures::root_plane(roots, &[])));
         view.figure(self.by_stages(families));
         view.figure(self.third_stage());
-        offer_cascade(view, &self.taus, self.w, self.alpha, figures::shown_duration(response));
+        twins::feedback::of_cascade(&self.taus, self.w, self.alpha, figures::shown_duration(response))
+            .offer(view);
     }
 
     fn by_stages(&self, Families { most, w_max: by_family }: &Families) -> Figure {

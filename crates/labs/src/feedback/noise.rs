@@ -3,6 +3,7 @@
 use crate::common::rows::{self, Neuron};
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
+use crate::twins;
 use homeolab_core::feedback::{Loop, NoiseRun, NoisyLoop};
 use homeolab_core::samples::Sampler;
 use homeolab_core::solve::linspace;
@@ -320,6 +321,7 @@ impl Noise {
         let threshold = Panel::new(panel.x.clone(), Axis::new("threshold θ", ""))
             .with_all(stage(Ink::Threshold, 1).map(|line| line.named("threshold")));
         view.figure(COURSE.stacked(vec![panel, threshold]));
+        twins::feedback::of_noise(self.model(self.w), self.n, self.duration).offer(view);
     }
 
     fn spread(&self, run: Option<&NoiseRun>, scan: &[(f64, [f64; 2])]) -> Figure {

@@ -3,6 +3,7 @@
 use crate::common::verdict::{self, Stability};
 use crate::common::{axes, figures, rows};
 use crate::frame::prelude::*;
+use crate::twins;
 use homeolab_core::feedback::{Controller, Leading, Parallel, Response, Stepped};
 use homeolab_core::solve::geomspace;
 
@@ -134,6 +135,8 @@ impl Lab for Controllers {
             view.verdict(verdict::tone(verdict), &format!("{behaviour} {limit}"));
             view.figure(limit_figure(model, w_max_first));
             view.figure(thresholds_figure(model, &responses));
+            let duration = figures::shown_duration(&responses[0]);
+            twins::feedback::of_parallel(&model, self.sensors.len(), duration).offer(view);
         });
         Ok(())
     }

@@ -4,9 +4,9 @@ use super::maps;
 use crate::common::figures;
 use crate::common::rows::{self, Neuron};
 use crate::common::verdict::{self, Integrator, Stability};
-use crate::editable::offer_loop;
 use crate::frame::prelude::*;
 use crate::recording::{report_samples, traced};
+use crate::twins;
 use homeolab_core::feedback::course::{LoopSimulation, MOST_STEPS, Protocol, Record};
 use homeolab_core::feedback::{Complex64, Loop};
 use homeolab_core::ode::Ending;
@@ -308,7 +308,7 @@ impl SingleLoop {
         view.figure(ROOTS.single(figures::root_plane(&model.roots(12), &path)));
         view.figure(maps::by_sensor(model));
         view.figure(maps::by_network_time(model));
-        offer_loop(view, model, &self.protocol());
+        twins::feedback::of_loop(model, &self.protocol()).offer(view);
     }
 
     fn time_course(&self, record: &Record, open: &Record) -> Figure {

@@ -14,6 +14,8 @@ pub trait Setting {
     fn extend(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error>;
     /// [`Lab::plan`].
     fn estimate(&self) -> Result<f64, Error>;
+    /// [`Lab::check_sweep`].
+    fn allows_sweep(&self, link: &Link, cx: &Context) -> Result<(), Error>;
     fn sketch(&self) -> Option<Sketch>;
     /// One run, not yet begun.
     fn start(self: Box<Self>, cx: Context) -> Work;
@@ -28,6 +30,10 @@ impl<L: Lab> Setting for L {
 
     fn estimate(&self) -> Result<f64, Error> {
         self.plan()
+    }
+
+    fn allows_sweep(&self, link: &Link, cx: &Context) -> Result<(), Error> {
+        self.check_sweep(link, cx)
     }
 
     fn sketch(&self) -> Option<Sketch> {

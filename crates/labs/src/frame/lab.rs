@@ -1,7 +1,7 @@
 //! What a lab is.
 
 use super::{Context, Sketch, Table};
-use homeolab_schema::{Error, LabSpec};
+use homeolab_schema::{Error, LabSpec, Link};
 
 /// It is implemented by the struct that `params!` makes of the lab's table.
 pub trait Lab: Table + 'static {
@@ -19,6 +19,11 @@ pub trait Lab: Table + 'static {
 
     /// Checks the rules between parameters and the limit on work, at once. Gives a rough time in a browser, in s.
     fn plan(&self) -> Result<f64, Error>;
+
+    /// Checks the rules between the parameters and the sweep of `link`, before any of its runs.
+    fn check_sweep(&self, _link: &Link, _cx: &Context) -> Result<(), Error> {
+        Ok(())
+    }
 
     /// The first stage: reports what is known at once. A sweep that asks for nothing else ends here.
     fn theory(&self, _cx: &Context) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use super::setup::Setup;
 use crate::frame::prelude::*;
 use homeolab_core::dynamics::{Dynamics, Instant};
-use homeolab_equations::{Course, System};
+use homeolab_equations::{System, TimeCourse};
 
 pub const FIGURE: FigureSpec = FigureSpec::new(
     "diagram",
@@ -114,7 +114,7 @@ pub fn bend(wire: &Wire, diagram: &Diagram) -> f64 {
     }
 }
 
-pub fn figure(setup: &Setup, course: &Course) -> Figure {
+pub fn figure(setup: &Setup, course: &TimeCourse) -> Figure {
     let (typed, system, time) = (&setup.typed, &setup.system, setup.end_time());
     let state = course.driver().state();
     // The first of a family of numbered variables stands for all.

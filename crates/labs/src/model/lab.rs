@@ -1,6 +1,7 @@
 //! The lab `model`.
 
-use super::analysis::{self, Findings, Request, RunSummary};
+use super::analysis::{self, Findings, Request, RunSummary, YIELDING_KEYS};
+use super::checked_run::{CheckedRun, Runner};
 use super::examples::{EXAMPLES, Example, NAMES};
 use super::setup::{Setup, Timing};
 use super::typed::Typed;
@@ -8,8 +9,8 @@ use super::{diagram, rows, simulation, time_course};
 use crate::frame::prelude::*;
 use crate::frame::{Added, Field, Table};
 
-use homeolab_equations::Course;
-use homeolab_schema::Value;
+use homeolab_equations::TimeCourse;
+use homeolab_schema::{Link, Value};
 use std::rc::Rc;
 
 impl Field for &'static Example {
@@ -28,7 +29,7 @@ params! {
         example: &'static Example = Param::choice("harnack", &NAMES).only_if("equations", "none").about(
             "", "Example", "A classic model to start from, used while there is no text of your own."),
         timing: Timing,
-analysis: analysis::Options,
+        analysis: analysis::Options,
         added: Added,
     }
 }
@@ -40,11 +41,14 @@ impl Lab for OwnModel {
             ..Preset::new(example.name, example.title, "", example.question)
         };
         let mut lab = LabSpec {
-name: "model".into(),
+            name: "model".into(),
             title: "Your own equations".into(),
             question: "What does your own model do, and when does it lose its balance?".into(),
             summary: "Type differential equations, or drop in an XPPAUT file. Every number gets a slider, and the model \
                       runs as you type. Its fixed points, bifurcations and margins are picked from menus."
+                .into(),
+            methods: "The equations were typed in the language of XPPAUT (Ermentrout 2002, doi:10.1137/1.9780898718195). \
+                      Fixed points were found by Newton's method, and judged by the roots of their exact linearisation."
                 .into(),
             featured: texts(&["equations", "example", "duration"]),
             presets: EXAMPLES.iter().map(preset).collect(),
@@ -53,7 +57,7 @@ name: "model".into(),
             sampled: true,
             shaped_by: texts(&["equations", "example"]),
             ..LabSpec::default()
-};
+        };
         analysis::describe(&mut lab);
         lab
     }
@@ -69,6 +73,10 @@ name: "model".into(),
             // An example's preset would do nothing beside a text.
             None => lab.presets.clear(),
         }
+        let is_taken =
+            |key: &str| YIELDING_KEYS.contains(&key) && typed.parameter_keys.iter().any(|own| own == key);
+        lab.params.retain(|param| !is_taken(&param.name));
+        lab.featured.retain(|name| !is_taken(name));
         rows::add_to(lab, &typed);
         analysis::shape(lab, &typed, &self.analysis);
         Ok(())
@@ -76,6 +84,10 @@ name: "model".into(),
 
     fn plan(&self) -> Result<f64, Error> {
         Ok(0.005)
+    }
+
+    fn check_sweep(&self, link: &Link, cx: &Context) -> Result<(), Error> {
+        self.analysis.check_sweep(&*self.typed(cx)?, link)
     }
 
     fn theory(&self, cx: &Context) -> Result<(), Error> {
@@ -90,12 +102,14 @@ name: "model".into(),
     async fn run(&self, cx: &Context) -> Result<(), Error> {
         let mut setup = self.setup(cx)?;
         let request = Request::new(cx, &self.analysis, &mut setup, self.added.lab()).await?;
-        if !simulation::is_wanted(cx, &setup.typed) && request.answer_without_run().await {
+        if !simulation::is_wanted(cx, &setup.typed) && !analysis::is_wanted(cx) {
             return Ok(());
         }
-        let mut watch = request.watch();
-        let draw_course = |view: &mut View, course: &Course| self.draw_course(view, &setup, course, &request);
-        let course = simulation::simulate(cx, &setup, &mut watch, draw_course).await?;
+        let draw_course =
+            |view: &mut View, course: &TimeCourse| self.draw_course(view, &setup, course, &request);
+        let checked = Runner { cx, setup: &setup, plane: request.plane, preview: &draw_course }.run().await?;
+        simulation::report(cx, &setup.typed, &checked);
+        let CheckedRun { course, watch, .. } = checked;
         let run = RunSummary {
             path: watch.path(),
             states: watch.states,
@@ -108,7 +122,10 @@ name: "model".into(),
             request.draw(view, &run, findings);
         };
         let findings = request.analyse(&run, &draw).await;
-        cx.draw(|view| draw(view, &findings));
+        cx.draw(|view| {
+            draw(view, &findings);
+            view.equations = setup.text(&self.added);
+        });
         Ok(())
     }
 }
@@ -127,7 +144,8 @@ impl OwnModel {
         cx.cached(key, || {
             let mut own_rows = Vec::new();
             Self::rows(&mut own_rows);
-            Typed::read(text, &own_rows.iter().map(|row| row.name.as_ref()).collect::<Vec<_>>())
+            let own_keys = own_rows.iter().map(|row| row.name.as_ref());
+            Typed::read(text, &own_keys.filter(|key| !YIELDING_KEYS.contains(key)).collect::<Vec<_>>())
         })
     }
 
@@ -138,7 +156,7 @@ impl OwnModel {
         Ok(setup)
     }
 
-    fn draw_course(&self, view: &mut View, setup: &Setup, course: &Course, request: &Request) {
+    fn draw_course(&self, view: &mut View, setup: &Setup, course: &TimeCourse, request: &Request) {
         view.figure(diagram::figure(setup, course));
         view.figure(time_course::figure(setup, course, &|curve| request.data_layers(curve)));
         time_course::note_left_out(view, &setup.typed);

@@ -1,6 +1,7 @@
 //! A model that the reader types.
 
 mod analysis;
+mod checked_run;
 mod diagram;
 mod examples;
 mod lab;

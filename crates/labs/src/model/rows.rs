@@ -123,6 +123,7 @@ pub fn parameter_row(parameter: &Parameter, key: &str, help: String) -> Param {
         symbol: symbol.into(),
         label: label.into(),
         help: help.into(),
+        added: true,
         kind: if parameter.is_time { Kind::Time } else { Kind::Number },
         unit: if parameter.is_time { "s" } else { "" }.into(),
         default: parameter.written.clone().into(),

@@ -5,12 +5,15 @@ use crate::frame::prelude::*;
 use crate::frame::{Added, Field};
 use homeolab_core::dynamics::{Dynamics, Instant};
 use homeolab_core::ode::{Method, Plan, Tolerance};
-use homeolab_equations::{LONGEST_TIME, SHORTEST_TIME, System};
+use homeolab_equations::{Changes, LONGEST_TIME, SHORTEST_TIME, System};
 use homeolab_schema::Value;
+use homeolab_schema::link::number::{write_number, write_time};
 use std::rc::Rc;
 
-/// For each step, so that errors over a whole run stay below 1e-5 of a variable's range.
-const TOLERANCE: f64 = 3e-8;
+/// For each fineness: the tolerance of a step, and the longest step as a share of the run. The first keeps errors over
+/// a whole run below 1e-5 of a variable's range. The others serve to check that.
+const FINENESS: [(f64, f64); 4] = [(3e-8, 5e-3), (3e-9, 3.1e-3), (1e-10, 1.3e-3), (4e-12, 5.3e-4)];
+pub const FINENESS_COUNT: usize = FINENESS.len();
 /// Without a `dt`, fixed steps part the run into so many.
 const USUAL_STEPS: f64 = 10_000.0;
 /// In operations: a minute or so.
@@ -33,7 +36,7 @@ params! {
         method: Stepping = Param::choice("auto", Stepping::WORDS).about(
             "", "Method", "auto chooses its own steps and copes with stiffness, or is Euler-Maruyama with noise; euler and rk4 take fixed steps."),
         dt: Option<f64> = Param::time("auto", SHORTEST_TIME, LONGEST_TIME).or_auto().log_slider(1e-5, 1.0).about(
-            "Δt", "Fixed step", "The step of euler, of rk4 and of a run with noise; auto is a ten-thousandth of the run."),
+            "Δt", "Fixed step", "The step of euler, of rk4 and of a run with noise; auto is a ten-thousandth of the run, or less if noise needs it."),
         seed: u32 = Param::seed(),
     }
 }
@@ -64,6 +67,34 @@ impl Setup {
         Self { typed, system, start_time, timing: timing.clone() }
     }
 
+    /// The text, rewritten to the values that the link gives.
+    pub fn text(&self, added: &Added) -> String {
+        let model = &self.typed.model;
+        let write = |value: f64, is_time: bool| if is_time { write_time(value) } else { write_number(value) };
+        let (parameters, starts) = added.values().split_at(model.parameters.len());
+        let changed = |(index, value): (usize, &Value), own: Option<f64>, is_time: bool| match *value {
+            Value::Number(value) if Some(value) != own => Some((index, write(value, is_time))),
+            _ => None,
+        };
+        let parameters = parameters.iter().enumerate().zip(&model.parameters);
+        let starts = starts.iter().enumerate().zip(&model.variables);
+        let options = [
+            ("total", Some(self.timing.duration), Some(model.total())),
+            ("dt", self.timing.dt, model.options.dt.as_ref().map(|dt| dt.value)),
+            ("t0", Some(self.start_time), Some(model.options.start_time())),
+        ];
+        let options = options.into_iter().filter(|(_, now, own)| now != own);
+        model.rewritten(&Changes {
+            parameters: parameters
+                .filter_map(|(row, own)| changed(row, Some(own.value), own.is_time))
+                .collect(),
+            starts: starts.filter_map(|(row, own)| changed(row, own.start, false)).collect(),
+            options: options
+                .filter_map(|(name, now, _)| Some((name, write(now?, model.has_units))))
+                .collect(),
+        })
+    }
+
     pub fn end_time(&self) -> f64 {
         self.start_time + self.timing.duration
     }
@@ -90,8 +121,47 @@ impl Setup {
         6.0 * operations + recording + algebra
     }
 
-    /// Refuses a run that cannot be made, or would take too long.
-    pub fn plan(&self) -> Result<Plan, Error> {
+    pub fn takes_rk4_steps(&self) -> bool {
+        self.timing.method == Stepping::Rk4
+    }
+
+    pub fn tolerance(fineness: usize) -> f64 {
+        FINENESS[fineness].0
+    }
+
+    fn affordable_steps(&self) -> f64 {
+        (MOST_WORK / self.step_cost()).floor()
+    }
+
+    /// A step that the lab chooses for itself keeps a run to a quarter of the work that is allowed.
+    pub fn shortest_chosen_step(&self) -> f64 {
+        4.0 * self.timing.duration / self.affordable_steps()
+    }
+
+    pub fn adaptive_plan(&self, fineness: usize) -> Result<Plan, Error> {
+        let (tolerance, longest_share) = FINENESS[fineness];
+        let most_steps = self.affordable_steps().clamp(2e5, MOST_ADAPTIVE_STEPS);
+        Ok(Plan { longest_share, ..self.plan(Method::Auto(Tolerance::relative(tolerance)), most_steps)? })
+    }
+
+    /// Refuses a run that would take too long.
+    pub fn fixed_plan(&self, dt: f64) -> Result<Plan, Error> {
+        let steps = self.timing.duration / dt;
+        if steps > self.affordable_steps() {
+            let (steps, most) = (human::number(steps), human::number(self.affordable_steps()));
+            let problem = format!(
+                "the run would take {steps} steps; allowed: {most} for this model, by a longer dt or a shorter duration"
+            );
+            return Err(Error::new("dt", &problem).with("duration"));
+        }
+        // Events add steps of their own.
+        self.plan(
+            if self.takes_rk4_steps() { Method::Rk4 { dt } } else { Method::Euler { dt } },
+            2.0 * steps + 1e6,
+        )
+    }
+
+    fn plan(&self, method: Method, most_steps: f64) -> Result<Plan, Error> {
         self.check_delays()?;
         if self.timing.duration < 1e-9 * self.start_time.abs() {
             return Err(Error::new(
@@ -99,24 +169,6 @@ impl Setup {
                 "it is lost in the rounding of the start time; allowed: a longer run",
             ));
         }
-        let affordable = (MOST_WORK / self.step_cost()).floor();
-        let (method, most_steps) = match self.fixed_step() {
-            None => {
-                (Method::Auto(Tolerance::relative(TOLERANCE)), affordable.clamp(2e5, MOST_ADAPTIVE_STEPS))
-            }
-            Some(dt) if self.timing.duration / dt > affordable => {
-                let (steps, most) = (human::number(self.timing.duration / dt), human::number(affordable));
-                let problem = format!(
-                    "the run would take {steps} steps; allowed: {most} for this model, by a longer dt or a shorter duration"
-                );
-                return Err(Error::new("dt", &problem).with("duration"));
-            }
-            // Events add steps of their own.
-            Some(dt) if self.timing.method == Stepping::Rk4 => {
-                (Method::Rk4 { dt }, 2.0 * self.timing.duration / dt + 1e6)
-            }
-            Some(dt) => (Method::Euler { dt }, 2.0 * self.timing.duration / dt + 1e6),
-        };
         let plan = Plan::new(self.end_time(), method);
         Ok(Plan { start: self.start_time, most_steps: most_steps as u64, seed: self.timing.seed, ..plan })
     }

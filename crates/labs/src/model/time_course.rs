@@ -4,7 +4,7 @@ use super::setup::Setup;
 use super::typed::Typed;
 use crate::frame::prelude::*;
 use homeolab_core::trace::Trace;
-use homeolab_equations::Course;
+use homeolab_equations::TimeCourse;
 
 pub const FIGURE: FigureSpec = FigureSpec::new(
     "time_course",
@@ -48,7 +48,7 @@ impl Group {
 }
 
 /// `extra` gives further layers for the panel of a curve.
-pub fn figure(setup: &Setup, course: &Course, extra: &dyn Fn(usize) -> Vec<Layer>) -> Figure {
+pub fn figure(setup: &Setup, course: &TimeCourse, extra: &dyn Fn(usize) -> Vec<Layer>) -> Figure {
     let (typed, traces) = (&setup.typed, &course.recorder().traces);
     let points: Vec<_> = traces.iter().take(MOST_CURVES).map(Trace::points).collect();
     let groups = groups(typed, &points);

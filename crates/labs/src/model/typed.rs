@@ -87,8 +87,8 @@ impl Typed {
 
 pub fn refused(refusal: Refusal) -> Error {
     let error = Error::new("equations", &refusal.to_string());
-    let Refusal { line, column, length, unknown_name, .. } = refusal;
-    error.at(Spot { line, column, length, unknown_name })
+    let Refusal { line, column, length, mend, .. } = refusal;
+    error.at(Spot { line, column, length, mend: mend.map(|mend| (mend.label, mend.text)) })
 }
 
 pub fn has_start_time(model: &Model) -> bool {

@@ -27,7 +27,7 @@ fn the_sentence_tells_where_the_run_and_the_roots_part() {
     let ringed = "q=x^2+y^2\nx'=x*(3*q-q^2-1)-y\ny'=y*(3*q-q^2-1)+x\ninit x=1\n@ total=200";
     let firing = "v'=1.5-v\nglobal 1 v-1 {v=0}";
     for (text, keys, tone, said) in [
-        (BISTABLE, "", Tone::Bad, "The run settles at fixed point 3 instead."),
+        (BISTABLE, "", Tone::Caution, "The run settles at fixed point 3, which is stable"),
         (BISTABLE, "fixed_point=1", Tone::Caution, "Stable only nearby"),
         (BISTABLE, "fixed_point=3&vary=drive:-8:0", Tone::Good, "The point vanishes below drive = −5.07."),
         (BISTABLE, "fixed_point=4", Tone::Neutral, "No fixed point is chosen."),
@@ -86,6 +86,16 @@ fn a_map_without_simulation_agrees_with_single_runs() {
         }
         Ok(())
     });
+}
+
+#[test]
+fn a_branch_of_angles_closes_after_a_turn() {
+    let locked = typed("phase'=w-sin(phase)\npar w=0.5", None, "vary=w:-2:2").unwrap();
+    assert!(
+        locked.warnings.is_empty() && crate::support::list(&locked, "fold").len() == 2,
+        "{:?}",
+        locked.warnings
+    );
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! What the tests share.
 
 use homeolab_labs::host::{Session, catalogue};
-use homeolab_schema::{Error, Kind, LabSpec, Link, Outcome, Value};
+use homeolab_schema::link::pack::File;
+use homeolab_schema::{Datum, Error, Kind, LabSpec, Link, Outcome, Value};
 use std::panic::{RefUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -13,6 +14,25 @@ pub fn run(link: &str) -> Result<Outcome, Error> {
     let mut session = Session::default();
     let link = session.read(link, Vec::new())?;
     session.start(&link)?.finish(|_| {})
+}
+
+/// A link of the lab `model`.
+pub fn typed(text: &str, keys: &str) -> String {
+    format!("lab=model&{keys}#equations={}", File::new("equations", text.into()).unwrap().token())
+}
+
+#[track_caller]
+pub fn number(outcome: &Outcome, name: &str) -> f64 {
+    outcome.value(name).and_then(Datum::number).unwrap_or_else(|| panic!("{} has no {name}", outcome.link))
+}
+
+#[track_caller]
+pub fn list(outcome: &Outcome, name: &str) -> Vec<f64> {
+    let items = outcome
+        .value(name)
+        .and_then(Datum::items)
+        .unwrap_or_else(|| panic!("{} has no {name}", outcome.link));
+    items.iter().filter_map(Datum::number).collect()
 }
 
 pub fn json(outcome: &Outcome) -> String {
@@ -87,7 +107,7 @@ pub fn quick_link(lab: &Arc<LabSpec>) -> Link {
 
 /// What any finished outcome must be like.
 pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
-    use homeolab_schema::{Datum, ResultKind};
+    use homeolab_schema::ResultKind;
     let view = &outcome.view;
     let mut sentences = outcome.warnings.iter().chain(&view.notes).chain([&view.verdict.sentence]);
     if let Some(sentence) = sentences.find(|sentence| sentence.is_empty() || sentence.contains("NaN")) {

@@ -1,18 +1,8 @@
-//! The lab `model`: its examples, the keys that a text adds, and the texts that other labs hand to it.
+//! The lab `model`: its examples, and the keys that a text adds.
 
-use crate::support::{check_all, run};
+use crate::support::{check_all, number, run, typed};
 use homeolab_labs::host::{Session, catalogue};
-use homeolab_schema::link::pack::File;
-use homeolab_schema::{Datum, Outcome};
-
-fn typed(text: &str, keys: &str) -> String {
-    format!("lab=model&{keys}#equations={}", File::new("equations", text.into()).unwrap().token())
-}
-
-#[track_caller]
-fn number(outcome: &Outcome, name: &str) -> f64 {
-    outcome.value(name).and_then(Datum::number).unwrap_or_else(|| panic!("{} has no {name}", outcome.link))
-}
+use homeolab_schema::Datum;
 
 #[test]
 fn every_example_is_typeset_and_runs_without_a_warning_and_its_offers_are_links() {
@@ -72,55 +62,21 @@ fn a_switch_that_chatters_stops_early_and_offers_fixed_steps() {
     assert!(number(&run(&typed(TEXT, &offer.keys)).unwrap(), "final_x").abs() < 0.003);
 }
 
-/// Follows "Edit these equations", and compares results by their names in the two labs.
-fn check_handed_over(link: &str, pairs: &[(&str, &str)]) {
-    let original = run(link).unwrap();
-    let offer = original.view.offers.iter().find(|offer| offer.label == "Edit these equations").unwrap();
-    let edited = run(&offer.keys).unwrap_or_else(|fault| panic!("{link}: {fault}"));
-    assert!(
-        !edited.warnings.iter().any(|warning| warning.contains("XPPAUT")),
-        "{link}: {:?}",
-        edited.warnings
+#[test]
+fn a_saved_text_has_the_values_of_its_run() {
+    let text = "dx/dt = (a*b - x)/tau + w1 + w2\npar a = 1e-1,B=2 # 0..5\ntau=50ms\npar w[1..2]=0\n@ total=1s\ndone\nnotes";
+    let saved = |keys: &str| run(&typed(text, keys)).unwrap().view.equations;
+    assert_eq!(saved(""), text);
+    assert_eq!(
+        saved("a=-3&b=4&tau=2s&init_x=7&duration=3s&w2=1"),
+        "dx/dt = (a*b - x)/tau + w1 + w2\npar a = -3,B=4 # 0..5\ntau=2s\npar w[1..2]=0\n@ total=1s\n\
+         init x=7\n@ total=3s\nset saved {w2=1}\ndone\nnotes"
     );
-    for (theirs, ours) in pairs {
-        let (wanted, found) = (number(&original, theirs), number(&edited, ours));
-        assert!(
-            (found - wanted).abs() < 1e-4 * (1.0 + wanted.abs()),
-            "{link}: {ours} is {found}, not {wanted}"
-        );
-    }
 }
 
 #[test]
-fn edited_equations_give_the_numbers_of_their_lab() {
-    let roots = [("growth_rate", "growth_rate"), ("frequency", "frequency")];
-    for keys in [
-        "w=0.8&tau3=80ms&duration=0.9s",
-        "w=0.5&alpha=2&leak=0.3&delay=30ms&goal=4&rectify=false&duration=1s",
-        "w=0.3&w_imag=0.6&delay=10ms&input_times=0s,0.4s,1s&input_levels=1,-0.5,0.2&duration=1.2s",
-    ] {
-        let finals = [("rate_final", "final_r"), ("threshold_final", "final_theta")];
-        check_handed_over(&format!("lab=loop&{keys}"), &[roots, finals].concat());
-    }
-    for keys in ["taus=10ms,70ms", "w=0.7&alpha=3", "family=doubling&stages=8&w=0.2"] {
-        check_handed_over(&format!("lab=cascade&{keys}"), &roots);
-    }
-}
-
-#[test]
-fn an_edited_curve_gives_the_course_of_its_lab() {
-    let lab = catalogue().lab(Some("nonlinear")).unwrap();
-    let measured = File::new("fi_curve", b"input,rate\n-5,0\n0,1\n10,8\n20,30\n40,35\n".into()).unwrap();
-    let curves = lab.param("shape").unwrap().words.iter().map(|shape| format!("shape={shape}"));
-    for keys in curves.chain([format!("fi_curve={}", measured.token())]) {
-        let original =
-            run(&format!("lab=nonlinear&w=0.3&tau3=200ms&duration=1s&sample=0.1s&{keys}")).unwrap();
-        let offer = original.view.offers.iter().find(|offer| offer.label == "Edit these equations").unwrap();
-        let edited =
-            run(&format!("{}&sample=0.1s", offer.keys)).unwrap_or_else(|fault| panic!("{keys}: {fault}"));
-        let [theirs, ours] = [original, edited].map(|outcome| outcome.samples.unwrap().columns);
-        for (wanted, found) in theirs.iter().zip(&ours).flat_map(|(a, b)| a.values.iter().zip(&b.values)) {
-            assert!((found - wanted).abs() < 1e-3 * (1.0 + wanted.abs()), "{keys}: {found}, not {wanted}");
-        }
-    }
+fn contours_follow_typed_parameters() {
+    let keys = "sweep_x=a:0:2:3&sweep_y=b:0.05:2.1:3&measure=verdict&contours=model:growth_rate:0";
+    let map = run(&typed("x' = (a - b)*x\npar a=0, b=1", keys)).unwrap();
+    assert!(map.view.figures[0].series().any(|series| series.name.contains("contour")));
 }

@@ -113,7 +113,7 @@ fn shared_line(syntax: &mut Syntax, line: &Line) -> Result<(), Remark> {
         None if line.text.starts_with('@') => syntax.options.extend(list::items(line, &line.text[1..])),
         None => match statement(line)? {
             plain @ Statement::PlainNumber(..) => syntax.parameters.push(entry(plain)),
-            Statement::Function { name, arguments, body } => {
+            Statement::Function { name, arguments, body, .. } => {
                 syntax.functions.push(Function { name, arguments, body })
             }
             _ => body_line(&mut syntax.shared, line)?,

@@ -120,12 +120,19 @@ fn save_table(outcome: &Outcome, name: &str) -> Result<(), Error> {
     Ok(())
 }
 
-/// Byte for byte, since a link knows a large file by its hash.
+/// A file goes byte for byte, since a link knows a large one by its hash. A model takes the sliders' values.
 fn save_file(state: &State, param: &str) {
     let Some(link) = &state.link else { return };
-    let Some(Value::File(Some(file))) = link.get(param) else { return };
-    let Some(bytes) = file.bytes().map(Into::into).or_else(|| pool::kept_file(file.token())) else { return };
+    let Some(Value::File(file)) = link.get(param) else { return };
     let is_model = link.lab.typed_param().is_some_and(|typed| typed.name == param);
     let usual = format!("homeolab-{param}.{}", if is_model { "ode" } else { "txt" });
-    host().save(state.file_name(file.token()).unwrap_or(&usual), "application/octet-stream", &bytes);
+    let rewritten =
+        state.current().map(|run| &run.outcome.view.equations).filter(|text| is_model && !text.is_empty());
+    let bytes = match (rewritten, file) {
+        (Some(text), _) => Some(text.as_bytes().into()),
+        (None, Some(file)) => file.bytes().map(Into::into).or_else(|| pool::kept_file(file.token())),
+        (None, None) => is_model.then(|| link.lab.text.as_bytes().into()),
+    };
+    let name = file.as_ref().and_then(|file| state.file_name(file.token()));
+    bytes.inspect(|bytes| host().save(name.unwrap_or(&usual), "application/octet-stream", bytes));
 }

@@ -4,14 +4,16 @@
 
 use super::uploads::picker;
 use crate::action::{Action, Export, Sender};
-use crate::dom::{Node, button, el, literal};
+use crate::dom::{Node, button, el, literal, option};
 use crate::host::{catalogue, host};
-use crate::pool;
 use crate::state::State;
+use crate::{pool, recent};
 use homeolab_schema::link::pack::File;
 use homeolab_schema::{Error, Kind, LabSpec, Link, Param, Spot, Value};
 use std::cell::RefCell;
 use std::rc::Rc;
+
+const RECENT: &str = "Recent texts";
 
 pub struct Editor {
     param: Param,
@@ -19,11 +21,11 @@ pub struct Editor {
     backdrop: Node,
     examples: Node,
     mend: Node,
-    save: Node,
+    recent: Node,
     /// What the text area holds, as the link would.
     typed: Rc<RefCell<Value>>,
     /// The text and the fault that the backdrop shows.
-    drawn: (String, Option<Spot>),
+    drawn: Option<(String, Option<Spot>)>,
 }
 
 /// The parameter that picks a ready-made text.
@@ -77,7 +79,7 @@ impl Editor {
         mend.listen("click", |event| {
             let mend = Node::of(&event);
             let area = mend.neighbour(".editor", "textarea");
-            area.inspect(|area| host().insert(area, &mend.value()));
+            area.inspect(|area| host().rewrite(area, &mend.value()));
         });
         foot.add(&el("span.help").attr("id", "editor-help").text("It runs as you type."));
         foot.add(
@@ -86,12 +88,30 @@ impl Editor {
                 .with(&picker(sender, &param.name).attr("accept", ".ode,.txt")),
         );
         let name = param.name.clone();
-        let save = foot.child(
-            sender
+        foot.add(
+            &sender
                 .button("Save .ode", move || Action::Save(Export::File(name.clone())))
                 .attr("class", "quiet"),
         );
-        Some(Self { param, area, backdrop, examples, mend, save, typed, drawn: Default::default() })
+        let recent = foot.child(el("select.recent").attr("aria-label", RECENT));
+        recent.listen("change", |event| {
+            let menu = Node::of(&event);
+            let text = menu.value();
+            menu.set_value("");
+            menu.neighbour(".editor", "textarea").inspect(|area| host().rewrite(area, &text));
+        });
+        Some(Self { param, area, backdrop, examples, mend, recent, typed, drawn: None })
+    }
+
+    /// Keeps the reader's own text, and lists the others that are kept.
+    fn show_recent(&self, text: &str, is_own: bool, is_typed: bool) {
+        if is_own {
+            recent::keep(text, self.drawn.as_ref().filter(|_| is_typed).map_or("", |(before, _)| before));
+        }
+        let others: Vec<String> = recent::texts().into_iter().filter(|other| other != text).collect();
+        let options = others.iter().map(|other| option(other, &recent::title(other)));
+        self.recent.cleared().with(&option("", RECENT).attr("hidden", "")).with_all(options);
+        self.recent.show(!others.is_empty());
     }
 
     pub fn show(&mut self, state: &State, link: &Link) {
@@ -106,8 +126,12 @@ impl Editor {
             }
             None => link.lab.text.to_string(),
         };
+        let is_typed = file.is_some() && *value == *self.typed.borrow();
+        if self.drawn.as_ref().is_none_or(|(before, _)| *before != text) {
+            self.show_recent(&text, is_typed || (file.is_some() && state.is_page), is_typed);
+        }
         // Setting the text that the reader has just typed would end their undo.
-        if file.is_none() || *value != *self.typed.borrow() {
+        if !is_typed {
             self.area.set_value(&text);
             self.typed.replace(value.clone());
         }
@@ -117,24 +141,23 @@ impl Editor {
         for chip in self.examples.find_all("button") {
             chip.set("aria-pressed", &(Some(chip.value()) == example).to_string());
         }
-        self.save.show(file.is_some());
 
         let fault = state.refusal().filter(|fault| self.param.name == fault.key());
         self.area.set_or_remove("aria-invalid", fault.map(|_| "true"));
         let spot = fault.and_then(Error::spot);
-        let unknown = spot.and_then(|spot| spot.unknown_name.as_ref());
-        self.mend.show(unknown.is_some());
-        if let Some(name) = unknown {
-            self.mend.set_text(&format!("Make {name} a parameter"));
-            self.mend.set_value(&format!("par {name} = 1"));
+        let mend = spot.and_then(|spot| spot.mend.as_ref());
+        self.mend.show(mend.is_some());
+        if let Some((label, mended)) = mend {
+            self.mend.set_text(label);
+            self.mend.set_value(mended);
         }
         let drawn = (text, spot.cloned());
-        if drawn != self.drawn {
+        if Some(&drawn) != self.drawn.as_ref() {
             let lines = drawn.0.split('\n').zip(1..);
             self.backdrop.cleared().with_all(
                 lines.map(|(line, number)| draw_line(line, spot.filter(|spot| spot.line == number))),
             );
-            self.drawn = drawn;
+            self.drawn = Some(drawn);
         }
     }
 }

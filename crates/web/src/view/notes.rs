@@ -51,7 +51,13 @@ fn remarks(state: &State) -> Remarks {
 /// Keys that name a lab are a whole link.
 fn accept(keys: &str) -> Action {
     let keys = keys.to_owned();
-    if opens_a_lab(&keys) { Action::Visit(keys) } else { Action::commit(move |link| link.set_keys(&keys)) }
+    if opens_a_lab(&keys) {
+        Action::Visit(keys)
+    } else if Keys::parse(&keys, |_| false).get("sweep_x").is_some() {
+        Action::Jump(Box::new(move |link| edits::start_sweep(link, &keys)))
+    } else {
+        Action::commit(move |link| link.set_keys(&keys))
+    }
 }
 
 fn opens_a_lab(keys: &str) -> bool {

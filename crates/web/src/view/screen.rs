@@ -353,7 +353,7 @@ impl Screen {
     }
 
     pub fn open_share(&mut self, state: &State) {
-        let Some(link) = state.link.as_deref().cloned() else { return };
+        let Some(link) = state.link.as_deref().map(|link| state.lasting(link)) else { return };
         let (outcome, draft) = (
             state.current().map(|run| run.outcome.clone()),
             self.share.take().and_then(|share| share.draft_for(&link)),

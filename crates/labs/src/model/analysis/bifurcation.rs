@@ -3,7 +3,7 @@
 use super::subject::Subject;
 use crate::common::axes::decade_below;
 use crate::frame::prelude::*;
-use homeolab_analysis::{Cycle, CycleEnd, Diagram, Direction, FixedPoint, Kind, Rest, Special};
+use homeolab_analysis::{Branch, Cycle, Diagram, Direction, End, Kind, Rest, Special};
 
 pub const BIFURCATION: FigureSpec = FigureSpec::new(
     "bifurcation",
@@ -17,19 +17,23 @@ const GAP: (f64, f64) = (f64::NAN, f64::NAN);
 /// More names than this would hide the curves.
 const MOST_NAMED: usize = 10;
 
+fn legs<R>(branches: &[Branch<R>]) -> impl Iterator<Item = &[R]> {
+    branches.iter().flat_map(|branch| &branch.legs).map(|leg| &leg.points[..])
+}
+
 /// A curve's stable and unstable parts. Each point tells the stability of the stretch that leads to it.
 #[derive(Default)]
 struct Parts([Vec<(f64, f64)>; 2]);
 
 impl Parts {
-    /// The branch of fixed points, which may set out from beyond the range.
+    /// The branches of fixed points, which may set out from beyond the range.
     fn of_rests(diagram: &Diagram, height: impl Fn(&Rest) -> f64) -> Self {
         let is_inside = |rest: &Rest| (-0.011..=1.011).contains(&diagram.span.position(rest.parameter));
         let point = |rest: &Rest| {
             (rest.parameter, if is_inside(rest) { height(rest) } else { f64::NAN }, rest.stable)
         };
         let mut parts = Self::default();
-        diagram.legs().iter().for_each(|leg| parts.add(leg.iter().map(point)));
+        legs(diagram.branches()).for_each(|leg| parts.add(leg.iter().map(point)));
         parts
     }
 
@@ -57,20 +61,18 @@ impl Parts {
     }
 }
 
-pub fn figure(subject: &Subject, diagram: &Diagram, point: &FixedPoint, [x, y]: [usize; 2]) -> Figure {
+/// The handle stands at `state`.
+pub fn figure(subject: &Subject, diagram: &Diagram, state: &[f64], [x, y]: [usize; 2]) -> Figure {
     let span = diagram.span;
-    let mut across = Axis::new(&subject.parameter(span.parameter), subject.parameter_unit(span.parameter));
-    across =
-        across.range(span.low, span.high).scale(if span.logarithmic { Scale::Log } else { Scale::Linear });
-
+    let across = subject.axis(span);
     let present = subject.system.parameter(span.parameter);
     let bind = Bind::to(&subject.typed.parameter_keys[span.parameter]);
-    let handle = Layer::handle((present.clamp(span.low, span.high), point.state[x]), Some(bind), None);
-    let mut panels = vec![variable_panel(subject, diagram, &across, x, true).weight(1.6).with(handle)];
-    let has_cycles = diagram.cycle_branches().next().is_some();
-    let moves = |rest: &Rest| (rest.state[y] - point.state[y]).abs() > 1e-6 * point.state[y].abs() + 1e-14;
-    if x != y && (has_cycles || diagram.legs().iter().flatten().any(moves)) {
-        panels.push(variable_panel(subject, diagram, &across, y, false));
+    let handle = Layer::handle((present.clamp(span.low, span.high), state[x]), Some(bind), None);
+    let mut panels = vec![variable_panel(subject, diagram, &across, state, x, true).weight(1.6).with(handle)];
+    let has_cycles = !diagram.cycle_branches().is_empty();
+    let moves = |rest: &Rest| (rest.state[y] - state[y]).abs() > 1e-6 * state[y].abs() + 1e-14;
+    if x != y && (has_cycles || legs(diagram.branches()).flatten().any(moves)) {
+        panels.push(variable_panel(subject, diagram, &across, state, y, false));
     }
     panels.push(if has_cycles { period_panel } else { growth_panel }(subject, diagram, &across));
     for panel in &mut panels {
@@ -83,11 +85,12 @@ fn variable_panel(
     subject: &Subject,
     diagram: &Diagram,
     across: &Axis,
+    state: &[f64],
     variable: usize,
     named: bool,
 ) -> Panel {
     let (rests, mut extremes) = (Parts::of_rests(diagram, |rest| rest.state[variable]), Parts::default());
-    for cycles in diagram.cycle_branches().map(|branch| &branch.cycles) {
+    for cycles in legs(diagram.cycle_branches()) {
         extremes.add(cycles.iter().map(|cycle| (cycle.parameter, cycle.high[variable], cycle.stable)));
         extremes.add(cycles.iter().map(|cycle| (cycle.parameter, cycle.low[variable], cycle.stable)));
     }
@@ -96,12 +99,8 @@ fn variable_panel(
         |special: &Special| (name_of(special), Marker::Dot, (special.parameter, special.state[variable]));
     let mut specials: Vec<_> = diagram.specials().iter().map(of_rest).collect();
     let top = |cycle: &Cycle| (cycle.parameter, cycle.high[variable]);
-    for branch in diagram.cycle_branches() {
-        specials.extend(branch.folds().into_iter().map(|cycle| ("cycle fold", Marker::Diamond, top(cycle))));
-        specials.extend(
-            branch.period_doublings.iter().map(|cycle| ("period doubling", Marker::Star, top(cycle))),
-        );
-    }
+    specials.extend(diagram.cycle_folds().map(|cycle| ("cycle fold", Marker::Diamond, top(cycle))));
+    specials.extend(diagram.period_doublings().map(|cycle| ("period doubling", Marker::Star, top(cycle))));
     let mut marks: Vec<Layer> = Vec::new();
     for (index, &(name, marker, place)) in specials.iter().enumerate() {
         // Of points that stand together, the first speaks for all.
@@ -112,10 +111,29 @@ fn variable_panel(
         marks.push(Layer::points(Ink::Contrast, marker, vec![place]).label(if is_named { name } else { "" }));
     }
     let key = &subject.model.variables[variable].name;
-    Panel::new(across.clone(), Axis::new(&subject.variable(variable), ""))
+    let (low, high) = heights_to_show(diagram, state[variable], variable);
+    Panel::new(across.clone(), Axis::new(&subject.variable(variable), "").include(low).include(high))
         .with_all(extremes.layers(subject.ink(variable), &format!("cycles:{key}")))
-        .with_all(rests.layers(Ink::Theory, &format!("branch:{key}")))
+        .with_all(rests.layers(Ink::Theory, &format!("branch:{key}")).map(Layer::unfitted))
         .with_all(marks)
+}
+
+/// The chosen branch and the special points must be seen. A branch that is far from those, or on its way to infinity,
+/// would squash them, and runs out of the panel.
+fn heights_to_show(diagram: &Diagram, present: f64, variable: usize) -> (f64, f64) {
+    const REACH: f64 = 4.0;
+    let widen = |(low, high): (f64, f64), height: f64| (low.min(height), high.max(height));
+    let height = |rest: &Rest| {
+        (diagram.span.low..=diagram.span.high).contains(&rest.parameter).then(|| rest.state[variable])
+    };
+    let chosen =
+        diagram.chosen_legs().iter().filter(|leg| leg.end != Some(End::Escaped)).flat_map(|leg| &leg.points);
+    let specials = diagram.specials().iter().map(|special| special.state[variable]);
+    let (low, high) = chosen.filter_map(height).chain(specials).fold((present, present), widen);
+    let size = (high - low).max(low.abs()).max(high.abs());
+    let reach = REACH * size.max(diagram.typical_size(variable));
+    let all = legs(diagram.branches()).flatten().filter_map(height);
+    all.filter(|height| (low - reach..=high + reach).contains(height)).fold((low, high), widen)
 }
 
 fn name_of(special: &Special) -> &'static str {
@@ -133,7 +151,7 @@ fn name_of(special: &Special) -> &'static str {
 
 /// In a homeostatic model the fixed point often stays put, and only this shows what the parameter does.
 fn growth_panel(subject: &Subject, diagram: &Diagram, across: &Axis) -> Panel {
-    let rests = diagram.legs().iter().flatten().filter(|rest| rest.growth_rate.is_normal());
+    let rests = legs(diagram.branches()).flatten().filter(|rest| rest.growth_rate.is_normal());
     let mut sizes: Vec<f64> = rests.map(|rest| rest.growth_rate.abs()).collect();
     sizes.sort_by(f64::total_cmp);
     let mut up = Axis::new("growth rate", subject.units().rate).include(0.0);
@@ -150,10 +168,10 @@ fn growth_panel(subject: &Subject, diagram: &Diagram, across: &Axis) -> Panel {
 
 fn period_panel(subject: &Subject, diagram: &Diagram, across: &Axis) -> Panel {
     let mut periods = Parts::default();
-    for branch in diagram.cycle_branches() {
-        periods.add(branch.cycles.iter().map(|cycle| (cycle.parameter, cycle.period, cycle.stable)));
+    for cycles in legs(diagram.cycle_branches()) {
+        periods.add(cycles.iter().map(|cycle| (cycle.parameter, cycle.period, cycle.stable)));
     }
-    let all = || diagram.cycle_branches().flat_map(|branch| &branch.cycles).map(|cycle| cycle.period);
+    let all = || legs(diagram.cycle_branches()).flatten().map(|cycle| cycle.period);
     let is_wide = all().fold(0.0, f64::max) > 10.0 * all().fold(f64::INFINITY, f64::min);
     let up = Axis::new("period", subject.units().time);
     let up = if is_wide { up.log() } else { up.include(0.0) };
@@ -162,15 +180,26 @@ fn period_panel(subject: &Subject, diagram: &Diagram, across: &Axis) -> Panel {
 
 /// Branches that stop inside the range, beyond which the lists of special points may be incomplete.
 pub fn warnings(subject: &Subject, diagram: &Diagram) -> Vec<String> {
-    let lost = diagram.cycle_branches().filter(|branch| branch.end == CycleEnd::Lost);
-    let cycles = lost.filter_map(|branch| Some(("cycles", branch.cycles.last()?.parameter)));
-    let sentence = |(what, value)| {
-        let place = subject.setting(diagram.span.parameter, value);
-        format!(
-            "vary: a branch of {what} could not be followed past {place}, so special points may be missing there."
-        )
+    if diagram.branches().is_empty() {
+        return vec!["vary: no branch of fixed points was found to follow.".into()];
+    }
+    let cycles = diagram
+        .cycle_branches()
+        .iter()
+        .flat_map(|branch| branch.ends(End::Lost))
+        .map(|cycle| cycle.parameter);
+    let sentence = |(what, values): (&str, Vec<f64>)| {
+        let place = subject.setting(diagram.span.parameter, *values.first()?);
+        let others = if values.len() > 1 { ", among other places" } else { "" };
+        Some(format!(
+            "vary: a branch of {what} could not be followed past {place}{others}, so special points may be missing."
+        ))
     };
-    diagram.lost_at().map(|value| ("fixed points", value)).into_iter().chain(cycles).map(sentence).collect()
+    let too_many = diagram
+        .is_cut_short()
+        .then(|| "vary: there are too many branches, and only some were followed.".into());
+    let lost = [("fixed points", diagram.lost_at().collect()), ("cycles", cycles.collect())];
+    lost.into_iter().filter_map(sentence).chain(too_many).collect()
 }
 
 pub fn notes(subject: &Subject, diagram: &Diagram, without_cycles: Option<String>) -> Vec<String> {
@@ -185,9 +214,7 @@ pub fn notes(subject: &Subject, diagram: &Diagram, without_cycles: Option<String
             place(value)
         )
     });
-    let slowed =
-        diagram.cycle_branches().filter(|branch| matches!(branch.end, CycleEnd::Slowed | CycleEnd::Stalled));
-    let slowed = slowed.filter_map(|branch| branch.cycles.last()).map(|last| {
+    let slowed = diagram.cycle_branches().iter().flat_map(|branch| branch.ends(End::Slowed)).map(|last| {
         let period = subject.units().duration(last.period);
         format!(
             "Near {} the cycles keep slowing down. They were followed to a period of {period}.",

@@ -1,14 +1,15 @@
 //! A table of measurements, matched to the model's variables and outputs.
 
 use super::super::typed::{Curve, Typed};
+use super::columns::{Columns, Role};
+use super::options::Options;
 use crate::files;
 use crate::frame::prelude::*;
-use homeolab_analysis::Fit;
+use homeolab_analysis::{Fit, Measured};
 use homeolab_core::dynamics::{Dynamics, Instant};
 use homeolab_core::ode::{Driver, Ending, Method, Plan, Step, Tolerance};
 use homeolab_equations::System;
-use homeolab_tables::{Column, Table, counted, some_of};
-use std::collections::HashMap;
+use homeolab_tables::{Table, counted, some_of};
 
 const MOST_POINTS: usize = 200_000;
 
@@ -32,26 +33,17 @@ impl Data {
     pub fn read(
         cx: &Context,
         file: &InputFile,
-        sheet: &str,
+        options: &Options,
         typed: &Typed,
         start: f64,
     ) -> Result<Self, Error> {
         let model = &typed.model;
-        let table = files::table(cx, "data", file, sheet)?;
+        let table = files::table(cx, "data", file, &options.sheet)?;
         let names: Vec<&str> = typed.curves.iter().map(|curve| curve.name.as_str()).collect();
-        let quantity_of = |column: &Column| {
-            let name = column.bare_name().to_lowercase();
-            names.iter().position(|known| *known == name)
-        };
-        let quantities: Vec<Option<usize>> = table.columns.iter().map(quantity_of).collect();
-        let time = (0..quantities.len())
-            .find(|&index| table.columns[index].is_time() && quantities[index].is_none());
-        let preview = table.preview(|index, menu| {
-            let part = quantities[index].map_or("left out", |quantity| names[quantity]);
-            menu.add(if Some(index) == time { "time" } else { part }, &[], true);
-        });
+        let columns = Columns::new(&table, &names, &options.columns.0)?;
+        let preview = columns.preview(model.has_units);
         cx.show_file(preview.clone());
-        let data = Self::from_table(cx, &table, time, &quantities, &names, model.has_units);
+        let data = Self::from_table(cx, &table, &columns, &names, model.has_units);
         let data = data.map_err(|error| error.showing(Some(Box::new(preview))))?;
         if let Some(first) = data.0.first().filter(|first| first.time < start && !model.variables.is_empty())
         {
@@ -68,34 +60,36 @@ impl Data {
     fn from_table(
         cx: &Context,
         table: &Table,
-        time: Option<usize>,
-        quantities: &[Option<usize>],
+        columns: &Columns,
         names: &[&str],
         has_units: bool,
     ) -> Result<Self, Error> {
         let refuse = |cause: String| Err(Error::new("data", &cause));
         let headers = || some_of(table.columns.iter().map(|column| &column.name));
-        let Some(time) = time else {
-            return refuse(format!("no column is named t or time; the columns are {}", headers()));
+        let Some((time, seconds)) = columns.time() else {
+            return refuse(format!(
+                "no column is named t or time, or chosen as the time; the columns are {}",
+                headers()
+            ));
         };
-        if quantities.iter().all(Option::is_none) {
+        if !columns.roles.iter().any(|role| matches!(role, Role::Quantity(_))) {
             let names = some_of(names);
             return refuse(format!(
-                "no column is named like a variable or an aux output ({names}); the columns are {}",
+                "no column is named like a variable or an aux output ({names}), or chosen as one; the columns are {}",
                 headers()
             ));
         }
-        let Some(unit) = (if has_units { table.columns[time].seconds() } else { Some(1.0) }) else {
+        let Some(unit) = (if has_units { seconds } else { Some(1.0) }) else {
             let header = Error::quote(&table.columns[time].name);
             return refuse(format!(
-                "the model has units, and the column {header} has none; name it like \"time (h)\""
+                "the model has units, and the column {header} has none; choose one, or name it like \"time (h)\""
             ));
         };
         let (times, mut points, mut left_out, mut untimed) =
             (table.columns[time].numbers()?, Vec::new(), Vec::new(), 0);
         for (index, column) in table.columns.iter().enumerate().filter(|(index, _)| *index != time) {
-            let Some(quantity) = quantities[index] else {
-                left_out.push(&column.name);
+            let Role::Quantity(quantity) = columns.roles[index] else {
+                left_out.extend((!columns.is_dismissed(index)).then_some(&column.name));
                 continue;
             };
             for pair in times.iter().zip(column.numbers()?) {
@@ -127,15 +121,8 @@ impl Data {
         self.0.last().map_or(f64::NEG_INFINITY, |point| point.time)
     }
 
-    /// For each point, the range of its quantity in the table.
-    pub fn ranges(&self) -> Vec<f64> {
-        let mut extremes: HashMap<usize, (f64, f64)> = HashMap::new();
-        for &Point { quantity, value, .. } in &self.0 {
-            let (low, high) = extremes.entry(quantity).or_insert((value, value));
-            (*low, *high) = (low.min(value), high.max(value));
-        }
-        let range = |(low, high): (f64, f64)| (high - low).max(1e-4 * high.abs());
-        self.0.iter().map(|point| range(extremes[&point.quantity])).collect()
+    pub fn measured(&self) -> Vec<Measured> {
+        self.0.iter().map(|point| Measured { column: point.quantity, value: point.value }).collect()
     }
 
     /// The points of one variable or output, to lay over its curve.

@@ -8,7 +8,7 @@ use crate::frame::prelude::*;
 use homeolab_analysis::{Estimate, Fit, Fitted};
 use homeolab_equations::System;
 use homeolab_schema::link::Keys;
-use homeolab_schema::link::number::{write_number, write_time};
+use homeolab_schema::link::number::write_number;
 
 results! {
     struct Misfit {
@@ -82,7 +82,7 @@ impl Fitting {
             Unknown::Parameter(index) => trial.parameter(index),
             Unknown::Start(index) => start[index],
         };
-        let mut fit = Fit::new(&unknowns.iter().map(present).collect::<Vec<_>>(), data.ranges());
+        let mut fit = Fit::new(&unknowns.iter().map(present).collect::<Vec<_>>(), data.measured());
         let mut misfit = |values: &[f64], tolerance: f64, misfit: &mut [f64]| {
             assign(&mut trial, &unknowns, values.iter().copied());
             data.misfit(&mut trial, span, tolerance, misfit)
@@ -90,7 +90,12 @@ impl Fitting {
         while fit.advance(&mut misfit) {
             cx.pause(0.5 * fit.progress()).await;
         }
-        let fitted = fit.fitted;
+        let fitted = fit.finish();
+        cx.methods(|| {
+            "Parameters were fitted by unweighted least squares, with the method of Levenberg and Marquardt. Further \
+             starts were tried unless the first left only noise."
+                .into()
+        });
         assign(
             &mut setup.system,
             &unknowns,
@@ -148,7 +153,7 @@ impl Fitting {
             let advice = "Move the sliders until the curves pass near the points, or fit fewer values.";
             return view.verdict(
                 Tone::Bad,
-                &format!("The fit did not converge, so the curves use the present values. {advice}"),
+                &format!("The fit did not converge, or did worse than a flat line, so the curves use the present values. {advice}"),
             );
         }
         let (mut parts, mut keys) = (Vec::new(), Keys::default());
@@ -158,14 +163,17 @@ impl Fitting {
                 Some(error) => format!("{name} = {}", with_error(value, error, unit)),
                 None => format!("{name} is not determined"),
             });
-            let value = human::rounded(value, 7);
-            keys.set(&unknown.key(typed), &if unit == "s" { write_time(value) } else { write_number(value) });
+            let (unit, size) = if unit == "s" { human::time_unit(value) } else { ("", 1.0) };
+            keys.set(
+                &unknown.key(typed),
+                &format!("{}{unit}", write_number(human::rounded(value / size, 7))),
+            );
         }
         keys.set("fit", "");
         view.offer("Adopt the fitted values", &keys.write());
         let is_sound = self.estimates().all(|(_, one)| one.standard_error.is_some() && !is_vague(one));
         let sentence = format!(
-            "Fitted to {} points: {}. Another start may end elsewhere. The standard errors assume independent noise \
+            "Fitted to {} points: {}. A start far from here may end elsewhere. The standard errors assume independent noise \
              of one size, and are not errors across cultures.",
             human::count(self.point_count),
             parts.join(", ")

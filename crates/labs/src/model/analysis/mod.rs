@@ -2,6 +2,9 @@
 
 mod bifurcation;
 mod bode;
+mod boundaries;
+mod columns;
+mod continuation;
 mod data;
 mod fate;
 mod findings;
@@ -15,5 +18,5 @@ mod study;
 mod subject;
 
 pub use findings::{Findings, RunSummary};
-pub use options::Options;
-pub use request::{Request, asks_only_for_nearest_point, describe, report_nearest_point, shape};
+pub use options::{Options, YIELDING_KEYS};
+pub use request::{Request, asks_only_for_nearest_point, describe, is_wanted, report_nearest_point, shape};

@@ -3,10 +3,10 @@
 use super::super::typed::Typed;
 use crate::files;
 use crate::frame::{Field, prelude::*};
-use homeolab_analysis::Span;
+use homeolab_analysis::{Branches, Span};
 use homeolab_equations::Model;
 use homeolab_schema::link::number::trim;
-use homeolab_schema::{Kind, Value};
+use homeolab_schema::{Kind, Link, Value};
 
 const MOST_UNKNOWNS: usize = 20;
 const LARGEST_END: f64 = 1e30;
@@ -21,10 +21,33 @@ impl Field for Picked {
     }
 }
 
+/// A text's parameter of the same name keeps that name, and the lab then does without the key.
+pub const YIELDING_KEYS: [&str; 3] = ["vary_y", "branches", "columns"];
+
+/// The text of such a key. It is empty if a parameter has taken its place.
+#[derive(Clone)]
+pub struct Yielding(pub String);
+
+impl Field for Yielding {
+    fn read(value: &Value) -> Self {
+        Self(if let Value::Text(text) = value { text.clone() } else { String::new() })
+    }
+}
+
+impl Field for Branches {
+    fn read(value: &Value) -> Self {
+        if *value == Value::Choice(1) { Self::Chosen } else { Self::All }
+    }
+}
+
 params! {
     pub struct Options {
         vary: String = Param::text().about("", "Bifurcation diagram",
-            "Follows the fixed point and its cycles as one parameter varies; in a link, NAME:FROM:TO[:log]."),
+            "Follows fixed points and cycles as one parameter varies; in a link, NAME:FROM:TO[:log]."),
+        vary_y: Yielding = Param::text().about("", "Second parameter",
+            "Follows the diagram's folds and Hopf points through the plane of both parameters; in a link, NAME:FROM:TO[:log]."),
+        branches: Branches = Param::choice("all", &["all", "chosen"]).about("", "Branches",
+            "Whether the diagram follows every branch that can be found, or only that of the chosen fixed point."),
         cut: Picked = Param::choice("none", &["none"]).about("", "Open the loop at",
             "The variable at which the loop is opened for its Bode plot and margins."),
         plane_x: Picked = Param::choice("auto", &["auto"]).about("", "Plane, across",
@@ -36,6 +59,8 @@ params! {
         data: Option<InputFile> = files::DATA.about("", "Data",
             "A table with a column of times, and columns named like variables or aux outputs."),
         sheet: String = files::sheet("data"),
+        columns: Yielding = Param::text().only_if("data", "given").about("", "Columns",
+            "What the data's columns hold, where their names do not say; in a link, HEADER:NAME with commas between."),
         fit: String = Param::text().only_if("data", "given").about("", "Fit",
             "The parameters and starts (init_NAME) to fit to the data; in a link, with commas between."),
     }
@@ -103,7 +128,7 @@ impl Options {
         let variables = || model.variables.iter().map(|variable| variable.name.clone());
         for param in &mut lab.params {
             param.words = match param.name.as_ref() {
-                "vary" => ranges.iter().cloned().collect(),
+                "vary" | "vary_y" if !param.added => ranges.iter().cloned().collect(),
                 "fit" => Unknown::all(model).map(|unknown| unknown.name(typed)).collect(),
                 "cut" | "plane_x" | "plane_y" => {
                     [param.default.to_string()].into_iter().chain(variables()).collect()
@@ -127,22 +152,52 @@ impl Options {
         [across, self.plane_y.0.unwrap_or_else(other)]
     }
 
-    pub fn span(&self, typed: &Typed, lab: &LabSpec) -> Result<Option<Span>, Error> {
+    /// The ranges of `vary` and of `vary_y`, as far as they are given.
+    pub fn spans(&self, typed: &Typed, lab: &LabSpec) -> Result<Vec<Span>, Error> {
+        let refuse = |problem: &str| Err(Error::new("vary_y", problem).with("vary"));
+        match (Self::span("vary", &self.vary, typed, lab)?, Self::span("vary_y", &self.vary_y.0, typed, lab)?)
+        {
+            (None, Some(_)) => refuse("a second parameter needs a first; allowed: together with vary"),
+            (Some(first), Some(second)) if first.parameter == second.parameter => {
+                refuse("this is the parameter of vary too; allowed: another one")
+            }
+            (first, second) => Ok(first.into_iter().chain(second).collect()),
+        }
+    }
+
+    /// A fit would overwrite each swept value.
+    pub fn check_sweep(&self, typed: &Typed, link: &Link) -> Result<(), Error> {
+        let Some(sweep) = &link.sweep else { return Ok(()) };
+        let rows =
+            sweep.spans().map(|span| span.row).chain(sweep.overlay.as_ref().map(|overlay| overlay.row));
+        let swept: Vec<&str> = rows.map(|row| link.lab.params[row].name.as_ref()).collect();
+        match self.unknowns(typed)?.into_iter().find(|unknown| swept.contains(&unknown.key(typed).as_str())) {
+            Some(unknown) => {
+                let problem = format!(
+                    "{} is swept, and cannot be fitted too; allowed: other names",
+                    unknown.name(typed)
+                );
+                Err(Error::new("fit", &problem).with("sweep_x"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn span(key: &str, text: &str, typed: &Typed, lab: &LabSpec) -> Result<Option<Span>, Error> {
         const FORM: &str = "allowed: NAME:FROM:TO, or NAME:FROM:TO:log";
         let model = &*typed.model;
-        if is_none(&self.vary) {
+        if is_none(text) {
             return Ok(None);
         }
-        let refuse =
-            |cause: &str| Error::new("vary", &format!("{} {cause}; {FORM}", Error::quote(&self.vary)));
-        let parts: Vec<&str> = self.vary.split(':').map(trim).collect();
+        let refuse = |cause: &str| Error::new(key, &format!("{} {cause}; {FORM}", Error::quote(text)));
+        let parts: Vec<&str> = text.split(':').map(trim).collect();
         let (name, ends, logarithmic) = match parts[..] {
             [name, from, to] => (name, [from, to], false),
             [name, from, to, scale] if scale.eq_ignore_ascii_case("log") => (name, [from, to], true),
             _ => return Err(refuse("is not a range")),
         };
         let parameters: Vec<_> = (0..model.parameters.len()).map(Unknown::Parameter).collect();
-        let found = Unknown::find(typed, "vary", name, &parameters, "parameter of the model")?;
+        let found = Unknown::find(typed, key, name, &parameters, "parameter of the model")?;
         let (Unknown::Parameter(parameter), Some(row)) = (found, lab.param(&found.key(typed))) else {
             return Err(refuse("names no parameter"));
         };

@@ -114,11 +114,10 @@ fn range(subject: &Subject, findings: &Findings, variable: usize, path: impl Ite
 }
 
 fn marks(findings: &Findings, place: impl Fn(&FixedPoint) -> (f64, f64)) -> Vec<Layer> {
-    let is_stable = |point: &FixedPoint| point.roots.leading().is_some_and(|root| root.re < 0.0);
     let kinds = [(true, Marker::Dot, "plane:stable_points"), (false, Marker::Ring, "plane:unstable_points")];
     let mut layers = Vec::new();
     for (stable, marker, name) in kinds {
-        let points = findings.points().iter().filter(|point| is_stable(point) == stable);
+        let points = findings.points().iter().filter(|point| point.is_stable() == stable);
         layers.push(Layer::points(Ink::Contrast, marker, points.map(&place).collect()).named(name));
     }
     if (2..10).contains(&findings.points().len()) {

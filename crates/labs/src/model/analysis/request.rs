@@ -5,29 +5,36 @@ use super::super::typed::Typed;
 use super::data::Data;
 use super::findings::{Findings, MOST_FOR_POINTS, RunSummary};
 use super::fitting::{self, Fitting};
-use super::options::Options;
+use super::options::{Options, Unknown};
 use super::study::{self, Study};
 use super::subject::{Subject, Units};
-use super::{bifurcation, bode, plane, results, sentence};
+use super::{bifurcation, bode, boundaries, plane, results, sentence};
 use crate::frame::prelude::*;
-use homeolab_analysis::{Frozen, Span, Watch, sole_point_nearby};
+use homeolab_analysis::{Frozen, Span, sole_point_nearby};
 
 /// Adds what does not depend on the text.
 pub fn describe(lab: &mut LabSpec) {
-    lab.results.splice(..0, results::specs(Units::SECONDS, ""));
+    lab.results.splice(..0, results::specs(Units::SECONDS, [""; 2]));
     lab.results.extend(fitting::specs());
-    lab.figures.extend([plane::PLANE, plane::ROOTS, bifurcation::BIFURCATION, bode::BODE]);
-    lab.featured.extend(texts(&["vary", "cut", "data", "fit"]));
+    lab.figures.extend([
+        plane::PLANE,
+        plane::ROOTS,
+        boundaries::FIGURE,
+        bifurcation::BIFURCATION,
+        bode::BODE,
+    ]);
+    lab.featured.extend(texts(&["vary", "vary_y", "cut", "data", "fit"]));
     // These name results, and give them their units.
-    lab.shaped_by.extend(texts(&["vary", "fit"]));
+    lab.shaped_by.extend(texts(&["vary", "vary_y", "fit"]));
 }
 
 /// The text's own rows must be in `lab` already. A bad `vary` or `fit` is left for the run to refuse.
 pub fn shape(lab: &mut LabSpec, typed: &Typed, options: &Options) {
     Options::add_menus(lab, typed);
-    let varied = options.span(typed, lab).ok().flatten().map(|span| &typed.model.parameters[span.parameter]);
-    let specs =
-        results::specs(Units::of(&typed.model), if varied.is_some_and(|one| one.is_time) { "s" } else { "" });
+    let spans = options.spans(typed, lab).unwrap_or_default();
+    let unit =
+        |nth: usize| spans.get(nth).map_or("", |span| Unknown::Parameter(span.parameter).unit(&typed.model));
+    let specs = results::specs(Units::of(&typed.model), [unit(0), unit(1)]);
     lab.results.splice(..specs.len(), specs);
     lab.results.extend(results::coordinate_specs(typed));
     lab.results.extend(fitting::estimate_specs(typed, &options.unknowns(typed).unwrap_or_default()));
@@ -39,7 +46,12 @@ pub fn asks_only_for_nearest_point(cx: &Context, options: &Options) -> bool {
     is_plain && !cx.needs_any(|name| !results::PointResults::holds(name))
 }
 
-/// Reports that point, if it is plain to see without a run or a search.
+/// Whether any result of the fixed points is asked for.
+pub fn is_wanted(cx: &Context) -> bool {
+    cx.needs_any(results::is_of_chosen_point) || cx.needs_any(results::is_of_all_points)
+}
+
+/// Reports that point, if it can be proven the nearest without a run or a search.
 pub fn report_nearest_point(cx: &Context, setup: &mut Setup) {
     let (start, end) = (setup.system.start(), setup.end_time());
     let point = (1..=MOST_FOR_POINTS)
@@ -54,8 +66,9 @@ pub struct Request<'a> {
     cx: &'a Context,
     options: &'a Options,
     subject: Subject,
-    span: Option<Span>,
-    plane: [usize; 2],
+    spans: Vec<Span>,
+    /// The variables of the phase plane.
+    pub plane: [usize; 2],
     data: Option<Data>,
     fitting: Option<Fitting>,
 }
@@ -69,8 +82,8 @@ impl<'a> Request<'a> {
         lab: &LabSpec,
     ) -> Result<Self, Error> {
         let typed = setup.typed.clone();
-        let (span, unknowns) = (options.span(&typed, lab)?, options.unknowns(&typed)?);
-        let read = |file| Data::read(cx, file, &options.sheet, &typed, setup.start_time);
+        let (spans, unknowns) = (options.spans(&typed, lab)?, options.unknowns(&typed)?);
+        let read = |file| Data::read(cx, file, options, &typed, setup.start_time);
         let (data, mut fitting) = (options.data.as_ref().map(read).transpose()?, None);
         if let Some(data) = &data {
             setup.last_until(data.last_time());
@@ -87,37 +100,11 @@ impl<'a> Request<'a> {
             cx,
             options,
             subject: Subject::new(setup),
-            span,
+            spans,
             plane: options.plane(&typed.model),
             data,
             fitting,
         })
-    }
-
-    fn study(&self) -> Study<'_> {
-        Study { cx: self.cx, options: self.options, subject: &self.subject, span: self.span }
-    }
-
-    /// Answers a sweep with no simulation, unless a run must pick the fixed point or may lead to one.
-    pub async fn answer_without_run(&self) -> bool {
-        let (cx, subject) = (self.cx, &self.subject);
-        let wants_all_points = cx.needs_any(results::is_of_all_points);
-        if !wants_all_points && !cx.needs_any(results::is_of_chosen_point) {
-            return true;
-        }
-        if wants_all_points || !(1..=MOST_FOR_POINTS).contains(&subject.start.len()) {
-            return false;
-        }
-        let found = study::search(cx, subject, &[]).await;
-        let needs_run = found.met_line || found.points.is_empty() || self.options.fixed_point.is_some();
-        if !needs_run {
-            results::report(cx, subject, &self.study().of(found, &|_, _| {}).await);
-        }
-        !needs_run
-    }
-
-    pub fn watch(&self) -> Watch {
-        Watch::new(self.subject.span, self.plane)
     }
 
     /// `preview` draws the whole view of what has been found so far.
@@ -128,12 +115,12 @@ impl<'a> Request<'a> {
                 "Fixed points, bifurcations and margins are left out beyond {MOST_FOR_POINTS} variables."
             ));
         }
-        let is_wanted = cx.needs_any(results::is_of_chosen_point) || cx.needs_any(results::is_of_all_points);
-        if !is_wanted || !(1..=MOST_FOR_POINTS).contains(&subject.start.len()) {
+        if !is_wanted(cx) || !(1..=MOST_FOR_POINTS).contains(&subject.start.len()) {
             return Findings::default();
         }
         let found = study::search(cx, subject, if run.stop.is_some() { &[] } else { &run.states }).await;
-        let findings = self.study().of(found, preview).await;
+        let findings =
+            Study { cx, options: self.options, subject, spans: &self.spans }.of(found, run, preview).await;
         results::report(cx, subject, &findings);
         findings
     }
@@ -147,10 +134,14 @@ impl<'a> Request<'a> {
     pub fn draw(&self, view: &mut View, run: &RunSummary, findings: &Findings) {
         let subject = &self.subject;
         sentence::write(view, subject, run, findings);
-        if let Some((diagram, point)) = findings.diagram.as_ref().zip(findings.point()) {
+        // These go before the time course, which is the last so far.
+        if let Some(boundaries) = &findings.boundaries {
+            view.figures.insert(view.figures.len() - 1, boundaries.figure(subject));
+        }
+        if let Some(diagram) = findings.diagram.as_ref().filter(|diagram| !diagram.branches().is_empty()) {
             let shown = [self.options.plane_x.0.unwrap_or(0), self.plane[1]];
-            // Before the time course, which is the last so far.
-            view.figures.insert(view.figures.len() - 1, bifurcation::figure(subject, diagram, point, shown));
+            let state = findings.point().map_or(&subject.start, |point| &point.state);
+            view.figures.insert(view.figures.len() - 1, bifurcation::figure(subject, diagram, state, shown));
             view.notes.extend(bifurcation::notes(subject, diagram, findings.without_cycles(subject)));
         }
         if let Some((open, cut)) = findings.open_loop.as_ref().zip(self.options.cut.0) {

@@ -1,6 +1,7 @@
 //! The named results of fixed points, continuation and margins.
 
 use super::super::typed::Typed;
+use super::boundaries::{PlaneResults, VARIED, VARIED_Y};
 use super::findings::Findings;
 use super::subject::{Subject, Units};
 use crate::common::verdict;
@@ -8,9 +9,6 @@ use crate::frame::prelude::*;
 use homeolab_analysis::{Crossing, Diagram, FixedPoint, Hopf, Kind};
 use homeolab_core::feedback::Verdict;
 use std::f64::consts::TAU;
-
-/// Stands for the unit of the parameter that `vary` names.
-const VARIED: &str = "varied";
 
 results! {
     /// Of the chosen fixed point.
@@ -49,15 +47,16 @@ results! {
 
 /// The shares of the range within which two special points, or two special cycles, count as one.
 const SAME_POINT: f64 = 1e-7;
-const SAME_CYCLE: f64 = 1e-6;
+const SAME_CYCLE: f64 = 5e-6;
 
-/// `varied` is the unit of the parameter that `vary` names.
-pub fn specs(units: Units, varied: &'static str) -> Vec<ResultSpec> {
+/// `varied` holds the units of the parameters that `vary` and `vary_y` name.
+pub fn specs(units: Units, varied: [&'static str; 2]) -> Vec<ResultSpec> {
     let mut specs = [
         PointResults::specs(),
         AllPointsResults::specs(),
         BranchResults::specs(),
         CycleResults::specs(),
+        PlaneResults::specs(),
         MarginResults::specs(),
     ]
     .concat();
@@ -66,7 +65,8 @@ pub fn specs(units: Units, varied: &'static str) -> Vec<ResultSpec> {
             "s" => units.time,
             "1/s" => units.rate,
             "Hz" => units.frequency,
-            VARIED => varied,
+            VARIED => varied[0],
+            VARIED_Y => varied[1],
             _ => continue,
         }
         .into();
@@ -95,11 +95,12 @@ pub fn is_of_chosen_point(name: &str) -> bool {
     PointResults::holds(name)
         || BranchResults::holds(name)
         || CycleResults::holds(name)
+        || PlaneResults::holds(name)
         || MarginResults::holds(name)
 }
 
 pub fn verdict_of(point: &FixedPoint) -> Option<Verdict> {
-    point.roots.leading().map(|root| match root {
+    point.roots.leading().filter(|_| !point.is_undecided()).map(|root| match root {
         _ if root.re >= 0.0 => Verdict::Unstable,
         _ if root.im == 0.0 => Verdict::Monotone,
         _ => Verdict::Damped,
@@ -126,8 +127,11 @@ pub fn report(cx: &Context, subject: &Subject, findings: &Findings) {
         cx.report_added([(coordinate_name(&variable.name), values)]);
     }
     cx.report(findings.point().map(of_point));
-    if let Some(diagram) = &findings.diagram {
+    if let Some(diagram) = findings.diagram.as_ref().filter(|diagram| !diagram.branches().is_empty()) {
         report_diagram(cx, subject, diagram, findings.without_cycles(subject).is_none());
+    }
+    if let Some(boundaries) = &findings.boundaries {
+        cx.report(boundaries.results(findings.has_directions(subject)));
     }
     if let Some(open) = &findings.open_loop {
         let margin = |crossing: Option<Crossing>| crossing.map(|crossing| crossing.margin);
@@ -165,8 +169,8 @@ fn report_diagram(cx: &Context, subject: &Subject, diagram: &Diagram, has_cycles
         hopf_direction: if has_directions { directions.collect() } else { None },
     });
     if has_cycles {
-        let folds = diagram.cycle_branches().flat_map(|branch| branch.folds());
-        let doublings = diagram.cycle_branches().flat_map(|branch| &branch.period_doublings);
+        let folds = diagram.cycle_folds();
+        let doublings = diagram.period_doublings();
         cx.report(CycleResults {
             cycle_fold: listed(folds.map(|cycle| cycle.parameter).collect(), SAME_CYCLE),
             period_doubling: listed(doublings.map(|cycle| cycle.parameter).collect(), SAME_CYCLE),

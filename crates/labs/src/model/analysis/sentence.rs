@@ -6,7 +6,7 @@ use super::results::verdict_of;
 use super::subject::Subject;
 use crate::common::verdict::{rings_visibly, tone};
 use crate::frame::prelude::*;
-use homeolab_analysis::{Diagram, FixedPoint, Rest};
+use homeolab_analysis::{Cycle, Diagram, FixedPoint, Leg, Rest};
 use homeolab_core::feedback::Verdict;
 use std::f64::consts::TAU;
 
@@ -17,7 +17,9 @@ pub fn write(view: &mut View, subject: &Subject, run: &RunSummary, findings: &Fi
         None => without_roots(subject, findings, fate),
     };
     sentences.splice(..0, run.stop.clone());
+    sentences.extend(coexistence(subject, findings, fate));
     sentences.extend(findings.diagram.as_ref().and_then(|diagram| limits(subject, diagram)));
+    sentences.extend(absence(subject, findings));
     sentences.extend(findings.found.as_ref().and_then(|_| assumptions(subject)));
     view.verdict(tone, &sentences.join(" "));
 
@@ -29,12 +31,18 @@ pub fn write(view: &mut View, subject: &Subject, run: &RunSummary, findings: &Fi
     if let (count @ 2.., Some(chosen)) = (findings.points().len(), findings.chosen) {
         view.note(&format!("{count} fixed points were found. The verdict is on number {}.", chosen + 1));
     }
+    let conserved = findings.found.as_ref().map_or(0, |found| found.conserved_count());
     if let Some(count @ 1..) = findings.point().map(|point| point.neutral_count) {
         let (shape, roots) =
             if count == 1 { ("line", "zero root is") } else { ("surface", "zero roots are") };
+        let analysed = if count == conserved {
+            "Each sum that the model conserves is kept at its value in the run"
+        } else {
+            "Only the point that the run approaches is analysed"
+        };
         view.note(&format!(
-            "The fixed points form a {shape}, so where the model rests depends on its history. Only the point that \
-             the run approaches is analysed, and {count} {roots} set aside."
+            "The fixed points form a {shape}, so where the model rests depends on its history. {analysed}, and {count} \
+             {roots} set aside."
         ));
     }
 }
@@ -53,6 +61,15 @@ fn with_roots(
         _ => "the fixed point".to_owned(),
     };
     let is_stable = verdict != Verdict::Unstable;
+    if let Some(settled) = settles_away_from_saddle(subject, findings, point, fate) {
+        return (
+            Tone::Caution,
+            vec![
+                settled,
+                format!("It starts nearest to {place}, which is unstable: it repels, e-fold every {pace}."),
+            ],
+        );
+    }
     let is_there = matches!(fate, Fate::Rests(index) if Some(index) == findings.chosen);
     let is_unsettled = matches!(fate, Fate::Approaches | Fate::Moves);
     let is_contradicted = is_stable && !is_there && !is_unsettled;
@@ -103,12 +120,90 @@ fn with_roots(
     (tone, [roots].into_iter().chain(run).collect())
 }
 
+/// The point nearest the start often only parts two basins. What matters then is where the run goes.
+fn settles_away_from_saddle(
+    subject: &Subject,
+    findings: &Findings,
+    point: &FixedPoint,
+    fate: Fate,
+) -> Option<String> {
+    let is_saddle =
+        point.roots.0.iter().any(|root| root.re > 0.0 && root.im == 0.0) && findings.points().len() > 1;
+    match fate {
+        _ if findings.is_picked || point.is_stable() => None,
+        Fate::Rests(index) if findings.points()[index].is_stable() => {
+            let recovery = subject.units().duration(-1.0 / findings.points()[index].roots.leading()?.re);
+            Some(format!(
+                "The run settles at fixed point {}, which is stable, with a time constant of {recovery}.",
+                index + 1
+            ))
+        }
+        Fate::Oscillates(_) if is_saddle => describe(subject, fate),
+        _ => None,
+    }
+}
+
+/// Further stable states, which the sentences before have not named.
+fn coexistence(subject: &Subject, findings: &Findings, fate: Fate) -> Option<String> {
+    let is_named = |index: usize| Some(index) == findings.chosen || fate == Fate::Rests(index);
+    let stable = findings.points().iter().enumerate().filter(|(_, point)| point.is_stable());
+    let has_named_one =
+        stable.clone().any(|(index, _)| is_named(index)) || matches!(fate, Fate::Oscillates(_));
+    let numbers: Vec<String> =
+        stable.filter(|(index, _)| !is_named(*index)).map(|(index, _)| (index + 1).to_string()).collect();
+    let points = match &numbers[..] {
+        [] => None,
+        [only] => Some(format!("fixed point {only}")),
+        [_, _, _, _, ..] => Some(format!("{} other fixed points", numbers.len())),
+        [others @ .., last] => Some(format!("fixed points {} and {last}", others.join(", "))),
+    };
+    let diagram = findings.diagram.as_ref().filter(|_| !matches!(fate, Fate::Oscillates(_)));
+    let cycle =
+        diagram.and_then(|diagram| stable_period(diagram, subject.system.parameter(diagram.span.parameter)));
+    let cycle = cycle.map(|period| format!("an oscillation {}", subject.units().rhythm(1.0 / period)));
+    let others = points.into_iter().chain(cycle).reduce(|one, other| format!("{one} and {other}"))?;
+    Some(if has_named_one {
+        format!("Also stable, and reached from other starts: {others}.")
+    } else {
+        format!("Stable instead: {others}.")
+    })
+}
+
+/// That of a stable cycle at a value of the diagram's parameter.
+fn stable_period(diagram: &Diagram, value: f64) -> Option<f64> {
+    let mut pairs =
+        diagram.cycle_branches().iter().flat_map(|branch| &branch.legs).flat_map(|leg| leg.points.windows(2));
+    let holds =
+        |pair: &&[Cycle]| pair[1].stable && (pair[0].parameter - value) * (pair[1].parameter - value) < 0.0;
+    let pair = pairs.find(holds)?;
+    let share = (value - pair[0].parameter) / (pair[1].parameter - pair[0].parameter);
+    Some(pair[0].period + share * (pair[1].period - pair[0].period))
+}
+
+/// Says so if a range, or the plane, holds nothing.
+fn absence(subject: &Subject, findings: &Findings) -> Option<String> {
+    let diagram =
+        findings.diagram.as_ref().filter(|diagram| findings.is_complete && !diagram.branches().is_empty())?;
+    if findings.boundaries.as_ref().is_some_and(|boundaries| boundaries.is_empty()) {
+        return Some("No fold and no Hopf point was found anywhere in the plane.".into());
+    }
+    let is_empty = diagram.specials().is_empty()
+        && diagram.cycle_folds().chain(diagram.period_doublings()).next().is_none();
+    let [low, high] =
+        [diagram.span.low, diagram.span.high].map(|end| subject.setting(diagram.span.parameter, end));
+    (is_empty && limits(subject, diagram).is_none())
+        .then(|| format!("No bifurcation was found between {low} and {high}."))
+}
+
 fn without_roots(subject: &Subject, findings: &Findings, fate: Fate) -> (Tone, Vec<String>) {
     let points = match (&findings.found, findings.point()) {
         (None, _) if subject.start.is_empty() => {
             "This model has outputs only, and so no fixed point.".to_owned()
         }
         (None, _) => format!("Fixed points are not sought beyond {MOST_FOR_POINTS} variables."),
+        (_, Some(point)) if point.is_undecided() => {
+            "Undecided: the leading root of the fixed point is 0, so only a run can show whether it is stable.".to_owned()
+        }
         (_, Some(point)) if point.neutral_count > 0 => "Every state nearby is a fixed point.".to_owned(),
         (_, Some(_)) => {
             "The equations have no finite slope at the fixed point, so it gets no verdict.".to_owned()
@@ -122,6 +217,7 @@ fn without_roots(subject: &Subject, findings: &Findings, fate: Fate) -> (Tone, V
     let run = if matches!(fate, Fate::Rests(_)) { None } else { describe(subject, fate) };
     let tone = match (fate, &findings.found) {
         (Fate::Stops, _) => Tone::Bad,
+        _ if findings.point().is_some_and(FixedPoint::is_undecided) => Tone::Caution,
         (Fate::Approaches | Fate::Moves, Some(found)) if found.met_line => Tone::Caution,
         _ => Tone::Neutral,
     };
@@ -141,7 +237,7 @@ fn describe(subject: &Subject, fate: Fate) -> Option<String> {
 
 /// What first happens to the point on either side of the parameter's present value.
 fn limits(subject: &Subject, diagram: &Diagram) -> Option<String> {
-    let first_change = |leg: &Vec<Rest>| {
+    let first_change = |Leg { points: leg, .. }: &Leg<Rest>| {
         let way = (leg.get(1)?.parameter - leg[0].parameter).signum();
         let turns = |rests: &[Rest]| (rests[rests.len() - 1].parameter - rests[0].parameter) * way < 0.0;
         let at = leg.windows(2).position(|pair| pair[1].stable != leg[0].stable || turns(pair))?;
@@ -153,7 +249,7 @@ fn limits(subject: &Subject, diagram: &Diagram) -> Option<String> {
         let side = if way > 0.0 { "above" } else { "below" };
         Some((verb, format!("{side} {}", subject.setting(diagram.span.parameter, leg[at].parameter))))
     };
-    match &diagram.legs().iter().rev().filter_map(first_change).collect::<Vec<_>>()[..] {
+    match &diagram.chosen_legs().iter().rev().filter_map(first_change).collect::<Vec<_>>()[..] {
         [(verb, place)] => Some(format!("The point {verb} {place}.")),
         [(verb, one), (same, other)] if verb == same => Some(format!("The point {verb} {one} and {other}.")),
         [(first, one), (second, other)] => Some(format!("The point {first} {one}, and {second} {other}.")),

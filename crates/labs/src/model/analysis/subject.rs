@@ -3,6 +3,7 @@
 use super::super::setup::Setup;
 use super::super::typed::Typed;
 use crate::frame::prelude::*;
+use homeolab_analysis::Span;
 use homeolab_equations::{Model, Symbol, System};
 use std::rc::Rc;
 
@@ -78,6 +79,11 @@ impl Subject {
 
     pub fn parameter_unit(&self, index: usize) -> &'static str {
         if self.model.parameters[index].is_time { "s" } else { "" }
+    }
+
+    pub fn axis(&self, span: Span) -> Axis {
+        let axis = Axis::new(&self.parameter(span.parameter), self.parameter_unit(span.parameter));
+        axis.range(span.low, span.high).scale(if span.logarithmic { Scale::Log } else { Scale::Linear })
     }
 
     /// `τ₃ = 125 ms`.

@@ -77,7 +77,7 @@ impl Overlay {
 }
 
 impl Contours {
-    fn parse(text: &str, catalogue: &Catalogue) -> Result<Self, Error> {
+    fn parse(text: &str, own: &Arc<LabSpec>, catalogue: &Catalogue) -> Result<Self, Error> {
         let refuse = |cause: &str| {
             let allowed = format!("LAB:RESULT:LEVEL,LEVEL,… with 1 to {MOST_LEVELS} levels");
             Error::new("contours", &format!("{cause}; allowed: {allowed}"))
@@ -86,6 +86,8 @@ impl Contours {
             return Err(refuse(&format!("{} does not have three parts", Error::quote(text))));
         };
         let lab = catalogue.lab(Some(lab)).map_err(|fault| Error::new("contours", &fault.to_string()))?;
+        // A shaped lab has rows that the catalogue does not list.
+        let lab = if lab.name == own.name { own } else { lab };
         let result = find_result("contours", result, lab, true)?;
         let mut levels = Vec::new();
         if !(1..=MOST_LEVELS).contains(&items(list).count()) {
@@ -175,7 +177,7 @@ impl Sweep {
                 .map_or(Ok(1), |text| parse_count("repeats", "", text, 1, MOST_REPEATS))?,
             overlay: own.get("overlay").map(|text| Overlay::parse(text, lab)).transpose()?,
             against: own.get("against").map(|text| find_result("against", text, lab, true)).transpose()?,
-            contours: own.get("contours").map(|text| Contours::parse(text, catalogue)).transpose()?,
+            contours: own.get("contours").map(|text| Contours::parse(text, lab, catalogue)).transpose()?,
             lab: Arc::clone(lab),
         };
         sweep.check_axes()?;

@@ -197,7 +197,7 @@ impl Element {
 
     /// Sets the state's link and tells the page. Gives the faults of the attributes that bear on it.
     fn adopt(&mut self, link: Link) -> Vec<Error> {
-        let text = self.describer.write(&link);
+        let text = self.describer.write(&self.state.lasting(&link));
         self.state.set_link(link);
         self.publisher.link(&self.state, text);
         self.state.follow_attributes(|name| self.host.get_attribute(name))
@@ -246,7 +246,7 @@ impl Element {
     /// Ends the gesture under way.
     fn settle(&mut self) {
         if let (true, Some(link)) = (self.publisher.end_gesture(), &self.state.link) {
-            self.publisher.link(&self.state, self.describer.write(link));
+            self.publisher.link(&self.state, self.describer.write(&self.state.lasting(link)));
             self.announce_soon();
         }
     }

@@ -1,10 +1,10 @@
 //! Turns the text of a link into the element's own link, with a worker's help where the text shapes its lab.
 
 use super::Element;
-use crate::edits;
 use crate::element::describer::Purpose;
 use crate::host::catalogue;
 use crate::state::{Activity, State};
+use crate::{edits, recent};
 use homeolab_schema::link::Keys;
 use homeolab_schema::{Error, Kind, LabSpec, Link};
 use std::sync::Arc;
@@ -18,7 +18,12 @@ impl Element {
         let text = resume.or_else(|| self.host.get_attribute("link")).unwrap_or_default();
         let first_lab = catalogue().labs().next().filter(|_| self.state.is_page);
         match (Link::lab_in(&text, catalogue()), first_lab) {
-            (Ok(lab), _) => self.read(&text, lab),
+            (Ok(lab), _) => {
+                lab.typed_param().inspect(|typed| recent::restore(&text, &typed.name));
+                // Back and a lab's own link may replace a text, which is then offered again.
+                self.state.is_jumping = self.state.link.as_deref().and_then(edits::text).is_some();
+                self.read(&text, lab);
+            }
             (Err(fault), Some(first_lab)) => {
                 self.take("", first_lab);
                 self.state.faults.extend((!Keys::parse(&text, |_| false).is_empty()).then_some(fault));

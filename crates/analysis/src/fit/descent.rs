@@ -1,4 +1,4 @@
-//! Least squares by Levenberg and Marquardt's method, with the errors of the estimates.
+//! One descent to a least sum of squares, by Levenberg and Marquardt's method, with the errors of the estimates.
 
 use alloc::{vec, vec::Vec};
 use core::cell::{Cell, RefCell};
@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
 /// Given values of the unknowns and a relative tolerance, writes the model minus the data. `false` if the model
 /// cannot be run.
-type Misfit<'a> = &'a mut dyn FnMut(&[f64], f64, &mut [f64]) -> bool;
+pub type Misfit<'a, 'f> = &'a mut (dyn FnMut(&[f64], f64, &mut [f64]) -> bool + 'f);
 
 /// The minimiser cannot pause, so it is stopped after this many Jacobians and started again where it was.
 const JACOBIANS_PER_ROUND: usize = 8;
@@ -20,9 +20,9 @@ const SEPARABLE: f64 = 1e-4;
 
 /// Most of the way is gone with cheap runs, and only the last steps with exact ones.
 #[derive(Clone, Copy, PartialEq)]
-struct Stage {
+pub struct Stage {
     /// Of the integrator.
-    tolerance: f64,
+    pub tolerance: f64,
     /// The share of a value over which central differences are taken. They magnify the integrator's error by its
     /// inverse, and themselves err by its square.
     nudge: f64,
@@ -30,8 +30,8 @@ struct Stage {
     least_gain: f64,
 }
 
-const ROUGH: Stage = Stage { tolerance: 1e-6, nudge: 3e-3, least_gain: 1e-8 };
-const EXACT: Stage = Stage { tolerance: Fit::TOLERANCE, nudge: 1e-4, least_gain: 1e-9 };
+pub const ROUGH: Stage = Stage { tolerance: 1e-6, nudge: 3e-3, least_gain: 1e-8 };
+pub const EXACT: Stage = Stage { tolerance: 1e-9, nudge: 1e-4, least_gain: 1e-9 };
 
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -46,33 +46,38 @@ pub struct Fitted {
     pub sum_of_squares: f64,
 }
 
-pub struct Fit {
+pub struct Descent {
     values: Vec<f64>,
     /// The first values' sizes, by which a value that passes through 0 is still nudged.
     sizes: Vec<f64>,
-    /// For each point, the range of the quantity that it measures.
-    ranges: Vec<f64>,
     stage: Stage,
-    rounds: usize,
+    pub rounds: usize,
+    /// At the present values.
+    pub sum_of_squares: f64,
     /// Once it has converged.
     pub fitted: Option<Fitted>,
 }
 
-impl Fit {
-    /// Of the runs that give the result. Those on the way there may have a looser one.
-    pub const TOLERANCE: f64 = 1e-9;
-
-    /// There must be more points than unknowns.
-    pub fn new(start: &[f64], ranges: Vec<f64>) -> Self {
+impl Descent {
+    pub fn new(start: &[f64]) -> Self {
         let sizes = start.iter().map(|&value| if value == 0.0 { 1.0 } else { value.abs() }).collect();
-        Self { values: start.to_vec(), sizes, ranges, stage: ROUGH, rounds: 0, fitted: None }
+        Self {
+            values: start.to_vec(),
+            sizes,
+            stage: ROUGH,
+            rounds: 0,
+            sum_of_squares: f64::INFINITY,
+            fitted: None,
+        }
     }
 
-    /// Runs one round. Being inline, it leaves the minimiser to be built in the caller's crate, which for the page is
-    /// built for size. A first fit there spends longer compiling the minimiser than running it.
-    #[inline]
-    pub fn advance(&mut self, misfit: Misfit) -> bool {
-        let Self { stage, ref sizes, ref ranges, .. } = *self;
+    pub fn is_near_its_end(&self) -> bool {
+        self.stage == EXACT
+    }
+
+    /// Runs one round. `ranges` holds, for each point, the range of the quantity that it measures.
+    pub fn advance(&mut self, misfit: Misfit, ranges: &[f64]) -> bool {
+        let Self { stage, ref sizes, .. } = *self;
         let (misfit, values) = (RefCell::new(misfit), self.values.clone());
         let problem =
             Problem { misfit, values, sizes, ranges, stage, jacobians: Cell::new(0), last: Cell::new(None) };
@@ -80,6 +85,7 @@ impl Fit {
         let (problem, report) = minimiser.minimize(problem);
         self.values.clone_from(&problem.values);
         self.rounds += 1;
+        self.sum_of_squares = 2.0 * report.objective_function;
 
         let is_unfinished = problem.jacobians.get() > JACOBIANS_PER_ROUND;
         if stage == ROUGH {
@@ -91,13 +97,9 @@ impl Fit {
         if report.termination.was_successful()
             || matches!(report.termination, TerminationReason::NoImprovementPossible(_))
         {
-            self.fitted = problem.estimates(2.0 * report.objective_function);
+            self.fitted = problem.estimates(self.sum_of_squares);
         }
         is_unfinished && self.rounds < MOST_ROUNDS
-    }
-
-    pub fn progress(&self) -> f64 {
-        self.rounds as f64 / (self.rounds + 2) as f64
     }
 }
 
@@ -120,8 +122,8 @@ fn distance_from_others(jacobian: &DMatrix<f64>, index: usize) -> Option<f64> {
     (distance > SEPARABLE * jacobian.column(index).norm()).then_some(distance)
 }
 
-struct Problem<'a, 'm> {
-    misfit: RefCell<Misfit<'m>>,
+struct Problem<'a, 'f> {
+    misfit: RefCell<Misfit<'a, 'f>>,
     values: Vec<f64>,
     sizes: &'a [f64],
     ranges: &'a [f64],

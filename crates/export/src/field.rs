@@ -25,7 +25,7 @@ pub(crate) fn field(datum: &Datum) -> String {
         Datum::Number(x) => number(*x),
         Datum::Word(word) => text(word),
         Datum::Switch(on) => on.to_string(),
-        Datum::Null | Datum::List(_) | Datum::Packed(_) => String::new(),
+        Datum::Null | Datum::List(_) => String::new(),
     }
 }
 

@@ -78,7 +78,7 @@ fn run_table(outcome: &Outcome, lab: &LabSpec) -> String {
     outcome.warnings.iter().for_each(|warning| push_row(&mut table, &about("warning", warning)));
     for (name, datum) in &outcome.values {
         let (label, unit) = lab.result(name).map_or(("", ""), |result| (&result.label, &result.unit));
-        let items = if let Datum::List(items) = datum { &items[..] } else { std::slice::from_ref(datum) };
+        let items = datum.items().unwrap_or(std::slice::from_ref(datum));
         for (index, item) in items.iter().enumerate() {
             let place = if matches!(datum, Datum::List(_)) { index.to_string() } else { String::new() };
             let column = if item.number().is_some() { "y" } else { "text" };

@@ -21,6 +21,8 @@ fn read(quantity: &Quantity, link: &Link, values: &[(String, Datum)]) -> Datum {
         _ => Datum::Null,
     };
     match values.iter().find(|(name, _)| *name == quantity.name).map(|(_, value)| value) {
+        // A sweep has a value for each cell, and none to judge.
+        Some(_) if link.sweep.is_some() => Datum::Null,
         Some(Datum::List(list)) => list.last().cloned().unwrap_or_default(),
         Some(Datum::Switch(on)) => Datum::Word(on.to_string().into()),
         Some(datum) => datum.clone(),

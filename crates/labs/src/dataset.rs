@@ -1,6 +1,6 @@
 //! What a run gives, for programs.
 
-use homeolab_schema::{Datum, LabSpec, Outcome, Packed};
+use homeolab_schema::{Datum, LabSpec, Outcome};
 use serde::{Serialize, Serializer};
 use std::sync::Arc;
 
@@ -43,14 +43,7 @@ impl<'a> Value<'a> {
             Datum::Word(word) => Self::Word(word),
             Datum::Switch(on) => Self::Switch(*on),
             Datum::List(items) => Self::List(items.iter().map(Self::of).collect()),
-            Datum::Packed(packed) => {
-                Self::List(packed.numbers.iter().map(|&x| Self::unpacked(packed, x)).collect())
-            }
         }
-    }
-
-    fn unpacked(packed: &'a Packed, x: f64) -> Self {
-        packed.meaning(x).map_or(Self::Number(x), Self::of)
     }
 }
 

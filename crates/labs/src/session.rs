@@ -44,7 +44,7 @@ impl Session {
 
     /// Reads a link and joins it with its files: those given here by name, and large ones given before.
     pub fn read(&mut self, text: &str, files: Vec<(String, Vec<u8>)>) -> Result<Link, Error> {
-        let files = self.take_in(files)?;
+        let files = take_in(files)?;
         let mut link = Link::parse_as(text, &self.resolve(text, &files)?, &self.catalogue)?;
         files.iter().try_for_each(|(name, file)| self.attach(&mut link, name, file))?;
         self.recall_files(&mut link)?;
@@ -56,26 +56,7 @@ impl Session {
 
     /// The description of the lab of a link, with all that the link's text adds to it.
     pub fn describe(&self, text: &str, files: Vec<(String, Vec<u8>)>) -> Result<Arc<LabSpec>, Error> {
-        self.resolve(text, &self.take_in(files)?)
-    }
-
-    /// A script hands in the same files with every run, and packing one takes longer than knowing it again.
-    fn take_in(&self, files: Vec<(String, Vec<u8>)>) -> Result<Vec<(String, File)>, Error> {
-        struct LastPacked(File);
-        let take = |(name, bytes): (String, Vec<u8>)| {
-            let name = name.to_ascii_lowercase();
-            if let Some(last) =
-                self.cache.get::<LastPacked>(&name).filter(|last| last.0.bytes() == Some(&bytes))
-            {
-                return Ok((name, last.0.clone()));
-            }
-            let file = File::new(&name, bytes)?;
-            if file.is_packed() {
-                self.cache.put(&name, LastPacked(file.clone()));
-            }
-            Ok((name, file))
-        };
-        files.into_iter().map(take).collect()
+        self.resolve(text, &take_in(files)?)
     }
 
     fn resolve(&self, text: &str, files: &[(String, File)]) -> Result<Arc<LabSpec>, Error> {
@@ -215,4 +196,9 @@ impl Session {
     fn context(&self, link: &Link, demand: Demand) -> Context {
         Context::new(link, demand, Rc::clone(&self.cache))
     }
+}
+
+fn take_in(files: Vec<(String, Vec<u8>)>) -> Result<Vec<(String, File)>, Error> {
+    let named = files.into_iter().map(|(name, bytes)| (name.to_ascii_lowercase(), bytes));
+    named.map(|(name, bytes)| File::new(&name, bytes).map(|file| (name, file))).collect()
 }

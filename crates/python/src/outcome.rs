@@ -32,8 +32,7 @@ fn object<'py>(py: Python<'py>, datum: &Datum) -> PyResult<Bound<'py, PyAny>> {
         Datum::Number(x) => x.is_finite().then_some(x).into_bound_py_any(py),
         Datum::Word(word) => (**word).into_bound_py_any(py),
         Datum::Switch(on) => on.into_bound_py_any(py),
-        Datum::List(_) | Datum::Packed(_) => {
-            let items = datum.items().unwrap_or_default();
+        Datum::List(items) => {
             items.iter().map(|item| object(py, item)).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
         }
     }

@@ -2,7 +2,6 @@
 
 use crate::{Text, human};
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Datum {
@@ -12,35 +11,6 @@ pub enum Datum {
     Word(Text),
     Switch(bool),
     List(Vec<Datum>),
-    /// A list too.
-    Packed(Box<Packed>),
-}
-
-/// A measure of every cell of a sweep, in a form that costs little for a million of them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Packed {
-    /// One for each item. One that is not finite stands for null.
-    #[serde(with = "crate::as_bytes")]
-    pub numbers: Vec<f64>,
-    /// What the numbers 0, 1, 2, … stand for. Empty if they stand for themselves.
-    pub meanings: Vec<Datum>,
-}
-
-impl Packed {
-    /// What one of its numbers stands for, unless that is the number itself.
-    pub fn meaning(&self, x: f64) -> Option<&Datum> {
-        if x.is_finite() { self.meanings.get(x as usize) } else { Some(&Datum::Null) }
-    }
-
-    fn items(&self) -> impl Iterator<Item = Datum> {
-        self.numbers.iter().map(|&x| self.meaning(x).cloned().unwrap_or(Datum::Number(x)))
-    }
-}
-
-impl PartialEq for Packed {
-    fn eq(&self, other: &Self) -> bool {
-        self.items().eq(other.items())
-    }
 }
 
 impl Datum {
@@ -48,13 +18,8 @@ impl Datum {
         if let Self::Number(x) = self { Some(*x) } else { None }
     }
 
-    /// The items of a list of either form.
-    pub fn items(&self) -> Option<Cow<'_, [Self]>> {
-        match self {
-            Self::List(items) => Some(items.into()),
-            Self::Packed(packed) => Some(packed.items().collect()),
-            _ => None,
-        }
+    pub fn items(&self) -> Option<&[Self]> {
+        if let Self::List(items) = self { Some(items) } else { None }
     }
 
     /// For people to read, to `digits` significant digits.
@@ -68,8 +33,7 @@ impl Datum {
             Self::Number(x) => human::precise(*x, unit, digits),
             Self::Word(word) => word.replace('_', " "),
             Self::Switch(on) => if *on { "yes" } else { "no" }.into(),
-            Self::List(_) | Self::Packed(_) => {
-                let items = self.items().unwrap_or_default();
+            Self::List(items) => {
                 // The unit stands once, at the end. Times each choose their own.
                 let unit_at = |index: usize| if unit == "s" || index + 1 == items.len() { unit } else { "" };
                 let texts = items.iter().enumerate().map(|(index, item)| item.human(unit_at(index), digits));

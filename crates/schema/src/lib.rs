@@ -21,7 +21,7 @@ pub mod time;
 mod value;
 mod words;
 
-pub use datum::{Datum, Packed};
+pub use datum::Datum;
 pub use error::{Error, Spot};
 pub use lab::{Catalogue, FigureSpec, LabSpec, Preset, ResultKind, ResultSpec, Topic, inks, texts};
 pub use link::Link;

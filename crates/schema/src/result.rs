@@ -1,8 +1,8 @@
 //! The public form of an outcome: `{version, lab, link, values, series, warnings, methods}`, and any `samples` and `tables`.
 
 use crate::figure::{Figure, Series};
-use crate::{Cells, Datum, Outcome, Packed, ResultTable};
-use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
+use crate::{Cells, Datum, Outcome, ResultTable};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 pub const RESULT_VERSION: u32 = 1;
 
@@ -49,23 +49,8 @@ impl Serialize for Public<'_, Datum> {
             Datum::Number(x) => Public(x).serialize(serializer),
             Datum::Word(word) => serializer.serialize_str(word),
             Datum::Switch(on) => serializer.serialize_bool(*on),
-            Datum::Packed(packed) => Public(&**packed).serialize(serializer),
             Datum::List(items) => serializer.collect_seq(items.iter().map(Public)),
         }
-    }
-}
-
-impl Serialize for Public<'_, Packed> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let numbers = &self.0.numbers;
-        let mut list = serializer.serialize_seq(Some(numbers.len()))?;
-        for x in numbers {
-            match self.0.meaning(*x) {
-                Some(meaning) => list.serialize_element(&Public(meaning))?,
-                None => list.serialize_element(&Public(x))?,
-            }
-        }
-        list.end()
     }
 }
 

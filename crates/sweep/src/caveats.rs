@@ -26,5 +26,5 @@ pub(crate) fn of(plan: &Plan) -> Vec<String> {
             format!("Each run has one value of {name}, in place of the {count} that a single run has.")
         })
     };
-    grid.swept_rows().filter_map(caveat).collect()
+    grid.varied().into_iter().flatten().filter_map(|varied| caveat(varied.row)).collect()
 }

@@ -152,12 +152,15 @@ impl Field<'_> {
         blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
     }
 
-    /// What its values stand for in a result.
-    pub fn meanings(&self) -> Vec<Datum> {
+    /// What a value or a spread stands for in a result.
+    pub fn datum(&self, x: f64) -> Datum {
         match self.result.kind {
-            _ if !self.is_categorical() => Vec::new(),
-            ResultKind::Switch => vec![false.into(), true.into()],
-            _ => self.words().entries().map(|entry| Datum::Word(entry.0)).collect(),
+            _ if !x.is_finite() => Datum::Null,
+            ResultKind::Word if (x as usize) < self.result.words.len() => {
+                Datum::Word(self.result.words.entry(x as usize).0)
+            }
+            ResultKind::Switch if self.is_categorical() => Datum::Switch(x != 0.0),
+            _ => Datum::Number(x),
         }
     }
 }

@@ -17,11 +17,6 @@ pub struct Cell {
     pub layer: usize,
 }
 
-impl Cell {
-    /// It has no index in common with any cell.
-    pub const NOWHERE: Self = Self { x: usize::MAX, y: usize::MAX, layer: usize::MAX };
-}
-
 /// A parameter that differs between cells.
 pub struct Varied {
     pub row: usize,
@@ -75,10 +70,6 @@ impl Varied {
     fn overlaid(base: &Link, (row, values): (usize, Vec<Value>)) -> Self {
         let (name, values) = (base.lab.params[row].name.clone(), values.into_iter().map(Ok).collect());
         Self { row, name, points: Vec::new(), values }
-    }
-
-    fn value(&self, index: usize) -> Result<&Value, Error> {
-        self.values[index].as_ref().map_err(Error::clone)
     }
 }
 
@@ -209,31 +200,17 @@ impl Grid {
         (Cell { x: x as usize, y: y as usize, layer }, repeat)
     }
 
-    /// The rows that [`Grid::place`] sets.
-    pub(crate) fn swept_rows(&self) -> impl Iterator<Item = usize> {
-        [Some(&self.x), self.y.as_ref(), self.overlay.as_ref()].into_iter().flatten().map(|varied| varied.row)
+    /// The parameters along x and y and in the overlay.
+    pub(crate) fn varied(&self) -> [Option<&Varied>; 3] {
+        [Some(&self.x), self.y.as_ref(), self.overlay.as_ref()]
     }
 
-    /// Tells `change` the values of `cell`, but for those that are the same in the cell that it comes `from`.
-    /// Refuses as a link with those values would be.
-    pub fn place(
-        &self,
-        from: Cell,
-        cell: Cell,
-        mut change: impl FnMut(&Varied, &Value),
-    ) -> Result<(), Error> {
-        if cell.x != from.x {
-            change(&self.x, self.x.value(cell.x)?);
-        }
-        if cell.y != from.y
-            && let Some(y) = &self.y
-        {
-            change(y, y.value(cell.y)?);
-        }
-        if cell.layer != from.layer
-            && let Some(overlay) = &self.overlay
-        {
-            change(overlay, overlay.value(cell.layer)?);
+    /// Tells `change` the values of `cell`. Refuses as a link with those values would be.
+    pub fn place(&self, cell: Cell, mut change: impl FnMut(&Varied, &Value)) -> Result<(), Error> {
+        for (varied, index) in self.varied().into_iter().zip([cell.x, cell.y, cell.layer]) {
+            if let Some(varied) = varied {
+                change(varied, varied.values[index].as_ref().map_err(Error::clone)?);
+            }
         }
         Ok(())
     }
@@ -241,7 +218,7 @@ impl Grid {
     /// The single run of `cell`; with repeats, the first of them.
     pub fn link_of(&self, cell: Cell) -> Result<Link, Error> {
         let mut link = self.base.clone();
-        self.place(Cell::NOWHERE, cell, |varied, value| link.values[varied.row] = value.clone())?;
+        self.place(cell, |varied, value| link.values[varied.row] = value.clone())?;
         link.display.drop_stale(&link.lab, None);
         Ok(link)
     }

@@ -3,7 +3,7 @@
 use crate::field::Field;
 use crate::{Collection, caveats, figures, verdict};
 use homeolab_schema::batch::Tally;
-use homeolab_schema::{Datum, Outcome, Packed, Value, View, human};
+use homeolab_schema::{Datum, Outcome, Value, View, human};
 
 impl Collection {
     /// The figures so far, without the values. Its cost is bounded, as large maps are thinned.
@@ -29,12 +29,8 @@ impl Collection {
     }
 
     fn entries(&self) -> Vec<(String, Datum)> {
-        let column = |field: Field| {
-            (
-                field.name(),
-                Datum::Packed(Box::new(Packed { numbers: field.values().collect(), meanings: Vec::new() })),
-            )
-        };
+        let column =
+            |field: Field| (field.name(), Datum::List(field.values().map(|x| field.datum(x)).collect()));
         self.fields().flat_map(Field::by_entry).filter(|field| field.entry.is_some()).map(column).collect()
     }
 
@@ -54,18 +50,15 @@ impl Collection {
         for field in self.fields() {
             for suffix in ["", "_sd"].into_iter().take(1 + usize::from(field.has_spread())) {
                 if values.len() == place {
-                    let meanings = if suffix.is_empty() { field.meanings() } else { Vec::new() };
-                    let numbers = Vec::with_capacity(grid.cell_count());
-                    let list = Datum::Packed(Box::new(Packed { numbers, meanings }));
+                    let list = Datum::List(Vec::with_capacity(grid.cell_count()));
                     values.push((format!("{}{suffix}", field.result.name), list));
                 }
-                if let Datum::Packed(packed) = &mut values[place].1
-                    && let list = &mut packed.numbers
+                if let Datum::List(list) = &mut values[place].1
                     && list.len() < grid.cell_count()
                 {
                     let end = grid.cell_count().min(list.len().saturating_add(most.div_ceil(grid.repeats)));
                     let read = if suffix.is_empty() { Field::value_at } else { Field::spread };
-                    list.extend((list.len()..end).map(|index| read(&field, index)));
+                    list.extend((list.len()..end).map(|index| field.datum(read(&field, index))));
                     return false;
                 }
                 place += 1;

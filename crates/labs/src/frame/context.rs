@@ -241,7 +241,7 @@ impl Context {
     }
 
     /// Hands over each measure of a run that has ended, and is then ready for the next.
-    pub(super) fn take_measures(&self, mut take: impl FnMut(&ResultSpec, Datum)) {
+    pub(crate) fn take_measures(&self, mut take: impl FnMut(&ResultSpec, Datum)) {
         self.0.progress.set(0.0);
         for (result, value) in self.asked().iter().zip(self.0.values.borrow_mut().iter_mut()) {
             take(result, value.take().unwrap_or_default());
@@ -249,7 +249,7 @@ impl Context {
     }
 
     /// The first warning. It forgets them all.
-    pub(super) fn take_warning(&self) -> Option<String> {
+    pub(crate) fn take_warning(&self) -> Option<String> {
         self.0.warnings.take().into_iter().next()
     }
 

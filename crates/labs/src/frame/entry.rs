@@ -1,13 +1,11 @@
 //! A lab with its type hidden, so that the catalogue can list it and a host can run it.
 
-use super::run_queue::{Next, RunQueue};
 use super::{Context, Lab, Sketch};
-use homeolab_schema::{Error, LabSpec, Link};
-use std::cell::RefCell;
+use homeolab_schema::{Error, LabSpec, Link, Value};
 use std::pin::Pin;
-use std::rc::Rc;
 
-pub type Work = Pin<Box<dyn Future<Output = Result<(), Error>>>>;
+pub type Work = Stage<'static>;
+type Stage<'a> = Pin<Box<dyn Future<Output = Result<(), Error>> + 'a>>;
 
 /// A lab with its parameters read.
 pub trait Setting {
@@ -19,8 +17,10 @@ pub trait Setting {
     fn sketch(&self) -> Option<Sketch>;
     /// One run, not yet begun.
     fn start(self: Box<Self>, cx: Context) -> Work;
-    /// All the runs that `queue` hands out. They share one lab, of which they change the parameters that vary.
-    fn sweep(self: Box<Self>, cx: Context, queue: Rc<RefCell<RunQueue>>) -> Work;
+    /// [`Table::set`](super::Table::set).
+    fn change(&mut self, name: &str, value: &Value);
+    /// Runs the stages that end at once. Gives the rest, unless all that is asked for has been reported.
+    fn begin<'a>(&'a self, cx: &'a Context) -> Result<Option<Stage<'a>>, Error>;
 }
 
 impl<L: Lab> Setting for L {
@@ -44,33 +44,26 @@ impl<L: Lab> Setting for L {
         if cx.is_live() {
             Box::pin(self.live(cx))
         } else {
-            Box::pin(async move { stages(&*self, &cx).await })
+            Box::pin(async move { <dyn Setting>::stages(&*self, &cx).await })
         }
     }
 
-    fn sweep(mut self: Box<Self>, cx: Context, queue: Rc<RefCell<RunQueue>>) -> Work {
-        Box::pin(async move {
-            loop {
-                let next = queue.borrow_mut().next(&mut *self);
-                match next {
-                    Next::Run => {
-                        let ending = stages(&*self, &cx).await;
-                        queue.borrow_mut().end_run(ending);
-                    }
-                    Next::Refused(fault) => queue.borrow_mut().end_run(Err(fault)),
-                    Next::Wait => cx.pause(0.0).await,
-                    Next::Done => return Ok(()),
-                }
-            }
-        })
+    fn change(&mut self, name: &str, value: &Value) {
+        self.set(name, value);
+    }
+
+    fn begin<'a>(&'a self, cx: &'a Context) -> Result<Option<Stage<'a>>, Error> {
+        self.plan()?;
+        self.theory(cx)?;
+        Ok(if cx.is_answered() { None } else { Some(Box::pin(self.run(cx))) })
     }
 }
 
-/// Runs the stages of a lab until all that is asked for has been reported.
-async fn stages(lab: &impl Lab, cx: &Context) -> Result<(), Error> {
-    lab.plan()?;
-    lab.theory(cx)?;
-    if cx.is_answered() { Ok(()) } else { lab.run(cx).await }
+impl dyn Setting {
+    /// Runs the stages of a lab until all that is asked for has been reported.
+    pub async fn stages(&self, cx: &Context) -> Result<(), Error> {
+        if let Some(run) = self.begin(cx)? { run.await } else { Ok(()) }
+    }
 }
 
 /// Reads a lab's parameters from a link. All of the lab's code hangs on this one function.

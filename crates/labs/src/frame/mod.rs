@@ -9,18 +9,15 @@ mod context;
 mod entry;
 mod job;
 mod lab;
-mod mover;
 pub mod probes;
-mod run_queue;
 mod sketch;
 
 pub use cache::{Cache, Reader};
 pub use context::{Context, Demand};
-pub use entry::{Entry, Loader, TopicEntry, Work};
+pub use entry::{Entry, Loader, Setting, TopicEntry, Work};
 pub use job::{Job, advance};
 pub use lab::Lab;
 pub use results::{Quantity, Results};
-pub use run_queue::RunQueue;
 pub use sketch::{Facts, Sketch};
 pub use table::{Added, Choice, Field, InputFile, Table};
 

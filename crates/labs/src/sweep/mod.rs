@@ -1,6 +1,7 @@
 //! Runs the cells of a sweep. The crate `homeolab-sweep` plans them and collects what they give.
 
 mod presets;
+mod queue;
 mod share;
 mod source;
 mod whole;

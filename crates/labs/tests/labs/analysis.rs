@@ -77,8 +77,7 @@ fn a_map_without_simulation_agrees_with_single_runs() {
             return Err("the sweep has no lists".into());
         };
         let (name, unit) = (axis.split(':').next().unwrap(), if axis.starts_with("tau") { "s" } else { "" });
-        for (x, rate) in xs.iter().zip(&*rates).map(|(x, rate)| (x.number().unwrap(), rate.number().unwrap()))
-        {
+        for (x, rate) in xs.iter().zip(rates).map(|(x, rate)| (x.number().unwrap(), rate.number().unwrap())) {
             let alone = number(&run(&format!("{link}&{name}={x}{unit}")).unwrap(), "growth_rate").unwrap();
             if (alone - rate).abs() > 1e-8 * rate.abs() {
                 return Err(format!("at {x} the sweep has {rate} and a run {alone}"));

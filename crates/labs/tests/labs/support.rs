@@ -114,12 +114,11 @@ pub fn check_outcome(link: &Link, outcome: &Outcome) -> Result<(), String> {
         return Err(format!("it says {sentence:?}"));
     }
     for (name, datum) in &outcome.values {
-        let items = datum.items().unwrap_or(std::slice::from_ref(datum).into());
+        let items = datum.items().unwrap_or(std::slice::from_ref(datum));
         let result = link.lab.result(name).filter(|_| link.sweep.is_none());
         let as_declared = result.is_none_or(|result| match datum {
             Datum::Null => true,
             Datum::Number(_) => result.kind == ResultKind::Number,
-            Datum::Packed(_) => false,
             Datum::List(_) => result.kind == ResultKind::List,
             Datum::Switch(_) => result.kind == ResultKind::Switch,
             Datum::Word(word) => {

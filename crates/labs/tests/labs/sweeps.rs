@@ -13,7 +13,7 @@ const SMALL_NETWORK: &str =
     "lab=synapse_loss&n_e=80&n_i=20&k_e=20&k_i=5&source_targets=40&duration=200ms&twin=false";
 
 fn list(outcome: &Outcome, name: &str) -> Vec<Datum> {
-    outcome.value(name).and_then(Datum::items).unwrap_or_else(|| panic!("{name} is no list")).into_owned()
+    outcome.value(name).and_then(Datum::items).unwrap_or_else(|| panic!("{name} is no list")).to_vec()
 }
 
 fn plan(link: &str) -> Arc<Plan> {

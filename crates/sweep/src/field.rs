@@ -143,12 +143,8 @@ impl Field<'_> {
 
     /// The value of `cell`, or while that is to come, of the coarser cell whose block it lies in.
     pub fn value_or_coarser(&self, cell: Cell) -> f64 {
-        if self.has(cell) { self.value(cell) } else { self.coarser(cell) }
-    }
-
-    fn coarser(&self, cell: Cell) -> f64 {
         let mut blocks =
-            (1..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
+            (0..=10).map(|level| Cell { x: cell.x >> level << level, y: cell.y >> level << level, ..cell });
         blocks.find(|block| self.has(*block)).map_or(f64::NAN, |block| self.value(block))
     }
 

@@ -133,14 +133,8 @@ fn shown_cells(field: Field, layer: usize) -> Vec<Cell> {
 
 /// The values of the shown cells of every layer, with a coarser cell's where one is still to come.
 fn shown_values(field: Field) -> Vec<f64> {
-    let (columns, rows) = shown_axes(field.grid);
-    let mut values = Vec::new();
-    for layer in 0..field.grid.layers() {
-        for &y in &rows {
-            values.extend(columns.iter().map(|&x| field.value_or_coarser(Cell { x, y, layer })));
-        }
-    }
-    values
+    let cells = (0..field.grid.layers()).flat_map(|layer| shown_cells(field, layer));
+    cells.map(|cell| field.value_or_coarser(cell)).collect()
 }
 
 pub(crate) fn shown_axes(grid: &Grid) -> (Vec<usize>, Vec<usize>) {

@@ -22,23 +22,13 @@ pub fn of(collection: &Collection) -> Verdict {
     }
 }
 
-/// In how many cells each of so many words stands.
-fn count_each(field: Field, words: usize) -> Vec<usize> {
-    let mut counts = vec![0; words];
-    field
-        .values()
-        .filter(|word| (0.0..words as f64).contains(word))
-        .for_each(|word| counts[word as usize] += 1);
-    counts
-}
-
 fn shares(field: Field) -> Option<String> {
-    let words = field.words();
-    let (counts, total) = (count_each(field, words.len()), field.grid.cell_count());
-    let share = |(word, count): (&str, usize)| {
+    let (words, total) = (field.words(), field.grid.cell_count());
+    let share = |(place, word): (usize, &str)| {
+        let count = field.values().filter(|&value| value == place as f64).count();
         (count > 0).then(|| format!("{} in {}", word.replace('_', " "), human::count(count)))
     };
-    let parts: Vec<_> = words.iter().zip(counts).filter_map(share).collect();
+    let parts: Vec<_> = words.iter().enumerate().filter_map(share).collect();
     let (last, others) = parts.split_last()?;
     let list = if others.is_empty() { last.clone() } else { format!("{} and {last}", others.join(", ")) };
     Some(format!("Of {} settings, “{}” is {list}.", human::count(total), in_sentence(&field.result.label)))

@@ -64,7 +64,7 @@ class Result:
 
     @cached_property
     def synapses(self) -> pd.DataFrame:
-        """Every synapse of a typed network at the end. Unless the key `tables` asked for them, the run is repeated."""
+        """Every final synapse of a typed network. Likewise, the run may be repeated."""
         return self._large_table("synapses")
 
     @property

@@ -66,7 +66,8 @@ def in_brian2(script):
 
 @pytest.mark.parametrize(("name", "keys"), DETERMINISTIC)
 def test_the_script_gives_the_same_spikes_and_values_in_brian2(name, keys):
-    result = homeolab.run("spiking_model", equations=AWKWARD if name == "awkward" else INPUTS / f"spikes-{name}.txt", **keys)
+    text = AWKWARD if name == "awkward" else INPUTS / f"spikes-{name}.txt"
+    result = homeolab.run("spiking_model", equations=text, **keys)
     theirs = in_brian2(result.brian2)
     for population, (neurons, times) in theirs["spikes"].items():
         ours = result.spikes[result.spikes["population"] == population]
@@ -80,7 +81,8 @@ def test_the_script_gives_the_same_spikes_and_values_in_brian2(name, keys):
         if key.startswith(("neurons_", "synapses_")):
             for variable in group.equations.names:
                 ours = result.values.get(f"final_{key.split('_', 1)[1].lower()}_{variable}")
-                assert ours is None or np.mean(group.state(variable)[:]) == pytest.approx(ours, rel=1e-6, abs=1e-9)
+                if ours is not None:
+                    assert np.mean(group.state(variable)[:]) == pytest.approx(ours, rel=1e-6, abs=1e-9)
 
 
 def test_a_script_with_draws_gives_the_same_statistics():
@@ -110,7 +112,8 @@ def test_a_script_with_draws_gives_the_same_statistics():
 
 
 def test_the_shell_writes_the_same_tables_and_script(shell, tmp_path):
-    text, paths = INPUTS / "spikes-total.txt", {name: tmp_path / name for name in ("spikes", "synapses", "brian2")}
+    text = INPUTS / "spikes-total.txt"
+    paths = {name: tmp_path / name for name in ("spikes", "synapses", "brian2")}
     flags = [word for name, path in paths.items() for word in (f"--{name}", path)]
     assert shell("run", "lab=spiking_model", "--file", f"equations={text}", *flags).returncode == 0
     result = homeolab.run("spiking_model", equations=text)

@@ -8,7 +8,6 @@ use homeolab_expr::typeset::Symbol;
 use homeolab_spikes::model::Firing;
 use homeolab_spikes::record::{FRAMES, Frame, History};
 use homeolab_spikes::{Network, Place};
-use homeolab_spikes_language::Description;
 
 const COURSE: FigureSpec = FigureSpec::new(
     "time_course",
@@ -47,12 +46,6 @@ const MOST_CURVES: usize = 8;
 const SPIKES_IN_A_POINT: f64 = 60.0;
 const MOST_FRAMES_IN_A_POINT: f64 = 25.0;
 
-pub fn has_content(figure: &FigureSpec, description: &Description) -> bool {
-    let has_variables =
-        Place::all(&description.model).iter().any(|place| !matches!(place, Place::Synapse(..)));
-    has_variables || figure.alternative.as_ref().is_none_or(|(group, _)| group != "variables")
-}
-
 /// The watched population is blue, and the next that is no mere source is red, as inhibitory neurons are elsewhere.
 pub fn ink(setup: &Setup, population: usize) -> Ink {
     const INKS: [Ink; 6] = [Ink::Contrast, Ink::Sensor, Ink::Threshold, Ink::Gain, Ink::Nth(5), Ink::Nth(6)];
@@ -90,7 +83,7 @@ pub fn draw(
     view.figure(COURSE.stacked(painter.spikes_and_rates()));
     (0..history.plastic.len())
         .for_each(|nth| view.figure(weights::figure(setup.description(), history, nth, span)));
-    if has_content(&NEURON, setup.description()) {
+    if Place::all(network.model()).iter().any(|place| !matches!(place, Place::Synapse(..))) {
         view.figure(painter.limited(NEURON, painter.neuron()));
         view.figure(painter.limited(MEANS, painter.means()));
     }

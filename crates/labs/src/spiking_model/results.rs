@@ -32,10 +32,15 @@ fn named(prefix: &str, owner: &str) -> String {
     format!("{prefix}_{}", owner.to_lowercase())
 }
 
+/// The page would set what follows `_` as a subscript.
+fn shown(name: &str) -> String {
+    name.replace('_', "–")
+}
+
 /// `v of E`, or a shared variable's name.
 pub fn label(description: &Description, place: Place) -> String {
     match description.variable(place) {
-        (Some(owner), variable) => format!("{} of {owner}", variable.name),
+        (Some(owner), variable) => format!("{} of {}", variable.name, shown(owner)),
         (None, variable) => variable.name.clone(),
     }
 }
@@ -61,7 +66,7 @@ pub fn added_specs(description: &Description) -> Vec<ResultSpec> {
         add("spikes", name, format!("Spikes of {name}"), "", false);
     }
     for name in &model.blocks {
-        add("synapses", name, format!("Synapses in {name}"), "", false);
+        add("synapses", name, format!("Synapses in {}", shown(name)), "", false);
     }
     let weight = homeolab_spikes::record::History::plastic(model)
         .first()

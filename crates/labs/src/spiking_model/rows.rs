@@ -1,7 +1,7 @@
 //! What a text adds to the lab's description: controls, results, presets, figures and typeset equations.
 
 use super::setup::Typed;
-use super::{figures, results, weights};
+use super::{results, weights};
 use crate::frame::prelude::*;
 use crate::model::parameter_row;
 use homeolab_schema::link::Keys;
@@ -43,8 +43,10 @@ pub fn add_to(lab: &mut LabSpec, typed: &Typed) {
     let weights =
         plastic.iter().enumerate().map(|(nth, &variable)| weights::spec(description, variable, nth));
     let place = lab.figures.iter().position(|figure| figure.name == weights::FIGURE.name).unwrap_or(0);
-    lab.figures.splice(place..=place, weights);
-    lab.figures.retain(|figure| figures::has_content(figure, description));
+    // A link may name the first one while its text has no plastic synapse yet.
+    if !plastic.is_empty() {
+        lab.figures.splice(place..=place, weights);
+    }
     lab.equations = description.typeset().into_iter().map(Text::from).collect();
     lab.mathml = crate::typeset::mathml(&lab.equations);
 }

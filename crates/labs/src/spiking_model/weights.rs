@@ -54,13 +54,13 @@ pub fn figure(description: &Description, history: &History, nth: usize, span: (f
             .flat_map(|bin| histograms.iter().map(move |histogram| histogram[bin].min(darkest)))
             .collect(),
         axis: Axis::new("synapses", "%").range(0.0, darkest),
-        palette: Palette::Backdrop,
+        palette: Palette::Sequential,
     };
     let means = samples.iter().map(|(time, sample)| (*time, sample.mean)).filter(is_drawn).collect();
     let course = Panel::new(Axis::time(span.0, span.1), axis.clone())
         .weight(2.2)
         .with_all((samples.len() > 1).then(|| Layer::heat(heat)))
-        .with(Layer::line(Ink::Gain, means).label("mean").named(&format!("{name}_mean")));
+        .with(Layer::line(Ink::Contrast, means).key("mean").named(&format!("{name}_mean")));
     let points =
         |histogram: &Vec<f64>| centres.iter().copied().zip(histogram.iter().copied()).collect::<Vec<_>>();
     let last = histograms

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
-import { ROOT, button, currentResult, inkOf, open, resultOf, saved, shell } from "./support/index.js";
+import { ROOT, button, currentResult, drop, inkOf, open, resultOf, saved, shell, type } from "./support/index.js";
 
 const DEPRIVED = await readFile(join(ROOT, "www/models/deprived.txt"), "utf8");
 const RULE = "  every 50ms {w += w*50ms/8s*(1 - post.r/goal)}\n";
@@ -34,4 +34,15 @@ test("a typed rule brings the rate back, and its link opens elsewhere", async (t
   assert.deepEqual((await resultOf(reader)).values, values);
   assert.equal(await editorOf(reader).inputValue(), text);
   assert.deepEqual([...page.errors, ...reader.errors], []);
+});
+
+test("a network that is dropped on another lab opens in its own, and plays live", async (t) => {
+  const page = await open(t, "index.html?lab=model");
+  await resultOf(page);
+  await drop(page, "mine.txt", "drive = 0\nneurons E[100]\n  spike rate drive\nend");
+  await page.getByText("E is silent in the second half").first().waitFor();
+  await button(page, "Play live").click();
+  await type(page, "drive", "50");
+  await page.getByText(/E fires steadily at (4[6-9]|5[0-4]).* in the last/).first().waitFor();
+  assert.deepEqual(page.errors, []);
 });

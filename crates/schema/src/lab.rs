@@ -53,6 +53,8 @@ pub struct LabSpec {
     pub shaped_by: Vec<Text>,
     /// The ready-made text that has shaped it, for an editor to start from.
     pub text: Text,
+    /// A word that starts a line in every text of this lab and in no other's, by which a dropped file finds it.
+    pub keyword: Text,
 }
 
 pub fn texts(fixed: &[&'static str]) -> Vec<Text> {
@@ -300,6 +302,11 @@ impl LabSpec {
     pub fn methods_of(&self, particulars: &[String], link: &str) -> String {
         let origin = format!("Computed with homeolab {}, from the link {link}", env!("CARGO_PKG_VERSION"));
         [&[self.methods.to_string()], particulars, &[origin]].concat().join(" ").trim_start().to_owned()
+    }
+
+    /// Of a file that holds its text. Those without a keyword of their own are XPPAUT's.
+    pub fn text_ending(&self) -> &'static str {
+        if self.keyword.is_empty() { "ode" } else { "txt" }
     }
 
     pub fn param_names(&self) -> Vec<&str> {

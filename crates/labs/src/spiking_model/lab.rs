@@ -61,6 +61,7 @@ impl Lab for OwnNetwork {
             results: Overall::specs(),
             figures: [&[diagram::FIGURE][..], &figures::FIGURES].concat(),
             tables: vec![tables::SPIKES, tables::SYNAPSES],
+            keyword: "neurons".into(),
             sampled: true,
             shaped_by: texts(&["equations", "example"]),
             ..LabSpec::default()

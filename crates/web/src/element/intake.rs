@@ -14,6 +14,9 @@ use std::rc::Rc;
 /// The ending of XPPAUT's files, which hold a model and no data.
 const MODEL_ENDING: &str = ".ode";
 
+/// A longer file is no typed text.
+const LONGEST_TEXT: u32 = 64 * 1024;
+
 pub struct Intake {
     sender: Sender,
     worker_id: usize,
@@ -39,10 +42,8 @@ impl Intake {
         } else if let Activity::AwaitsFile(param) = state.activity.clone() {
             // The file that a link is waiting for has to match it.
             self.attach(state, &link, param, upload);
-        } else if upload.name.to_ascii_lowercase().ends_with(MODEL_ENDING)
-            || link.lab.typed_param().is_some_and(|typed| upload.param.as_ref() == Some(&typed.name))
-        {
-            self.open_model(&upload)?;
+        } else if let Some(lab) = lab_of_text(&upload, &link.lab) {
+            self.open_model(lab, &upload)?;
         } else if let Some(param) = upload.param.clone() {
             self.replace(state, Link::clone(&link), param, upload);
         } else if upload.name.starts_with("homeolab-") && upload.name.contains("-samples") {
@@ -66,10 +67,8 @@ impl Intake {
     }
 
     /// A model that is refused opens all the same, since the editor is where it can be mended.
-    fn open_model(&self, upload: &Upload) -> Result<(), Error> {
-        let Some((lab, param)) = catalogue().labs().find_map(|lab| Some((lab, lab.typed_param()?))) else {
-            return Ok(());
-        };
+    fn open_model(&self, lab: &LabSpec, upload: &Upload) -> Result<(), Error> {
+        let Some(param) = lab.typed_param() else { return Ok(()) };
         let file = File::new(&param.name, upload.bytes.to_vec())?;
         pool::keep_file(&file);
         self.sender.send(Action::Visit(format!("lab={}#{}={}", lab.name, param.name, file.token())));
@@ -178,4 +177,21 @@ impl Intake {
 fn data_param(lab: &LabSpec) -> Option<Text> {
     let mut files = lab.params.iter().filter(|param| param.kind == Kind::File);
     files.find(|param| lab.typed_param() != Some(param)).map(|param| param.name.clone())
+}
+
+/// The lab whose editor the file belongs in, if it is such a text.
+fn lab_of_text<'a>(upload: &Upload, present: &'a LabSpec) -> Option<&'a LabSpec> {
+    let is_picked = present.typed_param().is_some_and(|typed| upload.param.as_ref() == Some(&typed.name));
+    let may_be_typed = (is_picked || upload.param.is_none()) && upload.bytes.length() <= LONGEST_TEXT;
+    let text = if may_be_typed {
+        String::from_utf8_lossy(&upload.bytes.to_vec()).to_lowercase()
+    } else {
+        String::new()
+    };
+    let first_words =
+        || text.lines().filter(|line| line.contains('[')).filter_map(|line| line.split_whitespace().next());
+    let typed_labs = || catalogue().labs().map(|lab| &**lab).filter(|lab| lab.typed_param().is_some());
+    let by_keyword = typed_labs().find(|lab| first_words().any(|word| lab.keyword == word));
+    let by_ending = typed_labs().next().filter(|_| upload.name.to_ascii_lowercase().ends_with(MODEL_ENDING));
+    by_keyword.or(by_ending).or(is_picked.then_some(present))
 }

@@ -125,7 +125,7 @@ fn save_file(state: &State, param: &str) {
     let Some(link) = &state.link else { return };
     let Some(Value::File(file)) = link.get(param) else { return };
     let is_model = link.lab.typed_param().is_some_and(|typed| typed.name == param);
-    let usual = format!("homeolab-{param}.{}", if is_model { "ode" } else { "txt" });
+    let usual = format!("homeolab-{param}.{}", if is_model { link.lab.text_ending() } else { "txt" });
     let rewritten =
         state.current().map(|run| &run.outcome.view.equations).filter(|text| is_model && !text.is_empty());
     let bytes = match (rewritten, file) {

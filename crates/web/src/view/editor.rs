@@ -84,13 +84,15 @@ impl Editor {
         foot.add(&el("span.help").attr("id", "editor-help").text("It runs as you type."));
         foot.add(
             &el("label.file-button")
-                .text("Open .ode")
+                .text(&format!("Open .{}", link.lab.text_ending()))
                 .with(&picker(sender, &param.name).attr("accept", ".ode,.txt")),
         );
         let name = param.name.clone();
         foot.add(
             &sender
-                .button("Save .ode", move || Action::Save(Export::File(name.clone())))
+                .button(&format!("Save .{}", link.lab.text_ending()), move || {
+                    Action::Save(Export::File(name.clone()))
+                })
                 .attr("class", "quiet"),
         );
         let recent = foot.child(el("select.recent").attr("aria-label", RECENT));

@@ -20,6 +20,8 @@ const OPENINGS = {
 const OWN_WORK = { model: "Twelve classic models, or yours", recovery: "Fits, with confidence intervals" };
 /** Safari allows 100 changes of the history in 30 s. */
 const HISTORY_GAP_MS = 350;
+/** Writing the address takes longer than a quick run, so that of an opened link waits this long for its picture. */
+const OPENING_MS = 60;
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -102,8 +104,8 @@ function record({ link, gesture, settled }) {
   } else if (gesture !== 0 || !isWelcome) {
     const isWritten = address === location.search + location.hash && history.state?.isWelcome === isWelcome;
     pending.address = isWritten ? "" : address;
-    const wait = pending.lastWritten + HISTORY_GAP_MS - performance.now();
-    if (settled || wait <= 0) flush();
+    const wait = gesture === 0 ? OPENING_MS : settled ? 0 : pending.lastWritten + HISTORY_GAP_MS - performance.now();
+    if (wait <= 0) flush();
     else pending.timer ||= window.setTimeout(() => ((pending.timer = 0), flush()), wait);
   }
   lastGesture = gesture;
@@ -180,6 +182,8 @@ figure.addEventListener("linkchange", (event) => {
   labName = detail.lab;
   showHeading();
 });
+
+figure.addEventListener("result", () => lastGesture === 0 && setTimeout(flush));
 
 document.addEventListener("click", (event) => {
   const target = /** @type {Element} */ (event.target);

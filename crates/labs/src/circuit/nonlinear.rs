@@ -92,8 +92,8 @@ impl Lab for Nonlinear {
     fn describe() -> LabSpec {
         LabSpec {
             name: "nonlinear".into(),
-            title: "Your f-I curve".into(),
-            question: "Does the linear bound survive large perturbations?".into(),
+            title: "Large disturbances".into(),
+            question: "Does a large push upset a neuron that small ones do not?".into(),
             summary: "An f-I curve gives a neuron's rate for each input, and linear theory sees only its slope at \
                       the target rate. A large step reaches steeper parts, and can start an oscillation that a \
                       small one never would, unless homeostasis is slower (τ₃ is larger). Raise the recurrence w, \

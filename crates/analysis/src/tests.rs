@@ -272,7 +272,7 @@ fn a_homoclinic_end_has_no_folds() {
         vec![3.0 * x[0] - x[0] * x[0] * x[0] + 3.352 - x[1], 0.1 * (3.358 * sigmoid - x[1])]
     };
     let ended = diagram(model(2, 1.463, relaxing), &[1.0, 5.0], 0.6, 3.0);
-    assert_eq!((cycle_ends(&ended), ended.cycle_folds().count()), (vec![End::Slowed], 0));
+    assert_eq!((cycle_ends(&ended), ended.cycle_folds().count()), (vec![End::Slowed; 2], 0));
 }
 
 #[test]

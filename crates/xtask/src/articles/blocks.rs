@@ -65,10 +65,10 @@ fn figure(block: &str) -> Result<String> {
         link += &format!("#equations=z1.{}", URL_SAFE_NO_PAD.encode(packed));
     }
     // Tests solve each challenge by its `solution`: keys, or the file of a model.
-    let keys = |solution: &str| match solution.ends_with(".ode") {
-        true => model_text(solution)
+    let keys = |solution: &str| match solution.contains('=') {
+        false => model_text(solution)
             .map(|text| format!("equations={}", utf8_percent_encode(&text, NON_ALPHANUMERIC))),
-        false => Ok(solution.to_owned()),
+        true => Ok(solution.to_owned()),
     };
     let solution = match fields.get("require") {
         Some(_) => format!(r#" data-solution="{}""#, escape(&keys(fields.need("solution")?)?)),

@@ -124,7 +124,12 @@ test("a text that Back or another file replaces can be had again, even after a r
   await page.locator("[name=mu]").waitFor();
 
   const long = Array.from({ length: 300 }, (_, line) => `# ${Array.from({ length: 30 }, (_, k) => Math.sin(30 * line + k))}`).join("\n");
-  await editorOf(page).fill(long);
+  // As in a paste, the text arrives at once.
+  await editorOf(page).evaluate((area, text) => {
+    area.focus();
+    area.value = text;
+    area.dispatchEvent(new InputEvent("input", { bubbles: true, composed: true }));
+  }, long);
   await editorOf(page).blur();
   await page.waitForURL(/sha256/);
   await page.reload();

@@ -74,7 +74,7 @@ def diagram(folder: Path) -> dict[str, object]:
 
 
 def boundaries(folder: Path) -> dict[str, object]:
-    """The fixed points, then both ways from a fold and from the Hopf point. AUTO is told where the curves are."""
+    """The fixed points, then both ways from a fold and from the Hopf point, which AUTO is given."""
     plane = "NDIM=2,IPS=1,UZSTOP={1:[-40,300],2:[-5,20]}"
     seconds, _ = auto_stage(folder, f"{plane},IRS=0,ICP=[1]", "HB")
     (folder / "fort.8").rename(folder / "s.rest")

@@ -40,9 +40,7 @@ def _serve(arguments: list[str]) -> int:
     try:
         files = partial(_Files, directory=str(_site.folder()))
         try:
-            server = _Server(
-                ("127.0.0.1", USUAL_PORT if options.port is None else options.port), files
-            )
+            server = _Server(("127.0.0.1", USUAL_PORT if options.port is None else options.port), files)
         except OSError:
             if options.port is not None:
                 raise

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 import brian2
+import homeolab
 import numpy as np
 import pytest
-
-import homeolab
 
 INPUTS = Path(__file__).parents[1] / "cases/inputs"
 DETERMINISTIC = [

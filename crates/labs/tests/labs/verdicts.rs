@@ -116,7 +116,7 @@ fn the_averaged_run_meets_the_verdict_for_all_nine_pairs_of_functions() {
 
 #[test]
 fn what_the_theory_leaves_out_is_said() {
-    let repair = "lab=synapse_loss&loss=0.3&homeostasis=unlimited&twin=false&seed=4";
+    let repair = "lab=synapse_loss&loss=0.3&homeostasis=unlimited&twin=false&seed=4&calibration=1s";
     for (link, tone, said, warned) in [
         ("lab=dual&tau_g=5s&epoch=2000", Tone::Caution, "But this run has a variance", "dt = 10"),
         (

@@ -3,6 +3,7 @@
 //! So no draw depends on the order of the work, on the width of a vector, or on any other draw.
 
 use crate::model::Distribution;
+use crate::vector::Number;
 use homeolab_core::random::{Ziggurat, unit};
 use homeolab_expr::poisson::{self, SplitMix};
 use std::sync::LazyLock;
@@ -150,11 +151,17 @@ impl PoissonTable {
     }
 
     #[inline(always)]
-    pub fn count(&self, bits: u64) -> f64 {
+    pub fn count<T: Number>(&self, bits: u64) -> T {
         match self.counts[(bits >> (64 - Self::BITS)) as usize] {
-            Self::UNDECIDED => poisson::count(self.mean, unit(bits)),
-            count => count.into(),
+            Self::UNDECIDED => T::rounded(self.count_slowly(bits)),
+            count => f32::from(count).into(),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn count_slowly(&self, bits: u64) -> f64 {
+        poisson::count(self.mean, unit(bits))
     }
 }
 
@@ -164,7 +171,7 @@ fn the_table_gives_the_counts_of_the_plain_function() {
     for mean in [0.0, 1e-5, 0.02, 2.0, 29.0, 40.0, -1.0] {
         table.set_mean(mean);
         for bits in (0..20_000).map(|number| Stream(1).bits(number)).chain([0, u64::MAX]) {
-            assert_eq!(table.count(bits), poisson::count(mean, unit(bits)), "at a mean of {mean}");
+            assert_eq!(table.count::<f64>(bits), poisson::count(mean, unit(bits)), "at a mean of {mean}");
         }
     }
 }

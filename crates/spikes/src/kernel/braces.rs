@@ -4,8 +4,10 @@ use super::batch::{Batch, Pick};
 use super::{Goal, Kernel, Layout, Moment, Output};
 use crate::draft::Draft;
 use crate::model::{Side, Symbol};
-use crate::vector::{Column, Line, Memory, Number, Precision, numbers, numbers_mut};
+use crate::vector::{Column, Lanes, Line, Memory, Number, Precision, numbers, numbers_mut};
 use homeolab_expr::graph::Id;
+use wide::bytemuck::cast;
+use wide::f64x2;
 
 #[derive(Clone, Copy)]
 enum Write {
@@ -91,6 +93,18 @@ impl Braces {
             write.run(columns, batch, synapses, values);
         }
     }
+
+    /// For braces that set only synapses' variables, on a stretch of a row. Those whose bit is 0 stay as they are.
+    pub fn run_where(&mut self, flags: &[u8], memory: &mut Memory, batch: &Batch, synapses: &mut [Vec<f64>]) {
+        self.kernel.run(memory, batch, synapses);
+        for (goal, write) in self.writes.iter().enumerate() {
+            let (&Write::Synapse(column), Pick::From(first)) = (write, batch.synapses) else {
+                unreachable!("it is for a stretch of synapses")
+            };
+            let values = self.kernel.output(goal, memory, batch.count);
+            set_where(flags, &mut synapses[column][first..][..batch.count], values);
+        }
+    }
 }
 
 impl Write {
@@ -123,6 +137,28 @@ fn set<T: Number>(column: &mut [T], pick: Pick, count: usize, values: Output) {
             pick.zip(values.iter(), |&value, index| column[index] = T::rounded(value))
         }
         (_, Output::Same(value)) => pick.zip(0..count, |_, index| column[index] = T::rounded(value)),
+    }
+}
+
+/// `flags` has a bit for each number. A branch on it would often guess wrongly.
+#[inline(never)]
+fn set_where(flags: &[u8], column: &mut [f64], values: Output) {
+    const PAIRS: [[u64; 2]; 4] = [[0, 0], [!0, 0], [0, !0], [!0, !0]];
+    let mut done = 0;
+    if let Output::Each(values) = values {
+        for ((old, new), &flags) in
+            column.as_chunks_mut::<8>().0.iter_mut().zip(values.as_chunks::<8>().0).zip(flags)
+        {
+            let (old, new) = (old.as_chunks_mut::<2>().0, new.as_chunks::<2>().0);
+            for pair in 0..4 {
+                let is_new: f64x2 = cast(PAIRS[usize::from(flags >> (2 * pair) & 3)]);
+                old[pair] = is_new.choose(new[pair].into(), old[pair].into()).to_array();
+            }
+            done += 8;
+        }
+    }
+    for place in (done..column.len()).filter(|place| flags[place / 8] >> (place % 8) & 1 == 1) {
+        column[place] = values.get(place);
     }
 }
 

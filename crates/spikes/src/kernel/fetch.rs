@@ -69,9 +69,7 @@ pub fn poisson<T: Number>(
     table: &mut PoissonTable,
 ) {
     table.set_mean(call.scalars[0]);
-    draw(memory.split::<T>(call.result, call.count).1, batch, |number| {
-        T::rounded(table.count(stream.bits(number)))
-    });
+    draw(memory.split::<T>(call.result, call.count).1, batch, |number| table.count(stream.bits(number)));
 }
 
 #[inline(never)]

@@ -141,9 +141,7 @@ impl<'a> Plan<'a> {
         let weight_column = is_stored[alike.len()].then_some(alike.len());
         wiring.build(&mut pieces, weight_column, |count| adding(others, count), memory, pace).await?;
         let count = pieces.iter().map(|piece| piece.ends.len()).sum();
-        let backlog = logged.and_then(|logged| {
-            logged.steps_for(count, &ends).map(|steps| Backlog::new(logged, steps, ends.sizes(), &pieces))
-        });
+        let backlog = logged.filter(|logged| logged.pays_for(count, &ends));
         starts.prepare(moment);
         for piece in &mut pieces {
             for (column, _) in piece
@@ -167,7 +165,7 @@ impl<'a> Plan<'a> {
         }
         Ok(Synapses {
             code: Code::new(&ends, &alike, &totals, backlog.as_ref(), memory),
-            backlog,
+            backlog: backlog.map(|logged| Backlog::new(logged, &ends, &pieces)),
             pieces,
             alike,
             totals,

@@ -155,16 +155,13 @@ impl Synapses {
         }
         if self.backlog.is_some() {
             for spikes in spikes.chunks(Backlog::CAPACITY - 1) {
-                if self.backlog.as_ref().is_some_and(|backlog| !backlog.has_room_for(spikes.len())) {
-                    self.catch_up(memory, pace).await;
+                while let Some(steps) =
+                    self.backlog.as_ref().and_then(|backlog| backlog.surplus(spikes.len()))
+                {
+                    self.run_oldest(steps, memory, pace).await;
                 }
                 if let Some(backlog) = &mut self.backlog {
-                    backlog.add(
-                        spikes,
-                        [&source.columns.variables, &target.columns.variables],
-                        moment,
-                        memory,
-                    );
+                    backlog.add(spikes, &target.columns.variables, moment, memory);
                 }
             }
             return pace.spend(2 * source.columns.size).await;
@@ -181,13 +178,20 @@ impl Synapses {
 
     /// Runs all of `on post` that has been put off.
     pub async fn catch_up(&mut self, memory: &mut Memory, pace: &mut Pace) {
-        let Some(backlog) = self.backlog.as_mut().filter(|backlog| !backlog.is_empty()) else { return };
+        self.run_oldest(self.backlog.as_ref().map_or(0, Backlog::steps), memory, pace).await;
+    }
+
+    /// The same for so many of the oldest steps, at least.
+    async fn run_oldest(&mut self, steps: usize, memory: &mut Memory, pace: &mut Pace) {
+        let Some(backlog) = self.backlog.as_mut().filter(|_| steps > 0) else { return };
         for (number, piece) in self.pieces.iter_mut().enumerate() {
             for row in 0..piece.sources.len() {
-                pace.spend(backlog.catch_up((number, piece), row, &mut self.code.on_post, memory)).await;
+                if !backlog.has_seen(number, row, steps) {
+                    pace.spend(backlog.catch_up((number, piece), row, &mut self.code.on_post, memory)).await;
+                }
             }
         }
-        backlog.clear();
+        backlog.forget(steps, memory);
     }
 
     /// Adds the terms of each total that an `every` or `at` line reads to its column.

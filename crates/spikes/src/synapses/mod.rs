@@ -18,7 +18,7 @@ use crate::neurons::Columns;
 use crate::random::Stream;
 use crate::settings::Settings;
 use crate::vector::{Column, Memory};
-use backlog::Backlog;
+use backlog::{Backlog, Logged};
 use piece::{List, Piece};
 use transit::Arrival;
 
@@ -119,7 +119,7 @@ impl Code {
         ends: &Ends,
         alike: &[Option<f64>],
         totals: &[Column],
-        backlog: Option<&Backlog>,
+        logged: Option<&Logged>,
         memory: &mut Memory,
     ) -> Self {
         let Ends { model, projection, .. } = ends;
@@ -143,8 +143,8 @@ impl Code {
             });
         }
         let on_pre = ends.braces(&projection.on_pre, alike, totals, memory);
-        let on_post = match backlog {
-            Some(backlog) => backlog.logged.braces(ends, alike, memory),
+        let on_post = match logged {
+            Some(logged) => logged.braces(ends, alike, memory),
             None => ends.braces(&projection.on_post, alike, totals, memory),
         };
         Self { on_pre, on_post, timed, present }
@@ -173,6 +173,9 @@ impl Synapses {
 
     /// Events that were put off must have run.
     pub fn recompile(&mut self, ends: &Ends, memory: &mut Memory) {
-        self.code = Code::new(ends, &self.alike, &self.totals, self.backlog.as_ref(), memory);
+        let logged = self.backlog.take().map(|backlog| backlog.logged);
+        self.code = Code::new(ends, &self.alike, &self.totals, logged.as_ref(), memory);
+        // The precision of what it logs may have changed.
+        self.backlog = logged.map(|logged| Backlog::new(logged, ends, &self.pieces));
     }
 }

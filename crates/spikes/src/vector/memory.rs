@@ -19,6 +19,12 @@ pub enum Precision {
     Double = 2,
 }
 
+impl Precision {
+    pub fn bytes(self) -> usize {
+        self as usize * size_of::<f32>()
+    }
+}
+
 pub trait Number: Pod + PartialOrd + Add<Output = Self> + Mul<Output = Self> + From<f32> + Into<f64> {
     fn rounded(value: f64) -> Self;
 }
@@ -108,20 +114,11 @@ impl Memory {
         numbers_mut(&mut self.lines, column.line, column.count)
     }
 
-    pub fn copy_out(&self, Column { line, count, precision }: Column, values: &mut [f64]) {
+    pub fn values(&self, Column { line, count, precision }: Column) -> Vec<f64> {
         match precision {
-            Precision::Single => values
-                .iter_mut()
-                .zip(numbers::<f32>(&self.lines, line, count))
-                .for_each(|(to, &from)| *to = from.into()),
-            Precision::Double => values.copy_from_slice(numbers(&self.lines, line, count)),
+            Precision::Single => numbers::<f32>(&self.lines, line, count).iter().map(|&x| x.into()).collect(),
+            Precision::Double => numbers(&self.lines, line, count).to_vec(),
         }
-    }
-
-    pub fn values(&self, column: Column) -> Vec<f64> {
-        let mut values = vec![0.0; column.count];
-        self.copy_out(column, &mut values);
-        values
     }
 
     pub fn convert(&mut self, column: &mut Column, precision: Precision) {

@@ -9,5 +9,6 @@ mod lanes;
 mod memory;
 mod routines;
 
+pub use lanes::Lanes;
 pub use memory::{Column, Line, Memory, Number, Precision, TILE, numbers, numbers_mut};
 pub use routines::{Call, Link, Routine, SCALAR, Work};

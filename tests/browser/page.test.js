@@ -61,7 +61,7 @@ test("a mangled link becomes canonical, and fields take values as links do", asy
   }
 });
 
-test("bad input gets the shell's message, and the page goes on", async (t) => {
+test("a bad link gets the shell's message and a bad entry its control's label, and the page goes on", async (t) => {
   const page = await open(t, "index.html?lab=loop&tau1=-3ms&w=0.8");
   assert.deepEqual(await resultOf(page), await shell("lab=loop&w=0.8"));
   const alert = page.locator("[role=alert]");
@@ -70,7 +70,7 @@ test("bad input gets the shell's message, and the page goes on", async (t) => {
   assert.match(await alert.innerText(), /tau1/);
 
   await type(page, "tau3", "<b>soon</b>");
-  assert.match(await alert.innerText(), /tau3.*<b>soon<\/b>/);
+  assert.match(await alert.innerText(), /^Integrator: .*<b>soon<\/b>/);
   assert.equal(await page.locator("[name=tau3]").getAttribute("aria-invalid"), "true");
   await type(page, "tau3", "2s");
   assert.equal((await currentResult(page)).link, "lab=loop&tau3=2s&w=0.8");

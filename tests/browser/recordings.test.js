@@ -62,7 +62,7 @@ test("a refused table opens once its columns are chosen, and the next file start
   const { link } = await resultOf(page);
   await drop(page, "synapses.csv", table);
   await page.getByLabel("Column sender").selectOption({ label: "source" });
-  await page.locator("[role=alert]").getByText("weight_column").waitFor();
+  await page.locator("[role=alert]").getByText("“Weight column”").waitFor();
   assert.equal(await linkOf(page), link);
   await page.getByLabel("Column area").selectOption({ label: "weight" });
   const keys = "source_column=sender&target_column=receiver&weight_column=area";

@@ -37,6 +37,8 @@ pub struct State {
     pub unfolded: Vec<Fold>,
     /// Whether the next link is a leap, such as a preset, which may leave a file behind unasked.
     pub is_jumping: bool,
+    /// Whether the reader has changed the link since it was opened.
+    pub is_edited: bool,
     /// Whether samples are being computed, to be saved.
     pub is_sampling: bool,
 }

@@ -69,5 +69,5 @@ pub const NONLINEAR: Option<Sketch> = Sketch::new(
         }
         homeostat.diagram()
     },
-    "The rate follows a curve g of the input minus the threshold, so a large step feels another slope than a small one.",
+    "The rate follows a curve g of the input minus the threshold, so a large step meets a different slope from a small one.",
 );

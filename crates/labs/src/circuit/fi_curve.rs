@@ -14,8 +14,7 @@ pub const FIGURE: FigureSpec = FigureSpec::new(
     "fi_curve",
     "f-I curve",
     Shape::Half,
-    "Small perturbations feel the tangent at the set point. Large ones can feel the envelope, the steepest line \
-     from there to any part of the curve.",
+    "For a small step of input, only the tangent at the set point matters. For a large one, the envelope may matter: the steepest line from the set point to any part of the curve.",
 );
 
 #[derive(Clone, Copy, PartialEq)]

@@ -62,14 +62,13 @@ const HISTOGRAM: FigureSpec = FigureSpec::new(
     "histogram",
     "Each draw of neurons",
     Shape::Half,
-    "The recurrence at which each drawn network starts to oscillate. Those to the right of the line bear more than \
-     identical neurons do.",
+    "The recurrence at which each drawn network starts to oscillate. Those to the right of the line stay stable at a higher recurrence than identical neurons do.",
 );
 const SPREAD: FigureSpec = FigureSpec::new(
     "variation",
     "More variation",
     Shape::Half,
-    "The mean and the standard deviation over draws. Much variation brings neurons that oscillate even on their own.",
+    "The mean and the standard deviation over draws. With much variation, some neurons oscillate even on their own.",
 );
 
 /// The recurrences at which networks turn unstable, and at which they start to ring, at a variation of 0.1, 0.2, … 1.
@@ -97,8 +96,7 @@ impl Lab for Heterogeneous {
             name: "heterogeneous".into(),
             title: "Unequal neurons".into(),
             question: "Do unequal neurons prevent the oscillation?".into(),
-            summary: "Every neuron draws its own three time constants, so that no two controllers keep the same \
-                      beat. Each trial raises the recurrence, the share of its own rate that the network feeds \
+            summary: "Every neuron draws its own three time constants, so that no two controllers ring at the same frequency. Each trial raises the recurrence, the share of its own rate that the network feeds \
                       back, until it oscillates. Raise the variation to see how little that helps.".into(),
             featured: texts(&["cv", "tau3", "kind", "n", "trials"]),
             presets: vec![Preset::new(

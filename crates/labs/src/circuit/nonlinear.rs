@@ -260,8 +260,11 @@ fn tell(view: &mut View, model: &NonlinearLoop, ending: Outcome) {
             "Every step is proven to settle in the end, as τ₃ is above {}.",
             human::above(proven, "s")
         ),
-        Some(proven) => format!("A guarantee for every step takes τ₃ above {}.", human::above(proven, "s")),
-        None => "No τ₃ carries a guarantee, as the recurrence along the envelope is not below 1.".into(),
+        Some(proven) => {
+            format!("To be sure that every step settles, τ₃ must be above {}.", human::above(proven, "s"))
+        }
+        None => "No τ₃ is proven to settle every step, as the recurrence along the envelope is not below 1."
+            .into(),
     };
     let is_proven = model.tau3_proven().is_some_and(|proven| model.tau3 > proven);
     let (tone, outcome) = match ending {

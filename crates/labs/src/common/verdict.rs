@@ -95,7 +95,7 @@ pub fn behaviour(leading: &Leading, verdict: Verdict, is_visible: bool, symbol: 
         }
         (Verdict::Damped, _) if !is_visible => {
             format!(
-                "Stable and all but smooth: {setting} the rate recovers with a time constant of {recovery}."
+                "Stable and almost smooth: {setting} the rate recovers with a time constant of {recovery}."
             )
         }
         (Verdict::Damped, _) => format!(

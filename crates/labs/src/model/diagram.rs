@@ -9,8 +9,7 @@ pub const FIGURE: FigureSpec = FigureSpec::new(
     "diagram",
     "The system",
     Shape::Diagram,
-    "A wire leads to each variable from those that it reads, and ends in a bar if they lower it at the end of the \
-     run. A tank integrates, and a dial follows another variable.",
+    "A wire runs from one variable to another that depends on it. It ends in a bar if, at the end of the run, the first lowers the second. A tank is a variable that adds up its input, and a dial is one that follows its input.",
 );
 
 const MOST_PARTS: usize = 8;

@@ -1,5 +1,7 @@
 //! Twelve classic models, in the order in which they would be taught.
 
+use homeolab_schema::{LabSpec, Preset};
+
 pub struct Example {
     pub name: &'static str,
     pub text: &'static str,
@@ -21,6 +23,19 @@ impl Example {
             index += 1;
         }
         names
+    }
+
+    pub fn preset(&self) -> Preset {
+        let link = format!("example={}", self.name).into();
+        Preset { link, ..Preset::new(self.name, self.title, "", self.question) }
+    }
+
+    /// Heads a lab with the example on show. Beside a text of the reader's, the examples' presets would do nothing.
+    pub fn introduce(shown: Option<&Self>, lab: &mut LabSpec) {
+        let Some(example) = shown else { return lab.presets.clear() };
+        lab.text = example.text.into();
+        lab.question = example.question.into();
+        lab.summary = format!("{} {}", example.answer, example.source).into();
     }
 }
 

@@ -36,10 +36,6 @@ params! {
 
 impl Lab for OwnModel {
     fn describe() -> LabSpec {
-        let preset = |example: &Example| Preset {
-            link: format!("example={}", example.name).into(),
-            ..Preset::new(example.name, example.title, "", example.question)
-        };
         let mut lab = LabSpec {
             name: "model".into(),
             title: "Your own equations".into(),
@@ -51,7 +47,7 @@ impl Lab for OwnModel {
                       Fixed points were found by Newton's method, and judged by the roots of their exact linearisation."
                 .into(),
             featured: texts(&["equations", "example", "duration"]),
-            presets: EXAMPLES.iter().map(preset).collect(),
+            presets: EXAMPLES.iter().map(Example::preset).collect(),
             results: simulation::CourseResults::specs(),
             figures: vec![diagram::FIGURE, time_course::FIGURE],
             sampled: true,
@@ -64,15 +60,7 @@ impl Lab for OwnModel {
 
     fn shape(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
         let typed = self.typed(cx)?;
-        match self.shown_example() {
-            Some(example) => {
-                lab.text = example.text.into();
-                lab.question = example.question.into();
-                lab.summary = format!("{} {}", example.answer, example.source).into();
-            }
-            // An example's preset would do nothing beside a text.
-            None => lab.presets.clear(),
-        }
+        Example::introduce(self.shown_example(), lab);
         let is_taken =
             |key: &str| YIELDING_KEYS.contains(&key) && typed.parameter_keys.iter().any(|own| own == key);
         lab.params.retain(|param| !is_taken(&param.name));

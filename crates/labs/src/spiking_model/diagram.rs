@@ -12,8 +12,7 @@ pub const FIGURE: FigureSpec = FigureSpec::new(
     "diagram",
     "The network",
     Shape::Diagram,
-    "Each population glows with its rate. A wire ends in a knob if a spike excites a target that is at its start, and in \
-     a bar if it inhibits it.",
+    "Each population glows with its rate. A wire ends in a knob if its spikes excite the target as the run begins, and in a bar if they inhibit it.",
 );
 
 const MOST_PARTS: usize = 8;

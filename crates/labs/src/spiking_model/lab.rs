@@ -41,10 +41,6 @@ params! {
 
 impl Lab for OwnNetwork {
     fn describe() -> LabSpec {
-        let preset = |example: &Example| Preset {
-            link: format!("example={}", example.name).into(),
-            ..Preset::new(example.name, example.title, "", example.question)
-        };
         LabSpec {
             name: "spiking_model".into(),
             title: "Your own spiking network".into(),
@@ -57,7 +53,7 @@ impl Lab for OwnNetwork {
                       measured over the second half of the run."
                 .into(),
             featured: texts(&["equations", "example", "duration"]),
-            presets: EXAMPLES.iter().map(preset).collect(),
+            presets: EXAMPLES.iter().map(Example::preset).collect(),
             results: Overall::specs(),
             figures: [&[diagram::FIGURE][..], &figures::FIGURES].concat(),
             tables: vec![tables::SPIKES, tables::SYNAPSES],
@@ -70,15 +66,7 @@ impl Lab for OwnNetwork {
 
     fn shape(&self, lab: &mut LabSpec, cx: &Context) -> Result<(), Error> {
         let typed = self.typed(cx)?;
-        match self.shown_example() {
-            Some(example) => {
-                lab.text = example.text.into();
-                lab.question = example.question.into();
-                lab.summary = format!("{} {}", example.answer, example.source).into();
-            }
-            // An example's preset would do nothing beside a text.
-            None => lab.presets.clear(),
-        }
+        Example::introduce(self.shown_example(), lab);
         rows::add_to(lab, &typed);
         Ok(())
     }

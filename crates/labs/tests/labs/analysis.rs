@@ -35,8 +35,8 @@ fn the_sentence_tells_where_the_run_and_the_roots_part() {
         (firing, "", Tone::Caution, "with a period of 1.1. This assumes no events."),
         ("x'=x^2-x\ninit x=2", "fixed_point=1", Tone::Bad, "The run stops at"),
         ("x'=heav(t-1)-x", "", Tone::Good, "This assumes the last input (t = 20)."),
-        ("x'=(1-x)/100", "", Tone::Caution, "The run ends before it is there."),
-        ("x'=x", "", Tone::Bad, "The run is still beside it"),
+        ("x'=(1-x)/100", "", Tone::Caution, "The run ends before it gets there."),
+        ("x'=x", "", Tone::Bad, "The run ends before it has moved far"),
         ("x'=y\ny'=-x\ninit x=1", "", Tone::Caution, "On the edge"),
     ] {
         let verdict = typed(text, None, keys).unwrap().view.verdict;

@@ -7,6 +7,7 @@ mod copy;
 mod editor;
 mod equations;
 mod file_preview;
+mod labels;
 mod layout;
 mod notes;
 mod paper;

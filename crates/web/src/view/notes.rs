@@ -1,6 +1,7 @@
 //! What a run says besides its verdict: warnings and their remedies beside the verdict, plain facts under the figures.
 
 use super::copy::CopyField;
+use super::labels::with_labels;
 use crate::action::{Action, Sender};
 use crate::dom::{Node, button, el};
 use crate::edits;
@@ -33,8 +34,10 @@ fn remarks(state: &State) -> Remarks {
     let mut remarks =
         Remarks { way_back: state.set_aside.as_deref().map(Link::to_string), ..Remarks::default() };
     let Some(shown) = state.shown.as_ref().filter(|_| !state.is_secret()) else { return remarks };
-    remarks.warnings = shown.outcome.warnings.clone();
-    remarks.notes = shown.outcome.view.notes.clone();
+    let labelled =
+        |texts: &[String]| texts.iter().map(|text| with_labels(text, &shown.link.lab.params)).collect();
+    remarks.warnings = labelled(&shown.outcome.warnings);
+    remarks.notes = labelled(&shown.outcome.view.notes);
     if state.display.controls.is_none() {
         remarks.offers = shown.outcome.view.offers.clone();
         remarks.downloads = shown.outcome.view.downloads.clone();

@@ -7,6 +7,7 @@ use super::copy::CopyField;
 use super::editor::Editor;
 use super::equations::Equations;
 use super::file_preview::FilePreview;
+use super::labels::with_labels;
 use super::layout::Layout;
 use super::notes::Notes;
 use super::paper::Paper;
@@ -103,14 +104,14 @@ fn offer(display: &Display) -> Display {
     Display { pin: None, adjustments: Adjustments::default(), ..display.clone() }
 }
 
-/// The shell's message opens with a parameter's key, so the label of its control is put before it.
+/// A fault in a link that was opened keeps the keys that its author wrote, under the label of its control.
 fn message(fault: &Error, state: &State) -> Node {
-    let (line, param) =
-        (el("p").text(&fault.to_string()), state.link.as_ref().and_then(|link| link.lab.param(fault.key())));
-    let param =
-        param.filter(|param| param.kind != Kind::File && !param.label.eq_ignore_ascii_case(&param.name));
-    line.set_or_remove("data-control", param.map(|param| &*param.label));
-    line
+    let (text, params) = (fault.to_string(), state.link.as_ref().map_or(&[][..], |link| &link.lab.params));
+    let param = params.iter().find(|param| param.name == fault.key());
+    match param.filter(|param| !state.is_edited && param.kind != Kind::File) {
+        Some(param) => el("p").text(&text).attr("data-control", &param.label),
+        None => el("p").text(&with_labels(&text, params)),
+    }
 }
 
 impl Panels {

@@ -39,7 +39,7 @@ pub const NEURONS: FigureSpec = FigureSpec::new(
     "neurons",
     "Who carries the limiting mode",
     Shape::Half,
-    "The neurons with the largest shares of its squared eigenvector. With equal gains only.",
+    "The neurons that take most part in the limiting mode, by their share of its squared eigenvector. With equal gains only.",
 );
 pub const ROOTS: FigureSpec = FigureSpec::new(
     "roots",
@@ -95,7 +95,8 @@ pub fn bound(study: &Study, lone: Mode, bounds: &[(f64, Option<f64>)]) -> Figure
     .with(Layer::line(Ink::Theory, line).named("tau3_stable").spoiler())
     .with(Layer::handle((lab.scale, lab.tau3), Some(Bind::to("scale")), Some(Bind::to("tau3"))));
     let figure = BOUND.single(panel);
-    let caveat = "Away from the present scale, eigenvalues that were not sought may make the line too high.";
+    let caveat =
+        "Only the outer eigenvalues are known, so away from the present scale the line may be too high.";
     match study.spectrum.rest {
         None => figure,
         Some(_) => Figure { caption: format!("{} {caveat}", BOUND.caption), ..figure },

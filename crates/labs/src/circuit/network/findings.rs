@@ -52,7 +52,7 @@ results! {
         tau3_sufficient: f64 = ResultSpec::number("τ₃ that holds any such recurrence", "s").safe_above(),
         tau3_no_oscillation: Option<f64> = TAU3_NO_OSCILLATION,
         learning_rate_real_only: Option<f64> = ResultSpec::number("Learning rate from real parts alone", "1/s").safe_below(),
-        learning_rate_sufficient: f64 = ResultSpec::number("Learning rate that holds any such recurrence", "1/s").safe_below(),
+        learning_rate_sufficient: f64 = ResultSpec::number("Learning rate that is safe for any network of this recurrence", "1/s").safe_below(),
         learning_rate_no_oscillation: Option<f64> = ResultSpec::number("No ringing below learning rate", "1/s").safe_below(),
     }
 
@@ -80,7 +80,7 @@ pub fn results() -> Vec<ResultSpec> {
     .concat();
     // Among many roots, that one need not be the ringing that one sees.
     for result in results.iter_mut().filter(|result| &*result.name == "ringing_frequency") {
-        result.label = "Frequency of the complex root that dies last".into();
+        result.label = "Frequency of the longest ringing".into();
     }
     results
 }
@@ -265,7 +265,7 @@ impl Findings {
                     "as without any homeostasis, this network is unstable: its recurrence of {} is not below 1, so \
                      slowing homeostasis down cannot hold it. {}",
                     human::number(study.recurrence()),
-                    if study.may_lack_gain() { "These weights probably lack the neurons' gain, and need rescaling." } else { "Weaken the weights." }
+                    if study.may_lack_gain() { "These weights probably do not include the neurons' gain, and need rescaling." } else { "Weaken the weights." }
                 ),
             ),
             (Some(Diagnosis::SlowingNeverHelps), _) => (

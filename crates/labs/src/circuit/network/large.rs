@@ -49,7 +49,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
         findings.tell(view, study);
         study.tell(view);
         view.note(
-            "With unequal gains in over 100 neurons, scale_max, its curve and the response to a step are left out. \
+            "With unequal gains in over 100 neurons, the largest safe scale of the weights (scale_max), its curve and the response to a step are left out. \
              A simulation shows how the network answers.",
         );
         if !lab.simulation.simulate {
@@ -92,8 +92,7 @@ pub async fn run(cx: &Context, study: &Study<'_>) -> Result<(), Error> {
     });
     match findings.bound {
         Bound::Above(_) if !is_checked => cx.warn(
-            "The bound is unconfirmed: the search follows a few roots, and can miss one. all_roots=true checks every \
-             root, in up to half a minute a check.",
+            "The bound is unconfirmed: the search follows a few roots, and can miss one. With all_roots=true it checks every root, in up to half a minute a check.",
         ),
         Bound::Unknown if found.is_some() => cx.warn(
             "The search for the bound on τ₃ got stuck among roots that lie close together, as those of a long one-way \

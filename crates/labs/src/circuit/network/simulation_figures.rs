@@ -12,7 +12,7 @@ pub const COURSE: FigureSpec = FigureSpec::new(
     "deprivation",
     "Through the deprivation",
     Shape::Wide,
-    "The drive changes at time 0, and homeostasis works the rates back to their goal. The band runs from the quietest \
+    "The drive changes at time 0, and homeostasis brings the rates back to their goal. The band runs from the quietest \
      neuron to the busiest, and the image shows each one.",
 );
 pub const SCALING: FigureSpec = FigureSpec::new(

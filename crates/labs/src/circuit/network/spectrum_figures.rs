@@ -81,8 +81,7 @@ pub fn eigenvalues(study: &Study, lone: Option<Mode>, limiting: Option<Complex64
         .with_all(
             limiting.map(|w| Layer::points(Ink::Contrast, Marker::Ring, both(w).collect()).label("limiting")),
         );
-    let unequal =
-        "A real part past 1 runs away by itself. With unequal gains, staying below 1 is not enough.";
+    let unequal = "A mode whose real part is above 1 runs away by itself. With unequal gains, staying below 1 is not enough.";
     let caption = if lone.is_some() { &*EIGENVALUES.caption } else { unequal };
     let found = if rest.is_some() {
         " Only the outer ones were found, and the shaded area holds all others."
@@ -125,10 +124,9 @@ pub fn neurons(study: &Study, shares: &Shares) -> Option<Figure> {
         }));
     }
     let together = human::percent(shares.iter().map(|carrier| carrier.1).sum());
-    let among =
-        if study.spectrum.rest.is_some() { " among the neurons of the loops that make it" } else { "" };
+    let among = if study.spectrum.rest.is_some() { ", of those in the loops that make it" } else { "" };
     let caption = format!(
-        "The largest shares of its squared eigenvector{among}, {together} in all. Inhibitory neurons are red."
+        "The neurons that take most part in the limiting mode{among}. They hold {together} of its squared eigenvector. Inhibitory neurons are red."
     );
     Some(Figure { caption, ..NEURONS.single(panel) })
 }

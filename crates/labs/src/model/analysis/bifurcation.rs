@@ -210,7 +210,7 @@ pub fn notes(subject: &Subject, diagram: &Diagram, without_cycles: Option<String
     let degenerate = diagram.hopf_points().find(|(_, hopf)| hopf.direction == Some(Direction::Degenerate));
     let degenerate = degenerate.map(|(value, _)| {
         format!(
-            "No cycles are followed from a degenerate Hopf point, as at {}. In a linear model, all are such.",
+            "The Hopf point at {} is degenerate, as every Hopf point of a linear model is, so no cycles are followed from it.",
             place(value)
         )
     });

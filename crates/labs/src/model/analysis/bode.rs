@@ -85,7 +85,9 @@ pub fn note(subject: &Subject, open: &OpenLoop, cut: usize) -> String {
         open.margins.delay.map(|one| format!("a delay of {} is added", subject.units().duration(one.margin)));
     match gain.into_iter().chain(delay).collect::<Vec<_>>() {
         ways if ways.is_empty() => {
-            format!("No gain and no delay in the loop through {name} puts a root on the imaginary axis.")
+            format!(
+                "No change of gain and no added delay brings the loop through {name} to the edge of stability."
+            )
         }
         ways => format!(
             "The loop through {name} has a root on the edge of stability if {}.",

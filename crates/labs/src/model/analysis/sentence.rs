@@ -66,7 +66,9 @@ fn with_roots(
             Tone::Caution,
             vec![
                 settled,
-                format!("It starts nearest to {place}, which is unstable: it repels, e-fold every {pace}."),
+                format!(
+                    "It starts nearest to {place}, which is unstable: a disturbance there grows with a time constant of {pace}."
+                ),
             ],
         );
     }
@@ -87,27 +89,27 @@ fn with_roots(
             format!("Stable and smooth: the model returns to {place} with a time constant of {pace}.")
         }
         Verdict::Damped if !rings_visibly(root) => {
-            format!("Stable and all but smooth: the model returns to {place} with a time constant of {pace}.")
+            format!("Stable and almost smooth: the model returns to {place} with a time constant of {pace}.")
         }
         Verdict::Damped => format!(
             "Stable, but it rings {rhythm}: the model returns to {place} with a time constant of {pace}."
         ),
         Verdict::Unstable if root.im == 0.0 => {
-            format!("Unstable: the model runs away from {place}, e-fold every {pace}.")
+            format!("Unstable: the model runs away from {place} with a time constant of {pace}.")
         }
         Verdict::Unstable => format!(
-            "Unstable: {place} gives way to an oscillation that starts {rhythm} and grows e-fold every {pace}."
+            "Unstable: {place} gives way to an oscillation that starts {rhythm} and grows with a time constant of {pace}."
         ),
     };
     let is_slow = subject.span.1 - subject.span.0 < 8.0 / root.re.abs();
     let run = match fate {
         Fate::Rests(_) if is_there && root.re > 0.0 => {
-            Some("The run is still beside it at its end.".to_owned())
+            Some("The run ends before it has moved far from there.".to_owned())
         }
         Fate::Rests(_) if is_there => None,
         _ if is_unsettled && !is_stable => None,
         _ if is_unsettled && subject.model.has_noise() => Some("Noise keeps the run moving.".to_owned()),
-        Fate::Approaches if is_slow => Some("The run ends before it is there.".to_owned()),
+        Fate::Approaches if is_slow => Some("The run ends before it gets there.".to_owned()),
         _ if is_unsettled => Some("The run has not settled there by its end.".to_owned()),
         _ => describe(subject, fate),
     };
@@ -206,7 +208,7 @@ fn without_roots(subject: &Subject, findings: &Findings, fate: Fate) -> (Tone, V
         }
         (_, Some(point)) if point.neutral_count > 0 => "Every state nearby is a fixed point.".to_owned(),
         (_, Some(_)) => {
-            "The equations have no finite slope at the fixed point, so it gets no verdict.".to_owned()
+            "The equations have no finite slope at the fixed point, so its stability cannot be judged.".to_owned()
         }
         (Some(found), None) if !found.points.is_empty() => "No fixed point is chosen.".to_owned(),
         (Some(found), None) if found.met_line => {

@@ -79,7 +79,7 @@ impl Study<'_> {
         let mut frozen = Frozen::new(&mut system, subject.span.1);
         let is_at_kink = frozen.has_kink_at(&point.state, &found.scale);
         if is_at_kink {
-            cx.warn("The fixed point lies on a kink of the equations, and its roots hold for one side of it only.");
+            cx.warn("The fixed point lies on a kink of the equations, where their slope jumps. Its roots hold for one side of it only.");
         }
         if point.is_undecided() {
             cx.warn(

@@ -180,7 +180,7 @@ impl Analysis<'_> {
         }
         match self.scaling.threshold.origin {
             Origin::Fade => cx.warn(&format!(
-                "Small events thin out alike in both groups, as they do where detection fades gradually. So only events from {threshold} on were compared."
+                "Both groups have few small events, as happens when small events are detected only some of the time. So only events from {threshold} on were compared."
             )),
             Origin::Rounding => cx.warn(&format!("The amplitudes are coarsely rounded, so only events from {threshold} on were compared.")),
             Origin::Given | Origin::SmallestEvent => {}

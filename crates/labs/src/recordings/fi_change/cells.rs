@@ -100,7 +100,7 @@ fn pair(cx: &Context, study: &mut Study, pairing: Pairing) -> Result<Pairs, Erro
             ));
         }
         Pairing::True if !lone.is_empty() => {
-            cx.warn(&format!("Left out {lone}, for want of a partner in another condition."))
+            cx.warn(&format!("Left out {lone}, with no partner in another condition."))
         }
         Pairing::Auto if is_paired => {
             cx.warn("The conditions have the same names of cells, so these were paired. If they are different cells, choose independent.");

@@ -37,7 +37,7 @@ const RESIDUALS: FigureSpec = FigureSpec::new(
     "residuals",
     "What the fits miss",
     Shape::Half,
-    "Each point less its curve. A wave that all share means that something else changes too.",
+    "Each point minus its fitted curve. If all rise and fall together, something else changes too.",
 );
 pub const ALL: [FigureSpec; 5] = [COURSE, TIMES, LEVELS, FITS, RESIDUALS];
 

@@ -209,6 +209,7 @@ impl Element {
         else {
             return;
         };
+        self.state.is_edited = true;
         if let Err(fault) = change(&mut link) {
             return self.refuse(fault);
         }

@@ -110,7 +110,7 @@ impl Element {
         let sweep = self.left_cells.iter().rfind(|(cell, _)| is_cell(cell)).map(|(_, sweep)| sweep.clone());
         let text = self.describer.write(&link);
         self.state.set_link(link);
-        self.state.left_sweep = sweep;
+        (self.state.left_sweep, self.state.is_edited) = (sweep, false);
         faults.extend(self.state.follow_attributes(|name| self.host.get_attribute(name)));
         faults.append(&mut self.excused);
         let is_file = |fault: &Error| lab.param(fault.key()).is_some_and(|param| param.kind == Kind::File);

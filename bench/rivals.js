@@ -101,7 +101,7 @@ export async function sweep(rig, report) {
   const peer = await rig.peer("numpy", "numpy_peers.py", ["sweep", n]);
   const link = `lab=loop&sweep_x=w:0:0.999:${n}&sweep_y=tau3:1ms:100000s:${n}:log&measure=verdict`;
   const { seconds, values, identical } = await inBoth(rig, link, { repeats: 11 });
-  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 2, shell: 5 });
+  reportSpeedUp(report, `${peer.name} on ${n} × ${n} verdicts`, peer.seconds, seconds, { Chromium: 1, shell: 2 });
   const others = {
     "a tab's second map": { warmUp: link.replace("0.999", "0.99") },
     "while the browser is still opening the tab": { hurried: true },

@@ -103,10 +103,14 @@ function makeHost(catalogue) {
         return worker;
       };
       return {
-        /** @type {(module: number, request: Uint8Array, files: unknown) => void} */
+        /** @type {(module: number, request: Uint8Array, files: [string, Uint8Array][]) => void} */
         post: (module, request, files) =>
           void (equipped[module] ??= equip(module)).then(
-            (worker) => worker.postMessage({ module, request, files }),
+            (worker) => {
+              // The page keeps its files. A copy that is handed over takes half the memory of one that is cloned.
+              const copies = files.map(([name, bytes]) => /** @type {const} */ ([name, bytes.slice()]));
+              worker.postMessage({ module, request, files: copies }, copies.map(([, bytes]) => bytes.buffer));
+            },
             (fault) => onCrash(fault.message),
           ),
         stop: () => void started.then((worker) => worker.terminate()).catch(() => {}),

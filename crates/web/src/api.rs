@@ -29,6 +29,10 @@ fn js_error(fault: &Error) -> JsValue {
 pub fn boot(host: Host, catalogue: Vec<u8>) {
     host::set_host(host);
     host::set_catalogue(catalogue);
+    // A map's result repeats a few words in every cell, and each would else be decoded anew.
+    for word in host::catalogue().labs().flat_map(|lab| &lab.results).flat_map(|result| result.words.iter()) {
+        wasm_bindgen::intern(word);
+    }
 }
 
 #[derive(Serialize)]

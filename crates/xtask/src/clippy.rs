@@ -2,9 +2,9 @@
 //!
 //! `cargo clippy` would go through every library again, natively and for WebAssembly: a fifth of a first test run.
 
-use crate::compiling::SITE_PACKAGES;
+use crate::compiling;
 use crate::process::{Run, cargo};
-use crate::tools::{WASM_TARGET, WasmRust};
+use crate::wasm::Profile;
 use anyhow::{Result, ensure};
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -21,11 +21,10 @@ pub fn stand_in_for_rustc() {
 
 /// Fails on any warning. Cargo repeats those of crates that it has compiled before.
 pub fn deny_warnings() -> Result<()> {
-    let site = format!("build {SITE_PACKAGES} --bins --target {WASM_TARGET} --profile wasm-quick");
     let builds = [
         cargo(&format!("build {WORKSPACE} --all-targets")),
         cargo("build --package homeolab-bindgen"),
-        WasmRust::get()?.cargo(&site)?,
+        compiling::command(Profile::Quick.effort().profile)?,
     ];
     let mut complaints = BTreeSet::new();
     for mut build in builds {

@@ -7,12 +7,12 @@ use serde_json::Value;
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-pub const SITE_PACKAGES: &str = "-p homeolab-web -p homeolab-worker";
+const SITE_PACKAGES: &str = "-p homeolab-web -p homeolab-worker";
 
 /// The time between two reports.
 const REPORT_GAP: Duration = Duration::from_secs(15);
@@ -61,17 +61,21 @@ impl Progress {
     }
 }
 
+/// The cargo that compiles all modules in a profile.
+pub fn command(profile: &str) -> Result<Command> {
+    WasmRust::get()?
+        .cargo(&format!("build {SITE_PACKAGES} --bins --target {WASM_TARGET} --profile {profile}"))
+}
+
 /// The file of each module.
 pub fn modules(effort: &Effort) -> Result<Vec<PathBuf>> {
-    let rust = WasmRust::get()?;
-    let selection = format!("{SITE_PACKAGES} --target {WASM_TARGET}");
-    let tree = rust.cargo(&format!("tree {selection} --edges normal,build --prefix none"))?.read()?;
+    let tree = format!("tree {SITE_PACKAGES} --target {WASM_TARGET} --edges normal,build --prefix none");
+    let tree = WasmRust::get()?.cargo(&tree)?.read()?;
     let left = tree.lines().filter_map(|line| line.split(' ').next()).map(str::to_owned).collect();
     let mut progress = Progress { left, compiled_weight: 0.0, usual_pace: effort.seconds_per_weight };
 
-    let flags =
-        format!("--profile {} --bins --quiet --message-format json-render-diagnostics", effort.profile);
-    let mut cargo = rust.cargo(&format!("build {selection} {flags}"))?.stdout(Stdio::piped()).spawn()?;
+    let flags = ["--quiet", "--message-format", "json-render-diagnostics"];
+    let mut cargo = command(effort.profile)?.args(flags).stdout(Stdio::piped()).spawn()?;
     let lines = BufReader::new(cargo.stdout.take().context("cargo has no output")?).lines();
     let (sender, messages) = mpsc::channel::<Value>();
     thread::spawn(move || {

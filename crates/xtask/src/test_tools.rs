@@ -168,14 +168,16 @@ impl Node {
         Ok(command)
     }
 
+    /// The headless shell comes first: it opens a page in half the time, since it builds no window around it.
     pub fn chromium(&self) -> Result<PathBuf> {
+        const NAMES: [&str; 4] = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
         let installed = || {
             let mac = PathBuf::from("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome");
             (env::var_os("HOMEOLAB_CHROMIUM").map(PathBuf::from))
-                .or_else(|| ["chromium", "chromium-browser", "google-chrome"].into_iter().find_map(on_path))
+                .or_else(|| NAMES.into_iter().find_map(on_path))
                 .or(mac.exists().then_some(mac))
         };
-        let from_debian = || apt_install(&["chromium", "fonts-dejavu-core"]).ok().and_then(|()| installed());
+        let from_debian = || apt_install(&[NAMES[0], "fonts-dejavu-core"]).ok().and_then(|()| installed());
         installed().or_else(from_debian).map_or_else(|| self.download_chromium(), Ok).context(
             "Chromium is missing and could not be fetched: install it, or set HOMEOLAB_CHROMIUM to its path",
         )

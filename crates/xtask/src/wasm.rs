@@ -23,7 +23,7 @@ impl Profile {
         if is_quick { Self::Quick } else { Self::Optimised }
     }
 
-    fn effort(self) -> Effort {
+    pub fn effort(self) -> Effort {
         match self {
             Self::Quick => Effort { profile: "wasm-quick", seconds_per_weight: 0.5 },
             Self::Optimised => Effort { profile: "wasm", seconds_per_weight: 1.2 },

@@ -10,7 +10,7 @@ import { findProgram } from "./paths.js";
  * @param {string[]} [flags]
  */
 export function launch(flags = []) {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
   return chromium.launch({
     executablePath: findProgram("HOMEOLAB_CHROMIUM", names),
     args: ["--disable-gpu", "--disable-quic", ...flags],

@@ -37,15 +37,19 @@ pub fn check_size(key: &str, bytes: u64) -> Result<(), Error> {
     Err(Error::new(key, &format!("the file has {size} MB; allowed: up to {limit} MB")))
 }
 
+fn hash_token(bytes: &[u8]) -> String {
+    // In parts, since a browser switches to optimised code only between two calls.
+    let hash = bytes.chunks(1 << 16).fold(Sha256::new(), Digest::chain_update).finalize();
+    hash.iter().fold("sha256.".to_owned(), |hex, byte| hex + &format!("{byte:02x}"))
+}
+
 impl File {
     pub fn new(key: &str, bytes: Vec<u8>) -> Result<Self, Error> {
         check_size(key, bytes.len() as u64)?;
         let packed = (bytes.len() <= LARGEST_UNPACKED)
             .then(|| format!("z1.{}", URL_SAFE_NO_PAD.encode(compress_to_vec_zlib(&bytes, 6))))
             .filter(|token| token.len() <= LONGEST_TOKEN);
-        let token = packed.unwrap_or_else(|| {
-            Sha256::digest(&bytes).iter().fold("sha256.".to_owned(), |hex, byte| hex + &format!("{byte:02x}"))
-        });
+        let token = packed.unwrap_or_else(|| hash_token(&bytes));
         Ok(Self { token: token.into(), bytes: Some(Arc::new(bytes)) })
     }
 

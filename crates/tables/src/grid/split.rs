@@ -99,10 +99,7 @@ impl Rows<'_> {
                 let mut goes_on = true;
                 let next_cell = || {
                     let rest = text.get(self.place..).filter(|_| goes_on)?;
-                    let length = rest
-                        .bytes()
-                        .position(|byte| byte == separator || byte == b'\n')
-                        .unwrap_or(rest.len());
+                    let length = memchr::memchr2(separator, b'\n', rest.as_bytes()).unwrap_or(rest.len());
                     (goes_on, self.place) =
                         (rest.as_bytes().get(length) == Some(&separator), self.place + length + 1);
                     Some(&rest[..length])

@@ -9,17 +9,22 @@ use homeolab_schema::{Error, human};
 /// A longer one is no name, and many of them would fill the memory.
 const LONGEST_NAME: usize = 1000;
 
-/// A cell of up to 23 bytes, and then its length. It needs no second trip to memory to be compared.
+/// A cell of up to 23 bytes, with its length. It needs no second trip to memory to be compared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct ShortCell(u64, u64, u64);
 
 impl ShortCell {
     fn of(cell: &str) -> Option<Self> {
-        let mut bytes = [[0; 8]; 3];
-        bytes.as_flattened_mut()[..23].get_mut(..cell.len())?.copy_from_slice(cell.as_bytes());
-        bytes[2][7] = cell.len() as u8;
-        let [a, b, c] = bytes.map(u64::from_le_bytes);
-        Some(Self(a, b, c))
+        let (bytes, length) = (cell.as_bytes(), cell.len());
+        let word = |start: usize| u64::from_le_bytes(*bytes[start..].first_chunk().expect("it is that long"));
+        match length {
+            0..8 => {
+                Some(Self(bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), length as u64, 0))
+            }
+            // The last word repeats the end of the middle one, which so has room for the length.
+            8..24 => Some(Self(word(0), word((length - 8).min(8)) << 8 | length as u64, word(length - 8))),
+            _ => None,
+        }
     }
 }
 
@@ -132,4 +137,14 @@ pub fn name(grid: &Grid, row: &Row, column: usize) -> Result<String, Fault> {
         }
         _ => Ok(text::label(cell)),
     }
+}
+
+#[test]
+fn short_cells_differ_in_every_letter_and_in_length() {
+    let changed =
+        |length: usize, place: usize| (0..length).map(|k| if k == place { '1' } else { '0' }).collect();
+    let cells: Vec<String> =
+        (0..24).flat_map(|length| (0..=length).map(move |place| changed(length, place))).collect();
+    let distinct: foldhash::HashSet<_> = cells.iter().flat_map(|cell| ShortCell::of(cell)).collect();
+    assert_eq!(distinct.len(), cells.len());
 }

@@ -82,9 +82,11 @@ impl Condensed {
         let inner = (DEGREE - 1) * size;
         intervals.iter_mut().for_each(|block| block.eliminate(inner, DEGREE * size));
         let mut whole = Block::new(size + extras, 2 * size + extras);
+        // Rows must be of one size to be compared as pivots.
+        let factor = |index, row: &[f64]| if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
         let keep = |whole: &mut Block, block: &Block, eliminated: usize| {
             for (index, row) in block.remainder(eliminated).enumerate() {
-                let factor = if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
+                let factor = factor(index, row);
                 whole.row(index).iter_mut().zip(row).for_each(|(kept, entry)| *kept = factor * entry);
             }
         };
@@ -100,7 +102,8 @@ impl Condensed {
             }
             for (index, row) in interval.remainder(inner).enumerate() {
                 let (point, rest) = joint.row(size + index).split_at_mut(size);
-                point.iter_mut().chain(&mut rest[size..]).zip(row).for_each(|(sum, entry)| *sum += entry);
+                let (sums, factor) = (point.iter_mut().chain(&mut rest[size..]), factor(index, row));
+                sums.zip(row).for_each(|(sum, entry)| *sum += factor * entry);
             }
             joint.eliminate(size, 2 * size);
             keep(&mut whole, &joint, size);

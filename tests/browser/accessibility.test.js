@@ -4,7 +4,8 @@ import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import { checkAccess, checkArticleAccess, violations } from "./support/axe.js";
-import { currentResult, DIST, drag, inkOf, labs, linkOf, open, resultOf, sliderOf } from "./support/index.js";
+import { checkLinks } from "./support/buttons.js";
+import { currentResult, DIST, drag, inkOf, linkOf, open, resultOf, sliderOf } from "./support/index.js";
 
 test("axe-core notices a fault inside the element", async (t) => {
   const page = await open(t, "embed.html?lab=loop");
@@ -13,11 +14,11 @@ test("axe-core notices a fault inside the element", async (t) => {
   assert.match(String(await violations(page)), /^label:/);
 });
 
+// Each lab is checked where it is run.
 const runs = [
   "",
   "embed.html?lab=loop&controls=tau3&challenge=Calm+it&require=verdict%3Dmonotone&hint=Slower&w=0.8&theme=auto",
   "index.html?lab=loop&tau1=never&sweep_x=w:0:0.9:5&sweep_y=tau3:10ms:1s:5:log&measure=verdict",
-  ...(await labs()).map((lab) => `index.html?lab=${lab.name}`),
 ];
 for (const address of runs) {
   test(address || "the front page", async (t) => {
@@ -38,6 +39,7 @@ for (const address of [...articles, "gallery.html", "mark.html", "manual/index.h
       await figure.and(page.locator("[state=ready]")).waitFor({ timeout: 60_000 });
     }
     await checkArticleAccess(page);
+    if (address.startsWith("lessons/")) await checkLinks(page);
   });
 }
 

@@ -4,6 +4,7 @@ import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { test } from "node:test";
 import { checkArticleAccess } from "./support/axe.js";
+import { checkButtons, checkLinks } from "./support/buttons.js";
 import { DIST, homeolab, open, resultOf } from "./support/index.js";
 
 const lessons = (await readdir(join(DIST, "lessons"))).filter((name) => /^\d/.test(name));
@@ -39,7 +40,7 @@ test("the front page leads to ten lessons and the gallery", async (t) => {
 });
 
 for (const name of lessons) {
-  test(`${name}: its figures run, its challenges start unsolved and can be solved, and it is accessible`, async (t) => {
+  test(`${name}: its figures run, its challenges start unsolved and can be solved, it is accessible, and its buttons and links work`, async (t) => {
     const page = await open(t, `lessons/${name}`);
     assert.ok((await page.locator("article math").count()) > 0);
     const prediction = page.locator(".predict").first();
@@ -63,6 +64,9 @@ for (const name of lessons) {
     }
     assert.ok(solved > 0);
     await checkArticleAccess(page);
+    for (const figure of await page.locator("article > homeo-lab").all()) await checkButtons(figure);
+    await checkLinks(page);
+    assert.deepEqual(page.errors, []);
   });
 }
 

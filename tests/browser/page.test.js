@@ -184,3 +184,20 @@ test("equations have the colours of their curves", async (t) => {
   const colours = new Map(inked);
   assert.ok(new Set(["r", "y", "θ"].map((symbol) => colours.get(symbol))).size === 3 && colours.has("θ"), String(inked));
 });
+
+test("a field of hours stays in hours, and added stages end in oscillation", async (t) => {
+  const page = await open(t, "index.html?lab=loop&tau3=2h");
+  await resultOf(page);
+  await type(page, "tau3", "24");
+  assert.equal((await currentResult(page)).link, "lab=loop&tau3=1d");
+  await type(page, "tau3", "12");
+  assert.equal((await currentResult(page)).link, "lab=loop&tau3=12h");
+
+  await page.locator("homeo-lab").evaluate((lab) => (lab.link = "lab=cascade"));
+  let presses = 0;
+  while ((await currentResult(page)).values.verdict !== "unstable") {
+    assert.ok(++presses < 30);
+    await page.getByRole("button", { name: /^Add to/ }).first().click();
+  }
+  assert.ok(presses > 0);
+});

@@ -13,6 +13,7 @@ const OPENINGS = {
   loop: "lab=loop&tau3=300ms&w=0.8&input_levels=0.1",
   cascade: "lab=cascade&w=0.8",
   parallel: "lab=parallel&w=0.8",
+  nonlinear: "lab=nonlinear&preset=hidden_cycle",
   synapse_loss: "lab=synapse_loss&preset=repair",
   mean_field: "lab=mean_field&loss=0.3",
 };

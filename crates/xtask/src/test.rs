@@ -96,17 +96,17 @@ impl Step {
         self.to_possible_value().expect("no step is hidden").get_name().to_owned()
     }
 
-    fn drives_browsers(self) -> bool {
-        matches!(self, Self::Site | Self::Browser | Self::Packages | Self::Engines)
+    /// The two lanes take about equally long.
+    fn is_in_second_lane(self) -> bool {
+        matches!(self, Self::Site | Self::Browser | Self::Engines)
     }
 }
 
-/// Runs every chosen step, also after one has failed. Few steps can keep two cores busy, so those that drive
-/// browsers run beside the others.
+/// Runs every chosen step, also after one has failed. Few steps can keep two cores busy, so they run in two lanes.
 pub fn run(options: &Options) -> Result<()> {
     clippy::stand_in_for_rustc();
     let chosen = Step::value_variants().iter().filter(|step| options.includes(**step));
-    let (browsers, others): (Vec<Step>, Vec<Step>) = chosen.partition(|step| step.drives_browsers());
+    let (browsers, others): (Vec<Step>, Vec<Step>) = chosen.partition(|step| step.is_in_second_lane());
     let in_turn = |steps: &[Step]| steps.iter().map(|step| options.report(*step)).collect::<Vec<_>>();
     let mut reports = thread::scope(|scope| {
         if options.includes(Step::Browser) {

@@ -5,22 +5,26 @@ import { createRequire } from "node:module";
 const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
 const RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
-export async function violations(page) {
+/** The rules on which the colours and the width bear. */
+const RULES_OF_THE_LOOK = ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"];
+
+export async function violations(page, rules = RULES) {
   if (await page.evaluate(() => !window.axe)) await page.addScriptTag({ path: AXE });
-  const { violations } = await page.evaluate((runOnly) => window.axe.run({ runOnly, resultTypes: ["violations"] }), RULES);
+  const { violations } = await page.evaluate((runOnly) => window.axe.run({ runOnly, resultTypes: ["violations"] }), rules);
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
 }
 
-/** Checks the page as it stands, light on a desktop and dark on a phone, and that nothing juts out of a phone's screen. */
+/** Checks the page as it stands, dark on a phone and light on a desktop, and that nothing juts out of a phone's screen. */
 export async function checkAccess(page) {
-  for (const [colorScheme, viewport] of [["light", { width: 1280, height: 900 }], ["dark", { width: 360, height: 640 }]]) {
+  const looks = [["dark", { width: 360, height: 640 }, RULES_OF_THE_LOOK], ["light", { width: 1280, height: 900 }, RULES]];
+  await page.setViewportSize({ width: 320, height: 700 });
+  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
+  for (const [colorScheme, viewport, rules] of looks) {
     await page.setViewportSize(viewport);
     await page.emulateMedia({ colorScheme });
     await page.locator(`.lab[data-theme]:not([data-theme=${colorScheme}])`).first().waitFor({ state: "detached" });
-    assert.deepEqual(await violations(page), [], colorScheme);
+    assert.deepEqual(await violations(page, rules), [], colorScheme);
   }
-  await page.setViewportSize({ width: 320, height: 700 });
-  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth);
   assert.deepEqual(page.errors, []);
 }
 

@@ -83,7 +83,8 @@ impl Condensed {
         intervals.iter_mut().for_each(|block| block.eliminate(inner, DEGREE * size));
         let mut whole = Block::new(size + extras, 2 * size + extras);
         // Rows must be of one size to be compared as pivots.
-        let factor = |index, row: &[f64]| if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
+        let factor =
+            |index, row: &[f64]| if index < size { 1.0 / largest_size(&row[..2 * size]) } else { 1.0 };
         let keep = |whole: &mut Block, block: &Block, eliminated: usize| {
             for (index, row) in block.remainder(eliminated).enumerate() {
                 let factor = factor(index, row);

@@ -1,6 +1,7 @@
 //! What `homeolab run` writes, and where.
 
-use crate::Shell;
+use crate::{HOMEOLAB, Shell};
+use std::process::{Command, Stdio};
 
 #[test]
 fn samples_are_written_as_a_plain_table() {
@@ -44,13 +45,19 @@ fn the_summary_leaves_a_packed_file_out() {
 fn a_figure_for_a_paper_has_its_size_and_the_detail_of_its_range() {
     let shell = Shell::new("paper");
     let whole = "lab=loop&tau3=5ms&duration=60s&show=time_course";
-    let zoomed = format!("{whole}&time_course.x=50s:50.2s");
+    let zoomed = format!("{whole}&time_course.x=50s:50.2s&time_course.y_title=r_E");
     let [whole, zoomed] = [whole, &zoomed].map(|link| {
         let json =
             shell.stdout(&format!("run {link} --json --svg f.svg --width 85mm --height 60mm --font 8pt"));
         serde_json::from_str::<serde_json::Value>(&json).unwrap()
     });
     assert!(shell.read("f.svg").contains(r#"width="85mm" height="60mm""#));
+    let svg = shell.read("f.svg");
+    let mut with_subscripts = svg.lines().filter(|line| line.contains("<tspan")).peekable();
+    // CairoSVG would centre each span by itself.
+    assert!(
+        with_subscripts.peek().is_some() && with_subscripts.all(|line| line.contains(r#"anchor="start""#))
+    );
     assert_eq!(whole["values"], zoomed["values"]);
     let times = zoomed["series"]["rate"]["x"].as_array().unwrap().iter().filter_map(|time| time.as_f64());
     assert!(times.filter(|time| (50.0..50.2).contains(time)).count() > 500);
@@ -70,4 +77,23 @@ fn a_sweep_of_a_list_exports_every_entry_and_runs_again_from_its_table() {
             .starts_with("tau_g (s),eigen_re (1/s),eigen_re.0 (1/s),eigen_re.1 (1/s),link")
     );
     assert_eq!(shell.stdout("run sweep.csv --csv -"), shell.read("sweep.csv"));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_leaves_no_draft_and_no_cut_file() {
+    let shell = Shell::new("interrupted");
+    let names = || {
+        std::fs::read_dir(&shell.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap())
+    };
+    let words = "run lab=loop&duration=100s&sample=1ms --samples course.csv".split(' ');
+    let mut run =
+        Command::new(HOMEOLAB).args(words).current_dir(&shell.0).stdout(Stdio::null()).spawn().unwrap();
+    while names().next().is_none() && run.try_wait().unwrap().is_none() {}
+    Command::new("sh").args(["-c", &format!("kill -INT {}", run.id())]).status().unwrap();
+    run.wait().unwrap();
+    for name in names() {
+        assert_eq!(name, "course.csv");
+        assert_eq!(shell.read(&name).lines().count(), 100_002);
+    }
 }

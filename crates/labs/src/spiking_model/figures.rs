@@ -119,8 +119,7 @@ impl Painter<'_> {
     fn spikes_and_rates(&self) -> Vec<Panel> {
         let populations = &self.network.model().populations;
         let rows: usize = self.history.rasters.iter().map(|raster| raster.rows).sum();
-        let mut raster =
-            self.panel(Axis::new("sampled neurons", "").range(-0.5, rows as f64 - 0.5)).weight(1.3);
+        let mut raster = self.panel(Axis::new("neuron", "").range(-0.5, rows as f64 - 0.5)).weight(1.3);
         let axis = || Axis::new("rate", "Hz").include(0.0).include(1.0);
         let (mut rates, mut inputs) =
             (self.panel(axis()), self.panel(Axis { label: "input".into(), ..axis() }).weight(0.5));

@@ -244,3 +244,22 @@ fn a_damaged_text_runs_or_is_refused_with_its_place() {
     }
     assert!((300..600).contains(&refused), "{refused} were refused");
 }
+
+/// Rows are longer than a tile, and the log overflows with steps and, at the higher rate, with spikes.
+#[test]
+fn putting_on_post_off_changes_no_bit_in_a_long_run() {
+    for (rate, steps) in [(100, 2500), (9000, 300)] {
+        let text = format!(
+            "neurons S[110]\n20ms * dx/dt = -x\ndy/dt = 1 - y\nspike rate index {{x += 1; y += 1}}\nend\n\
+             neurons T[1300]\ninit v = 0\nspike rate {rate}*(index/size)^2 {{v += 0.001}}\nend\n\
+             synapses S -> T\nconnect probability 0.9*(pre.index < 20 | pre.index > 105)\ninit w = uniform()\n\
+             on pre {{post.v += w; w *= 0.9}}\non post {{w += 0.1*(1 - w)*pre.x + 1e-6*(post.v - pre.y)}}\nend"
+        );
+        let [deferred, at_once] = [true, false].map(|defers| {
+            let mut run = Run::with(&text, |settings| settings.defers_on_post = Some(defers)).unwrap();
+            assert_eq!(run.until(steps), None);
+            all_values(&mut run)
+        });
+        assert!(deferred.len() > 20_000 && deferred == at_once, "at {rate} Hz");
+    }
+}

@@ -53,10 +53,12 @@ fn remarks(state: &State) -> Remarks {
 
 /// Keys that name a lab are a whole link.
 fn accept(keys: &str) -> Action {
-    let keys = keys.to_owned();
+    let (parsed, keys) = (Keys::parse(keys, |_| false), keys.to_owned());
     if opens_a_lab(&keys) {
         Action::Visit(keys)
-    } else if Keys::parse(&keys, |_| false).get("sweep_x").is_some() {
+    } else if let Some(name) = parsed.get("preset").map(str::to_owned) {
+        Action::Jump(Box::new(move |link| edits::choose_preset(link, &name)))
+    } else if parsed.get("sweep_x").is_some() {
         Action::Jump(Box::new(move |link| edits::start_sweep(link, &keys)))
     } else {
         Action::commit(move |link| link.set_keys(&keys))

@@ -50,6 +50,7 @@ impl Element {
 
     /// An embedded figure or a task goes back to its author's link, and the page to the lab's defaults.
     pub(super) fn reset(&mut self) {
+        self.intake.dismiss(&mut self.state);
         let State { display, is_page, .. } = &self.state;
         let start = self.host.get_attribute("start").or_else(|| self.host.get_attribute("link"));
         match start.filter(|_| display.controls.is_some() || display.challenge.is_set() || !is_page) {

@@ -11,6 +11,12 @@ pub fn paste_box(sender: &Sender, param: &Param) -> Node {
     let area = el("textarea").attr("rows", "4").attr("spellcheck", "false");
     area.set("aria-label", &format!("{} as text", param.label));
     let (use_it, name) = (button("Use this table"), param.name.clone());
+    use_it.flag("disabled", true);
+    area.listen("input", |event| {
+        let area = Node::of(&event);
+        area.neighbour(".paste", "button")
+            .inspect(|button| button.flag("disabled", area.value().trim().is_empty()));
+    });
     sender.on(&use_it, "click", move |button| {
         pasted(
             &button.neighbour(".paste", "textarea").map(|area| area.value()).unwrap_or_default(),

@@ -68,7 +68,7 @@ impl Row {
             el("label").attr("for", &id).attr("title", &format!("{}: {}", param.name, param.allowed()));
         label.add(&el("span").prose(&param.label));
         if !param.symbol.is_empty() {
-            label.add(&el("span.symbol").text(" ").prose(&param.symbol));
+            label.clone().text(" ").add(&el("span.symbol").prose(&param.symbol));
         }
         if param.kind != Kind::Time && !param.unit.is_empty() {
             label.add(&el("span.unit").text(&format!(" ({})", param.unit)));

@@ -1,9 +1,12 @@
-// Every preset of every lab. The shell runs and draws them all, and the page shows a run and a sweep of each lab.
+// Every lab in the page: it draws, it is accessible, and all its buttons work, as do those of its examples.
+// The page also shows one of its sweeps, and the shell runs and draws its other presets.
 import assert from "node:assert/strict";
 import { mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
+import { checkAccess } from "./support/axe.js";
+import { checkButtons, OFFERS } from "./support/buttons.js";
 import { homeolab, inkOf, labs, open, resultOf, unfoldFigures } from "./support/index.js";
 
 const NO_NUMBER = /\bNaN\b|\binf\b|undefined/;
@@ -27,7 +30,7 @@ async function checkInShell(t, link) {
 }
 
 async function checkInPage(page, link) {
-  await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), link);
+  if (link) await page.locator("homeo-lab").evaluate((element, link) => (element.link = link), link);
   const run = page.getByRole("button", { name: "Run", exact: true });
   await run.or(page.locator("homeo-lab:is([state=ready], [state=error])")).first().waitFor({ timeout: 120_000 });
   if (await run.isVisible()) await run.click();
@@ -48,11 +51,22 @@ async function checkInPage(page, link) {
 for (const lab of await labs()) {
   test(lab.name, async (t) => {
     const page = await open(t, `index.html?lab=${lab.name}`);
-    await page.locator("homeo-lab .lab").waitFor();
-    const shown = [false, true].map((isSweep) => lab.presets.find(({ link }) => link.includes("sweep_x") === isSweep));
+    const element = page.locator("homeo-lab").first();
+    await t.test("draws", () => checkInPage(page));
+    await t.test("is accessible", async () => {
+      await element.locator("details").evaluateAll((folds) => folds.forEach((fold) => (fold.open = true)));
+      await checkAccess(page);
+    });
+    await t.test("has buttons that work", () => checkButtons(element));
+    const sweep = lab.presets.find(({ link }) => link.includes("sweep_x"));
     for (const preset of lab.presets) {
       const link = `lab=${lab.name}&${coarse(preset.link)}`;
-      await t.test(preset.name, (t) => (shown.includes(preset) ? checkInPage(page, link) : checkInShell(t, link)));
+      await t.test(preset.name, async (t) => {
+        if (preset !== sweep && !preset.link.startsWith("example=")) return checkInShell(t, link);
+        await checkInPage(page, link);
+        await checkButtons(element, OFFERS);
+      });
     }
+    assert.deepEqual(page.errors, []);
   });
 }

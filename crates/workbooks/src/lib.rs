@@ -36,7 +36,9 @@ fn open(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
         let mut options = XlsOptions::default();
         options.max_cells = MOST_CELLS;
         each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, |book, name| {
-            filled_down(cells_of_range(book, name)?, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
+            let cells = cells_of_range(book, name)?;
+            check_calculated(book, name, &cells)?;
+            filled_down(cells, &book.merge_cells_by_sheet_name(name).map_err(damaged)?)
         })
     } else if let Ok(book) = survey::check_ods(bytes).map(|()| Ods::new(file.clone()))? {
         each_sheet(book, cells_of_range)
@@ -96,6 +98,29 @@ where
     Ok(range.used_cells().map(place).collect())
 }
 
+fn uncalculated(row: usize, column: usize) -> String {
+    let (row, column) = (row as u64 + 1, column as u64 + 1);
+    format!(
+        "row {row}, column {column} holds a formula that has not been calculated; {}",
+        survey::RECALCULATE
+    )
+}
+
+/// xlwt saves an empty text as the value of every formula. `cells` are in order.
+fn check_calculated(book: &mut Xls<Cursor<&[u8]>>, name: &str, cells: &[Cell]) -> Result<(), String> {
+    let formulas = book.worksheet_formula(name).map_err(damaged)?;
+    let (top, left) = formulas.start().unwrap_or_default();
+    let places =
+        || formulas.used_cells().map(|(row, column, _)| (top as usize + row, left as usize + column));
+    let has_value = |place| {
+        cells
+            .binary_search_by_key(&place, |cell| (cell.0, cell.1))
+            .is_ok_and(|index| !cells[index].2.is_empty())
+    };
+    let first = places().next().filter(|_| !places().any(has_value));
+    first.map_or(Ok(()), |(row, column)| Err(uncalculated(row, column)))
+}
+
 /// Takes no memory for the empty cells, of which a small file can claim billions.
 fn streamed_cells(
     book: &mut Xlsx<Cursor<&[u8]>>,
@@ -109,11 +134,7 @@ fn streamed_cells(
         let (is_computed, value) =
             (cell.formula.is_some() && link.is_none(), link.map_or_else(|| cell.value.into(), Data::String));
         if is_computed && (is_uncalculated || value == Data::Empty) {
-            let place = format!("row {}, column {}", u64::from(row) + 1, u64::from(column) + 1);
-            return Err(format!(
-                "{place} holds a formula that has not been calculated; {}",
-                survey::RECALCULATE
-            ));
+            return Err(uncalculated(row as usize, column as usize));
         }
         let text = text(&value);
         room = room.checked_sub(text.len()).ok_or(TOO_MUCH_TEXT)?;

@@ -51,3 +51,14 @@ fn a_simulation_bears_out_the_bound_of_either_rule() {
         }
     }
 }
+
+#[test]
+fn a_network_that_bursts_and_falls_silent_has_not_recovered() {
+    let outcome =
+        run("lab=network&simulate=true&kind=pair&rule=scaling&tau3=1h&duration=3h&deprivation=1").unwrap();
+    assert!(
+        outcome.view.verdict.sentence.contains("not back at the end: it is 0"),
+        "{:?}",
+        outcome.view.verdict
+    );
+}

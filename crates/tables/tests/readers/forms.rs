@@ -35,6 +35,11 @@ fn a_small_file_cannot_claim_much_memory() {
 }
 
 #[test]
+fn a_formula_that_xlwt_has_written_is_no_gap() {
+    check_refusal(read(fixture("weights-formula.xls")), "row 2, column 1 holds a formula");
+}
+
+#[test]
 fn every_form_gives_the_same_weights() {
     for name in ["weights.xlsx", "weights.xls", "weights.ods", "weights.graphml", "weights-networkx.txt"] {
         assert_eq!(check(fixture(name)).matrix.labels, ["a", "b", "c"], "{name}");

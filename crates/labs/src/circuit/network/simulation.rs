@@ -130,7 +130,10 @@ async fn report_weights(
     let figure = ratio
         .filter(|_| cx.needs_view())
         .and_then(|ratio| simulation_figures::scaling(before, factors, ratio));
-    if cx.needs::<FinalRecurrence>() && largest_size(after.weights()) < 1e100 {
+    let doubt = "The simulation's long steps may hide a fast oscillation.";
+    if largest_size(after.weights()) >= 1e100 {
+        cx.warn(&format!("Scaling has raised some weights without bound. {doubt}"));
+    } else if cx.needs::<FinalRecurrence>() {
         let recurrence = if after.size() <= Decomposition::MOST_NEURONS {
             Some(Decomposition::new(after.into()).map_err(no_roots)?.spectrum.recurrence)
         } else {
@@ -138,10 +141,9 @@ async fn report_weights(
         };
         cx.report(FinalRecurrence { recurrence_final: recurrence });
         if recurrence.is_some_and(|recurrence| recurrence >= 1.0) {
-            cx.warn(
-                "Scaling has raised the recurrence to 1 or more, where the network cannot rest. The simulation's long \
-                 steps may hide a fast oscillation.",
-            );
+            cx.warn(&format!(
+                "Scaling has raised the recurrence to 1 or more, where the network cannot rest. {doubt}"
+            ));
         }
     }
     Ok(figure)
@@ -176,11 +178,12 @@ fn describe(run: &Deprivation, ending: Ending, deprivation: f64, goal: f64) -> (
         _ if straddles && late_high - late_low > STILL * (highest - lowest) => {
             (Tone::Bad, format!("still swings by {} at the end", rate(late_high - late_low)))
         }
-        (_, Some(time)) => (
+        // After a huge burst, even silence lies within a tenth of the largest departure.
+        (_, Some(time)) if (record.now.1 - goal).abs() < 0.5 * goal => (
             Tone::Good,
             format!("{departure}, and is nine tenths of the way back after {}", human::time(time)),
         ),
-        (_, None) => {
+        _ => {
             (Tone::Caution, format!("{departure}, and is not back at the end: it is {}", rate(record.now.1)))
         }
     };

@@ -3,13 +3,15 @@
 use crate::conserved::Sums;
 use crate::dense::{distance, equilibrate, null_spaces};
 use crate::frozen::Frozen;
-use crate::newton;
 use crate::roots::Roots;
+use crate::{homotopy, newton};
 use alloc::{vec, vec::Vec};
 use homeolab_core::algebra::{Lu, largest_size, modulus};
 
 /// A periodic right-hand side has fixed points without end. Those nearest the start are kept.
 const MOST_POINTS: usize = 40;
+/// A homotopy cannot pause, and with more variables it would take too long.
+const MOST_FOR_HOMOTOPY: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct FixedPoint {
@@ -102,6 +104,9 @@ impl Search {
         }
         self.tried += 1;
         if self.tried == self.seeds.len() && !core::mem::replace(&mut self.tried_between, true) {
+            if self.found.points.is_empty() && !self.found.met_line && self.start.len() <= MOST_FOR_HOMOTOPY {
+                self.seeds.extend(homotopy::follow(frozen, &self.start, &self.found.scale));
+            }
             // A saddle with a narrow basin often lies between two other points.
             self.sort();
             for pair in self.found.points.windows(2).take(8) {

@@ -14,6 +14,7 @@ mod equilibria;
 mod fit;
 mod fixed_points;
 mod frozen;
+mod homotopy;
 mod linear;
 mod margins;
 mod nearest;

@@ -137,3 +137,17 @@ fn refusals_name_their_key_and_cause() {
         assert!(error.key() == key && error.to_string().contains(cause), "{keys}: {error}");
     }
 }
+
+#[test]
+fn a_fixed_point_is_found_where_newtons_method_fails_from_every_guess() {
+    let text = "s(u)=1/(1+exp(-u))
+        a'=(s(2.35+2.22*a+3.92*b+2.33*c-8.58*d-4.57*f+2.95*g)-a)/0.627
+        b'=(s(-6.15+7.34*a+0.16*b-0.17*c+0.27*d+6.92*f-2.1*g)-b)/1.46
+        c'=(s(-3.24-6*a-2.87*b+7.08*c+5.03*d+6.59*f-1.48*g)-c)/2.55
+        d'=(s(-4.71-4.67*a-0.19*b-3.02*c+7.77*d+9.86*f-1.98*g)-d)/1.39
+        f'=(s(-0.51+4.57*a+7.03*b+2.77*c-5.76*d+0.26*f-7.51*g)-f)/0.819
+        g'=(s(-13.07+1.78*a+4.87*b+11.5*c+2.62*d-7.2*f+10.8*g)-g)/0.444
+        init a=0.926, b=0.873, c=0.217, d=0.339, f=0.65, g=0.898";
+    // By SciPy's root finder from 2,000 starts, and NumPy's eigenvalues.
+    assert!((number(&typed(text, None, "").unwrap(), "growth_rate").unwrap() - 2.917_783).abs() < 1e-5);
+}

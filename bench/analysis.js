@@ -34,8 +34,11 @@ async function boundaries(rig, report) {
   const files = { equations: input("boundary-morris-lecar.ode") };
   const link = "lab=model&vary=iapp:-40:300&vary_y=v3:-5:20";
   // A sweep's cell leaves out the cycles, which a single run follows after these curves. Two cells are the fewest.
-  const cells = await inBoth(rig, `${link}&sweep_x=init_w:0.01:0.02:2&measure=takens_x`, { files, repeats: 5 });
-  for (const [place, time] of Object.entries(cells.seconds)) {
+  const twice = `${link}&sweep_x=init_w:0.01:0.02:2&measure=takens_x`;
+  const cells = await inBoth(rig, twice, { files, repeats: 5 });
+  // In the page, the second parameter is picked once the diagram along the first has been drawn.
+  const later = await rig.inChromium(twice, { files, repeats: 5, warmUp: link.replace(/&vary_y.*/, ""), warmFiles: true });
+  for (const [place, time] of Object.entries({ ...cells.seconds, "Chromium, after the diagram": later.seconds })) {
     const what = "Morris-Lecar fold and Hopf curves";
     if (peer.missing) {
       report.figure(`${what}, ${place}`, time / 2, "s", { note: `to compare, install ${peer.missing}` });

@@ -5,6 +5,7 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { currentResult, drag, linkOf, open, resultOf, shell } from "../browser/support/index.js";
 import { checkFreshInstall, startServer } from "../browser/support/python.js";
 
@@ -43,7 +44,11 @@ async function startJupyterLab(t) {
   const words = `-m jupyterlab --no-browser --allow-root --ip=127.0.0.1 --port=0 ${offline}`.split(" ");
   const starting = startServer(t, "python", words, { cwd: folder, env });
   t.after(() => rm(folder, { recursive: true, maxRetries: 5 }));
-  return new URL(`/lab/tree/test.ipynb?token=${token}`, await starting);
+  const address = await starting;
+  // Jupyter prints its address before it listens there.
+  const answers = () => fetch(new URL("/api", address)).then((response) => response.ok, () => false);
+  for (let tries = 0; tries < 300 && !(await answers()); tries++) await setTimeout(100);
+  return new URL(`/lab/tree/test.ipynb?token=${token}`, address);
 }
 
 test("in JupyterLab, the widget's link follows its slider into Python, with no network", async (t) => {

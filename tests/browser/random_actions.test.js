@@ -27,7 +27,12 @@ test("the address names what is on screen, and no text is lost without a way bac
     type: async () => (await has("[name=w]:visible")) && type(page, "w", random().toFixed(2)),
     drag: async () => (await has("[name=w]:visible")) && drag(page, "w", 0.7 * random(), 3),
     preset: async () => (await has("[name=preset]")) && choose(page.locator("[name=preset]")),
-    drop: () => drop(page, "mine.ode", modelText(random().toFixed(3))),
+    drop: async () => {
+      const before = await linkOf(page);
+      await drop(page, "mine.ode", modelText(random().toFixed(3)));
+      // The file is read after the event has ended.
+      await page.waitForFunction((before) => document.querySelector("homeo-lab").link !== before, before);
+    },
     write: async () => (await has(".editor-slot textarea")) && page.locator(".editor-slot textarea").fill(modelText(random().toFixed(3))).then(() => page.waitForTimeout(700)),
     pin: () => page.getByRole("button", { name: /^(Pin|Unpin)$/ }).click(),
     reset: () => button(page, "Reset").click(),

@@ -3,6 +3,7 @@
 //! Internal to homeolab. It is a crate of its own so that a page downloads it only when a workbook arrives.
 
 mod links;
+mod shared_texts;
 mod survey;
 
 use calamine::{Data, Dimensions, ExcelDateTime, Ods, Range, Reader, Xls, XlsOptions, Xlsx};
@@ -33,6 +34,7 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
 fn open(bytes: &[u8]) -> Result<Vec<Sheet>, String> {
     let file = Cursor::new(bytes);
     if !bytes.starts_with(b"PK") {
+        shared_texts::check(bytes)?;
         let mut options = XlsOptions::default();
         options.max_cells = MOST_CELLS;
         each_sheet(Xls::new_with_options(file, options).map_err(damaged)?, |book, name| {

@@ -116,7 +116,12 @@ fn a_formula_counts_only_with_a_value_that_was_calculated() {
     }
     // Its other sheet must not stand in for the one with the formula.
     check_refusal(read(fixture("formula-beside-delays.xlsx")), "sheet set to");
+}
+
+#[test]
+fn a_small_workbook_cannot_fill_the_memory_with_copies_of_one_text() {
     check_refusal(read(fixture("repeated-text.ods")), "128 MB of text");
+    check_refusal(read(fixture("repeated-text.xls")), "too much text");
 }
 
 #[test]

@@ -56,7 +56,7 @@ impl Connections {
 
     /// Sorts each row, adds up its repeats in the order in which they came, and drops zeros.
     fn tidied(mut self) -> Self {
-        let (mut kept, mut row) = (0, Vec::new());
+        let (mut kept, mut order, mut row) = (0, Vec::new(), Vec::new());
         for target in 0..self.size() {
             let span = self.span(target);
             let (sources, weights) = (&self.sources[span.clone()], &self.weights[span.clone()]);
@@ -65,9 +65,12 @@ impl Connections {
                 kept = span.end;
                 continue;
             }
+            // Whole numbers sort fastest, so each holds a source and then its place in the row.
+            order.clear();
+            order.extend(sources.iter().zip(0..).map(|(&source, place)| u64::from(source) << 32 | place));
+            order.sort_unstable();
             row.clear();
-            row.extend(sources.iter().copied().zip(weights.iter().copied()));
-            row.sort_by_key(|input| input.0);
+            row.extend(order.iter().map(|&both| ((both >> 32) as u32, weights[both as u32 as usize])));
             for repeats in row.chunk_by(|a, b| a.0 == b.0) {
                 let weight: f64 = repeats.iter().map(|input| input.1).sum();
                 (self.sources[kept], self.weights[kept]) = (repeats[0].0, weight);
